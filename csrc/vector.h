@@ -1,0 +1,70 @@
+/* Vector primitives: one table of functions per instruction set, chosen at run time. */
+#ifndef OUTLAST_VECTOR_H
+#define OUTLAST_VECTOR_H
+
+#include "curve.h"
+
+#define OUTLAST_PANEL_NODES 24
+#define OUTLAST_PANEL_RULES 5
+#define OUTLAST_PADDING 32 /* zeros that convolve may read on each side of b */
+#define OUTLAST_BATCH 8    /* systems that replace_earliest runs side by side */
+
+/* Stands for the coordinate of a time past the end of a bounded support. */
+#define OUTLAST_PAST_THE_END 1e5
+
+/* One panel of the integral of G(y(v)) dF(v), where F comes from the piece `integrated`, G
+ * is the cdf (side 1) or the sf (side -1) of the piece `partner`, and y(v) is what is left
+ * for the partner of the total at coordinate `total`. */
+typedef struct {
+    const outlast_piece *integrated, *partner;
+    double low, high; /* the range of v */
+    double total;
+    double unit_ratio; /* the unit of the integrated law over its partner's */
+    double side;
+    double log_scale; /* the sums come out divided by exp(log_scale) */
+    int bounded;
+    const double *nodes; /* OUTLAST_PANEL_NODES on [-1, 1] */
+    const double *rules; /* OUTLAST_PANEL_RULES rows of weights */
+} outlast_panel;
+
+typedef struct {
+    const char *name;
+    void (*exp)(const double *x, ptrdiff_t n, double *out);
+    /* For positive, normal, finite x only. */
+    void (*log)(const double *x, ptrdiff_t n, double *out);
+    /* 1 / (1 + exp(-sign x)), relative-accurate at both ends. */
+    void (*expit)(const double *x, ptrdiff_t n, double sign, double *out);
+    double (*dot)(const double *a, const double *b, ptrdiff_t n);
+    /* The first n terms of a * b. `out` has OUTLAST_PADDING spare places, which are spoiled. */
+    void (*convolve)(const double *a, ptrdiff_t na, const double *b, ptrdiff_t nb, ptrdiff_t n,
+                     double *out);
+    /* For finite u. A value does not depend on its neighbours in the array. */
+    void (*curve_values)(const outlast_curve *curve, const double *u, ptrdiff_t n, double *out);
+    /* Fills one sum per rule; returns the largest exponent met, after scaling. */
+    double (*panel_sums)(const outlast_panel *panel, double *sums);
+    /* `due` holds `positions` rising rows of OUTLAST_BATCH failure times. Each of `steps` rows of
+     * `lives` replaces the unit that fails first. */
+    void (*replace_earliest)(double *due, ptrdiff_t positions, const double *lives,
+                             ptrdiff_t steps);
+} outlast_vector_ops;
+
+/* The sets that this processor runs, best first; NULL past the last. */
+const outlast_vector_ops *outlast_vector_available(int rank);
+
+#if defined(__x86_64__) || defined(_M_X64)
+#define OUTLAST_X86_64 1
+extern const outlast_vector_ops outlast_vector_avx2, outlast_vector_avx512;
+#endif
+extern const outlast_vector_ops outlast_vector_portable;
+
+#if defined(__GNUC__) || defined(__clang__)
+#define OUTLAST_TARGET(features) __attribute__((target(features)))
+#define OUTLAST_INLINE static inline __attribute__((always_inline))
+#define OUTLAST_UNROLL _Pragma("GCC unroll 16")
+#else
+#define OUTLAST_TARGET(features)
+#define OUTLAST_INLINE static inline
+#define OUTLAST_UNROLL
+#endif
+
+#endif

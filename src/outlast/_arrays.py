@@ -1,0 +1,46 @@
+"""Array types, and arithmetic on logs of probabilities."""
+
+import math
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+EPSILON = 2.0**-52
+NO_POINTS: Floats = np.empty(0)
+
+
+def log_complement(log_p: Floats) -> Floats:
+    """log(1 - p)"""
+    return np.where(log_p > -math.log(2), np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
+
+
+def log_expit(level: Floats) -> Floats:
+    result: Floats = np.minimum(level, 0) - np.log1p(np.exp(-np.abs(level)))
+    return result
+
+
+def log_sum(terms: Floats) -> Floats:
+    """Over the first axis."""
+    result: Floats = np.logaddexp.reduce(terms, axis=0)
+    return result
+
+
+def saturating_exp(x: float) -> float:
+    return math.inf if x > 709.78 else math.exp(x)
+
+
+def least_float(holds: Callable[[Floats], Flags], low: float, high: float, size: int) -> Floats:
+    """For `size` monotone conditions, the least float in [low, high] that meets each, or high."""
+    below = np.full(size, abs(low)).view(np.int64) - 1
+    above = np.full(size, high).view(np.int64)
+    while (above - below > 1).any():
+        middle = above - (above - below) // 2
+        met = holds(middle.view(np.float64))
+        below, above = np.where(met, below, middle), np.where(met, middle, above)
+    return above.view(np.float64)

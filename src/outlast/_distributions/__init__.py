@@ -1,0 +1,1 @@
+"""The `Distribution` abstraction, the component families, and laws made of other laws."""

@@ -1,0 +1,307 @@
+"""The one abstraction: the law of a life or a strength."""
+
+import math
+import threading
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outlast import _arguments as check
+from outlast._arrays import EPSILON, NO_POINTS, Floats, least_float
+from outlast._distributions import pointwise
+from outlast._distributions.axis import Axis, Times
+from outlast._distributions.moments import moment_about
+from outlast._distributions.pointwise import Checked, elementwise, inverse_elementwise
+from outlast._distributions.precision import (
+    DENSITY_PROMISE,
+    FLOOR_LEVEL,
+    PROMISE,
+    TIERS,
+    Estimate,
+    Precision,
+    Tails,
+    sum_of_errors,
+)
+from outlast._distributions.segment import Segment
+from outlast._errors import LimitError, warn_inaccurate
+from outlast._parallel import RandomState, chunk_generators, over_chunks, thread_count
+from outlast._value import Value
+
+if TYPE_CHECKING:
+    from outlast._distributions.table import Table
+
+MOST_ORDER = 1000
+_KEPT_TABLES = 8
+
+
+class Distribution(Value):
+    """The law of a life or a strength: a component, a system or a table.
+
+    Distributions are immutable, picklable and safe to share between threads. The pointwise
+    functions give a float for a scalar and an array for an array-like, and NaN for NaN;
+    `workers` is a number of threads, or -1 for all cores.
+    """
+
+    __module__ = "outlast"
+
+    @elementwise
+    def cdf(self, t: Floats) -> Checked:
+        """The chance of failure at or before t."""
+        return Checked(*self._tail(t, False), self._promise)
+
+    @elementwise
+    def sf(self, t: Floats) -> Checked:
+        """The chance of outliving t."""
+        return Checked(*self._tail(t, True), self._promise)
+
+    @elementwise
+    def logcdf(self, t: Floats) -> Checked:
+        """The log of `cdf`, also where that underflows."""
+        return pointwise.log_tail(self._log_tails, t, False, self._promise)
+
+    @elementwise
+    def logsf(self, t: Floats) -> Checked:
+        """The log of `sf`, also where that underflows."""
+        return pointwise.log_tail(self._log_tails, t, True, self._promise)
+
+    @elementwise
+    def pdf(self, t: Floats) -> Checked:
+        """The density of the continuous part."""
+        return Checked(np.exp(self._log_density(Times(t)).value))
+
+    @elementwise
+    def logpdf(self, t: Floats) -> Checked:
+        """The log of `pdf`, also where that underflows."""
+        return pointwise.log_density(self._log_density, t)
+
+    @elementwise
+    def hazard(self, t: Floats) -> Checked:
+        """The failure rate, `pdf / sf`; infinite from the end of a bounded support on."""
+        log_hazard, error, promise = pointwise.deepening(self._log_hazard, t, DENSITY_PROMISE)
+        end = self.support()[1]
+        if end < math.inf:
+            log_hazard[t >= end] = math.inf
+        return Checked(np.exp(log_hazard), error, promise)
+
+    @inverse_elementwise
+    def ppf(self, q: Floats) -> Checked:
+        """The least time at which `cdf` reaches the probability q."""
+        return self._inverse(q, False)
+
+    @inverse_elementwise
+    def isf(self, q: Floats) -> Checked:
+        """The least time at which `sf` has fallen to the probability q."""
+        return self._inverse(q, True)
+
+    @abstractmethod
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest possible value."""
+
+    def mean(self) -> float:
+        """`inf` if it diverges."""
+        return self.moment(1)
+
+    def var(self) -> float:
+        """`inf` if it diverges."""
+        return self._central_moment(2)
+
+    def std(self) -> float:
+        """`inf` if it diverges."""
+        return math.sqrt(self.var())
+
+    def median(self) -> float:
+        return self.ppf(0.5)
+
+    def moment(self, order: int) -> float:
+        """The mean of the given whole power; `inf` if it diverges."""
+        order = check.whole("order", order, 0)
+        if order > MOST_ORDER:
+            raise LimitError(f"order is {order:,}, past the limit of {MOST_ORDER:,}")
+        return self._raw_moment(order) if order else 1.0
+
+    @overload
+    def interval(self, confidence: float) -> tuple[float, float]: ...
+    @overload
+    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]: ...
+    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
+        """The range that holds this share of the law, with equal tails outside it."""
+        share = check.real_array("confidence", confidence)
+        if ((share < 0) | (share > 1)).any():
+            raise ValueError(check.refusal("confidence", "a probability from 0 to 1", confidence))
+        return self.ppf((1 - share) / 2), self.isf((1 - share) / 2)
+
+    @overload
+    def rvs(
+        self, size: None = None, random_state: RandomState = None, *, workers: int = 1
+    ) -> float: ...
+    @overload
+    def rvs(
+        self, size: int | Sequence[int], random_state: RandomState = None, *, workers: int = 1
+    ) -> Floats: ...
+    def rvs(
+        self,
+        size: int | Sequence[int] | None = None,
+        random_state: RandomState = None,
+        *,
+        workers: int = 1,
+    ) -> float | Floats:
+        """Random values. One seed gives one result, whatever `workers` is."""
+        lengths: Any = () if size is None else size if check.is_sequence(size) else [size]
+        shape = [check.whole("size", length, 0) for length in lengths]
+        threads, generator_for = thread_count(workers), chunk_generators(random_state)
+        chunk = self._draws_per_chunk()
+        values = np.empty(math.prod(shape))
+
+        def draw(part: slice) -> None:
+            values[part] = self._draw(generator_for(part.start), part.stop - part.start)
+
+        over_chunks(draw, values.size, chunk, threads)
+        return float(values[0]) if size is None else values.reshape(shape)
+
+    def tabulate(self) -> "Table":
+        """The same law as data, which is evaluated and sampled at a fixed, small cost."""
+        from outlast._distributions.table import Table  # a subclass, so it cannot load first
+
+        return Table(self)
+
+    # What a subclass provides. NumPy's float warnings are off while these run.
+
+    @abstractmethod
+    def _log_tails(self, times: Times) -> Tails: ...
+
+    @abstractmethod
+    def _log_density(self, times: Times) -> Estimate:
+        """The error is absolute on the log."""
+
+    @abstractmethod
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats: ...
+
+    # What it may improve on.
+
+    @property
+    def _promise(self) -> float:
+        return PROMISE
+
+    def _atoms(self) -> Floats:
+        """The times at which the cdf jumps, rising."""
+        return NO_POINTS
+
+    def _kinks(self) -> Floats:
+        """Times inside the support at which the density is known not to be smooth."""
+        return NO_POINTS
+
+    def _draws_per_chunk(self) -> int:
+        return 1 << 16
+
+    def _tail(self, t: Floats, upper: bool) -> Estimate:
+        """The error is relative, and left out below the floor of the promise."""
+        tails = self._log_tails(Times(t))
+        error = tails.log_tail_error(upper)
+        if error is not None:
+            error[tails.log_tail(upper) < -FLOOR_LEVEL] = 0
+        return Estimate(np.exp(tails.log_tail(upper)), error)
+
+    def _log_hazard(self, times: Times) -> Estimate:
+        density, tails = self._log_density(times), self._log_tails(times)
+        rounding = np.where(np.isfinite(tails.log_sf), -4 * EPSILON * tails.log_sf, 0.0)
+        error = sum_of_errors(density.error, tails.log_tail_error(True), rounding)
+        return Estimate(density.value - tails.log_sf, error)
+
+    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
+        """The least times at which the log-odds reach finite levels; the error is on those."""
+        t = least_float(
+            lambda t: self._log_tails(Times(t, precision)).level >= levels,
+            *self.support(),
+            levels.size,
+        )
+        return Estimate(t, self._log_tails(Times(t, precision)).error)
+
+    def _raw_moment(self, order: int) -> float:
+        return self._moment_by_quadrature(0.0, order, self.median())
+
+    def _central_moment(self, order: int) -> float:
+        mean = self.mean()
+        return self._moment_by_quadrature(mean, order, mean) if mean < math.inf else math.inf
+
+    def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
+        return tuple(
+            Segment.of_function(self._log_tails, self._axis(*ends), precision, self._kinks())
+            for ends in self._stretches()
+        )
+
+    def _typical_excess(self, start: float) -> float:
+        """How far above `start` the law beyond it lies, roughly."""
+        level = self._log_tails(Times(np.array([start]))).level
+        halfway = np.logaddexp(0, level + math.log(2))
+        return float(self._quantile(halfway, TIERS[0]).value[0]) - start
+
+    # Shared machinery.
+
+    def _stretches(self) -> list[tuple[float, float]]:
+        """The support, cut at the atoms."""
+        return list(pairwise(sorted({*self.support(), *self._atoms().tolist()})))
+
+    def _axis(self, low: float, high: float) -> Axis:
+        excess = self._typical_excess(low) if high == math.inf else high - low
+        return Axis.over(low, high, excess if 0 < excess < math.inf else max(low * EPSILON, 1.0))
+
+    @cached_property
+    def _tables(self) -> dict[Precision, tuple[Segment, ...]]:
+        return {}
+
+    def _segments(self, precision: Precision) -> tuple[Segment, ...]:
+        """The law as curves, built once for each precision."""
+        segments = self._tables.get(precision)
+        if segments is not None:
+            return segments
+        with self.__dict__.setdefault("_lock", threading.RLock()), np.errstate(all="ignore"):
+            if precision not in self._tables:
+                segments = self._build_segments(precision)
+                for stale in [key for key in self._tables if key not in TIERS][:-_KEPT_TABLES]:
+                    del self._tables[stale]
+                self._tables[precision] = segments
+            return self._tables[precision]
+
+    def _inverse(self, p: Floats, upper: bool) -> Checked:
+        levels = (np.log(p) - np.log1p(-p)) * (-1 if upper else 1)
+        t, error = self._times_at(levels)
+        atoms = self._atoms()
+        if atoms.size:
+            # A probability that equals the cdf at an atom, but for rounding, gives that atom.
+            sign = -1 if upper else 1
+            reached = sign * self._tail(atoms, upper).value * (1 + sign * 4 * EPSILON)
+            first = np.append(atoms, math.inf)[np.searchsorted(reached, sign * p)]
+            t = np.where(np.isfinite(levels), np.minimum(t, first), t)
+        return Checked(t, error, self._promise)
+
+    def _times_at(self, levels: Floats) -> Estimate:
+        """Quantiles at any log-odds; the error is on the log-odds that they reach."""
+        low, high = self.support()
+        t = np.where(np.isnan(levels), math.nan, np.where(levels < 0, low, high))
+        error, left = None, np.isfinite(levels)
+        for tier in TIERS:
+            chosen = left if tier is TIERS[-1] else left & (np.abs(levels) <= tier.depth)
+            if chosen.any():
+                t[chosen], found = self._quantile(levels[chosen], tier)
+                if found is not None:
+                    error = np.zeros(t.size) if error is None else error
+                    error[chosen] = found / pointwise.leeway(levels[chosen])
+            left = left & ~chosen
+        return Estimate(t, error)
+
+    def _moment_by_quadrature(self, center: float, order: int, pivot: float) -> float:
+        if pivot == math.inf:
+            return math.inf
+        for tier in TIERS:
+            with np.errstate(all="ignore"):
+                value, error = moment_about(self._segments(tier), center, order, pivot)
+            if error <= 0.01 * self._promise:
+                break
+        if error > self._promise:
+            warn_inaccurate(f"the moment of order {order} of {self._brief()}", error, self._promise)
+        return value

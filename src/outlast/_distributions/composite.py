@@ -1,0 +1,66 @@
+"""Laws whose tails at a time follow from those of their parts at that time."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from outlast._arrays import Floats
+from outlast._distributions.axis import Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.precision import Tails, sum_of_errors
+
+
+class Composite(Distribution):
+    _parts: tuple[Distribution, ...]
+
+    def _for_parts(self, times: Times) -> Times:
+        """A part's tail beyond its table must count for nothing beside the answer."""
+        return times.deeper(35)
+
+    def _tails_of_parts(self, times: Times) -> list[Tails]:
+        deeper = self._for_parts(times)
+        return [part._log_tails(deeper) for part in self._parts]
+
+    @property
+    def _promise(self) -> float:
+        return max(part._promise for part in self._parts)
+
+    @cached_property
+    def _jumps(self) -> Floats:
+        low, high = self.support()
+        atoms = np.unique(np.concatenate([part._atoms() for part in self._parts]))
+        return atoms[(atoms >= low) & (atoms <= high)]
+
+    def _atoms(self) -> Floats:
+        return self._jumps
+
+    def _kinks(self) -> Floats:
+        low, high = self.support()
+        points = np.concatenate([np.append(part._kinks(), part.support()) for part in self._parts])
+        return np.unique(points[(points > low) & (points < high)])
+
+    def _draws_per_chunk(self) -> int:
+        return min(part._draws_per_chunk() for part in self._parts)
+
+    def _typical_excess(self, start: float) -> float:
+        # A cheap guess; the exact median would take a bisection.
+        excesses = [
+            max(low - start, 0) + part._typical_excess(max(low, start))
+            for part in self._parts
+            if (low := part.support()[0]) < part.support()[1] > start
+        ]
+        usable = [math.log(excess) for excess in excesses if 0 < excess < math.inf]
+        return math.exp(sum(usable) / len(usable)) if usable else 1.0
+
+
+def weighted_error(errors: Sequence[Floats | None], log_shares: Floats) -> Floats | None:
+    """The sum of errors, each with the weight that its source has in the answer."""
+    return sum_of_errors(
+        *(
+            np.nan_to_num(np.minimum(error, 1e6) * np.exp(log_share), nan=0.0)
+            for error, log_share in zip(errors, log_shares, strict=True)
+            if error is not None
+        )
+    )

@@ -1,0 +1,101 @@
+"""What the parametric families share: a shift, and functions of log((t - shift) / scale)."""
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from outlast import _arguments as check
+from outlast._arrays import Floats, log_sum, saturating_exp
+from outlast._distributions.axis import Times, scaled_exp
+from outlast._distributions.base import Distribution
+from outlast._distributions.precision import Estimate, Precision, Tails
+
+
+class Family(Distribution):
+    """A subclass describes the law of w = log((t - shift) / unit)."""
+
+    shift: float
+    _unit: float
+    _parameters: dict[str, float]
+
+    def _define(self, unit: float, shift: object, **parameters: float) -> None:
+        shift = check.non_negative("shift", shift)
+        self._set(_unit=unit, shift=shift, _parameters=parameters, **parameters)
+
+    @abstractmethod
+    def _tails_at(self, w: Floats) -> Tails: ...
+
+    @abstractmethod
+    def _log_hazard_at(self, w: Floats) -> Floats:
+        """In units of 1 / unit, with the limits at both infinities."""
+
+    @abstractmethod
+    def _w_at(self, levels: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _log_unit_moment(self, order: int) -> float: ...
+
+    @abstractmethod
+    def _squared_variation(self) -> float:
+        """The variance over the squared mean, without the shift."""
+
+    @abstractmethod
+    def _draw_units(self, generator: np.random.Generator, count: int) -> Floats: ...
+
+    def support(self) -> tuple[float, float]:
+        return self.shift, math.inf
+
+    def mean(self) -> float:
+        return self.shift + self._mean_excess()
+
+    def var(self) -> float:
+        return self.std() * self.std()
+
+    def std(self) -> float:
+        return self._mean_excess() * math.sqrt(self._squared_variation())
+
+    def _mean_excess(self) -> float:
+        with np.errstate(all="ignore"):
+            return float(scaled_exp(self._unit, np.array(self._log_unit_moment(1))))
+
+    def _arguments(self) -> dict[str, Any]:
+        return self._parameters | ({"shift": self.shift} if self.shift else {})
+
+    def _log_tails(self, times: Times) -> Tails:
+        return self._tails_at(times.log_excess(self.shift, self._unit))
+
+    def _log_hazard(self, times: Times) -> Estimate:
+        logs = self._log_hazard_at(times.log_excess(self.shift, self._unit))
+        return Estimate(np.where(times.t < self.shift, -math.inf, logs - math.log(self._unit)))
+
+    def _log_density(self, times: Times) -> Estimate:
+        log_sf = self._log_tails(times).log_sf
+        logs = self._log_hazard(times).value + log_sf
+        return Estimate(np.where(log_sf == -math.inf, log_sf, logs))
+
+    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
+        return Estimate(self.shift + scaled_exp(self._unit, self._w_at(levels)))
+
+    def _typical_excess(self, start: float) -> float:
+        return float(scaled_exp(self._unit, self._w_at(np.zeros(1)))[0])
+
+    def _raw_moment(self, order: int) -> float:
+        if order == 1:
+            return self.mean()
+        terms = [
+            math.log(math.comb(order, power))
+            + self._log_unit_moment(power)
+            + power * math.log(self._unit)
+            + (math.log(self.shift) * (order - power) if power < order else 0)
+            for power in range(0 if self.shift else order, order + 1)
+        ]
+        return saturating_exp(float(log_sum(np.array(terms))))
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        values = self._draw_units(generator, count)
+        values *= self._unit
+        if self.shift:
+            values += self.shift
+        return values

@@ -1,0 +1,50 @@
+"""A time that is known exactly."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from outlast import _arguments as check
+from outlast._arrays import Floats
+from outlast._distributions.axis import Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.precision import Estimate, Precision, Tails
+
+
+class Fixed(Distribution):
+    """Always `value`: the cdf jumps from 0 to 1 there."""
+
+    __module__ = "outlast"
+    value: float
+
+    def __init__(self, value: float) -> None:
+        self._set(value=check.non_negative("value", value))
+
+    def support(self) -> tuple[float, float]:
+        return self.value, self.value
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"value": self.value}
+
+    def _atoms(self) -> Floats:
+        return np.array([self.value])
+
+    def _log_tails(self, times: Times) -> Tails:
+        return Tails.from_level(np.where(times.t < self.value, -math.inf, math.inf))
+
+    def _log_density(self, times: Times) -> Estimate:
+        return Estimate(np.full(times.t.size, -math.inf))
+
+    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
+        return Estimate(np.full(levels.size, self.value))
+
+    def _raw_moment(self, order: int) -> float:
+        with np.errstate(over="ignore", under="ignore"):
+            return float(np.float64(self.value) ** order)
+
+    def _central_moment(self, order: int) -> float:
+        return 0.0
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        return np.full(count, self.value)

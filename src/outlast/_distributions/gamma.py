@@ -1,0 +1,83 @@
+"""The gamma family."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from outlast import _arguments as check
+from outlast._arrays import Floats, log_expit
+from outlast._distributions.family import Family
+from outlast._distributions.precision import Tails
+from outlast._errors import LimitError
+from outlast._kernels import incomplete_gamma
+
+MOST_SHAPE = 1e10
+
+
+class Gamma(Family):
+    """The sum of `shape` exponential stages, each of mean `scale`, after `shift`."""
+
+    __module__ = "outlast"
+    shape: float
+    scale: float
+
+    def __init__(self, shape: float, scale: float, *, shift: float = 0) -> None:
+        shape, scale = check.positive("shape", shape), check.positive("scale", scale)
+        mean = check.positive("shape * scale", shape * scale)
+        self._define(mean, shift, shape=shape, scale=scale)
+
+    def _logs_at(self, w: Floats) -> Floats:
+        """Rows of log cdf, log sf and log hazard in w."""
+        if self.shape > MOST_SHAPE:
+            raise LimitError(
+                f"shape is {self.shape:g}, past the limit of {MOST_SHAPE:g}; a life this narrow "
+                "is a Lognormal with sigma = shape ** -0.5"
+            )
+        logs = incomplete_gamma.log_tails(self.shape, w)
+        if self.shape < 0.05:
+            # The sf is small even below the mean, where the kernel takes it from the cdf.
+            x = self.shape * np.exp(w)
+            near = (x > 1e-300) & (x < 2)
+            sf = special.gammaincc(self.shape, x[near])
+            logs[2, near] += logs[1, near] - np.log(sf)
+            logs[0, near] = np.where(sf < 0.5, np.log1p(-sf), logs[0, near])
+            logs[1, near] = np.log(sf)
+        return logs
+
+    def _tails_at(self, w: Floats) -> Tails:
+        log_cdf, log_sf, _ = self._logs_at(w)
+        return Tails(log_cdf, log_sf)
+
+    def _log_hazard_at(self, w: Floats) -> Floats:
+        at_zero = 0.0 if self.shape == 1 else math.copysign(math.inf, 1 - self.shape)
+        limits = np.where(w < 0, at_zero, math.log(self.shape))
+        return np.where(np.isinf(w), limits, self._logs_at(w)[2] - w)
+
+    def _w_at(self, levels: Floats) -> Floats:
+        log_cdf, log_sf = log_expit(levels), log_expit(-levels)
+        x = np.where(
+            levels < 0,
+            special.gammaincinv(self.shape, np.exp(log_cdf)),
+            special.gammainccinv(self.shape, np.exp(log_sf)),
+        )
+        w = np.log(np.where(x < math.inf, x, self.shape - log_sf) / self.shape)
+        by_power = (log_cdf + math.lgamma(self.shape + 1)) / self.shape - math.log(self.shape)
+        w = np.where(x > 1e-290, w, by_power)
+        # SciPy's inverse is only a start: it underflows, and is loose for large shapes.
+        for _ in range(50):
+            log_cdf, log_sf, log_hazard = self._logs_at(w)
+            step = (log_cdf - log_sf - levels) * np.exp(log_cdf - log_hazard)
+            w -= step
+            if not (np.abs(step) > 1e-9 * (np.abs(w) + min(self.shape, self.shape**-0.5))).any():
+                break
+        return w
+
+    def _log_unit_moment(self, order: int) -> float:
+        return math.fsum(math.log1p(k / self.shape) for k in range(order))
+
+    def _squared_variation(self) -> float:
+        return 1 / self.shape
+
+    def _draw_units(self, generator: np.random.Generator, count: int) -> Floats:
+        return generator.standard_gamma(self.shape, count) / self.shape

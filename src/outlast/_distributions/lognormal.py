@@ -1,0 +1,51 @@
+"""The lognormal family."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from outlast import _arguments as check
+from outlast._arrays import Floats, log_expit
+from outlast._distributions.family import Family
+from outlast._distributions.precision import Tails
+
+
+class Lognormal(Family):
+    """log(t - shift) is normal, with mean `mu` and standard deviation `sigma`."""
+
+    __module__ = "outlast"
+    mu: float
+    sigma: float
+
+    def __init__(self, mu: float, sigma: float, *, shift: float = 0) -> None:
+        allowed = "the log of the median, a number from -700 to 700"
+        mu = check.number("mu", mu, allowed, lambda x: abs(x) <= 700)
+        self._define(math.exp(mu), shift, mu=mu, sigma=check.positive("sigma", sigma))
+
+    def _tails_at(self, w: Floats) -> Tails:
+        return Tails(special.log_ndtr(w / self.sigma), special.log_ndtr(-w / self.sigma))
+
+    def _log_hazard_at(self, w: Floats) -> Floats:
+        z = w / self.sigma
+        log_mills_ratio = np.where(
+            z > 0,
+            np.log(special.erfcx(z / math.sqrt(2)) / 2),
+            special.log_ndtr(-z) + z * z / 2,
+        )
+        logs = -log_mills_ratio - w - math.log(self.sigma * math.sqrt(2 * math.pi))
+        return np.where(np.isinf(w), -math.inf, logs)
+
+    def _w_at(self, levels: Floats) -> Floats:
+        distance = -special.ndtri_exp(log_expit(-np.abs(levels)))
+        result: Floats = self.sigma * np.sign(levels) * distance
+        return result
+
+    def _log_unit_moment(self, order: int) -> float:
+        return order * self.sigma * order * self.sigma / 2
+
+    def _squared_variation(self) -> float:
+        return math.expm1(self.sigma**2) if self.sigma < 26 else math.inf
+
+    def _draw_units(self, generator: np.random.Generator, count: int) -> Floats:
+        return np.exp(self.sigma * generator.standard_normal(count))

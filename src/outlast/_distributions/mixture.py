@@ -1,0 +1,105 @@
+"""A part that comes from one of several populations."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from outlast import _arguments as check
+from outlast._arrays import Floats, log_sum
+from outlast._distributions.adapters import DistributionLike, as_distributions
+from outlast._distributions.axis import Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.composite import Composite, weighted_error
+from outlast._distributions.precision import Estimate, Tails
+
+
+class Mixture(Composite):
+    """Follows `components[i]` with probability `weights[i]`. The weights sum to 1."""
+
+    __module__ = "outlast"
+    components: tuple[Distribution, ...]
+    weights: tuple[float, ...]
+    _shares: Floats
+
+    def __init__(self, components: Iterable[DistributionLike], weights: Iterable[float]) -> None:
+        components = as_distributions("components", components)
+        weights = tuple(
+            check.non_negative(f"weights[{i}]", weight)
+            for i, weight in enumerate(check.sequence("weights", weights, "a list of numbers"))
+        )
+        if len(weights) != len(components):
+            allowed = f"{len(components)} numbers, one for each component"
+            raise ValueError(check.refusal("weights", allowed, list(weights)))
+        total = math.fsum(weights)
+        if abs(total - 1) > 1e-9:
+            raise ValueError(f"weights must sum to 1, got {list(weights)} with sum {total:.12g}")
+        self._set(
+            components=components,
+            weights=weights,
+            _parts=tuple(part for part, w in zip(components, weights, strict=True) if w),
+            _shares=np.array([weight / total for weight in weights if weight]),
+        )
+
+    def support(self) -> tuple[float, float]:
+        lows, highs = zip(*(part.support() for part in self._parts), strict=True)
+        return min(lows), max(highs)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"components": self.components, "weights": self.weights}
+
+    @cached_property
+    def _log_shares(self) -> Floats:
+        return np.log(self._shares)[:, None]
+
+    def _log_tails(self, times: Times) -> Tails:
+        parts = self._tails_of_parts(times)
+        log_cdfs = self._log_shares + [part.log_cdf for part in parts]
+        log_sfs = self._log_shares + [part.log_sf for part in parts]
+        log_cdf, log_sf = log_sum(log_cdfs), log_sum(log_sfs)
+        error = weighted_error(
+            [part.error for part in parts], log_cdfs + log_sfs - self._log_shares - log_cdf - log_sf
+        )
+        return Tails.from_smaller(log_cdf, log_sf, error)
+
+    def _log_density(self, times: Times) -> Estimate:
+        parts = [part._log_density(self._for_parts(times)) for part in self._parts]
+        terms = self._log_shares + [part.value for part in parts]
+        total = log_sum(terms)
+        return Estimate(total, weighted_error([part.error for part in parts], terms - total))
+
+    def _log_hazard(self, times: Times) -> Estimate:
+        """The parts' hazards, weighted by their shares of the survivors; nothing cancels."""
+        tails = self._tails_of_parts(times)
+        hazards = [part._log_hazard(self._for_parts(times)) for part in self._parts]
+        log_sfs = np.array([part.log_sf for part in tails])
+        survivors = self._log_shares + (log_sfs - log_sfs.max(axis=0))
+        survivors -= log_sum(survivors)
+        terms = np.where(survivors > -math.inf, survivors + [h.value for h in hazards], -math.inf)
+        total = log_sum(terms)
+        # Where every sf underflows even as a log, the part with the least hazard is the last left.
+        total = np.where(np.isnan(survivors[0]), np.min([h.value for h in hazards], axis=0), total)
+        errors = [h.error for h in hazards] + [part.log_tail_error(True) for part in tails]
+        shares = np.concatenate([terms - total, np.maximum(terms - total, survivors)])
+        return Estimate(total, weighted_error(errors, shares))
+
+    def _raw_moment(self, order: int) -> float:
+        return float(self._shares @ [part.moment(order) for part in self._parts])
+
+    def var(self) -> float:
+        mean = self.mean()
+        if mean == math.inf:
+            return math.inf
+        offsets = [part.mean() - mean for part in self._parts]
+        terms = [part.var() + x * x for part, x in zip(self._parts, offsets, strict=True)]
+        return float(self._shares @ terms)
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        choices = np.searchsorted(np.cumsum(self._shares[:-1]), generator.random(count), "right")
+        values = np.empty(count)
+        for index, part in enumerate(self._parts):
+            places = np.flatnonzero(choices == index)
+            values[places] = part._draw(generator, places.size)
+        return values

@@ -1,0 +1,112 @@
+"""Moments of a tabulated law, by Gauss quadrature of its two tails.
+
+With g(t) = (t - center)^order and any pivot, E g(T) = g(pivot) + the integral of g' S above the
+pivot - the integral of g' F below it. This needs no density, so it takes atoms as they come.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from outlast._arrays import Floats, log_expit, saturating_exp
+from outlast._distributions.axis import Times, scaled_exp
+from outlast._distributions.segment import Segment
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+_VARIATION = 5.0  # of the integrand's log over one panel
+_REACH = 45.0  # nearer to a finite end than this in u, what is left is below rounding
+
+
+class Moment(NamedTuple):
+    value: float
+    error: float  # relative
+
+
+class _Integrand(NamedTuple):
+    segment: Segment
+    center: float
+    order: int
+
+    def logs(self, u: Floats, upper: bool) -> tuple[Floats, Floats, Floats | None]:
+        """The log of |g'| times the tail times dt/du, the sign of g', and the tail's error."""
+        axis = self.segment.axis
+        log_gap = axis.log_gap(u)
+        distance = (axis.origin - self.center) + scaled_exp(axis.unit, log_gap)
+        log_distance = np.where(
+            (distance == math.inf) | (axis.origin == self.center),
+            log_gap + math.log(axis.unit),
+            np.log(np.abs(distance)),
+        )
+        level, error = self.segment.levels(u)
+        logs = math.log(self.order) + log_expit(-level if upper else level) + axis.log_speed(u)
+        if self.order > 1:
+            logs += (self.order - 1) * log_distance
+        return logs, np.where((distance < 0) & (self.order % 2 == 0), -1.0, 1.0), error
+
+    def panels(self, low: float, high: float) -> tuple[Floats, Floats]:
+        """Nodes and weights over [low, high]."""
+        inner = self.segment.edges
+        edges = np.concatenate([[low], inner[(inner > low) & (inner < high)], [high]])
+        widths = np.diff(edges)
+        probes = edges[:-1, None] + widths[:, None] * 0.5 * (1 + _NODES)
+        steepest = self.segment.curve.slopes(probes.ravel()).reshape(probes.shape).max(axis=1)
+        needed = widths * (np.abs(steepest) + self.order + 1) / _VARIATION
+        counts = np.clip(np.ceil(needed), 1, 50_000).astype(int)
+        steps = np.repeat(widths / counts, counts)
+        places = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+        starts = np.repeat(edges[:-1], counts) + steps * places
+        half = 0.5 * steps[:, None]
+        return (starts[:, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()
+
+    def beyond_the_table(self) -> tuple[float, float]:
+        """The log of the integral along the last ray, and its relative error."""
+        curve, last = self.segment.curve, self.segment.edges[[-2]]
+        earlier = curve.inverse(0.7 * curve.values(last))
+        slope, earlier_slope = curve.slopes(np.concatenate([last, earlier]))
+        decay, bend = slope - self.order, abs(slope - earlier_slope)
+        if decay <= 1e-9 * self.order:
+            # It diverges unless the tail is still getting steeper.
+            return math.inf, 0.0 if slope - earlier_slope <= 1e-9 * self.order else 1.0
+        return float(self.logs(last, True)[0][0]) - math.log(decay), min(bend / decay, 1.0)
+
+
+def moment_about(segments: Sequence[Segment], center: float, order: int, pivot: float) -> Moment:
+    offset = pivot - center
+    logs: list[Floats] = [np.array([order * np.log(abs(offset))])]
+    weights: list[Floats] = [np.array([math.copysign(1, offset) ** order])]
+    errors: list[Floats] = [np.zeros(1)]
+    for segment in segments:
+        integrand = _Integrand(segment, center, order)
+        split = float(segment.axis.coordinate(Times(np.array([pivot])))[0])
+        middle = split if math.isfinite(split) else 0.0
+        low = max(segment.edges[1], min(middle, 0) - _REACH)
+        high = segment.edges[-2]
+        if segment.axis.is_bounded:
+            high = min(high, max(middle, 0) + _REACH)
+        else:
+            log_rest, rest_error = integrand.beyond_the_table()
+            if log_rest == math.inf:
+                overflows = integrand.logs(np.array([high]), True)[0][0] > 720
+                return Moment(math.inf, 0.0 if overflows else rest_error)
+            logs.append(np.array([log_rest]))
+            weights.append(np.ones(1))
+            errors.append(np.array([rest_error]))
+        for upper, start, stop in (False, low, min(split, high)), (True, max(split, low), high):
+            if start < stop:
+                u, weight = integrand.panels(start, stop)
+                log_terms, signs, error = integrand.logs(u, upper)
+                logs.append(log_terms)
+                weights.append(weight * signs * (1 if upper else -1))
+                errors.append(np.zeros(u.size) if error is None else np.minimum(error, 1))
+
+    log_terms = np.concatenate(logs)
+    largest = log_terms.max()
+    if largest == -math.inf:
+        return Moment(0.0, 0.0)
+    terms = np.exp(log_terms - largest) * np.concatenate(weights)
+    total = float(terms.sum())
+    size = saturating_exp(largest + math.log(abs(total))) if total else 0.0
+    error_share = float(np.abs(terms) @ np.concatenate(errors) / np.abs(terms).sum())
+    return Moment(math.copysign(size, total), error_share)

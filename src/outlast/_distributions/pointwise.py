@@ -1,0 +1,133 @@
+"""What all pointwise functions share: shapes, threads, deeper tables, and the warning."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol, TypeVar, cast, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outlast import _arguments as check
+from outlast._arrays import Floats
+from outlast._distributions.axis import Times
+from outlast._distributions.precision import DENSITY_PROMISE, FLOOR_LEVEL, TIERS, Estimate, Tails
+from outlast._errors import warn_inaccurate
+from outlast._parallel import over_chunks, thread_count
+from outlast._value import Value
+
+_CHUNK = 1 << 15
+Owner = TypeVar("Owner", bound=Value)
+
+
+class Checked(NamedTuple):
+    """Values, their relative errors where any is known, and the error that is promised."""
+
+    value: Floats
+    error: Floats | None = None
+    promise: float = math.inf
+
+
+class OfTime(Protocol):
+    @overload
+    def __call__(self, t: float, *, workers: int = 1) -> float: ...
+    @overload
+    def __call__(self, t: Floats, *, workers: int = 1) -> Floats: ...
+    @overload
+    def __call__(self, t: ArrayLike, *, workers: int = 1) -> Any: ...
+
+
+class OfProbability(Protocol):
+    @overload
+    def __call__(self, q: float, *, workers: int = 1) -> float: ...
+    @overload
+    def __call__(self, q: Floats, *, workers: int = 1) -> Floats: ...
+    @overload
+    def __call__(self, q: ArrayLike, *, workers: int = 1) -> Any: ...
+
+
+def elementwise(method: Callable[[Owner, Floats], Checked]) -> OfTime:
+    """Turn a method on flat arrays into a public one of a time."""
+
+    def public(self: Owner, t: ArrayLike, *, workers: int = 1) -> float | Floats:
+        return _apply(method, self, check.real_array("t", t), workers)
+
+    return cast(OfTime, _named_after(method, public))
+
+
+def inverse_elementwise(method: Callable[[Owner, Floats], Checked]) -> OfProbability:
+    """Turn a method on flat arrays into a public one of a probability."""
+
+    def public(self: Owner, q: ArrayLike, *, workers: int = 1) -> float | Floats:
+        return _apply(method, self, check.real_array("q", q), workers)
+
+    return cast(OfProbability, _named_after(method, public))
+
+
+def _named_after(method: Callable[..., Any], public: Callable[..., Any]) -> Callable[..., Any]:
+    # Not functools.wraps: that would show users the inner signature.
+    for attribute in ("__name__", "__qualname__", "__doc__", "__module__"):
+        setattr(public, attribute, getattr(method, attribute))
+    return public
+
+
+def _apply(
+    method: Callable[[Owner, Floats], Checked], owner: Owner, points: Floats, workers: int
+) -> float | Floats:
+    flat = points.ravel()
+    values = np.empty(flat.size)
+
+    def evaluate(part: slice) -> tuple[float, float, float] | None:
+        is_nan = np.isnan(flat[part])
+        values[part], error, promise = method(owner, flat[part])
+        values[part][is_nan] = math.nan
+        if error is None:
+            return None
+        error = np.where(is_nan | np.isnan(error), 0.0, error)
+        worst = error.argmax()
+        return (error[worst], flat[part][worst], promise) if error[worst] > promise else None
+
+    misses = [m for m in over_chunks(evaluate, flat.size, _CHUNK, thread_count(workers)) if m]
+    if misses:
+        error, point, promise = max(misses)
+        warn_inaccurate(f"{method.__name__}({point:.6g}) of {owner._brief()}", error, promise)
+    return values.reshape(points.shape) if points.ndim else float(values[0])
+
+
+def leeway(logs: Floats) -> Floats:
+    """Below the floor, the promise is on a log relative to its size."""
+    return np.where(np.abs(logs) > FLOOR_LEVEL, np.abs(logs), 1.0)
+
+
+def deepening(function: Callable[[Times], Estimate], t: Floats, promise: float) -> Checked:
+    """Ask deeper tables about the points that lie past a shallower one."""
+    value, error = function(Times(t))
+    for tier in TIERS[1:]:
+        if error is None or not (unsure := error > promise).any():
+            break
+        value[unsure], deeper_error = function(Times(t[unsure], tier))
+        error[unsure] = 0 if deeper_error is None else deeper_error
+    return Checked(value, error, promise)
+
+
+def log_tail(
+    log_tails: Callable[[Times], Tails], t: Floats, upper: bool, promise: float
+) -> Checked:
+    def estimate(times: Times) -> Estimate:
+        tails = log_tails(times)
+        logs = tails.log_tail(upper)
+        if tails.error is None:
+            return Estimate(logs)
+        # Near 1 the log is the other tail, which has no relative promise below the floor.
+        is_near_one = tails.log_tail(not upper) < -FLOOR_LEVEL
+        return Estimate(logs, np.where(is_near_one, 0.0, tails.error / leeway(logs)))
+
+    return deepening(estimate, t, promise)
+
+
+def log_density(function: Callable[[Times], Estimate], t: Floats) -> Checked:
+    def estimate(times: Times) -> Estimate:
+        logs, error = function(times)
+        size = np.where(np.isfinite(logs), leeway(logs), 1.0)
+        return Estimate(logs, None if error is None else error / size)
+
+    return deepening(estimate, t, DENSITY_PROMISE)

@@ -1,0 +1,80 @@
+"""The accuracy promise, and the forms in which errors travel with values."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from outlast._arrays import Floats, log_complement, log_expit
+
+PROMISE = 1e-9
+ROUGH_PROMISE = 1e-6  # for systems whose life has a kink or a jump in its density
+DENSITY_PROMISE = 1e-6
+FLOOR_LEVEL = -math.log(1e-60)
+
+
+class Precision(NamedTuple):
+    """What a table must reach: an error of `tolerance * max(1, |L|)` while |L| <= `depth`."""
+
+    tolerance: float
+    depth: float
+
+    def deeper(self, by: float) -> Self:
+        return self._replace(depth=self.depth + by)
+
+
+STANDARD = Precision(3e-12, 140.0)
+# Logs, quantiles and moments go on to the next of these where the one before is too shallow.
+TIERS = (STANDARD, Precision(3e-12, 750.0), Precision(3e-12, 3000.0))
+
+
+class Estimate(NamedTuple):
+    """Values, and their errors where any is known to be above the tolerance."""
+
+    value: Floats
+    error: Floats | None = None
+
+
+class Tails(NamedTuple):
+    """`error` is on the log-odds, so it is the relative error of the smaller tail."""
+
+    log_cdf: Floats
+    log_sf: Floats
+    error: Floats | None = None
+
+    @classmethod
+    def from_level(cls, level: Floats, error: Floats | None = None) -> Self:
+        return cls(log_expit(level), log_expit(-level), error)
+
+    @classmethod
+    def from_log_hazard(cls, log_total: Floats, error: Floats | None = None) -> Self:
+        """From the log of the cumulative hazard, which stays finite where the cdf underflows."""
+        total = np.exp(log_total)
+        return cls(np.where(total < 1e-17, log_total, log_complement(-total)), -total, error)
+
+    @classmethod
+    def from_smaller(cls, log_cdf: Floats, log_sf: Floats, error: Floats | None = None) -> Self:
+        """Keep the smaller of two separately computed tails, and derive the other from it."""
+        is_lower = log_cdf < log_sf
+        larger = log_complement(np.minimum(log_cdf, log_sf))
+        return cls(np.where(is_lower, log_cdf, larger), np.where(is_lower, larger, log_sf), error)
+
+    @property
+    def level(self) -> Floats:
+        return self.log_cdf - self.log_sf
+
+    @property
+    def log_total_hazard(self) -> Floats:
+        return np.where(self.log_cdf < -40, self.log_cdf, np.log(-self.log_sf))
+
+    def log_tail(self, upper: bool) -> Floats:
+        return self.log_sf if upper else self.log_cdf
+
+    def log_tail_error(self, upper: bool) -> Floats | None:
+        """The absolute error of one of the two logs."""
+        return None if self.error is None else self.error * np.exp(self.log_tail(not upper))
+
+
+def sum_of_errors(*errors: Floats | None) -> Floats | None:
+    known = [error for error in errors if error is not None]
+    return sum(known[1:], known[0]) if known else None

@@ -1,0 +1,146 @@
+"""What is left of the life of a unit that has reached an age."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from outlast._arrays import EPSILON, Floats, log_complement
+from outlast._distributions.axis import Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.precision import STANDARD, TIERS, Estimate, Precision, Tails
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_WHOLE_AND_HALVES = np.concatenate([(1 + _NODES) / 2, (1 + _NODES) / 4, (3 + _NODES) / 4])
+
+
+class Residual(Distribution):
+    """For a continuous life, and an age below the end of its support."""
+
+    life: Distribution
+    age: float
+
+    def __init__(self, life: Distribution, age: float) -> None:
+        self._set(life=life, age=age)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"life": self.life, "age": self.age}
+
+    def support(self) -> tuple[float, float]:
+        low, high = self.life.support()
+        return max(low - self.age, 0.0), high - self.age
+
+    def _kinks(self) -> Floats:
+        return self.life._kinks() - self.age
+
+    @cached_property
+    def _extra_depth(self) -> float:
+        """How much deeper the life's tables must go; rounded, so that many ages share one."""
+        spent = -float(log_sf_at(self.life, np.array([self.age]))[0])
+        return min(30 * 2.0 ** math.ceil(math.log2(1 + min(spent, 1e4) / 30)), TIERS[-1].depth)
+
+    def _aged(self, times: Times) -> Times:
+        (low, high), (own_low, own_high) = self.life.support(), self.support()
+        ends = {own_low: max(low, self.age), own_high: high}
+        return times.later(self.age, ends).deeper(self._extra_depth)
+
+    def _log_tails(self, times: Times) -> Tails:
+        aged = self._aged(times)
+        now = self.life._log_tails(aged)
+        if self.age <= self.life.support()[0]:
+            return now
+        start = self.life._log_tails(Times(np.array([self.age]), aged.precision))
+        log_now = now.log_total_hazard
+        log_spent = log_now + log_complement(np.minimum(start.log_total_hazard - log_now, 0))
+        # Rounding of the two logs, and of the time at which the later one is taken.
+        log_slope = self.life._log_hazard(aged).value + np.log(aged.t) - log_now
+        noise = EPSILON * (1 + np.abs(log_now) + np.exp(np.minimum(log_slope, 7)))
+        error = noise * np.exp(log_now - log_spent)
+        for tails in (now, start):
+            if tails.error is not None:
+                error += np.nan_to_num(tails.error * np.exp(tails.log_cdf - log_spent))
+
+        cancels = (log_now - log_spent > 2) & (times.t > 0)
+        if cancels.any():
+            log_mean, mean_error = self._log_mean_hazard(times.t[cancels], aged.precision)
+            integral = log_mean + times.where(cancels).log_excess(0.0, 1.0)
+            # The difference, coarse as it is, shows whether the quadrature missed a narrow peak.
+            is_sound = ~(np.abs(integral - log_spent[cancels]) > 1e-10 + 100 * error[cancels])
+            is_sound &= ~(mean_error > error[cancels])
+            log_spent[cancels] = np.where(is_sound, integral, log_spent[cancels])
+            error[cancels] = np.where(is_sound, mean_error, error[cancels])
+        log_spent[(times.t <= 0) | (log_now == -math.inf)] = -math.inf
+        error = np.where(np.isfinite(log_spent), error * np.maximum(np.exp(log_spent), 1), 0.0)
+        return Tails.from_log_hazard(log_spent, error)
+
+    def _log_mean_hazard(self, spans: Floats, precision: Precision) -> tuple[Floats, Floats]:
+        """Over [age, age + span], by adaptive Gauss quadrature; with its relative error."""
+        owners, starts, width = np.arange(spans.size), np.zeros(spans.size), 1.0
+        total, error = np.zeros(spans.size), np.zeros(spans.size)
+        log_scale = None
+        while owners.size:
+            t = self.age + spans[owners, None] * (starts[:, None] + width * _WHOLE_AND_HALVES)
+            logs, log_errors = self.life._log_hazard(Times(t.ravel(), precision))
+            logs = logs.reshape(t.shape)
+            if log_scale is None:
+                log_scale = np.maximum(logs.max(axis=1), -1e300)
+            values = np.exp(logs - log_scale[owners, None]).reshape(-1, 3, _NODES.size) @ _WEIGHTS
+            fine = width * (values[:, 1] + values[:, 2]) / 4
+            miss = np.abs(width * values[:, 0] / 2 - fine)
+            noise = 8 * EPSILON * (4 + np.abs(log_scale[owners]))
+            is_done = ~(miss > noise * np.maximum(total[owners], fine))
+            if width < 1e-14 or owners.size > 64 * spans.size:
+                np.add.at(error, owners[~is_done], miss[~is_done])
+                is_done[:] = True
+            if log_errors is not None:
+                # Only errors far above a table's usual slope error say anything.
+                worst = log_errors.reshape(t.shape).max(axis=1)
+                np.add.at(error, owners[is_done], (np.where(worst > 1e-9, worst, 0) * fine)[is_done])
+            np.add.at(total, owners[is_done], fine[is_done])
+            width /= 2
+            owners = np.repeat(owners[~is_done], 2)
+            starts = (starts[~is_done, None] + [0, width]).ravel()
+        return np.log(total) + log_scale, np.nan_to_num(error / total)
+
+    def _log_hazard(self, times: Times) -> Estimate:
+        return self.life._log_hazard(self._aged(times))
+
+    def _log_density(self, times: Times) -> Estimate:
+        log_hazard, error = self._log_hazard(times)
+        return Estimate(log_hazard + self._log_tails(times).log_sf, error)
+
+    def _typical_excess(self, start: float) -> float:
+        low = self.life.support()[0]
+        if self.age <= low:
+            return self.life._typical_excess(low)
+        by_hazard = math.exp(min(-self._log_hazard(Times(np.zeros(1), STANDARD)).value[0], 700))
+        return min(by_hazard, self.age - low + self.life._typical_excess(low))
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        return draw_residuals(self.life, np.array([self.age]), generator, count).ravel()
+
+
+def log_sf_at(life: Distribution, ages: Floats) -> Floats:
+    """As deep as tables go, and without a warning."""
+    for tier in TIERS:
+        log_sf = life._log_tails(Times(ages, tier)).log_sf
+        if log_sf.min() > -tier.depth:
+            break
+    return log_sf
+
+
+def draw_residuals(
+    life: Distribution, ages: Floats, generator: np.random.Generator, count: int
+) -> Floats:
+    """A row of remaining lives per draw, with a column per age."""
+    log_sf_now = log_sf_at(life, ages)
+    spent = generator.standard_exponential((count, ages.size))
+    log_sf = (log_sf_now - spent).ravel()
+    remaining = life._times_at(log_complement(log_sf) - log_sf).value.reshape(spent.shape) - ages
+    # So far out the subtraction keeps few digits, and the hazard is as good as constant.
+    is_ancient = log_sf_now < -1e8
+    if is_ancient.any():
+        log_hazard = life._log_hazard(Times(ages[is_ancient])).value
+        remaining[:, is_ancient] = spent[:, is_ancient] * np.exp(-log_hazard)
+    return np.maximum(remaining, 0)

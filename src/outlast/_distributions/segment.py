@@ -1,0 +1,95 @@
+"""A law between two of its atoms, or over its whole support, as a curve of log-odds."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from outlast._arrays import EPSILON, Floats, Integers, log_expit
+from outlast._distributions.axis import Axis, AxisTimes, Times
+from outlast._distributions.precision import Estimate, Precision, Tails
+from outlast._kernels.curve import Curve
+from outlast._kernels.tabulate import FunctionSampler, Sampler, tabulate
+
+
+@dataclass(frozen=True)
+class Segment:
+    axis: Axis
+    curve: Curve
+    precision: Precision
+
+    @classmethod
+    def sampling(
+        cls, sampler: Sampler, axis: Axis, precision: Precision, kinks: Floats, step: float = 1.0
+    ) -> Self:
+        inner = kinks[(kinks > axis.origin) & (kinks < axis.end)]
+        curve = tabulate(
+            sampler,
+            tolerance=precision.tolerance,
+            trusted=precision.depth,
+            depth=precision.depth,
+            kinks=np.unique(axis.coordinate(Times(inner))),
+            step=step,
+            monotone=True,
+        )
+        return cls(axis, curve, precision)
+
+    @classmethod
+    def of_function(
+        cls, log_tails: Callable[[Times], Tails], axis: Axis, precision: Precision, kinks: Floats
+    ) -> Self:
+        # Tables behind the function must be finer than this one, or their seams would show.
+        inner = Precision(precision.tolerance / 4, precision.depth + 10)
+
+        def sample(u: Floats) -> tuple[Floats, Floats | None]:
+            tails = log_tails(AxisTimes.at(axis, u, inner))
+            return tails.level, tails.error
+
+        return cls.sampling(FunctionSampler(sample), axis, precision, kinks)
+
+    @cached_property
+    def edges(self) -> Floats:
+        return self.curve.edges
+
+    @cached_property
+    def _pieces(self) -> Floats:
+        return self.curve.pieces
+
+    @cached_property
+    def flaw(self) -> float:
+        """The largest error above the tolerance, as a share of max(1, |L|)."""
+        return float(self._pieces[:, -1].max())
+
+    def _piece_at(self, u: Floats) -> Integers:
+        return np.searchsorted(self.edges[1:-1], u)
+
+    def levels(self, u: Floats) -> Estimate:
+        level = self.curve.values(u)
+        size = np.where(np.isfinite(level), np.abs(level), 0.0)
+        if not self.flaw and not (size > self.precision.depth).any():
+            return Estimate(level)
+        share = np.where(size > self.precision.depth, 1.0, self._pieces[self._piece_at(u), -1])
+        return Estimate(level, np.where(np.isfinite(level), share * np.maximum(size, 1), 0.0))
+
+    def log_rate(self, u: Floats) -> Estimate:
+        """log(dL/dt): the density is this times both tails. The error is always given."""
+        level, error = self.levels(u)
+        slope = np.maximum(self.curve.slopes(u), 0)
+        noise = (0.1 * self.precision.tolerance + EPSILON) * np.maximum(np.abs(level), 1)
+        if error is not None:
+            noise += error
+        # A polynomial's slope is wrong by tens of times its error, over its radius.
+        slope_error = 30 * noise * self._pieces[self._piece_at(u), 1]
+        return Estimate(np.log(slope) - self.axis.log_speed(u), slope_error / slope)
+
+    def log_density_at_end(self, upper: bool) -> float:
+        """The limit at an end of the support, where the tail is a power of the distance."""
+        u = self.edges[[-2 if upper else 1]]
+        power = self.curve.slopes(u)[0]
+        if abs(power - 1) > 1e-6:
+            return math.copysign(math.inf, 1 - power)
+        level = self.curve.values(u)
+        return float((self.log_rate(u).value + log_expit(level) + log_expit(-level))[0])

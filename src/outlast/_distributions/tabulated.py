@@ -1,0 +1,101 @@
+"""Laws that are evaluated from their own curves: systems, tables and foreign models."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from outlast._arrays import Floats, Integers, log_expit
+from outlast._distributions.axis import Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.precision import STANDARD, Estimate, Precision, Tails
+from outlast._distributions.segment import Segment
+
+_LIMIT = 5e4  # the coordinate at which a curve has reached its one-sided limit at an atom
+
+
+def _grouped(keys: Integers) -> Iterator[tuple[int, Integers]]:
+    order = np.argsort(keys, kind="stable")
+    distinct, starts = np.unique(keys[order], return_index=True)
+    return zip(distinct.tolist(), np.split(order, starts[1:]), strict=False)
+
+
+class Tabulated(Distribution):
+    @abstractmethod
+    def _build_segments(self, precision: Precision) -> tuple[Segment, ...]: ...
+
+    def _located(self, times: Times) -> Iterator[tuple[Segment, Integers | slice, Floats]]:
+        """Each segment with the places of its times and their coordinates."""
+        segments = self._segments(times.precision)
+        if not self._atoms().size:
+            yield segments[0], slice(None), segments[0].axis.coordinate(times)
+            return
+        bounds = [segment.axis.origin for segment in segments] + [self.support()[1]]
+        starts_with_atom = self._atoms()[0] == bounds[0]
+        for index, places in _grouped(np.searchsorted(bounds, times.t, side="right") - 1):
+            if 0 <= index < len(segments):
+                u = segments[index].axis.coordinate(times.where(places))
+                least = -_LIMIT if index or starts_with_atom else -math.inf
+                yield segments[index], places, np.clip(u, least, _LIMIT)
+
+    def _log_tails(self, times: Times) -> Tails:
+        level = np.where(times.t < self.support()[1], -math.inf, math.inf)
+        error = None
+        for segment, places, u in self._located(times):
+            level[places], found = segment.levels(u)
+            if found is not None:
+                error = np.zeros(level.size) if error is None else error
+                error[places] = found
+        return Tails.from_level(level, error)
+
+    def _tail(self, t: Floats, upper: bool) -> Estimate:
+        if not self._atoms().size:
+            (segment,) = self._segments(STANDARD)
+            if segment.flaw * segment.precision.depth <= self._promise:
+                return Estimate(segment.curve.tail(t, *segment.axis, upper))
+        return super()._tail(t, upper)
+
+    def _log_density(self, times: Times) -> Estimate:
+        return self._log_rate(times, is_hazard=False)
+
+    def _log_hazard(self, times: Times) -> Estimate:
+        return self._log_rate(times, is_hazard=True)
+
+    def _log_rate(self, times: Times, is_hazard: bool) -> Estimate:
+        logs, error = np.full(times.t.size, -math.inf), np.zeros(times.t.size)
+        has_atoms = self._atoms().size > 0
+        for segment, places, u in self._located(times):
+            if has_atoms:
+                # Next to an atom the curve is too flat to show its slope; the density is not.
+                u = np.clip(u, -18, 18 if segment.axis.is_bounded else math.inf)
+            level = segment.curve.values(u)
+            log_rate, rate_error = segment.log_rate(u)
+            values = log_rate + log_expit(level) + (0 if is_hazard else log_expit(-level))
+            values[np.isinf(u)] = -math.inf
+            for upper, end in enumerate((segment.axis.origin, segment.axis.end)):
+                at_end = np.isinf(u) & (times.t[places] == end)
+                if end < math.inf and at_end.any():
+                    values[at_end] = segment.log_density_at_end(bool(upper))
+            logs[places] = values
+            if rate_error is not None:
+                error[places] = np.where(np.isinf(u), 0.0, rate_error)
+        return Estimate(logs, error)
+
+    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
+        segments = self._segments(precision)
+        t, error = np.full(levels.size, self.support()[1]), np.zeros(levels.size)
+        if not self._atoms().size:
+            u = segments[0].curve.inverse(levels)
+            return Estimate(segments[0].axis.time(u), segments[0].levels(u).error)
+        tops = [segment.curve.values(np.array([_LIMIT]))[0] for segment in segments]
+        for index, places in _grouped(np.searchsorted(np.maximum.accumulate(tops), levels)):
+            if index < len(segments):
+                u = segments[index].curve.inverse(levels[places])
+                t[places] = segments[index].axis.time(u)
+                found = segments[index].levels(np.maximum(u, -_LIMIT)).error
+                error[places] = 0 if found is None else found
+        return Estimate(t, error)
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        return self._quantile(generator.logistic(size=count), STANDARD).value

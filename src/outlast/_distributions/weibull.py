@@ -1,0 +1,71 @@
+"""The Weibull family, and the exponential law as its member of shape 1."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from outlast import _arguments as check
+from outlast._arrays import Floats
+from outlast._distributions.family import Family
+from outlast._distributions.precision import Tails
+from outlast._kernels.vector import raise_to_power
+
+
+class _PowerHazard(Family):
+    _power: float
+
+    def _tails_at(self, w: Floats) -> Tails:
+        return Tails.from_log_hazard(self._power * w)
+
+    def _log_hazard_at(self, w: Floats) -> Floats:
+        if self._power == 1:
+            return np.zeros(w.size)
+        return math.log(self._power) + (self._power - 1) * w
+
+    def _w_at(self, levels: Floats) -> Floats:
+        return Tails.from_level(levels).log_total_hazard / self._power
+
+    def _log_unit_moment(self, order: int) -> float:
+        return float(special.gammaln(1 + order / self._power))
+
+    def _squared_variation(self) -> float:
+        x = 1 / self._power
+        if x > 0.05:
+            log_ratio = self._log_unit_moment(2) - 2 * self._log_unit_moment(1)
+        else:
+            # The two logs cancel, so take the Taylor series of their difference.
+            n = np.arange(2, 22)
+            log_ratio = float(np.sum(special.zeta(n) * (2.0**n - 2) * (-x) ** n / n))
+        return math.expm1(log_ratio) if log_ratio < 700 else math.inf
+
+    def _draw_units(self, generator: np.random.Generator, count: int) -> Floats:
+        values = generator.standard_exponential(count)
+        if self._power != 1:
+            raise_to_power(values, 1 / self._power)
+        return values
+
+
+class Weibull(_PowerHazard):
+    """sf(t) = exp(-((t - shift) / scale)^shape). A shape above 1 is a part that wears."""
+
+    __module__ = "outlast"
+    shape: float
+    scale: float
+
+    def __init__(self, shape: float, scale: float, *, shift: float = 0) -> None:
+        shape, scale = check.positive("shape", shape), check.positive("scale", scale)
+        self._define(scale, shift, shape=shape, scale=scale)
+        self._set(_power=shape)
+
+
+class Exponential(_PowerHazard):
+    """A constant failure rate of 1 / scale, from `shift` on."""
+
+    __module__ = "outlast"
+    scale: float
+    _power = 1.0
+
+    def __init__(self, scale: float, *, shift: float = 0) -> None:
+        scale = check.positive("scale", scale)
+        self._define(scale, shift, scale=scale)

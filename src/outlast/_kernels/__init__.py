@@ -1,0 +1,1 @@
+"""Compiled kernels. They check no arguments, and release the GIL while they work."""

@@ -1,0 +1,201 @@
+"""Evaluates and inverts a curve: the log-odds of a law, in polynomial pieces over u."""
+
+import numpy as np
+
+from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
+from libc.math cimport INFINITY, fabs, isfinite, log
+from libc.stdlib cimport free
+from libc.string cimport memcpy
+
+from outlast._kernels.runtime cimport resized
+from outlast._kernels.vector cimport (
+    last_below,
+    ops,
+    outlast_piece,
+    piece_index,
+    piece_slope,
+    piece_value,
+)
+
+cdef enum:
+    BLOCK = 512  # points whose intermediate values stay in the first-level cache
+    PIECE_FIELDS = 20
+
+
+cdef int allocate(outlast_curve *curve, Py_ssize_t count) except -1 nogil:
+    curve.pieces = <outlast_piece *>resized(
+        NULL, count * sizeof(outlast_piece) + 2 * (count + 1) * sizeof(double)
+    )
+    curve.count = count
+    curve.edges = <double *>(curve.pieces + count)
+    curve.levels = curve.edges + count + 1
+    return 0
+
+
+cdef void release(outlast_curve *curve) noexcept nogil:
+    free(curve.pieces)
+    curve.pieces = NULL
+
+
+cdef double coordinate_at(const outlast_curve *curve, double level) noexcept nogil:
+    """The least u at which the curve reaches `level`."""
+    if not isfinite(level):
+        return level
+    cdef Py_ssize_t index = last_below(curve.levels, curve.count, level)
+    cdef const outlast_piece *piece = &curve.pieces[index]
+    if index == 0 or index == curve.count - 1:
+        return piece.center + (level - piece.coefficients[0]) / piece.coefficients[1]
+
+    cdef double low = curve.edges[index], high = curve.edges[index + 1], miss, step
+    cdef double rise = curve.levels[index + 1] - curve.levels[index]
+    cdef double u = low + (high - low) * (level - curve.levels[index]) / rise
+    cdef double resolution = DBL_EPSILON * max(fabs(low), fabs(high))
+    for _ in range(100):
+        miss = piece_value(piece, u) - level
+        if fabs(miss) <= 2 * DBL_EPSILON * max(1.0, fabs(level)):
+            break
+        if miss < 0:
+            low = u
+        else:
+            high = u
+        step = miss / piece_slope(piece, u)
+        if fabs(step) <= resolution or high - low <= resolution:
+            break
+        u = u - step if low < u - step < high else 0.5 * (low + high)
+    return u
+
+
+cdef void values_anywhere(
+    const outlast_curve *curve, const double *u, Py_ssize_t n, double *out
+) noexcept nogil:
+    """For at most BLOCK points, which may be infinite or NaN."""
+    cdef double finite[BLOCK]
+    cdef Py_ssize_t i
+    cdef bint all_finite = True
+    for i in range(n):
+        all_finite &= fabs(u[i]) <= DBL_MAX
+    if all_finite:
+        ops().curve_values(curve, u, n, out)
+        return
+    for i in range(n):
+        finite[i] = u[i] if isfinite(u[i]) else 0.0
+    ops().curve_values(curve, finite, n, finite)
+    for i in range(n):
+        out[i] = finite[i] if isfinite(u[i]) else u[i]
+
+
+cdef double exact_coordinate(double t, double origin, double unit, double end) noexcept nogil:
+    if t <= origin:
+        return -INFINITY
+    if t >= end:
+        return INFINITY
+    return log(t - origin) - log(unit if end == INFINITY else end - t)
+
+
+cdef void coordinates(
+    const double *t, Py_ssize_t n, double origin, double unit, double end, double *u
+) noexcept nogil:
+    cdef double ratio[BLOCK]
+    cdef Py_ssize_t i
+    if end == INFINITY:
+        for i in range(n):
+            ratio[i] = (t[i] - origin) / unit
+    else:
+        for i in range(n):
+            ratio[i] = (t[i] - origin) / (end - t[i])
+    ops().log(ratio, n, u)
+    for i in range(n):
+        if not DBL_MIN <= ratio[i] <= DBL_MAX:
+            u[i] = exact_coordinate(t[i], origin, unit, end)
+
+
+cdef class Curve:
+    """Immutable. Beyond its first and last inner edge it goes on in straight rays."""
+
+    def __dealloc__(self):
+        release(&self.data)
+
+    def __reduce__(self):
+        return from_arrays, (self.edges, self.levels, self.pieces)
+
+    @property
+    def edges(self):
+        return copied(self.data.edges, self.data.count + 1)
+
+    @property
+    def levels(self):
+        return copied(self.data.levels, self.data.count + 1)
+
+    @property
+    def pieces(self):
+        """A row per piece: center, inverse radius, 17 coefficients, error."""
+        flat = copied(<double *>self.data.pieces, self.data.count * PIECE_FIELDS)
+        return flat.reshape(-1, PIECE_FIELDS)
+
+    def values(self, const double[::1] u):
+        result = np.empty(u.shape[0])
+        cdef double[::1] out = result
+        cdef Py_ssize_t i = 0, n = u.shape[0]
+        with nogil:
+            while i < n:
+                values_anywhere(&self.data, &u[i], min(BLOCK, n - i), &out[i])
+                i += BLOCK
+        return result
+
+    def slopes(self, const double[::1] u):
+        result = np.empty(u.shape[0])
+        cdef double[::1] out = result
+        cdef Py_ssize_t i
+        cdef double at
+        with nogil:
+            for i in range(u.shape[0]):
+                at = max(-1e300, min(u[i], 1e300))
+                out[i] = piece_slope(&self.data.pieces[piece_index(&self.data, at)], at)
+        return result
+
+    def inverse(self, const double[::1] levels):
+        result = np.empty(levels.shape[0])
+        cdef double[::1] out = result
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(levels.shape[0]):
+                out[i] = coordinate_at(&self.data, levels[i])
+        return result
+
+    def tail(self, const double[::1] t, double origin, double unit, double end, bint upper):
+        """The cdf, or the sf if `upper`, straight from times on the given axis."""
+        result = np.empty(t.shape[0])
+        cdef double[::1] out = result
+        cdef double block[BLOCK]
+        cdef Py_ssize_t size, i = 0, n = t.shape[0]
+        with nogil:
+            while i < n:
+                size = min(BLOCK, n - i)
+                coordinates(&t[i], size, origin, unit, end, block)
+                values_anywhere(&self.data, block, size, block)
+                ops().expit(block, size, -1.0 if upper else 1.0, &out[i])
+                i += BLOCK
+        return result
+
+
+cdef copied(const double *values, Py_ssize_t count):
+    result = np.empty(count)
+    cdef double[::1] out = result
+    memcpy(&out[0], values, count * sizeof(double))
+    return result
+
+
+def from_arrays(const double[::1] edges, const double[::1] levels, const double[:, ::1] pieces):
+    cdef Py_ssize_t count = pieces.shape[0]
+    if not (
+        count >= 2
+        and pieces.shape[1] == PIECE_FIELDS
+        and edges.shape[0] == levels.shape[0] == count + 1
+    ):
+        raise ValueError("these arrays do not describe a curve")
+    cdef Curve curve = Curve()
+    allocate(&curve.data, count)
+    memcpy(curve.data.edges, &edges[0], (count + 1) * sizeof(double))
+    memcpy(curve.data.levels, &levels[0], (count + 1) * sizeof(double))
+    memcpy(curve.data.pieces, &pieces[0, 0], count * sizeof(outlast_piece))
+    return curve

@@ -1,0 +1,199 @@
+"""The log-odds that a cold-standby system has failed: more failures than it has spares."""
+
+import numpy as np
+
+from cpython.ref cimport PyObject
+from libc.math cimport INFINITY, exp, expm1, fabs, log, log1p
+from libc.stdint cimport int64_t
+from libc.stdlib cimport free
+from libc.string cimport memset
+
+from outlast._kernels.folds cimport Axis, Folds, Instant, instant_at, instant_on
+from outlast._kernels.logmath cimport log_add, log_complement, log_expit
+from outlast._kernels.powering cimport Law, Total
+from outlast._kernels.runtime cimport reserve, resized, spend
+from outlast._kernels.tabulate cimport Sampler
+from outlast._kernels.window cimport Question, Window, fill
+
+cdef double NEGLIGIBLE = 28  # chances this many e-folds below the answer are left out
+
+
+cdef double law_from(
+    const Window *window, int64_t spares, double log_switch, Law *law
+) except? 1 nogil:
+    """Fill in the law of a position that does not end the system alone; return the log chance.
+
+    It does so with more failures than spares, or with a changeover that fails.
+    """
+    if window.sure > spares:
+        return -INFINITY
+    cdef const double *levels = window.levels.data
+    cdef bint overflows = window.sure + window.length > spares
+    law.first, law.length = window.sure, window.length + (not overflows)
+    cdef double *logs = reserve(&law.log_chances, law.length)
+    cdef double above = INFINITY, below, log_kept = 0, top = -INFINITY, kept = 0, lost = 0
+    cdef Py_ssize_t j
+    for j in range(law.length):
+        # F_j - F_(j+1) = F_j S_(j+1) (1 - exp(L_(j+1) - L_j)), which cancels in neither tail.
+        below = levels[j] if j < window.length else -INFINITY
+        logs[j] = log_expit(above) + log_expit(-below) + log_complement(below - above)
+        above = below
+    if overflows:
+        log_kept = log_expit(-above)
+    if log_switch < 0:
+        for j in range(law.length):
+            if law.first + j:
+                lost -= exp(logs[j]) * expm1(log_switch * (law.first + j))
+                logs[j] += log_switch * (law.first + j)
+            top = max(top, logs[j])
+        if top == -INFINITY:
+            return top
+        for j in range(law.length):
+            kept += exp(logs[j] - top)
+        lost -= expm1(log_kept)
+        log_kept = log1p(-lost) if lost < 0.5 else top + log(kept)
+    for j in range(law.length):
+        logs[j] -= log_kept
+    while law.length > 1 and logs[law.length - 1] == -INFINITY:
+        law.length -= 1
+    return log_kept
+
+
+cdef double inherited_error(
+    const Window *window, const Law *law, Total total, double log_answer, double log_switch
+) noexcept nogil:
+    """How far the folds' own errors may move the answer, relatively."""
+    cdef double error = 0, log_moved, log_gain
+    cdef Py_ssize_t j
+    for j in range(window.length):
+        if window.errors.data[j] == 0:
+            continue
+        # An error moves mass between two neighbouring counts; the tilt prices that move.
+        log_moved = log(law.copies) - fabs(window.levels.data[j])
+        log_gain = -log_answer
+        if j + 1 < law.length:
+            log_gain = min(log_gain, log_add(
+                total.tilt * (j + (total.tilt > 0) - law.peak)
+                - law.log_chances.data[law.peak]
+                - log(law.weight_sum)
+                + log(min(1.0, fabs(total.tilt) + 1 / total.spread)),
+                log_complement(log_switch) - log_answer,
+            ))
+            error += window.errors.data[j] * exp(min(log_moved + log_gain, 50.0))
+        else:
+            error += window.errors.data[j] * min(exp(log_moved + log_gain), <double>law.copies)
+    return error
+
+
+cdef class Fleet(Sampler):
+    """Positions that share one store. Not for use by two threads at once.
+
+    `groups` holds pairs of folds and their number of positions.
+    """
+
+    cdef tuple groups  # owns what `folds` points to
+    cdef PyObject **folds
+    cdef Window *windows
+    cdef Law *laws
+    cdef Py_ssize_t count
+    cdef Total total
+    cdef int64_t positions, spares, scheduled
+    cdef double log_switch, deepest, last_depth, work
+    cdef Axis axis
+
+    def __init__(self, groups, *, double switch, double trusted):
+        cdef Py_ssize_t g, count = len(groups)
+        self.groups, self.total = tuple(groups), Total()
+        self.folds = <PyObject **>resized(NULL, count * sizeof(PyObject *))
+        self.windows = <Window *>resized(NULL, count * sizeof(Window))
+        self.laws = <Law *>resized(NULL, count * sizeof(Law))
+        memset(self.windows, 0, count * sizeof(Window))
+        memset(self.laws, 0, count * sizeof(Law))
+        self.count = count
+        for g, (folds, copies) in enumerate(self.groups):
+            self.folds[g] = <PyObject *><Folds?>folds
+            self.laws[g].copies = copies
+            self.positions += copies
+        self.log_switch, self.deepest = log(switch), trusted + 8
+
+    def __dealloc__(self):
+        cdef Py_ssize_t g
+        for g in range(self.count):
+            free(self.windows[g].levels.data)
+            free(self.windows[g].errors.data)
+            free(self.laws[g].log_chances.data)
+            free(self.laws[g].weights.data)
+        free(self.folds)
+        free(self.windows)
+        free(self.laws)
+
+    def aim(self, int64_t spares, int64_t scheduled, axis):
+        """Become a sampler over this axis. Other positions have had `scheduled` failures."""
+        self.spares, self.scheduled = spares, scheduled
+        self.axis = Axis(axis[0], axis[1], axis[2])
+
+    def levels_at(self, double t, const int64_t[::1] spares, int64_t scheduled):
+        """The log-odds of failure by one time, and their errors, for each number of spares."""
+        levels, errors = np.empty(spares.shape[0]), np.empty(spares.shape[0])
+        cdef double[::1] level = levels, error = errors
+        cdef Instant at = instant_at(t)
+        cdef Py_ssize_t i
+        self.scheduled = scheduled
+        with nogil:
+            for i in range(spares.shape[0]):
+                self.level(&at, spares[i], &level[i], &error[i])
+        return levels, errors
+
+    cdef int sample(self, const double *u, int n, double *levels, double *errors) except -1 nogil:
+        cdef Instant at
+        cdef int i
+        for i in range(n):
+            at = instant_on(self.axis, u[i])
+            self.level(&at, self.spares, &levels[i], &errors[i])
+        return 0
+
+    cdef int level(self, const Instant *at, int64_t spares, double *level, double *error) except -1 nogil:
+        spares -= self.scheduled
+        if spares < 0:
+            level[0], error[0] = INFINITY, 0
+            return 0
+        if self.positions == 1 and self.log_switch == 0:
+            return (<Folds>self.folds[0]).level(spares + 1, at, level, error)
+        # What may be left out depends on the answer, so guess that from the last one.
+        cdef double depth = min(self.last_depth + 15, self.deepest)
+        cdef Question question = Question(at[0], spares + 1, 0)
+        while True:
+            question.depth = depth + NEGLIGIBLE + log(self.positions + 1)
+            self.answer(&question, level, error)
+            if not fabs(level[0]) > depth or depth == self.deepest:
+                break
+            depth = min(fabs(level[0]) + 1, self.deepest)
+        self.last_depth = min(fabs(level[0]), self.deepest)
+        return 0
+
+    cdef int answer(self, const Question *question, double *level, double *error) except -1 nogil:
+        cdef double log_kept = self.scheduled * self.log_switch if self.scheduled else 0
+        cdef double log_over, log_within
+        cdef Py_ssize_t g
+        level[0], error[0] = INFINITY, 0
+        for g in range(self.count):
+            fill(&self.windows[g], <Folds>self.folds[g], question)
+            log_kept += self.laws[g].copies * law_from(
+                &self.windows[g], question.last - 1, self.log_switch, &self.laws[g]
+            )
+            spend(&self.work, 200.0 * (1 + self.windows[g].length))
+            if log_kept == -INFINITY:
+                return 0
+        self.total.split(self.laws, self.count, question.last - 1, &log_over, &log_within)
+        log_over = log_add(log_complement(log_kept), log_kept + log_over)
+        log_within += log_kept
+        level[0], error[0] = log_over - log_within, self.total.rounding
+        for g in range(self.count):
+            error[0] += inherited_error(
+                &self.windows[g],
+                &self.laws[g],
+                self.total,
+                min(log_over, log_within),
+                self.log_switch,
+            )
+        return 0

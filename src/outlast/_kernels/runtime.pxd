@@ -1,0 +1,36 @@
+# Memory and Ctrl-C, for code that runs without the GIL.
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stddef cimport ptrdiff_t
+from libc.stdlib cimport realloc
+
+
+cdef struct Buffer:
+    double *data
+    ptrdiff_t capacity
+
+
+cdef inline void *resized(void *memory, size_t size) except NULL nogil:
+    """On failure `memory` is still the caller's."""
+    memory = realloc(memory, size if size else 1)
+    if memory == NULL:
+        with gil:
+            raise MemoryError()
+    return memory
+
+
+cdef inline double *reserve(Buffer *buffer, ptrdiff_t count) except NULL nogil:
+    if count >= buffer.capacity:
+        buffer.data = <double *>resized(buffer.data, (count + count // 2 + 16) * sizeof(double))
+        buffer.capacity = count + count // 2 + 16
+    return buffer.data
+
+
+cdef inline int spend(double *account, double nanoseconds) except -1 nogil:
+    """Count work, roughly, and let signal handlers run about every 50 ms."""
+    account[0] += nanoseconds
+    if account[0] > 5e7:
+        account[0] = 0
+        with gil:
+            PyErr_CheckSignals()
+    return 0

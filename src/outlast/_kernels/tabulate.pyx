@@ -1,0 +1,360 @@
+"""Turns a rising function into a curve, marching outward from its middle in adaptive pieces.
+
+A piece's `error` is zero if it meets the tolerance, and otherwise says how large the error is.
+"""
+
+import numpy as np
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, copysign, isfinite, isnan, pow
+from libc.stdlib cimport free
+from libc.string cimport memset
+
+from outlast._kernels.chebyshev cimport NODES, fit, nodes
+from outlast._kernels.curve cimport Curve, allocate
+from outlast._kernels.runtime cimport resized
+from outlast._kernels.vector cimport DEGREE, outlast_piece, piece_slope
+
+cdef double FARTHEST = 5e4  # |u| at which a curve ends, however shallow it still is
+cdef double OVERSHOOT = 6  # how far past the depth the last piece aims
+cdef double ROOMY = 1e-3  # a piece with this share of its allowed error could be much longer
+cdef int MANY_PIECES = 1500  # from here on the tolerance gives way, so that the march ends
+
+
+cdef class Sampler:
+    cdef int sample(self, const double *u, int n, double *levels, double *errors) except -1 nogil:
+        """The log-odds at u, and their absolute errors where those are known to be large."""
+        with gil:
+            raise NotImplementedError
+
+
+cdef class FunctionSampler(Sampler):
+    """Samples a Python function from coordinates to (log-odds, errors or None)."""
+
+    cdef object function
+
+    def __init__(self, function):
+        self.function = function
+
+    cdef int sample(self, const double *u, int n, double *levels, double *errors) except -1 nogil:
+        with gil:
+            self.call(u, n, levels, errors)
+        return 0
+
+    cdef int call(self, const double *u, int n, double *levels, double *errors) except -1:
+        argument = np.empty(n)
+        cdef double[::1] points = argument
+        cdef const double[:] found, missed
+        cdef int i
+        for i in range(n):
+            points[i] = u[i]
+        found, missed = self.function(argument)
+        for i in range(n):
+            levels[i] = found[i]
+            errors[i] = 0 if missed is None else missed[i]
+        return 0
+
+
+cdef struct Point:
+    double u, level, error
+
+
+cdef struct Trial:
+    outlast_piece piece
+    Point far
+    double width
+    double misfit  # the estimated error, as a share of max(1, |log-odds|)
+    double strain  # the estimated error over the allowed one
+    double usable  # the share of the width that is finite and not far too deep
+
+
+cdef struct Front:
+    Point edge
+    double direction
+    double step
+    double slack  # added to the tolerance while the sampler is noisy
+    Trial *done
+    Py_ssize_t count
+
+
+cdef double resolution(double u) noexcept nogil:
+    return 256 * DBL_EPSILON * max(fabs(u), 0.01)
+
+
+cdef void straighten(outlast_piece *piece, double first, double last) noexcept nogil:
+    memset(piece.coefficients, 0, sizeof(piece.coefficients))
+    piece.coefficients[0] = 0.5 * (first + last)
+    piece.coefficients[1] = 0.5 * (last - first)
+
+
+cdef bint rises(const outlast_piece *piece) noexcept nogil:
+    cdef int i
+    for i in range(-16, 17):
+        if piece_slope(piece, piece.center + i / (16 * piece.inverse_radius)) <= 0:
+            return False
+    return True
+
+
+cdef double departure_from_line(const double *levels) noexcept nogil:
+    cdef double worst = 0, half_rise = 0.5 * (levels[DEGREE] - levels[0])
+    cdef int i
+    for i in range(NODES):
+        worst = max(worst, fabs(levels[i] - levels[0] - half_rise * (1 + nodes()[i])))
+    return worst
+
+
+cdef int attempt(
+    Sampler sampler, const Plan *plan, const Front *front, double far, Trial *trial
+) except -1 nogil:
+    cdef double u[NODES]
+    cdef double levels[NODES]
+    cdef double errors[NODES]
+    cdef const double *places = nodes()
+    cdef double near = front.edge.u
+    cdef int i
+    for i in range(NODES):
+        u[i] = 0.5 * (near + far) + 0.5 * (far - near) * places[i]
+    u[0], levels[0], errors[0], u[DEGREE] = near, front.edge.level, front.edge.error, far
+    sampler.sample(u + 1, DEGREE, levels + 1, errors + 1)
+
+    trial.width, trial.usable = fabs(far - near), 1
+    trial.misfit = trial.strain = INFINITY
+    for i in range(1, NODES):
+        if not isfinite(levels[i]):
+            trial.usable = min(trial.usable, max(0.5 * (1 + places[i - 1]), 0.003))
+            return 0
+        if front.direction * levels[i] > plan.depth:
+            trial.usable = min(trial.usable, 0.5 * (1 + places[i]))
+    if front.direction * (levels[DEGREE] - levels[0]) < 0:
+        levels[DEGREE] = levels[0]
+    trial.far = Point(far, levels[DEGREE], errors[DEGREE])
+
+    cdef double estimate = fit(levels, near, far, &trial.piece)
+    cdef double allowed = INFINITY, smallest = INFINITY, inherited = 0, size, slope, noise
+    cdef int before, after
+    for i in range(NODES):
+        before, after = max(i - 1, 0), min(i + 1, DEGREE)
+        slope = 2 * fabs(levels[after] - levels[before]) / (
+            trial.width * (places[after] - places[before])
+        )
+        size = max(1.0, fabs(levels[i]))
+        noise = DBL_EPSILON * (2 * size + slope * (1 + fabs(u[i]))) + errors[i]
+        allowed = min(allowed, allowance(plan.tolerance + front.slack, plan.trusted, size) + noise)
+        smallest = min(smallest, size)
+        if size <= plan.trusted:
+            inherited = max(inherited, noise / size)
+
+    if plan.monotone and estimate <= allowed and not rises(&trial.piece):
+        estimate = departure_from_line(levels)
+        straighten(&trial.piece, levels[0], levels[DEGREE])
+        trial.strain = min(estimate / allowed, 100.0)
+    else:
+        trial.strain = estimate / allowed
+    trial.misfit = estimate / smallest
+    if smallest <= plan.trusted and max(trial.misfit, inherited) > 2 * plan.tolerance:
+        trial.piece.error = max(trial.misfit, inherited)
+    return 0
+
+
+cdef double kink_between(const Plan *plan, double near, double wanted, double far) noexcept nogil:
+    """The last kink up to `wanted`, else the first before `far`, else `wanted` itself."""
+    cdef double direction = copysign(1.0, far - near), choice = wanted, kink
+    cdef bint found = False
+    cdef Py_ssize_t i
+    for i in range(plan.kink_count):
+        kink = plan.kinks[i if direction > 0 else plan.kink_count - 1 - i]
+        if direction * (kink - near) <= resolution(near):
+            continue
+        if direction * (far - kink) <= 0 or (found and direction * (kink - wanted) > 0):
+            break
+        choice, found = kink, True
+    return choice
+
+
+cdef int next_piece(Sampler sampler, const Plan *plan, Front *front, Trial *best) except -1 nogil:
+    """Find a piece that starts at the front. Returns 0 where the function stops being finite."""
+    cdef double near = front.edge.u, limit = FARTHEST * front.direction
+    if front.direction > 0:
+        limit = min(limit, plan.horizon)
+    cdef double far = near + front.direction * max(front.step, resolution(near)), shorter
+    if front.direction * (far - limit) > 0:
+        far = limit
+    cdef double first_far = far, failed_far = far
+    cdef double earlier_width = 0, earlier_misfit = 0
+    cdef bint failed = False, at_kink = False
+    cdef Trial trial
+    while True:
+        attempt(sampler, plan, front, far, best)
+        if best.strain <= 1:
+            break
+        if best.misfit == INFINITY:
+            if best.width * best.usable < 1e4 * resolution(near):
+                return 0
+        elif best.width <= 2 * resolution(near):
+            front.step = 4 * best.width
+            best.piece.error = max(best.piece.error, best.misfit)
+            straighten(&best.piece, front.edge.level, best.far.level)
+            return 1
+        elif best.misfit < earlier_misfit / 4 or earlier_width == 0:
+            earlier_width, earlier_misfit = best.width, best.misfit
+        elif best.width < 1e-5 * earlier_width and best.misfit < 1e-3:
+            # Shorter pieces fit no better, so this is noise and not a feature.
+            front.slack = max(3 * max(best.misfit, earlier_misfit), 2 * front.slack)
+            far, earlier_width, failed = first_far, 0, False
+            continue
+        failed, failed_far = best.usable == 1, far
+        shorter = best.usable
+        if shorter == 1 or (shorter > 0.8 and best.misfit < INFINITY):
+            shorter = max(0.25, min(0.8, pow(0.3 / best.strain, 1.0 / 11)))
+        shorter = near + (far - near) * shorter
+        far = kink_between(plan, near, shorter, far)
+        at_kink = far != shorter
+
+    if at_kink:
+        front.step = fabs(first_far - near)
+    elif failed and best.strain < ROOMY:
+        # A long piece failed and a short one is near perfect: look for a kink between them.
+        while best.strain < ROOMY and fabs(failed_far - best.far.u) > resolution(far):
+            far = 0.5 * (best.far.u + failed_far)
+            attempt(sampler, plan, front, far, &trial)
+            if trial.strain <= 1:
+                best[0] = trial
+            else:
+                failed_far = far
+        front.step = best.width
+    else:
+        front.step = best.width * min(4.0, 1.15 * pow(max(best.strain, 1e-9), -1.0 / 14))
+    if best.misfit < front.slack / 30:
+        front.slack /= 3
+    return 1
+
+
+cdef double end_slope(const Front *front) noexcept nogil:
+    return piece_slope(&front.done[front.count - 1].piece, front.edge.u)
+
+
+cdef bint is_finished(const Plan *plan, const Front *front) noexcept nogil:
+    return (
+        front.direction * front.edge.level >= plan.depth
+        or front.direction * front.edge.u >= FARTHEST
+        or (front.direction > 0 and front.edge.u >= plan.horizon)
+    )
+
+
+cdef int advance(Sampler sampler, const Plan *plan, Front *front) except -1 nogil:
+    cdef Trial trial
+    cdef double left
+    while not is_finished(plan, front) and next_piece(sampler, plan, front, &trial):
+        if front.count % 32 == 0:
+            front.done = <Trial *>resized(front.done, (front.count + 32) * sizeof(Trial))
+        front.done[front.count] = trial
+        front.count += 1
+        front.edge = trial.far
+        left = plan.depth + OVERSHOOT - front.direction * front.edge.level
+        if end_slope(front) * front.step > left:
+            front.step = left / end_slope(front)
+        if front.count > MANY_PIECES:
+            front.slack = max(front.slack, plan.tolerance * pow(1.02, front.count - MANY_PIECES))
+    return 0
+
+
+cdef int find_start(Sampler sampler, const Plan *plan, Point *point) except -1 nogil:
+    """Improve on `point` until it is near the median, or as near as the function gets."""
+    cdef double low = -INFINITY, high = INFINITY, stride = plan.step
+    cdef double top = min(plan.horizon, FARTHEST)
+    cdef Point probe = Point(min(plan.start, top), 0, 0)
+    for _ in range(200):
+        sampler.sample(&probe.u, 1, &probe.level, &probe.error)
+        if fabs(probe.level) < fabs(point.level) - 1e-3:
+            point[0] = probe
+        if fabs(probe.level) < 3 or isnan(probe.level):
+            break
+        if probe.level < 0:
+            low = probe.u
+        else:
+            high = probe.u
+        if low >= top or high <= -FARTHEST or high - low < resolution(probe.u):
+            break
+        if isfinite(high - low):
+            probe.u = 0.5 * (low + high)
+        else:
+            probe.u = max(-FARTHEST, min(top, probe.u - copysign(stride, probe.level)))
+            stride *= 2
+    if not isfinite(point.level):
+        # Nothing to march along: stand in a point that is past the depth.
+        point[0] = Point(probe.u, copysign(2 * plan.depth, probe.level), 0)
+        return 0
+    return 1
+
+
+cdef void lay_ray(const Plan *plan, const Front *front, outlast_piece *ray) noexcept nogil:
+    memset(ray, 0, sizeof(outlast_piece))
+    ray.center, ray.inverse_radius = front.edge.u, 1
+    ray.coefficients[0] = front.edge.level
+    ray.coefficients[1] = max(end_slope(front), 1e-300) if front.count else 1.0
+    if front.direction * front.edge.level < plan.trusted and not is_finished(plan, front):
+        ray.error = 1
+
+
+cdef int assemble(
+    const Plan *plan, Point start, const Front *down, const Front *up, outlast_curve *out
+) except -1 nogil:
+    allocate(out, down.count + up.count + 2)
+    cdef Py_ssize_t i, place, middle = down.count + 1
+    cdef int power
+    out.edges[middle], out.levels[middle] = start.u, start.level
+    for i in range(up.count):
+        place = middle + i
+        out.pieces[place] = up.done[i].piece
+        out.edges[place + 1], out.levels[place + 1] = up.done[i].far.u, up.done[i].far.level
+    for i in range(down.count):
+        place = middle - 1 - i
+        out.pieces[place] = down.done[i].piece
+        out.edges[place], out.levels[place] = down.done[i].far.u, down.done[i].far.level
+        out.pieces[place].inverse_radius *= -1
+        for power in range(1, NODES, 2):
+            out.pieces[place].coefficients[power] *= -1
+    lay_ray(plan, down, &out.pieces[0])
+    lay_ray(plan, up, &out.pieces[out.count - 1])
+    out.edges[0] = out.levels[0] = -INFINITY
+    out.edges[out.count] = out.levels[out.count] = INFINITY
+    return 0
+
+
+cdef int march(Sampler sampler, const Plan *plan, outlast_curve *out) except -1 nogil:
+    cdef Point start = Point(0, INFINITY, 0)
+    cdef bint found = find_start(sampler, plan, &start)
+    cdef Front down = Front(start, -1, plan.step, 0, NULL, 0)
+    cdef Front up = Front(start, 1, plan.step, 0, NULL, 0)
+    try:
+        if found:
+            advance(sampler, plan, &down)
+            if down.count:
+                up.step = max(down.done[0].width, plan.step / 16)
+            advance(sampler, plan, &up)
+        assemble(plan, start, &down, &up, out)
+    finally:
+        free(down.done)
+        free(up.done)
+    return 0
+
+
+def tabulate(
+    Sampler sampler,
+    *,
+    double tolerance,
+    double trusted,
+    double depth,
+    const double[::1] kinks,
+    double start=0,
+    double step=1,
+    double horizon=INFINITY,
+    bint monotone=False,
+):
+    cdef Plan plan = Plan(
+        tolerance, trusted, depth, start, step, horizon, &kinks[0], kinks.shape[0], monotone
+    )
+    cdef Curve curve = Curve()
+    with nogil:
+        march(sampler, &plan, &curve.data)
+    return curve

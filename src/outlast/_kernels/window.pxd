@@ -1,0 +1,23 @@
+from libc.stdint cimport int64_t
+
+from outlast._kernels.folds cimport Folds, Instant
+from outlast._kernels.runtime cimport Buffer
+
+
+# The log-odds of at least j failures at one position, for j = sure + 1 to sure + length.
+# Up to `sure` failures are as good as certain, and more than the window holds as good as
+# impossible, unless the window ends at the last count that was asked for.
+cdef struct Window:
+    int64_t sure
+    Py_ssize_t length
+    Buffer levels, errors
+
+
+cdef struct Question:
+    Instant at
+    int64_t last  # the largest count that matters
+    double depth  # log-odds beyond this are as good as infinite
+
+
+cdef int append(Window *window, const Question *question, double level, double error) except -1 nogil
+cdef int fill(Window *window, Folds folds, const Question *question) except -1 nogil

@@ -1,0 +1,1 @@
+"""Cold standby: positions that draw on one store of spares."""

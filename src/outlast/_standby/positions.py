@@ -1,0 +1,183 @@
+"""The operating positions of a system: their lives and ages, in groups of like ones."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from outlast import _arguments as check
+from outlast._arrays import Floats, Integers, least_float
+from outlast._distributions.adapters import as_distributions, as_named_distribution
+from outlast._distributions.base import Distribution
+from outlast._errors import LimitError
+
+MOST_POSITIONS = 10**9
+MOST_SPARES = 10**6
+
+
+class Group(NamedTuple):
+    life: Distribution
+    age: float
+    copies: int
+
+
+def is_fixed(life: Distribution) -> bool:
+    low, high = life.support()
+    return low == high
+
+
+class Timetable(NamedTuple):
+    """Failures at j * step - head start, for j = 1, 2, ..., at `copies` positions each."""
+
+    steps: Floats
+    head_starts: Floats
+    copies: Integers
+
+    def _times(self, counts: Floats) -> Floats:
+        return np.maximum(counts * self.steps - self.head_starts, 0)
+
+    def _counts(self, t: float) -> Floats:
+        counts = np.where(self.steps > 0, np.floor((t + self.head_starts) / self.steps), math.inf)
+        counts = np.nan_to_num(counts, nan=0.0, posinf=1e18)
+        # The quotient may round across a whole number; the times themselves decide.
+        counts += self._times(counts + 1) <= t
+        return counts - ((counts > 0) & (self._times(counts) > t))
+
+    def failures_by(self, t: float) -> int:
+        with np.errstate(all="ignore"):
+            return int(self._counts(t) @ self.copies)
+
+    def time_of(self, failure: int) -> float:
+        """When the failure of this number comes, counting from 1."""
+        if not np.isfinite(self.steps).any():
+            return math.inf
+        if not self.steps.all():
+            return 0.0
+        if self.steps.size == 1:
+            return float(self._times(np.array([-(-failure // int(self.copies[0]))]))[0])
+        reached = least_float(lambda t: np.array([self.failures_by(t[0]) >= failure]), 0, 1e308, 1)
+        return float(reached[0])
+
+    def times_within(self, low: float, high: float, most: int) -> Floats:
+        """The distinct times in [low, high]; at most `most` of each group's, from the earliest."""
+        with np.errstate(all="ignore"):
+            first = np.maximum(self._counts(low), 1)
+            rows = int(np.max(np.minimum(self._counts(high) - first, most), initial=0)) + 1
+            times = self._times(first + np.arange(rows)[:, None])
+        return np.unique(times[(times >= low) & (times <= high) & (times < math.inf)])
+
+
+@dataclass(frozen=True)
+class Positions:
+    """`life` is one law or one per position; `ages` is None, one age or one per position."""
+
+    life: Distribution | tuple[Distribution, ...]
+    count: int
+    ages: float | tuple[float, ...] | None
+
+    @classmethod
+    def checked(cls, life: object, count: object, ages: object, count_name: str) -> Self:
+        lives: Any
+        if check.is_sequence(life):
+            lives = as_distributions("life", life)
+        else:
+            lives = as_named_distribution("life", life)
+        checked_ages: float | tuple[float, ...] | None = None
+        if check.is_sequence(ages):
+            items = enumerate(check.sequence("ages", ages, "a list of ages"))
+            checked_ages = tuple(check.non_negative(f"ages[{i}]", age) for i, age in items)
+        elif ages is not None:
+            checked_ages = check.non_negative("ages", ages)
+
+        lists = {"life": lives, "ages": checked_ages}
+        lengths = {name: len(value) for name, value in lists.items() if isinstance(value, tuple)}
+        if count is None:
+            count = next(iter(lengths.values()), 1)
+        positions = cls(lives, check.whole(count_name, count, 1), checked_ages)
+        for name, length in lengths.items():
+            if length != positions.count:
+                raise ValueError(
+                    f"{name} must have one entry for each of the {positions.count} positions "
+                    f"({count_name}={positions.count}), got {length}"
+                )
+        positions._check_lives()
+        return positions
+
+    def _check_lives(self) -> None:
+        for life in self.lives:
+            if life._atoms().size and not is_fixed(life):
+                raise ValueError(
+                    f"life must be continuous or Fixed, got {life._brief()}, which is partly "
+                    f"discrete: its cdf jumps at {life._atoms()[0]:g}"
+                )
+        for life, age, _ in self.groups:
+            if age and age >= life.support()[1]:
+                raise ValueError(
+                    f"ages must be below {life.support()[1]:g}, by when every "
+                    f"{life._brief()} has failed, got {age:g}"
+                )
+
+    @cached_property
+    def groups(self) -> tuple[Group, ...]:
+        if not isinstance(self.life, tuple) and not isinstance(self.ages, tuple):
+            return (Group(self.life, self.ages or 0.0, self.count),)
+        lives = self.life if isinstance(self.life, tuple) else [self.life] * self.count
+        ages = self.ages if isinstance(self.ages, tuple) else [self.ages or 0.0] * self.count
+        counts = Counter(zip(lives, ages, strict=True))
+        return tuple(Group(life, age, copies) for (life, age), copies in counts.items())
+
+    @cached_property
+    def lives(self) -> dict[Distribution, list[Group]]:
+        """The groups of each distinct life."""
+        by_life: dict[Distribution, list[Group]] = {}
+        for group in self.groups:
+            by_life.setdefault(group.life, []).append(group)
+        return by_life
+
+    @property
+    def common_life(self) -> Distribution | None:
+        """The life of all positions, if they are alike and new."""
+        first, *others = self.groups
+        return None if others or first.age else first.life
+
+    @cached_property
+    def earliest(self) -> Timetable:
+        return _timetable(self.groups, 0)
+
+    @cached_property
+    def latest(self) -> Timetable:
+        return _timetable(self.groups, 1)
+
+    @cached_property
+    def scheduled(self) -> Timetable:
+        """The failures of the positions whose life is fixed."""
+        return _timetable(tuple(group for group in self.groups if is_fixed(group.life)), 0)
+
+    @cached_property
+    def is_rough(self) -> bool:
+        """Whether a life's density has a kink or a jump, inside its support or at a finite end."""
+        return any(
+            life._kinks().size or (life.support()[1] < math.inf and not is_fixed(life))
+            for life in self.lives
+        )
+
+    def check_limits(self, spares: int, count_name: str = "operating") -> None:
+        for name, value, most in (
+            (count_name, self.count, MOST_POSITIONS),
+            ("spares", spares, MOST_SPARES),
+        ):
+            if value > most:
+                raise LimitError(
+                    f"{name} is {value:,}, past the limit of {most:,}; a system this large is "
+                    "close to normal, so use approx_cdf or standby_cdf_from_moments"
+                )
+
+
+def _timetable(groups: tuple[Group, ...], end: int) -> Timetable:
+    """As if every life were at one end of its support."""
+    steps = np.array([group.life.support()[end] for group in groups])
+    ages = np.array([group.age for group in groups])
+    return Timetable(steps, np.minimum(ages, steps), np.array([g.copies for g in groups], np.int64))

@@ -1,0 +1,104 @@
+"""Draws system lives by running the replacements, independently of the exact route."""
+
+import math
+
+import numpy as np
+
+from outlast._arrays import Floats, log_complement
+from outlast._distributions.base import Distribution
+from outlast._distributions.residual import draw_residuals
+from outlast._kernels.simulate import SIDE_BY_SIDE, replace_in_batches, replace_one_by_one
+from outlast._standby.positions import Positions, is_fixed
+
+_BLOCK = 1 << 15  # lives drawn at once: enough to hide Python's cost, and within the cache
+_MOST_IN_BATCHES = 96  # with more positions, a heap beats sorted insertion
+
+
+def systems_per_chunk(positions: Positions, spares: int) -> int:
+    return max(SIDE_BY_SIDE, (1 << 20) // (_width(positions, spares) + spares))
+
+
+def simulate(
+    positions: Positions, spares: int, switch: float, generator: np.random.Generator, count: int
+) -> Floats:
+    values = np.empty(count)
+    width = _width(positions, spares)
+    in_batches = switch == 1 and len(positions.lives) == 1 and width <= _MOST_IN_BATCHES
+    rows = max(_BLOCK // (width + (min(spares, 64) if in_batches else 0)), 1)
+    rows = -(-rows // SIDE_BY_SIDE) * SIDE_BY_SIDE if in_batches else rows
+    store = None if in_batches else _Store(positions, spares * count, generator)
+    for start in range(0, count, rows):
+        out = values[start : start + rows]
+        if store is None:
+            out[:] = _in_batches(positions, spares, generator, out.size)
+        else:
+            store.run(spares, switch, out)
+    return values
+
+
+def _uses_order_statistics(positions: Positions, spares: int) -> bool:
+    """Only the first spares + 1 units to fail can matter, so the rest need not be drawn."""
+    return positions.common_life is not None and positions.count > 32 * (spares + 1)
+
+
+def _width(positions: Positions, spares: int) -> int:
+    return spares + 1 if _uses_order_statistics(positions, spares) else positions.count
+
+
+def _first_lives(
+    positions: Positions, spares: int, generator: np.random.Generator, count: int
+) -> Floats:
+    """A row per system, with the positions in the order of `positions.lives`."""
+    if _uses_order_statistics(positions, spares):
+        # Renyi: between failures, the cumulative hazard grows by an exponential over the survivors.
+        spacings = generator.standard_exponential((count, spares + 1))
+        log_sf = -np.cumsum(spacings / (positions.count - np.arange(spares + 1)), axis=1).ravel()
+        times = positions.groups[0].life._times_at(log_complement(log_sf) - log_sf).value
+        return times.reshape(spacings.shape)
+    columns = []
+    for life, groups in positions.lives.items():
+        ages = np.repeat([group.age for group in groups], [group.copies for group in groups])
+        if ages.any() and not is_fixed(life):
+            columns.append(draw_residuals(life, ages, generator, count))
+        else:
+            columns.append(life._draw(generator, count * ages.size).reshape(count, -1) - ages)
+    return np.concatenate(columns, axis=1)
+
+
+def _in_batches(
+    positions: Positions, spares: int, generator: np.random.Generator, count: int
+) -> Floats:
+    batches = -(-count // SIDE_BY_SIDE)
+    first = np.sort(_first_lives(positions, spares, generator, batches * SIDE_BY_SIDE), axis=1)
+    first = first[:, : spares + 1].reshape(batches, SIDE_BY_SIDE, -1)
+    due = np.ascontiguousarray(first.transpose(0, 2, 1))
+    at_once = max(_BLOCK // (batches * SIDE_BY_SIDE), 1)
+    for done in range(0, spares, at_once):
+        shape = batches, min(at_once, spares - done), SIDE_BY_SIDE
+        lives = positions.groups[0].life._draw(generator, math.prod(shape))
+        replace_in_batches(due, lives.reshape(shape))
+    return due[:, 0, :].ravel()[:count]
+
+
+class _Store:
+    """Pools of spare lives, one for each distinct life, drawn again as they run out."""
+
+    def __init__(self, positions: Positions, needed: int, generator: np.random.Generator) -> None:
+        self._positions, self._generator = positions, generator
+        self._lives: list[Distribution] = list(positions.lives)
+        size = max(min(needed, _BLOCK) // len(self._lives), 64)
+        self._pools = np.empty((len(self._lives), size))
+        self._left = np.zeros(len(self._lives), np.int64)
+
+    def _refill(self, kind: int) -> None:
+        self._pools[kind] = self._lives[kind]._draw(self._generator, self._pools.shape[1])
+
+    def run(self, spares: int, switch: float, out: Floats) -> None:
+        first = _first_lives(self._positions, spares, self._generator, out.size)
+        copies = [sum(g.copies for g in groups) for groups in self._positions.lives.values()]
+        kinds = np.repeat(np.arange(len(copies)), copies if len(copies) > 1 else first.shape[1])
+        replacements = np.full(out.size, spares, np.int64)
+        if switch < 1:
+            working = self._generator.geometric(1 - switch, out.size) - 1
+            replacements = np.minimum(replacements, working)
+        replace_one_by_one(first, kinds, replacements, self._pools, self._left, self._refill, out)

@@ -1,0 +1,136 @@
+"""How many spares a mission needs."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from outlast import _arguments as check
+from outlast._distributions.adapters import DistributionLike
+from outlast._distributions.precision import PROMISE, ROUGH_PROMISE, STANDARD, Precision
+from outlast._errors import LimitError, warn_caller
+from outlast._standby.exact import Counter
+from outlast._standby.positions import MOST_SPARES, Positions
+
+_TIE = 1e-11  # log-odds this close to the target meet it: the difference is rounding
+
+
+class Mission:
+    """The log-odds of failure within one mission, for any number of spares.
+
+    All numbers share their folds, which are built only up to the end of the mission.
+    """
+
+    def __init__(self, positions: Positions, duration: float, switch: float, depth: float) -> None:
+        positions.check_limits(0)
+        self._positions, self._duration, self._switch = positions, duration, switch
+        self._precision = Precision(STANDARD.tolerance, depth)
+        self._counter: Counter | None = None
+        self._capacity = -1
+        self._known: dict[int, tuple[float, float]] = {}
+        self.promise = ROUGH_PROMISE if positions.is_rough else PROMISE
+
+    def level_and_error(self, spares: int) -> tuple[float, float]:
+        spares = spares if self._switch else 0
+        if spares not in self._known:
+            if self._counter is None or spares > self._capacity:
+                # More spares need finer folds. Most missions never outgrow the first set.
+                self._capacity = 254 if spares <= 254 else 16_384 if spares <= 16_384 else MOST_SPARES
+                self._counter = Counter(
+                    self._positions,
+                    self._capacity,
+                    self._switch or 1.0,
+                    self._precision,
+                    self._duration,
+                )
+            levels, errors = self._counter.levels_at(self._duration, np.array([spares], np.int64))
+            self._known[spares] = float(levels[0]), float(errors[0])
+        return self._known[spares]
+
+    def level(self, spares: int) -> float:
+        return self.level_and_error(spares)[0]
+
+    def least_spares(self, target: float) -> int:
+        """The least number whose log-odds are at most the target, by galloping and bisection."""
+        too_few, enough = -1, 0
+        while self.level(enough) > target:
+            if too_few >= 0 and self._has_levelled_off(too_few, enough):
+                raise self._out_of_reach(enough)
+            if enough == MOST_SPARES:
+                raise LimitError(
+                    f"this mission needs more than the limit of {MOST_SPARES:,} spares; so many "
+                    "failures are close to normal, so use RenewalProcess.mean and .var"
+                )
+            too_few, enough = enough, min(2 * enough + 2, MOST_SPARES)
+        while enough - too_few > 1:
+            middle = (too_few + enough) // 2
+            too_few, enough = (middle, enough) if self.level(middle) > target else (too_few, middle)
+        self._warn_if_unsure([enough, too_few] if enough else [0], target)
+        return enough
+
+    def _has_levelled_off(self, fewer: int, more: int) -> bool:
+        """Whether only failed changeovers are left, which no spare can help."""
+        if self._switch == 1 or not self.level(fewer) - self.level(more) <= 1e-13:
+            return self._switch == 0
+        # A flat stretch may also be a gap between two populations; the count itself decides.
+        plain = Mission(self._positions, self._duration, 1.0, self._precision.depth + 40)
+        return plain.level(more) < min(self.level(more), -self.level(more)) - 30
+
+    def _out_of_reach(self, spares: int) -> ValueError:
+        level = self.level(spares)
+        reliability, risk = (math.exp(-np.logaddexp(0, sign * level)) for sign in (1, -1))
+        return ValueError(
+            f"the target is out of reach with switch={self._switch:g}: however many spares there "
+            f"are, the best reachable reliability is {reliability:.9g} (a risk of {risk:.6g})"
+        )
+
+    def _warn_if_unsure(self, candidates: list[int], target: float) -> None:
+        for spares in candidates:
+            level, error = self.level_and_error(spares)
+            if error > max(self.promise, abs(level - target)):
+                warn_caller(
+                    f"the risk with {spares} spares may be off by about {error:.0e}, relatively, "
+                    "which is more than its distance from the target; the count may be wrong"
+                )
+                return
+
+
+def target_level(reliability: object, risk: object) -> float:
+    """The largest log-odds of failure that meet the target."""
+    if (reliability is None) == (risk is None):
+        raise ValueError(
+            f"give exactly one of reliability and risk, got reliability={reliability!r} and "
+            f"risk={risk!r}"
+        )
+    if risk is not None:
+        chance = check.open_probability("risk", risk)
+        return math.log(chance) - math.log1p(-chance) + _TIE
+    chance = check.open_probability("reliability", reliability)
+    # A reliability that rounds to the target meets it.
+    return math.log(1 - chance + math.ulp(chance) / 2) - math.log(chance) + _TIE
+
+
+def spares_needed(
+    life: DistributionLike | Iterable[DistributionLike],
+    *,
+    operating: int | None = None,
+    mission: float,
+    reliability: float | None = None,
+    risk: float | None = None,
+    ages: float | Iterable[float] | None = None,
+    switch: float = 1.0,
+) -> int:
+    """The least number of spares with which a `ColdStandby` system outlives the mission.
+
+    Give either the `reliability` to reach or the `risk` to stay within; a risk can be far
+    smaller than the 1e-16 that a reliability can show. The other arguments are `ColdStandby`'s.
+
+    Raises:
+        ValueError: If failed changeovers put the target out of reach. The message gives the best
+            reachable reliability.
+    """
+    positions = Positions.checked(life, operating, ages, "operating")
+    duration = check.non_negative("mission", mission)
+    target = target_level(reliability, risk)
+    switch = check.probability("switch", switch)
+    return Mission(positions, duration, switch, abs(target) + 20).least_spares(target)
