@@ -36,8 +36,11 @@ TARGET static double panel_sums(const outlast_panel *panel, double *sums)
     vec level[PANEL_VECTORS], slope[PANEL_VECTORS], partner_level[PANEL_VECTORS];
 
     EACH_VECTOR {
-        vec v = v_fma(v_load(panel->nodes + i * LANES), v_set(radius), v_set(panel->low + radius));
-        x[i] = v_local(own, v);
+        vec node = v_load(panel->nodes + i * LANES);
+        vec v = v_fma(node, v_set(radius), v_set(panel->low + radius));
+        /* Not from v: a piece beside a kink may be only a few hundred floats wide. */
+        x[i] = v_mul(v_fma(node, v_set(radius), v_set((panel->low - own->center) + radius)),
+                     v_set(own->inverse_radius));
         y[i] = v_local(partner, partner_coordinate(panel, v));
         level[i] = v_set(own->coefficients[OUTLAST_DEGREE]);
         slope[i] = v_set(0.0);

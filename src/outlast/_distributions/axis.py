@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from outlast._arrays import Floats, log_expit
+from outlast._arrays import EPSILON, Floats, log_expit
 from outlast._distributions.precision import STANDARD, Precision
 
 
@@ -118,9 +118,10 @@ class AxisTimes(Times):
         exact = self._log_gap + _log_quotient(self.axis.unit, scale)
         if start == self.axis.origin:
             return exact
-        distance = (self.axis.origin - start) + scaled_exp(self.axis.unit, self._log_gap)
+        gap = scaled_exp(self.axis.unit, self._log_gap)
+        distance = (self.axis.origin - start) + gap
         # Within rounding of a kink is at it, so that the kink can be the edge of a piece.
-        distance[distance <= 4e-16 * start] = 0
+        distance[distance < EPSILON * (4 * start + 8 * gap * np.abs(self._log_gap))] = 0
         return np.where(distance < math.inf, log_ratio(distance, scale), exact)
 
     def log_room(self, end: float, scale: float) -> Floats:

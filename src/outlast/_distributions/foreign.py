@@ -85,13 +85,11 @@ class FrozenScipy(Tabulated):
         low, high = map(float, family.support(*self._shapes))
         if self._is_cut:
             low = -self._loc / self._scale
-        excess = float(quietly(family.ppf, 0.5, *self._shapes)) - low
-        axis = Axis.over(low, high, excess if 0 < excess < math.inf else 1.0)
-        return CheckedTails(family, self._shapes, axis, self._below_zero)
+        return CheckedTails(family, self._shapes, low, high, self._below_zero)
 
     def _kinks(self) -> Floats:
-        bins = getattr(self._frozen.dist, "_hbins", ())
-        return self._loc + self._scale * np.asarray(bins, dtype=float)[1:-1]
+        bins: Floats = np.asarray(getattr(self._frozen.dist, "_hbins", ()), dtype=float)
+        return self._loc + self._scale * bins[1:-1]
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
         axis = Axis.over(*self._support, self._scale * self._checked.axis.unit)

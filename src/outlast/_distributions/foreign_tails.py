@@ -6,17 +6,18 @@ Many families compute one tail as 1 minus the other, or take the log of a number
 import math
 import warnings
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from outlast._arrays import EPSILON, Floats, log_complement
 from outlast._distributions.axis import Axis, Times
-from outlast._distributions.precision import Tails
+from outlast._distributions.precision import Estimate, Tails
 
 # An exp-sinh rule for the half line. Every second node gives the same rule at half the density.
-_STEP = 0.1
-_TAU = _STEP * np.arange(-38, 62)[:, None]
+_STEP = 1 / 16
+_TAU = _STEP * np.arange(-60, 96)[:, None]
 _DISTANCES = np.exp(_TAU - np.exp(-_TAU))
 _LOG_WEIGHTS = np.log(_STEP * _DISTANCES * (1 + np.exp(-_TAU)))
 
@@ -39,9 +40,13 @@ class _End(NamedTuple):
 class CheckedTails:
     """For the family without loc and scale, whose own arithmetic near an end is then exact."""
 
-    def __init__(self, family: Any, shapes: list[float], axis: Axis, below_zero: float) -> None:
-        self.axis, self._family, self._shapes = axis, family, shapes
-        self._below_zero = below_zero
+    def __init__(
+        self, family: Any, shapes: list[float], low: float, high: float, below_zero: float
+    ) -> None:
+        self._family, self._shapes, self._below_zero = family, shapes, below_zero
+        median = self._call("ppf", np.array([0.5]))
+        self.axis = axis = Axis.over(low, high, median[0] - low if median[0] > low else 1.0)
+        self._median = np.nan_to_num(axis.coordinate(Times(median))[0], posinf=30, neginf=-700)
         # SciPy's fallback for a missing cdf is a quadrature that is good to about 1e-8.
         self._is_numeric = type(family)._cdf.__qualname__ == "rv_continuous._cdf"
         log_unit = math.log(axis.unit)
@@ -60,16 +65,20 @@ class CheckedTails:
 
     def _end(self, limit: float, inward: int) -> _End:
         """The outermost place up to `limit` at which SciPy's density has all its digits."""
-        places = limit * 0.8 ** np.arange(30)[:, None] + inward * 3.0 * np.arange(3)
+        places = limit * 0.8 ** np.arange(30)[:, None] + inward * 2.0 * np.arange(4)
         x, u = self._rounded(places)
         log_pdf = self._call("logpdf", x)
         is_sound = (np.abs(log_pdf) < 700).all(axis=1) | (np.abs(log_pdf[:, 0]) > 750)
         is_sound &= np.isfinite(log_pdf).all(axis=1)
-        slopes = np.diff(log_pdf + self.axis.log_speed(u), axis=1) / np.diff(u, axis=1)
-        bends = np.abs(slopes[:, 0] - slopes[:, 1]) / 3
+        logs = log_pdf + self.axis.log_speed(u)
+        slopes = np.diff(logs, axis=1) / np.diff(u, axis=1)
+        # A smooth factor beside the power fades like the distance; extrapolate it away.
+        limits = slopes[:, :-1] - np.diff(slopes, axis=1) / math.expm1(2)
+        rounding = 8 * EPSILON * (np.abs(logs[:, 0]) + np.abs(u[:, 0]))
+        bends = np.maximum(np.abs(limits[:, 0] - limits[:, 1]) - rounding, 0)
         for row in np.flatnonzero(is_sound)[:1]:
             if row == 0 or bends[row] < 1e-12:
-                return _End(places[row, 0], slopes[row, 0], bends[row])
+                return _End(places[row, 0], limits[row, 0], bends[row])
         return _End(limit, math.nan, 0.0)
 
     def _onto_floats(self, u: Floats) -> tuple[Floats, Floats, Floats]:
@@ -92,52 +101,66 @@ class CheckedTails:
         """The log of the density's integral from u outward, and its relative error."""
         step = 1e-4
         before, here, after = self._log_density(u + step * np.arange(-1, 2)[:, None])
-        rate = np.abs(after - before) / (2 * step) + np.sqrt(np.abs(after + before - 2 * here)) / step
+        rate = (
+            np.abs(after - before) / (2 * step) + np.sqrt(np.abs(after + before - 2 * here)) / step
+        )
         rate = np.where(np.isfinite(rate), np.maximum(rate, 1e-3), 1.0)
         logs = self._log_density(u + outward * _DISTANCES / rate)
         terms = logs + _LOG_WEIGHTS - np.log(rate)
         largest = terms.max(axis=0)
         shares = np.exp(terms - largest)
         total = shares.sum(axis=0)
-        # The last term bounds what lies beyond the rule; a density cut off by underflow, likewise.
         is_cut = (logs == -math.inf).any(axis=0) & (here < -660)
-        error = (np.abs(total - 2 * shares[::2].sum(axis=0)) + shares[-1]) / total
+        error = np.abs(total - 2 * shares[::2].sum(axis=0)) / total
+        # Once the rule has settled on a smooth density, halving its step doubles its digits.
+        coarser = np.abs(total - 4 * shares[::4].sum(axis=0)) / total
+        error = np.where(error < coarser**1.6, error**1.6, error) + shares[-1] / total
+        # SciPy may have taken the log of a density that underflows.
         error = np.where(is_cut, np.maximum(error, np.exp(-708 - here)), error)
         return largest + np.log(total), np.where(np.isnan(error), math.inf, error)
 
-    def _claimed(self, u: Floats) -> tuple[Floats, Floats, Floats]:
-        """SciPy's smaller tail, its direction, and its error if it is 1 minus the other."""
+    @cached_property
+    def _is_complete(self) -> bool:
+        """Whether the rule finds all the mass, so that no peak is too narrow for it."""
+        halves, _ = self._integral(np.full(2, self._median), np.array([-1.0, 1.0]))
+        return bool(abs(np.exp(halves).sum() + self._below_zero - 1) < 1e-12)
+
+    def _claimed(self, u: Floats) -> tuple[Floats, Floats]:
+        """The log of SciPy's smaller tail, and the absolute error that its arithmetic may have."""
         x, _, correction = self._onto_floats(u)
-        log_cdf = self._call("logcdf", x)
-        is_upper = np.where(np.isnan(log_cdf), u > 0, log_cdf > -math.log(2))
-        logs = log_cdf.copy()
-        logs[is_upper] = self._call("logsf", x[is_upper])
-        if self._below_zero:
-            lost = np.minimum(math.log(self._below_zero) - logs, 0)
-            logs = np.where(is_upper, logs, logs + log_complement(lost))
-        logs = np.where(np.isnan(logs + correction), -math.inf, logs + correction)
-        rounding = 1e-7 if self._is_numeric else 4 * EPSILON
-        return logs, np.where(is_upper, 1.0, -1.0), rounding * np.exp(-logs)
+        # Not logcdf and logsf: their fallbacks solve for the median in every call.
+        is_upper = u > self._median
+        tail = np.empty(u.size)
+        tail[is_upper] = self._call("sf", x[is_upper])
+        tail[~is_upper] = self._call("cdf", x[~is_upper]) - self._below_zero
+        logs = np.log(np.where(tail > 1e-300, tail, 0.0)) + correction
+        rounding = 4 * EPSILON * (1 + np.nan_to_num(np.abs(x) * self._call("pdf", x)))
+        return np.where(np.isnan(logs), -math.inf, logs), rounding + 1e-7 * self._is_numeric
+
+    def _better_of_two(self, u: Floats, integral: Floats, integral_error: Floats) -> Estimate:
+        claimed, doubt = self._claimed(u)
+        difference = np.nan_to_num(np.abs(claimed - integral), nan=math.inf)
+        is_explained = np.abs(np.exp(claimed) - np.exp(integral)) <= 100 * doubt
+        doubt = doubt * np.exp(-claimed)
+        # A sure integral far from the claim has missed a peak, or else SciPy is wrong: say so.
+        claim_error = np.where(
+            integral_error < 1e-14, difference, np.minimum(doubt, difference + integral_error)
+        )
+        use_integral = (integral_error < doubt) & (is_explained | (integral_error > 1e-14))
+        return Estimate(
+            np.where(use_integral, integral, claimed),
+            np.where(use_integral, integral_error, claim_error),
+        )
 
     def at(self, u: Floats) -> Tails:
-        claimed, outward, doubt = self._claimed(u)
-        integral, integral_error = self._integral(u, outward)
-        difference = np.abs(claimed - integral)
-        is_explained = np.abs(np.exp(claimed) - np.exp(integral)) <= 100 * doubt * np.exp(claimed)
-        is_explained |= (claimed == -math.inf) & (integral < -30)
-        is_settled = integral_error < 1e-7
-        use_integral = np.where(is_settled, is_explained, integral_error < doubt)
-        use_integral &= (integral_error**2 < doubt) & np.isfinite(integral)
-
-        # Halving the step of the rule doubles its digits, once it has settled.
-        error = np.where(is_settled, integral_error**1.7, integral_error)
-        claim_error = np.where(
-            integral_error < 1e-11, difference, np.minimum(doubt, difference + integral_error)
-        )
-        error = np.where(use_integral, error, np.where(np.isnan(claim_error), doubt, claim_error))
-        low, high = self._ends
-        error += low.bend * np.maximum(low.u - u, 0) * (1 + np.maximum(low.u - u, 0))
-        error += high.bend * np.maximum(u - high.u, 0) * (1 + np.maximum(u - high.u, 0))
-
-        smaller = np.where(use_integral, integral, claimed) - math.log1p(-self._below_zero)
+        outward = np.where(u > self._median, 1.0, -1.0)
+        smaller, error = self._integral(u, outward)
+        unsure = error > 1e-13 if self._is_complete else np.full(u.size, True)
+        if unsure.any():
+            smaller[unsure], error[unsure] = self._better_of_two(
+                u[unsure], smaller[unsure], error[unsure]
+            )
+        for end, beyond in zip(self._ends, (self._ends[0].u - u, u - self._ends[1].u), strict=True):
+            error += np.where(beyond > 0, end.bend * beyond * (1 + beyond), 0.0)
+        smaller -= math.log1p(-self._below_zero)
         return Tails.from_level(outward * (log_complement(smaller) - smaller), error)

@@ -23,9 +23,9 @@ class Precision(NamedTuple):
         return self._replace(depth=self.depth + by)
 
 
-STANDARD = Precision(3e-12, 140.0)
+STANDARD = Precision(5e-12, 140.0)
 # Logs, quantiles and moments go on to the next of these where the one before is too shallow.
-TIERS = (STANDARD, Precision(3e-12, 750.0), Precision(3e-12, 3000.0))
+TIERS = (STANDARD, Precision(5e-12, 750.0), Precision(5e-12, 3000.0))
 
 
 class Estimate(NamedTuple):

@@ -76,31 +76,42 @@ class Residual(Distribution):
 
     def _log_mean_hazard(self, spans: Floats, precision: Precision) -> tuple[Floats, Floats]:
         """Over [age, age + span], by adaptive Gauss quadrature; with its relative error."""
-        owners, starts, width = np.arange(spans.size), np.zeros(spans.size), 1.0
+        # Panels grow from the age on, so that a hazard which dies away just after it is seen.
+        first = 1e-3 * (self.age - self.life.support()[0])
+        depths = np.clip(np.ceil(np.log(spans / first) / math.log(4)), 0, 40).astype(int)
+        owners = np.repeat(np.arange(spans.size), depths + 1)
+        ranks = np.arange(owners.size) - np.searchsorted(owners, owners)
+        starts = np.where(ranks < depths[owners], 0.25 ** (ranks + 1.0), 0.0)
+        widths = 0.25**ranks - starts
         total, error = np.zeros(spans.size), np.zeros(spans.size)
         log_scale = None
         while owners.size:
-            t = self.age + spans[owners, None] * (starts[:, None] + width * _WHOLE_AND_HALVES)
+            shares = starts[:, None] + widths[:, None] * _WHOLE_AND_HALVES
+            t = self.age + spans[owners, None] * shares
             logs, log_errors = self.life._log_hazard(Times(t.ravel(), precision))
             logs = logs.reshape(t.shape)
             if log_scale is None:
-                log_scale = np.maximum(logs.max(axis=1), -1e300)
+                log_scale = np.full(spans.size, -1e300)
+                np.maximum.at(log_scale, owners, logs.max(axis=1))
             values = np.exp(logs - log_scale[owners, None]).reshape(-1, 3, _NODES.size) @ _WEIGHTS
-            fine = width * (values[:, 1] + values[:, 2]) / 4
-            miss = np.abs(width * values[:, 0] / 2 - fine)
-            noise = 8 * EPSILON * (4 + np.abs(log_scale[owners]))
-            is_done = ~(miss > noise * np.maximum(total[owners], fine))
-            if width < 1e-14 or owners.size > 64 * spans.size:
+            fine = widths * (values[:, 1] + values[:, 2]) / 4
+            miss = np.abs(widths * values[:, 0] / 2 - fine)
+            noise = 8 * EPSILON * (16 + np.abs(log_scale[owners]))
+            is_done = ~(miss > noise * (total + np.bincount(owners, fine, spans.size))[owners])
+            if widths.max() < 1e-14 or owners.size > 100 * spans.size:
                 np.add.at(error, owners[~is_done], miss[~is_done])
                 is_done[:] = True
             if log_errors is not None:
                 # Only errors far above a table's usual slope error say anything.
                 worst = log_errors.reshape(t.shape).max(axis=1)
-                np.add.at(error, owners[is_done], (np.where(worst > 1e-9, worst, 0) * fine)[is_done])
+                np.add.at(
+                    error, owners[is_done], (np.where(worst > 1e-9, worst, 0) * fine)[is_done]
+                )
             np.add.at(total, owners[is_done], fine[is_done])
-            width /= 2
-            owners = np.repeat(owners[~is_done], 2)
-            starts = (starts[~is_done, None] + [0, width]).ravel()
+            owners, starts, widths = (
+                np.repeat(x[~is_done], 2) for x in (owners, starts, widths / 2)
+            )
+            starts[1::2] += widths[1::2]
         return np.log(total) + log_scale, np.nan_to_num(error / total)
 
     def _log_hazard(self, times: Times) -> Estimate:

@@ -23,16 +23,25 @@ class Segment:
 
     @classmethod
     def sampling(
-        cls, sampler: Sampler, axis: Axis, precision: Precision, kinks: Floats, step: float = 1.0
+        cls,
+        sampler: Sampler,
+        axis: Axis,
+        precision: Precision,
+        kinks: Floats,
+        step: float = 1.0,
+        horizon: float = math.inf,
     ) -> Self:
-        inner = kinks[(kinks > axis.origin) & (kinks < axis.end)]
+        places = axis.coordinate(Times(kinks[(kinks > axis.origin) & (kinks < axis.end)]))
+        # Just past each kink, so that the time itself falls in the smooth piece before it.
+        places += EPSILON * (1 + 3 * np.abs(places))
         curve = tabulate(
             sampler,
             tolerance=precision.tolerance,
             trusted=precision.depth,
             depth=precision.depth,
-            kinks=np.unique(axis.coordinate(Times(inner))),
+            kinks=np.unique(places),
             step=step,
+            horizon=max(axis.coordinate(Times(np.array([horizon])))[0], -1e4),
             monotone=True,
         )
         return cls(axis, curve, precision)

@@ -56,7 +56,10 @@ cdef double fit(const double *values, double start, double stop, outlast_piece *
     out.center = 0.5 * (start + stop)
     out.inverse_radius = 2 / (stop - start)
     out.error = 0
-    return fabs(series[DEGREE]) + fabs(series[DEGREE - 1]) / 2 + fabs(series[DEGREE - 2]) / 8
+    # The error is about twice the next term. Terms go in pairs, since symmetry can cancel one.
+    cdef double late = fabs(series[DEGREE]) + fabs(series[DEGREE - 1])
+    cdef double early = fabs(series[DEGREE - 2]) + fabs(series[DEGREE - 3])
+    return max(late * (late / early if late < early else 1.0), late / 8, early / 256)
 
 
 cdef void resample(const double *places, const double *values, double *out) noexcept nogil:

@@ -49,6 +49,7 @@ cdef struct Integral:
     double floor  # the answer is at least this
     double error
     double tolerance
+    double panels
 
 
 cdef struct Place:
@@ -101,13 +102,19 @@ cdef inline double panel_bound(
     )
 
 
+cdef inline double typical_size(double a, double b) noexcept nogil:
+    """|L| where a panel's mass is. At the middle two like errors add as sqrt(2), not as 2."""
+    return max(0.7, min(fabs(a), fabs(b)) if a * b > 0 else 0.0)
+
+
 cdef double inherited_share(
     const outlast_panel *panel, const Place *top, const Place *bottom
 ) noexcept nogil:
-    cdef double own = max(1.0, max(fabs(top.own), fabs(bottom.own)))
-    cdef double partner = min(top.partner, bottom.partner)
-    return panel.integrated.error * own + panel.partner.error * (
-        max(1.0, fabs(partner)) * expit(-partner)
+    return (
+        panel.integrated.error * typical_size(top.own, bottom.own)
+        + panel.partner.error
+        * typical_size(top.partner, bottom.partner)
+        * expit(-min(top.partner, bottom.partner))
     )
 
 
@@ -195,6 +202,7 @@ cdef void integrate(
             bottom.v, bottom.y = min(top.v, max(bottom.v, own_at(panel, edge_y))), edge_y
 
         for halvings in range(41):
+            integral.panels += 1
             bottom.own = piece_value(panel.integrated, bottom.v)
             bottom.partner = side * piece_value(panel.partner, bottom.y)
             if not panel_bound(&top, &bottom, integral) > negligible(integral):
@@ -222,7 +230,7 @@ cdef class SumOfTwo(Sampler):
         # The sum's tail is at most that of its parts, and often is no smaller.
         cdef double tolerance = allowance(self.tolerance, self.trusted, min(0.0, max(first, second)))
         cdef Integral integral = Integral(
-            log_expit(first) + log_expit(second), 0, 1, 0, min(tolerance / 16, 1e-4)
+            log_expit(first) + log_expit(second), 0, 1, 0, min(tolerance / 4, 1e-4), 0
         )
         cdef double log_corner = integral.log_scale
         cdef outlast_panel panel
@@ -236,6 +244,7 @@ cdef class SumOfTwo(Sampler):
             panel.unit_ratio = 1 / self.unit_ratio
             integrate(self.second, self.first, &panel, &integral)
         integral.total -= side * exp(log_corner - integral.log_scale)
+        self.work += 700 * integral.panels
         error[0] = integral.error / integral.total
         return integral.log_scale + log(integral.total) if integral.total > 0 else NAN
 
@@ -249,4 +258,4 @@ cdef class SumOfTwo(Sampler):
                 side = -side
                 tail = self.log_tail(u[i], side, &errors[i])
             levels[i] = side * (tail - log_complement(tail))
-        return spend(&self.work, 3e3 * n)
+        return spend(&self.work, 0)

@@ -115,9 +115,6 @@ cdef class Curve:
     def __dealloc__(self):
         release(&self.data)
 
-    def __reduce__(self):
-        return from_arrays, (self.edges, self.levels, self.pieces)
-
     @property
     def edges(self):
         return copied(self.data.edges, self.data.count + 1)
@@ -183,19 +180,3 @@ cdef copied(const double *values, Py_ssize_t count):
     cdef double[::1] out = result
     memcpy(&out[0], values, count * sizeof(double))
     return result
-
-
-def from_arrays(const double[::1] edges, const double[::1] levels, const double[:, ::1] pieces):
-    cdef Py_ssize_t count = pieces.shape[0]
-    if not (
-        count >= 2
-        and pieces.shape[1] == PIECE_FIELDS
-        and edges.shape[0] == levels.shape[0] == count + 1
-    ):
-        raise ValueError("these arrays do not describe a curve")
-    cdef Curve curve = Curve()
-    allocate(&curve.data, count)
-    memcpy(curve.data.edges, &edges[0], (count + 1) * sizeof(double))
-    memcpy(curve.data.levels, &levels[0], (count + 1) * sizeof(double))
-    memcpy(curve.data.pieces, &pieces[0, 0], count * sizeof(outlast_piece))
-    return curve

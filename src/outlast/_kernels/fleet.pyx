@@ -3,7 +3,7 @@
 import numpy as np
 
 from cpython.ref cimport PyObject
-from libc.math cimport INFINITY, exp, expm1, fabs, log, log1p
+from libc.math cimport INFINITY, exp, fabs, log
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
@@ -18,45 +18,46 @@ from outlast._kernels.window cimport Question, Window, fill
 cdef double NEGLIGIBLE = 28  # chances this many e-folds below the answer are left out
 
 
-cdef double law_from(
-    const Window *window, int64_t spares, double log_switch, Law *law
-) except? 1 nogil:
-    """Fill in the law of a position that does not end the system alone; return the log chance.
+cdef struct Fate:
+    double log_kept, log_lost  # whether a position ends the system alone; either may underflow
+
+
+cdef int law_from(
+    const Window *window, int64_t spares, double log_switch, Law *law, Fate *fate
+) except -1 nogil:
+    """The law of a position, given that it does not end the system alone.
 
     It does so with more failures than spares, or with a changeover that fails.
     """
+    fate[0] = Fate(-INFINITY, 0)
     if window.sure > spares:
-        return -INFINITY
-    cdef const double *levels = window.levels.data
+        return 0
     cdef bint overflows = window.sure + window.length > spares
     law.first, law.length = window.sure, window.length + (not overflows)
     cdef double *logs = reserve(&law.log_chances, law.length)
-    cdef double above = INFINITY, below, log_kept = 0, top = -INFINITY, kept = 0, lost = 0
+    cdef double above = INFINITY, below
     cdef Py_ssize_t j
     for j in range(law.length):
         # F_j - F_(j+1) = F_j S_(j+1) (1 - exp(L_(j+1) - L_j)), which cancels in neither tail.
-        below = levels[j] if j < window.length else -INFINITY
+        below = window.levels.data[j] if j < window.length else -INFINITY
         logs[j] = log_expit(above) + log_expit(-below) + log_complement(below - above)
         above = below
-    if overflows:
-        log_kept = log_expit(-above)
+    fate[0] = Fate(log_expit(-above), log_expit(above))
     if log_switch < 0:
+        fate.log_kept = -INFINITY
         for j in range(law.length):
-            if law.first + j:
-                lost -= exp(logs[j]) * expm1(log_switch * (law.first + j))
-                logs[j] += log_switch * (law.first + j)
-            top = max(top, logs[j])
-        if top == -INFINITY:
-            return top
-        for j in range(law.length):
-            kept += exp(logs[j] - top)
-        lost -= expm1(log_kept)
-        log_kept = log1p(-lost) if lost < 0.5 else top + log(kept)
+            fate.log_lost = log_add(
+                fate.log_lost, logs[j] + log_complement(log_switch * (law.first + j))
+            )
+            logs[j] += log_switch * (law.first + j)
+            fate.log_kept = log_add(fate.log_kept, logs[j])
+        if fate.log_lost < -1:
+            fate.log_kept = log_complement(fate.log_lost)
     for j in range(law.length):
-        logs[j] -= log_kept
+        logs[j] -= fate.log_kept
     while law.length > 1 and logs[law.length - 1] == -INFINITY:
         law.length -= 1
-    return log_kept
+    return 0
 
 
 cdef double inherited_error(
@@ -173,19 +174,22 @@ cdef class Fleet(Sampler):
 
     cdef int answer(self, const Question *question, double *level, double *error) except -1 nogil:
         cdef double log_kept = self.scheduled * self.log_switch if self.scheduled else 0
-        cdef double log_over, log_within
+        cdef double log_lost = -INFINITY, log_over, log_within
+        cdef Fate fate
         cdef Py_ssize_t g
         level[0], error[0] = INFINITY, 0
         for g in range(self.count):
             fill(&self.windows[g], <Folds>self.folds[g], question)
-            log_kept += self.laws[g].copies * law_from(
-                &self.windows[g], question.last - 1, self.log_switch, &self.laws[g]
-            )
+            law_from(&self.windows[g], question.last - 1, self.log_switch, &self.laws[g], &fate)
+            log_kept += self.laws[g].copies * fate.log_kept
+            log_lost = log_add(log_lost, log(self.laws[g].copies) + fate.log_lost)
             spend(&self.work, 200.0 * (1 + self.windows[g].length))
             if log_kept == -INFINITY:
                 return 0
         self.total.split(self.laws, self.count, question.last - 1, &log_over, &log_within)
-        log_over = log_add(log_complement(log_kept), log_kept + log_over)
+        if log_kept < -1e-30:  # else the chances of the loss simply add
+            log_lost = log_complement(log_kept)
+        log_over = log_add(log_lost, log_kept + log_over)
         log_within += log_kept
         level[0], error[0] = log_over - log_within, self.total.rounding
         for g in range(self.count):

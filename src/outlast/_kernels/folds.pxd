@@ -34,7 +34,8 @@ cdef class Folds:
     cdef double tolerance_at(self, int64_t count) noexcept nogil
     cdef Slot *slot(self, int64_t count) noexcept nogil
     cdef int make_room(self) except -1 nogil
-    cdef int build(self, int64_t count, outlast_curve *out) except -1 nogil
+    cdef int build(self, int64_t early, int64_t late, outlast_curve *out) except -1 nogil
+    cdef const outlast_curve *join(self, int64_t early, int64_t late) except NULL nogil
     cdef const outlast_curve *fold(self, int64_t count) except NULL nogil
     cdef int level(self, int64_t count, const Instant *at, double *level, double *error) except -1 nogil
     cdef int interpolate(

@@ -58,6 +58,7 @@ cdef double log_distance(
     if fabs(offset) <= rounding or (share == INFINITY and log_share < INFINITY):
         return log_share + log(unit / scale)
     offset += unit * share
+    rounding += 8 * DBL_EPSILON * unit * share * fabs(log_share)
     return log(offset / scale) if offset > rounding else -INFINITY
 
 
@@ -164,8 +165,8 @@ cdef class Folds:
         free(old)
         return 0
 
-    cdef int build(self, int64_t count, outlast_curve *out) except -1 nogil:
-        cdef int64_t early = count // 2 if self.spares is None else 1, late = count - early
+    cdef int build(self, int64_t early, int64_t late, outlast_curve *out) except -1 nogil:
+        cdef int64_t count = early + late
         cdef const outlast_curve *first = self.fold(early)
         cdef const outlast_curve *second
         if self.spares is None:
@@ -179,14 +180,15 @@ cdef class Folds:
         self.adder.tolerance, self.adder.trusted = self.tolerance_at(count), self.trusted
 
         cdef double kinks[MOST_KINKS]
-        cdef double start = coordinate_at(second, 0)
+        cdef const outlast_curve *longer = first if early > late else second
+        cdef double start = coordinate_at(longer, 0)
         cdef Instant horizon = instant_at(self.horizon)
         cdef Plan plan = Plan(
             self.adder.tolerance,
             self.trusted,
             self.trusted + DEPTH_MARGIN,
             start,
-            1.5 / second.pieces[piece_index(second, start)].inverse_radius,
+            1.5 / longer.pieces[piece_index(longer, start)].inverse_radius,
             INFINITY,
             &kinks[0],
             0,
@@ -204,13 +206,20 @@ cdef class Folds:
     cdef const outlast_curve *fold(self, int64_t count) except NULL nogil:
         if count == 1:
             return &self.first.data
+        if self.spares is None:
+            return self.join(count - count // 2, count // 2)
+        return self.join(1, count - 1)
+
+    cdef const outlast_curve *join(self, int64_t early, int64_t late) except NULL nogil:
+        """Fold early + late, built from those two if it is not there yet."""
+        cdef int64_t count = early + late
         cdef Slot *slot = self.slot(count)
         if slot.count:
             return slot.curve
         cdef outlast_curve *curve = <outlast_curve *>resized(NULL, sizeof(outlast_curve))
         curve.pieces = NULL
         try:
-            self.build(count, curve)
+            self.build(early, late, curve)
             self.make_room()
             slot = self.slot(count)
             slot.count, slot.curve, curve = count, curve, NULL
@@ -250,6 +259,11 @@ cdef class Folds:
             node = (i + NODES - 1) % NODES  # the two ends first: they may rule the block out
             offset = <int64_t>floor(0.5 * size * (1 + nodes()[node]) + 0.5)
             places[node] = 2.0 * offset / size - 1
+            # All blocks of one size have the same offsets, so each anchor costs one new fold.
+            if i >= 2 and self.spares is None:
+                self.join(low, offset)
+            elif i >= 2 and offset > 1:
+                self.spares.join(low, offset - 1)
             self.level(low + offset, at, &levels[node], &error)
             if not fabs(levels[node]) <= self.trusted:
                 return 0

@@ -73,14 +73,3 @@ def log_tails(double shape, const double[::1] log_ratios):
                 low[i] = log_complement(up[i])
             spend(&work, 200 + 30 * shape ** 0.5)
     return result
-
-
-def log_densities(double shape, const double[::1] log_ratios):
-    """log(x f(x)) at the same points."""
-    result = np.empty(log_ratios.shape[0])
-    cdef double[::1] out = result
-    cdef Py_ssize_t i
-    with nogil:
-        for i in range(log_ratios.shape[0]):
-            out[i] = log_front(shape, log_ratios[i])
-    return result

@@ -17,8 +17,8 @@ cdef inline double log_complement(double log_p) noexcept nogil:
 
 
 cdef inline double log_add(double a, double b) noexcept nogil:
-    if a == -INFINITY:
-        return b
+    if a == -INFINITY or b == -INFINITY:
+        return max(a, b)
     return max(a, b) + log1p(exp(-fabs(a - b)))
 
 

@@ -73,6 +73,7 @@ cdef struct Front:
     double direction
     double step
     double slack  # added to the tolerance while the sampler is noisy
+    double failed_width, failed_misfit  # a recent piece that did not fit
     Trial *done
     Py_ssize_t count
 
@@ -112,6 +113,8 @@ cdef int attempt(
     cdef const double *places = nodes()
     cdef double near = front.edge.u
     cdef int i
+    if fabs(far - near) < 1e-3 * fabs(near):
+        far = (near + far) - near  # makes the centre exact, so that narrow pieces meet
     for i in range(NODES):
         u[i] = 0.5 * (near + far) + 0.5 * (far - near) * places[i]
     u[0], levels[0], errors[0], u[DEGREE] = near, front.edge.level, front.edge.error, far
@@ -125,6 +128,8 @@ cdef int attempt(
             return 0
         if front.direction * levels[i] > plan.depth:
             trial.usable = min(trial.usable, 0.5 * (1 + places[i]))
+    if front.direction * levels[DEGREE] > 3 * plan.depth + 100 and trial.width > 1e4 * resolution(near):
+        return 0  # the deep end's rounding would swamp the shallow one
     if front.direction * (levels[DEGREE] - levels[0]) < 0:
         levels[DEGREE] = levels[0]
     trial.far = Point(far, levels[DEGREE], errors[DEGREE])
@@ -138,11 +143,16 @@ cdef int attempt(
             trial.width * (places[after] - places[before])
         )
         size = max(1.0, fabs(levels[i]))
-        noise = DBL_EPSILON * (2 * size + slope * (1 + fabs(u[i]))) + errors[i]
-        allowed = min(allowed, allowance(plan.tolerance + front.slack, plan.trusted, size) + noise)
+        noise = DBL_EPSILON * (2 * size + slope * (1 + fabs(u[i])))
+        allowed = min(
+            allowed,
+            allowance(plan.tolerance + front.slack, plan.trusted, size)
+            + noise
+            + 3 * max(errors[before], errors[i], errors[after]),
+        )
         smallest = min(smallest, size)
         if size <= plan.trusted:
-            inherited = max(inherited, noise / size)
+            inherited = max(inherited, (noise + errors[i]) / size)
 
     if plan.monotone and estimate <= allowed and not rises(&trial.piece):
         estimate = departure_from_line(levels)
@@ -171,6 +181,18 @@ cdef double kink_between(const Plan *plan, double near, double wanted, double fa
     return choice
 
 
+cdef bint is_noise(Front *front, const Trial *failed) noexcept nogil:
+    """Near a kink far shorter pieces fit better; on noise they do not."""
+    if failed.width > front.failed_width or not (
+        front.failed_misfit / 4 < failed.misfit < front.failed_misfit * 30
+    ):
+        front.failed_width, front.failed_misfit = failed.width, failed.misfit
+        return False
+    if failed.misfit < 1e-7:
+        return failed.width < 1e-3 * front.failed_width
+    return failed.misfit < 1e-3 and failed.width < 1e-6 * front.failed_width
+
+
 cdef int next_piece(Sampler sampler, const Plan *plan, Front *front, Trial *best) except -1 nogil:
     """Find a piece that starts at the front. Returns 0 where the function stops being finite."""
     cdef double near = front.edge.u, limit = FARTHEST * front.direction
@@ -180,7 +202,6 @@ cdef int next_piece(Sampler sampler, const Plan *plan, Front *front, Trial *best
     if front.direction * (far - limit) > 0:
         far = limit
     cdef double first_far = far, failed_far = far
-    cdef double earlier_width = 0, earlier_misfit = 0
     cdef bint failed = False, at_kink = False
     cdef Trial trial
     while True:
@@ -188,19 +209,17 @@ cdef int next_piece(Sampler sampler, const Plan *plan, Front *front, Trial *best
         if best.strain <= 1:
             break
         if best.misfit == INFINITY:
-            if best.width * best.usable < 1e4 * resolution(near):
+            if best.width <= 1e4 * resolution(near):
                 return 0
         elif best.width <= 2 * resolution(near):
             front.step = 4 * best.width
             best.piece.error = max(best.piece.error, best.misfit)
             straighten(&best.piece, front.edge.level, best.far.level)
             return 1
-        elif best.misfit < earlier_misfit / 4 or earlier_width == 0:
-            earlier_width, earlier_misfit = best.width, best.misfit
-        elif best.width < 1e-5 * earlier_width and best.misfit < 1e-3:
-            # Shorter pieces fit no better, so this is noise and not a feature.
-            front.slack = max(3 * max(best.misfit, earlier_misfit), 2 * front.slack)
-            far, earlier_width, failed = first_far, 0, False
+        elif is_noise(front, best):
+            front.slack = max(3 * best.misfit, 2 * front.slack)
+            far = near + front.direction * min(front.failed_width, fabs(limit - near))
+            front.failed_width, failed = 0, False
             continue
         failed, failed_far = best.usable == 1, far
         shorter = best.usable
@@ -237,7 +256,7 @@ cdef bint is_finished(const Plan *plan, const Front *front) noexcept nogil:
     return (
         front.direction * front.edge.level >= plan.depth
         or front.direction * front.edge.u >= FARTHEST
-        or (front.direction > 0 and front.edge.u >= plan.horizon)
+        or (front.direction > 0 and front.edge.u >= plan.horizon - resolution(front.edge.u))
     )
 
 
@@ -324,8 +343,8 @@ cdef int assemble(
 cdef int march(Sampler sampler, const Plan *plan, outlast_curve *out) except -1 nogil:
     cdef Point start = Point(0, INFINITY, 0)
     cdef bint found = find_start(sampler, plan, &start)
-    cdef Front down = Front(start, -1, plan.step, 0, NULL, 0)
-    cdef Front up = Front(start, 1, plan.step, 0, NULL, 0)
+    cdef Front down = Front(start, -1, plan.step, 0, 0, 0, NULL, 0)
+    cdef Front up = Front(start, 1, plan.step, 0, 0, 0, NULL, 0)
     try:
         if found:
             advance(sampler, plan, &down)

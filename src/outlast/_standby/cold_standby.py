@@ -14,7 +14,7 @@ from outlast._distributions.precision import PROMISE, ROUGH_PROMISE, Precision
 from outlast._distributions.segment import Segment
 from outlast._distributions.tabulated import Tabulated
 from outlast._errors import LimitError
-from outlast._standby.exact import Counter
+from outlast._standby.exact import Counter, surely_failed_by
 from outlast._standby.positions import Positions
 from outlast._standby.simulation import simulate, systems_per_chunk
 
@@ -120,7 +120,8 @@ class ColdStandby(Tabulated):
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
         stretches, spares = self._stretches(), self._usable_spares
-        counter = Counter(self._positions, spares, self.switch or 1.0, precision)
+        horizon = surely_failed_by(self._positions, spares, precision.depth)
+        counter = Counter(self._positions, spares, self.switch or 1.0, precision, horizon)
         kinks = self._kinks()
         return tuple(counter.segment(spares, low, high, kinks) for low, high in stretches)
 

@@ -46,6 +46,23 @@ class FoldMaker:
         )
 
 
+def surely_failed_by(positions: Positions, spares: int, depth: float) -> float:
+    """A time at which the system's sf is below exp(-depth); no fold is needed past it.
+
+    While the system lives, all but `spares` of the first units of any group do.
+    """
+    life, age, copies = max(positions.groups, key=lambda group: group.copies)
+    if age or copies <= 2 * spares or positions.scheduled.steps.size:
+        return math.inf
+    log_ways = math.lgamma(copies + 1) - math.lgamma(spares + 1) - math.lgamma(copies - spares + 1)
+    log_sf = -(depth + 10 + log_ways) / (copies - spares)
+    if log_sf < -30:
+        return math.inf
+    level = math.log(-math.expm1(log_sf)) - log_sf
+    t = float(life._times_at(np.array([level])).value[0])
+    return t * (1 + 1e-12) if t > 1e-290 else math.inf
+
+
 class Counter:
     """The exact route for up to `spares` spares. Not for use by two threads at once."""
 
@@ -57,7 +74,7 @@ class Counter:
         precision: Precision,
         horizon: float = math.inf,
     ) -> None:
-        self._positions, self._precision = positions, precision
+        self._positions, self._precision, self._horizon = positions, precision, horizon
         maker = FoldMaker(precision, positions.count, spares + 1, horizon)
         self._new: list[tuple[Folds, int]] = []
         groups = []
@@ -84,7 +101,7 @@ class Counter:
             # The system ends when a typical position has had its share of the failures.
             folds, _ = max(self._new, key=lambda pair: pair[1])
             excess, step = folds.median_excess(-(-(spares + 1) // self._positions.count))
-        axis = Axis.over(low, high, excess)
+        axis = Axis.over(low, high, min(excess, self._horizon - low))
         self._fleet.aim(spares, self._positions.scheduled.failures_by(low), axis)
         step /= math.sqrt(min(self._positions.count, spares + 1))
-        return Segment.sampling(self._fleet, axis, self._precision, kinks, step)
+        return Segment.sampling(self._fleet, axis, self._precision, kinks, step, self._horizon)

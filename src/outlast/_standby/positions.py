@@ -15,7 +15,7 @@ from outlast._distributions.base import Distribution
 from outlast._errors import LimitError
 
 MOST_POSITIONS = 10**9
-MOST_SPARES = 10**6
+MOST_SPARES = 200_000
 
 
 class Group(NamedTuple):

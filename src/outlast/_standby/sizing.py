@@ -7,11 +7,18 @@ import numpy as np
 
 from outlast import _arguments as check
 from outlast._distributions.adapters import DistributionLike
-from outlast._distributions.precision import PROMISE, ROUGH_PROMISE, STANDARD, Precision
-from outlast._errors import LimitError, warn_caller
+from outlast._distributions.precision import (
+    FLOOR_LEVEL,
+    PROMISE,
+    ROUGH_PROMISE,
+    STANDARD,
+    Precision,
+)
+from outlast._errors import LimitError, warn_caller, warn_inaccurate
 from outlast._standby.exact import Counter
 from outlast._standby.positions import MOST_SPARES, Positions
 
+_CAPACITIES = (254, 16_382, MOST_SPARES)
 _TIE = 1e-11  # log-odds this close to the target meet it: the difference is rounding
 
 
@@ -35,7 +42,7 @@ class Mission:
         if spares not in self._known:
             if self._counter is None or spares > self._capacity:
                 # More spares need finer folds. Most missions never outgrow the first set.
-                self._capacity = 254 if spares <= 254 else 16_384 if spares <= 16_384 else MOST_SPARES
+                self._capacity = next(most for most in _CAPACITIES if spares <= most)
                 self._counter = Counter(
                     self._positions,
                     self._capacity,
@@ -50,13 +57,20 @@ class Mission:
     def level(self, spares: int) -> float:
         return self.level_and_error(spares)[0]
 
+    def chances(self, spares: int) -> tuple[float, float]:
+        """The reliability and the risk."""
+        level, error = self.level_and_error(spares)
+        if error > self.promise and abs(level) <= FLOOR_LEVEL:
+            warn_inaccurate(f"the risk with {spares} spares", error, self.promise)
+        return math.exp(-np.logaddexp(0, level)), math.exp(-np.logaddexp(0, -level))
+
     def least_spares(self, target: float) -> int:
         """The least number whose log-odds are at most the target, by galloping and bisection."""
         too_few, enough = -1, 0
         while self.level(enough) > target:
             if too_few >= 0 and self._has_levelled_off(too_few, enough):
                 raise self._out_of_reach(enough)
-            if enough == MOST_SPARES:
+            if enough == MOST_SPARES or (enough == _CAPACITIES[0] and self._is_hopeless(target)):
                 raise LimitError(
                     f"this mission needs more than the limit of {MOST_SPARES:,} spares; so many "
                     "failures are close to normal, so use RenewalProcess.mean and .var"
@@ -68,6 +82,13 @@ class Mission:
         self._warn_if_unsure([enough, too_few] if enough else [0], target)
         return enough
 
+    def _is_hopeless(self, target: float) -> bool:
+        """Try the limit at once where it looks too low, and not at the end of a long climb."""
+        groups = self._positions.groups
+        rate = sum(group.copies / max(group.life.median(), 1e-300) for group in groups[:50])
+        is_suspect = self._switch == 1 and rate * self._duration > 2 * MOST_SPARES
+        return is_suspect and self.level(MOST_SPARES) > target
+
     def _has_levelled_off(self, fewer: int, more: int) -> bool:
         """Whether only failed changeovers are left, which no spare can help."""
         if self._switch == 1 or not self.level(fewer) - self.level(more) <= 1e-13:
@@ -77,8 +98,9 @@ class Mission:
         return plain.level(more) < min(self.level(more), -self.level(more)) - 30
 
     def _out_of_reach(self, spares: int) -> ValueError:
-        level = self.level(spares)
-        reliability, risk = (math.exp(-np.logaddexp(0, sign * level)) for sign in (1, -1))
+        # The search's own tables are only as deep as the target.
+        deep = Mission(self._positions, self._duration, self._switch, STANDARD.depth)
+        reliability, risk = deep.chances(spares)
         return ValueError(
             f"the target is out of reach with switch={self._switch:g}: however many spares there "
             f"are, the best reachable reliability is {reliability:.9g} (a risk of {risk:.6g})"
@@ -93,6 +115,17 @@ class Mission:
                     "which is more than its distance from the target; the count may be wrong"
                 )
                 return
+
+
+def checked_mission(
+    life: object, operating: object, ages: object, switch: object, duration: object, depth: float
+) -> Mission:
+    return Mission(
+        Positions.checked(life, operating, ages, "operating"),
+        check.non_negative("mission", duration),
+        check.probability("switch", switch),
+        depth,
+    )
 
 
 def target_level(reliability: object, risk: object) -> float:
@@ -129,8 +162,6 @@ def spares_needed(
         ValueError: If failed changeovers put the target out of reach. The message gives the best
             reachable reliability.
     """
-    positions = Positions.checked(life, operating, ages, "operating")
-    duration = check.non_negative("mission", mission)
     target = target_level(reliability, risk)
-    switch = check.probability("switch", switch)
-    return Mission(positions, duration, switch, abs(target) + 20).least_spares(target)
+    depth = abs(target) + 20
+    return checked_mission(life, operating, ages, switch, mission, depth).least_spares(target)

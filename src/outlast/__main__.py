@@ -1,0 +1,5 @@
+"""`python -m outlast`"""
+
+from outlast._cli.main import main
+
+raise SystemExit(main())

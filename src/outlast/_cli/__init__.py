@@ -1,0 +1,1 @@
+"""The `outlast` command: a module for each subcommand."""

@@ -1,0 +1,82 @@
+"""The options that describe the operating positions, shared by `standby` and `spares`."""
+
+import argparse
+from typing import Any
+
+from outlast._cli.report import figure
+from outlast._standby.cold_standby import ColdStandby
+from outlast._text import parse_distributions
+
+
+def number(text: str) -> int | float:
+    """Whether it is whole, finite or in range is for the library to say."""
+    try:
+        return int(text)
+    except ValueError:
+        return float(text)
+
+
+def add(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--life",
+        required=True,
+        nargs="+",
+        action="extend",
+        metavar="DISTRIBUTION",
+        help='the life of a unit, such as "Weibull(2.2, 12000)"; or one for each position',
+    )
+    parser.add_argument(
+        "--operating",
+        type=number,
+        metavar="N",
+        help="units in service at once (default: 1, or as many as the lives or ages given)",
+    )
+    parser.add_argument(
+        "--ages",
+        type=number,
+        nargs="+",
+        action="extend",
+        metavar="AGE",
+        help="the age of each unit now in service, or one for all (default: new)",
+    )
+    parser.add_argument(
+        "--switch",
+        type=number,
+        default=1.0,
+        metavar="P",
+        help="the chance that one changeover works (default: 1)",
+    )
+
+
+def keywords(options: argparse.Namespace) -> dict[str, Any]:
+    lives = [life for text in options.life for life in parse_distributions("--life", text)]
+    return {
+        "life": lives[0] if len(lives) == 1 else lives,
+        "operating": options.operating,
+        "ages": options.ages[0] if options.ages and len(options.ages) == 1 else options.ages,
+        "switch": options.switch,
+    }
+
+
+def data(system: ColdStandby) -> dict[str, Any]:
+    life = system.life
+    return {
+        "life": [repr(item) for item in life] if isinstance(life, tuple) else repr(life),
+        "operating": system.operating,
+        "ages": system.ages,
+        "switch": system.switch,
+        "spares": system.spares,
+    }
+
+
+def rows(system: ColdStandby) -> list[list[str]]:
+    lives = [repr(life) for life in system._positions.lives]
+    shown = "; ".join(lives) if len(lives) <= 4 else f"{len(lives):,} different ones"
+    described = [["life", shown], ["operating", f"{system.operating:,}"]]
+    if system.ages is not None:
+        ages = system.ages if isinstance(system.ages, tuple) else (system.ages,)
+        span = f"{figure(min(ages))} to {figure(max(ages))}"
+        described.append(["ages", ", ".join(map(figure, ages)) if len(ages) <= 8 else span])
+    if system.switch < 1:
+        described.append(["switch", repr(system.switch)])
+    return described

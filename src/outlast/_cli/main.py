@@ -1,0 +1,67 @@
+"""Parses the command line, runs one subcommand, and turns errors into one message."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from outlast import AccuracyWarning, __version__
+from outlast._cli import spares, standby
+from outlast._cli.report import Report
+
+_COMMANDS = {"standby": standby, "spares": spares}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    # No abbreviations: a later option could make one that scripts rely on ambiguous.
+    parser = _Parser(
+        prog="outlast", description="Exact reliability of systems with spares.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"outlast {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=module.SUMMARY,
+            description=module.SUMMARY,
+            epilog=f"example: outlast {name} {module.EXAMPLE}",
+            allow_abbrev=False,
+        )
+        module.add_options(command)
+        command.add_argument("--json", action="store_true", help="print JSON for programs")
+    return parser
+
+
+def _run(argv: Sequence[str] | None) -> None:
+    options = _parser().parse_args(argv)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AccuracyWarning)
+        report: Report = _COMMANDS[options.command].run(options)
+    messages = list(dict.fromkeys(str(warning.message) for warning in caught))
+    for message in messages:
+        print(f"outlast: warning: {message}", file=sys.stderr)
+    text = report.as_json(messages) if options.json else report.as_text()
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        _run(argv)
+    except BrokenPipeError:
+        # The reader has left; keep the interpreter's last flush from complaining too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, TypeError, OSError, MemoryError) as error:
+        print(f"outlast: error: {str(error) or 'out of memory'}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

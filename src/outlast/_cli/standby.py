@@ -1,0 +1,52 @@
+"""`outlast standby`"""
+
+import argparse
+
+from outlast import _arguments as check
+from outlast._cli import fleet_options
+from outlast._cli.fleet_options import number
+from outlast._cli.report import Report, chances, columns, figure
+from outlast._standby.cold_standby import ColdStandby
+
+SUMMARY = "How long a system with spares lasts."
+EXAMPLE = '--life "Weibull(2.2, 12000)" --operating 4 --spares 6 --at 8760 17520'
+_RISKS = (1e-6, 0.001, 0.01, 0.1, 0.5, 0.9)
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    fleet_options.add(parser)
+    parser.add_argument(
+        "--spares", type=number, required=True, metavar="N", help="units in the store"
+    )
+    parser.add_argument(
+        "--at",
+        type=number,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="TIME",
+        help="times at which to give the reliability",
+    )
+
+
+def run(options: argparse.Namespace) -> Report:
+    system = ColdStandby(**fleet_options.keywords(options), spares=options.spares)
+    times = [check.non_negative("--at", time) for time in options.at]
+    at = [{"time": t, "reliability": system.sf(t), "risk": system.cdf(t)} for t in times]
+    quantiles = [{"risk": risk, "time": system.ppf(risk)} for risk in _RISKS]
+    summary = {"mean": system.mean(), "std": system.std(), "median": system.median()}
+
+    described = [*fleet_options.rows(system), ["spares", f"{system.spares:,}"]]
+    labels = "mean", "standard deviation", "median"
+    paragraphs = [
+        "Cold standby\n" + columns(described),
+        "System life\n" + columns(zip(labels, map(figure, summary.values()), strict=True)),
+        columns(
+            [["risk", "reached at"], *([f"{q['risk']:g}", figure(q["time"])] for q in quantiles)]
+        ),
+    ]
+    if at:
+        rows = ([figure(row["time"]), *chances(row["reliability"], row["risk"])] for row in at)
+        paragraphs.append(columns([["time", "reliability", "risk"], *rows]))
+    data = fleet_options.data(system) | summary | {"quantiles": quantiles, "at": at}
+    return Report(data, paragraphs)

@@ -1,0 +1,20 @@
+from outlast._kernels.curve import Curve
+
+MARGIN: float
+
+def fold_tolerance(tolerance: float, uses: float) -> float: ...
+
+class Folds:
+    def __init__(
+        self,
+        first: Curve,
+        axis: tuple[float, float, float],
+        *,
+        tolerance: float,
+        trusted: float,
+        most_lives: float,
+        horizon: float = ...,
+        spares: Folds | None = ...,
+    ) -> None: ...
+    def __len__(self) -> int: ...
+    def median_excess(self, count: int) -> tuple[float, float]: ...

@@ -1,0 +1,3 @@
+from outlast._arrays import Floats
+
+def log_tails(shape: float, log_ratios: Floats) -> Floats: ...

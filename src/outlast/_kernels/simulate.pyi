@@ -1,0 +1,16 @@
+from collections.abc import Callable
+
+from outlast._arrays import Floats, Integers
+
+SIDE_BY_SIDE: int
+
+def replace_in_batches(due: Floats, lives: Floats) -> None: ...
+def replace_one_by_one(
+    first_lives: Floats,
+    kinds: Integers,
+    replacements: Integers,
+    pools: Floats,
+    left: Integers,
+    refill: Callable[[int], None],
+    out: Floats,
+) -> None: ...

@@ -1,0 +1,1 @@
+FEW_COUNTS: int

@@ -1,0 +1,24 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from outlast._kernels import vector
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile("long", settings.get_profile("seeded"), max_examples=600)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=vector.instruction_sets())
+def instruction_set(request):
+    """Runs a test once on each set that this processor has."""
+    before = vector.in_use()
+    vector.use(request.param)
+    yield request.param
+    vector.use(before)

@@ -1,0 +1,213 @@
+"""What every distribution must do. A new family or model joins by a line in CASES."""
+
+import copy
+import math
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import scipy
+from checks import assert_sample_follows, close
+from scipy import stats
+
+import outlast as ol
+
+WEAR = ol.Weibull(2.2, 12_000)
+JUMPY = ol.Mixture([ol.Fixed(1), ol.Fixed(2.5), ol.Gamma(2, 1)], [0.2, 0.3, 0.5])
+CASES = {
+    "exponential": ol.Exponential(3, shift=1),
+    "weibull": WEAR,
+    "weibull-falling": ol.Weibull(0.4, 1e-9),
+    "weibull-narrow": ol.Weibull(50, 1e15),
+    "gamma": ol.Gamma(2.5, 4, shift=0.5),
+    "gamma-small": ol.Gamma(0.3, 1),
+    "gamma-large": ol.Gamma(4000, 1),
+    "lognormal": ol.Lognormal(2, 0.8),
+    "fixed": ol.Fixed(7),
+    "mixture": ol.Mixture([ol.Exponential(1), ol.Weibull(3, 1e5)], [0.3, 0.7]),
+    "mixture-atoms": JUMPY,
+    "mixture-of-systems": ol.Mixture([ol.ColdStandby(WEAR, spares=2), WEAR], [0.5, 0.5]),
+    "scipy-invgauss": ol.as_distribution(stats.invgauss(0.5, scale=2)),
+    "scipy-uniform": ol.as_distribution(stats.uniform(1, 2)),
+    "scipy-normal": ol.as_distribution(stats.norm(10, 2)),
+    "standby": ol.ColdStandby(WEAR, operating=4, spares=6),
+    "standby-no-spares": ol.ColdStandby(ol.Exponential(1), operating=3, spares=0),
+    "standby-shifted": ol.ColdStandby(ol.Exponential(1, shift=1), operating=2, spares=4),
+    "standby-bounded": ol.ColdStandby(stats.uniform(), operating=2, spares=3),
+    "standby-wide": ol.ColdStandby(ol.Lognormal(0, 1), operating=5000, spares=20),
+    "standby-nested": ol.ColdStandby(
+        ol.ColdStandby(WEAR, operating=2, spares=1), operating=2, spares=2
+    ),
+    "standby-fixed": ol.ColdStandby(ol.Fixed(2), operating=3, spares=7),
+    "standby-fixed-switch": ol.ColdStandby(ol.Fixed(2), operating=2, spares=5, switch=0.9),
+    "standby-part-fixed": ol.ColdStandby([ol.Fixed(1), ol.Weibull(2, 1)], spares=3),
+    "standby-fleet": ol.ColdStandby(
+        [WEAR, WEAR, ol.Gamma(3, 3000)], spares=4, ages=[0, 30_000, 500], switch=0.97
+    ),
+    "table": WEAR.tabulate(),
+    "table-atoms": JUMPY.tabulate(),
+    "table-of-system": ol.ColdStandby(WEAR, operating=2, spares=3).tabulate(),
+}
+POINTWISE = ["pdf", "cdf", "sf", "logpdf", "logcdf", "logsf", "hazard", "ppf", "isf"]
+SMALL = np.array([1e-59, 1e-40, 1e-20, 1e-9, 1e-4, 0.01, 0.1, 0.3, 0.5])
+
+
+@pytest.fixture(params=CASES)
+def law(request):
+    return CASES[request.param]
+
+
+def grid(law, points=40):
+    chances = np.geomspace(1e-59, 0.5, points)
+    return np.unique(np.concatenate([law.ppf(chances), law.isf(chances)]))
+
+
+def atoms_and_masses(law):
+    atoms = law._atoms()
+    return atoms, law.cdf(atoms) - law.cdf(np.nextafter(atoms, -1))
+
+
+def quadrature(law):
+    """Gauss nodes and weights, by panel, between quantiles; and the panels' edges."""
+    chances = np.concatenate([np.geomspace(1e-30, 0.01, 300), np.linspace(0.01, 0.5, 100)])
+    edges = np.concatenate([law.ppf(chances), law.isf(chances), law._atoms(), law._kinks()])
+    edges = edges[edges > 0]
+    edges = np.unique(np.append(edges, np.geomspace(edges.min(), edges.max(), 300)))
+    nodes, weights = np.polynomial.legendre.leggauss(20)
+    half = np.diff(edges)[:, None] / 2
+    return edges[:-1, None] + half * (1 + nodes), half * weights, edges
+
+
+def test_tails_sum_to_one_and_match_their_logs(law):
+    t = grid(law)
+    np.testing.assert_allclose(law.cdf(t) + law.sf(t), 1, rtol=0, atol=1e-14)
+    np.testing.assert_allclose(np.exp(law.logcdf(t)), law.cdf(t), rtol=1e-9)
+    np.testing.assert_allclose(np.exp(law.logsf(t)), law.sf(t), rtol=1e-9)
+
+
+def test_tails_are_monotone_also_below_the_floor(law):
+    inner = grid(law)
+    t = np.concatenate(
+        [np.linspace(a, b, 30, endpoint=False) for a, b in pairwise(inner)] or [inner]
+    )
+    t = np.concatenate([t, np.geomspace(1e-300, 1e300, 2000)])
+    # Times within rounding of each other may give values within rounding of each other.
+    t = np.unique([float(f"{value:.9e}") for value in t])
+    assert (np.diff(law.cdf(t)) >= 0).all()
+    assert (np.diff(law.sf(t)) <= 0).all()
+
+
+def test_ends_of_the_support(law):
+    low, high = law.support()
+    assert (law.ppf(0), law.ppf(1), law.isf(1), law.isf(0)) == (low, high, low, high)
+    before = [-math.inf, -1, np.nextafter(low, -1)]
+    assert (law.cdf(before) == 0).all()
+    assert (law.sf(before) == 1).all()
+    assert (law.pdf(before) == 0).all()
+    assert (law.hazard(before) == 0).all()
+    assert (law.logcdf(before) == -math.inf).all()
+    assert (law.cdf(high), law.sf(high), law.cdf(math.inf), law.pdf(math.inf)) == (1, 0, 1, 0)
+    assert np.isnan(law.ppf([-0.1, 1.1])).all()
+
+
+def test_quantiles_invert_both_tails(law):
+    for quantile, tail, sign in ((law.ppf, law.cdf, 1), (law.isf, law.sf, -1)):
+        t = quantile(SMALL)
+        step = sign * 8 * np.spacing(t)
+        assert (tail(t + step) >= SMALL * (1 - 1e-9)).all()
+        assert (tail(t - step) <= SMALL * (1 + 1e-9)).all()
+
+
+def test_quantile_of_the_cdf_at_an_atom_is_that_atom(law):
+    atoms, masses = atoms_and_masses(law)
+    atoms = atoms[masses > 1e-9]
+    np.testing.assert_array_equal(law.ppf(law.cdf(atoms)), atoms)
+
+
+def test_density_and_atoms_add_up_to_the_cdf(law):
+    t, weights, edges = quadrature(law)
+    atoms, masses = atoms_and_masses(law)
+    continuous = np.append(0, np.cumsum((law.pdf(t) * weights).sum(axis=1)))
+    jumps = np.array([masses[(atoms > edges[0]) & (atoms <= edge)].sum() for edge in edges])
+    np.testing.assert_allclose(continuous + jumps, law.cdf(edges) - law.cdf(edges[0]), atol=1e-8)
+
+
+def test_hazard_and_log_density_follow_from_the_density(law):
+    t = np.concatenate([law.ppf([1e-6, 0.1]), law.isf([0.4, 1e-6])])
+    t = t[(law.sf(t) > 0) & ~np.isin(t, law._atoms())]
+    np.testing.assert_allclose(law.hazard(t), law.pdf(t) / law.sf(t), rtol=1e-8)
+    np.testing.assert_allclose(np.exp(law.logpdf(t)), law.pdf(t), rtol=1e-8)
+
+
+def test_moments_agree_with_the_sf(law):
+    t, weights, edges = quadrature(law)
+    raw = [edges[0] ** k + np.sum(k * t ** (k - 1) * law.sf(t) * weights) for k in (1, 2, 3)]
+    assert [law.moment(k) for k in range(4)] == close([1, *raw])
+    assert law.mean() == close(raw[0])
+    assert law.var() + law.mean() ** 2 == close(raw[1])
+    assert law.std() ** 2 == close(law.var())
+    assert law.median() == law.ppf(0.5)
+    assert law.interval(0.5) == (law.ppf(0.25), law.isf(0.25))
+
+
+def test_draws_follow_the_cdf(law):
+    assert_sample_follows(law, law.rvs(20_000, random_state=1))
+
+
+def test_one_seed_gives_one_result_for_any_workers(law):
+    size = 2 * min(law._draws_per_chunk(), 1 << 17) + 5
+    first = law.rvs(size, random_state=5)
+    np.testing.assert_array_equal(law.rvs(size, random_state=5, workers=3), first)
+    assert law.var() == 0 or (law.rvs(size, random_state=6) != first).any()
+
+
+@pytest.mark.parametrize("name", POINTWISE)
+def test_shapes(law, name):
+    function = getattr(law, name)
+    x = 0.37 if name in ("ppf", "isf") else law.ppf(0.37) * 1.01
+    assert type(function(x)) is float
+    assert math.isnan(function(math.nan))
+    assert function([]).shape == (0,)
+    block = np.full((4, 6), x)[::2, ::2]
+    block.flags.writeable = False
+    np.testing.assert_allclose(function(block), np.full((2, 3), function(x)), rtol=1e-14)
+    np.testing.assert_allclose(function([x, math.nan], workers=-1), [function(x), math.nan], 1e-14)
+
+
+def test_shapes_of_draws(law):
+    assert type(law.rvs(random_state=0)) is float
+    assert law.rvs(0).shape == (0,)
+    assert law.rvs((2, 3), np.random.default_rng(0)).shape == (2, 3)
+    assert law.rvs(4, np.random.RandomState(0)).shape == (4,)
+
+
+def test_pickle_and_repr_make_the_same_law(law):
+    t = grid(law, 5)
+    rebuilt = eval(repr(law), vars(ol) | {"scipy": scipy})
+    for twin in (pickle.loads(pickle.dumps(law)), copy.deepcopy(law), rebuilt):
+        assert twin == law
+        assert hash(twin) == hash(law)
+        np.testing.assert_array_equal(twin.cdf(t), law.cdf(t))
+    assert b"outlast._" not in pickle.dumps(law)
+
+
+def test_immutable(law):
+    with pytest.raises(AttributeError, match="immutable"):
+        law.scale = 2
+
+
+def test_threads_share_one_law(law):
+    fresh, t = copy.deepcopy(law), np.tile(grid(law), 1000)
+    with ThreadPoolExecutor(3) as pool:
+        for values in pool.map(lambda workers: fresh.sf(t, workers=workers), [1, 2, 3]):
+            np.testing.assert_array_equal(values, law.sf(t))
+
+
+def test_table_is_the_same_law(law):
+    table, t = law.tabulate(), grid(law)
+    assert isinstance(table, ol.Table)
+    np.testing.assert_allclose(table.cdf(t), law.cdf(t), rtol=1e-9, atol=1e-69)
+    np.testing.assert_allclose(table.sf(t), law.sf(t), rtol=1e-9, atol=1e-69)
+    assert table.mean() == close(law.mean())

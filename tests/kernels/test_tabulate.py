@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from outlast._kernels.tabulate import FunctionSampler, tabulate
+
+U = np.linspace(-30, 30, 20_001)
+
+
+def curve_of(function, kinks=()):
+    sampler = FunctionSampler(lambda u: (function(u), None))
+    return tabulate(sampler, tolerance=1e-12, trusted=100, depth=100, kinks=np.array(kinks, float))
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda u: 3 * u + np.sin(u),
+        lambda u: u + np.maximum(u - 0.7, 0),
+        lambda u: u + np.tanh(1000 * (u - 3)),
+    ],
+    ids=["smooth", "kink", "narrow step"],
+)
+def test_a_curve_meets_its_tolerance_and_inverts(function):
+    curve = curve_of(function)
+    np.testing.assert_allclose(curve.values(U), function(U), rtol=2e-11, atol=2e-11)
+    np.testing.assert_allclose(curve.inverse(curve.values(U)), U, atol=1e-12)
+
+
+def test_a_known_kink_becomes_an_edge():
+    assert 0.7 in curve_of(lambda u: u + np.maximum(u - 0.7, 0), [0.7]).edges
+
+
+def test_noise_is_recorded_and_does_not_make_endless_pieces():
+    rng = np.random.default_rng(0)
+    pieces = curve_of(lambda u: u + 1e-8 * rng.standard_normal(u.size)).pieces
+    assert len(pieces) < 500
+    assert 1e-10 < pieces[:, -1].max() < 1e-6
+
+
+def test_a_function_that_gives_out_leaves_an_untrusted_ray():
+    curve = curve_of(lambda u: np.where(u < 20, u, np.inf))
+    assert curve.edges[-2] == pytest.approx(20, abs=1e-3)
+    assert curve.pieces[[0, -1], -1].tolist() == [0, 1]
+
+
+def test_an_error_in_the_function_comes_through():
+    with pytest.raises(ZeroDivisionError):
+        curve_of(lambda u: u if u.size == 1 else 1 / 0)

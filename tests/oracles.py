@@ -1,0 +1,106 @@
+"""Second routes to the library's numbers, which share none of its code."""
+
+import decimal
+from decimal import Decimal
+
+import mpmath as mp
+import numpy as np
+
+# Extended precision, where there is one, keeps a millionth power of a sequence accurate.
+WIDE = np.longdouble
+
+
+def gamma_tails(shape, x):
+    """The regularised lower and upper incomplete gamma functions, in high precision."""
+    with mp.workdps(40):
+        shape, x = mp.mpf(shape), mp.mpf(x)
+        if x <= 0:
+            return mp.mpf(0), mp.mpf(1)
+        if x < shape + 1:
+            front = mp.exp(shape * mp.log(x) - x - mp.loggamma(shape + 1))
+            lower = front * mp.hyp1f1(1, shape + 1, x, maxterms=10**7)
+            return lower, 1 - lower
+        upper = mp.exp(shape * mp.log(x) - x - mp.loggamma(shape)) * _upper_fraction(shape, x)
+        return 1 - upper, upper
+
+
+def _upper_fraction(shape, x):
+    """Legendre's continued fraction, from the back, with more terms until it settles."""
+    with decimal.localcontext(prec=40):
+        shape, x, terms, previous = Decimal(str(shape)), Decimal(str(x)), 16, 0
+        while True:
+            value = 0
+            for k in range(terms, 0, -1):
+                value = k * (shape - k) / (x - shape + 2 * k + 1 + value)
+            value = 1 / (x - shape + 1 + value)
+            if abs(previous / value - 1) < 1e-32:
+                return mp.mpf(str(value))
+            terms, previous = 2 * terms, value
+
+
+def count_law(fold_tails, spares):
+    """P(N = j) for j up to the spares, and P(N > spares), from j -> (cdf, sf) of j lives."""
+    chances, lower, upper = [], mp.mpf(1), mp.mpf(0)
+    with mp.workdps(40):
+        while len(chances) <= spares and lower > 1e-130:
+            next_lower, next_upper = fold_tails(len(chances) + 1)
+            chances.append(lower - next_lower if lower < 0.5 else next_upper - upper)
+            lower, upper = next_lower, next_upper
+        return np.array([_widen(p) for p in chances]), _widen(lower)
+
+
+def _widen(value):
+    return WIDE(mp.nstr(value, 25)) if abs(value) > 1e-290 else WIDE(0)
+
+
+def gamma_count_law(shape, scale, t, spares, shift=0.0):
+    return count_law(
+        lambda j: gamma_tails(j * mp.mpf(shape), (t - j * mp.mpf(shift)) / scale), spares
+    )
+
+
+def weibull_fold_tails(shape, t, most):
+    """j -> (cdf, sf) of j unit Weibull lives, by the series of Smith and Leadbetter (1963)."""
+    x = float(t) ** shape * most ** max(1 - shape, 0)  # the terms grow like those of exp(x)
+    terms = int(60 + most + 5 * x)
+    with mp.workdps(int(90 + x)):
+        shape, x = mp.mpf(shape), mp.mpf(t) ** shape
+        gammas = [mp.gamma(k * shape + 1) for k in range(terms)]
+        single = [0] + [(-1) ** (k - 1) * gammas[k] / mp.factorial(k) for k in range(1, terms)]
+        series, tails = [1] + [0] * (terms - 1), {}
+        for j in range(1, most + 1):
+            series = [mp.fdot(series[: k + 1], single[k::-1]) for k in range(terms)]
+            cdf = mp.fsum(series[k] * x**k / gammas[k] for k in range(terms))
+            tails[j] = cdf, 1 - cdf
+    return tails.__getitem__
+
+
+def _combine(a, b, spares):
+    terms = np.convolve(a[0], b[0])
+    over = a[1] * (b[1] + b[0].sum()) + a[0].sum() * b[1] + terms[spares + 1 :].sum()
+    return terms[: spares + 1], over
+
+
+def system_tails(laws, spares, switch=1.0):
+    """The cdf and sf of a system, from pairs of a position's count law and how many have it."""
+    total = np.ones(1, WIDE), WIDE(0)
+    for law, copies in laws:
+        while copies:
+            if copies % 2:
+                total = _combine(total, law, spares)
+            copies //= 2
+            law = _combine(law, law, spares) if copies else law
+    log_works = np.arange(total[0].size) * np.log(WIDE(switch))
+    return float(total[1] - total[0] @ np.expm1(log_works)), float(total[0] @ np.exp(log_works))
+
+
+def smaller_tail_error(distribution, t, cdf, sf):
+    got, expected = (distribution.cdf(t), cdf) if cdf < sf else (distribution.sf(t), sf)
+    return abs(got / float(expected) - 1)
+
+
+def times_across(distribution, depths=(1e-59, 1e-25, 1e-8, 0.01, 0.4)):
+    """Times in both tails that floats can tell apart from the ends of the support."""
+    low, high = distribution.support()
+    t = np.concatenate([distribution.ppf(depths), distribution.isf(depths)])
+    return t[(t > max(low * (1 + 1e-4), 1e-300)) & (t < high * (1 - 1e-4))]
