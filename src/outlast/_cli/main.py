@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from outlast import AccuracyWarning, __version__
-from outlast._cli import spares, standby
+from outlast._cli import kit, spares, standby
 from outlast._cli.report import Report
 
-_COMMANDS = {"standby": standby, "spares": spares}
+_COMMANDS = {"standby": standby, "spares": spares, "kit": kit}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -43,6 +43,7 @@ def _run(argv: Sequence[str] | None) -> None:
     options = _parser().parse_args(argv)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
+        warnings.simplefilter("always", UserWarning)
         report: Report = _COMMANDS[options.command].run(options)
     messages = list(dict.fromkeys(str(warning.message) for warning in caught))
     for message in messages:

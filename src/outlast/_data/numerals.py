@@ -1,0 +1,55 @@
+"""Numbers as people write them: either decimal mark, grouped digits, a currency or a unit."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+_CURRENCY = (
+    r"(?:us|ca|au|nz|hk|[acrs])?\$|[¢-¥\u20a0-\u20c0]|kr\.?|zł|kč"
+    r"|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|sek|nok|dkk|pln|czk|brl|zar"
+)
+_PARTS = re.compile(
+    rf"(?P<sign>[-+]?)(?P<before>{_CURRENCY})? ?(?P<digits>[-+]?[\d.,][\d.,' _]*?)"
+    rf"(?P<exponent>e[-+]?\d+)? ?(?P<after>{_CURRENCY}|h|hrs?|hours|pcs)?"
+)
+_SAME_UNITS = {"hr": "h", "hrs": "h", "hours": "h", "usd": "$", "eur": "€", "gbp": "£"}
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{other}' _])\d{{3}}(?:(?P=gap)\d{{3}})*"
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if other == "," else ""
+    return re.compile(rf"[-+]?(?:(?:\d+|{grouped}{lakhs})(?:[{mark}]\d*)?|[{mark}]\d+)")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+class Numeral(NamedTuple):
+    """`values` has the number under each decimal mark that can read the text."""
+
+    values: dict[str, float]
+    unit: str = ""
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark, if this text shows which is in use."""
+        return next(iter(self.values)) if len(self.values) == 1 else None
+
+
+def read_numeral(text: str) -> Numeral:
+    plain = unicodedata.normalize("NFKC", text).lower()
+    plain = plain.replace("\u2212", "-").replace("\u2019", "'").removeprefix("'")
+    # A power written as a superscript would otherwise become one more digit.
+    has_power = any(unicodedata.category(letter) == "No" for letter in text)
+    parts = _PARTS.fullmatch(plain)
+    if parts is None or has_power or (parts["before"] and parts["after"]):
+        return Numeral({})
+    digits, exponent = parts["sign"] + parts["digits"], parts["exponent"] or ""
+    values = {
+        mark: float(re.sub(rf"[^-\d{mark}]", "", digits).replace(mark, ".") + exponent)
+        for mark, pattern in _PATTERNS.items()
+        if pattern.fullmatch(digits) and not (exponent and set(digits) & set(".,") - {mark})
+    }
+    unit = parts["before"] or parts["after"] or ""
+    return Numeral(values, _SAME_UNITS.get(unit, unit))
