@@ -4,12 +4,19 @@ from outlast._distributions.adapters import as_distribution
 from outlast._distributions.base import Distribution
 from outlast._distributions.fixed import Fixed
 from outlast._distributions.gamma import Gamma
+from outlast._distributions.hot_standby import HotStandby
 from outlast._distributions.lognormal import Lognormal
 from outlast._distributions.mixture import Mixture
 from outlast._distributions.table import Table
+from outlast._distributions.weakest import Series, WeakestLink
 from outlast._distributions.weibull import Exponential, Weibull
 from outlast._errors import AccuracyWarning, LimitError
+from outlast._standby.approximations import standby_cdf_from_moments
 from outlast._standby.cold_standby import ColdStandby
+from outlast._standby.failure_count import FailureCount
+from outlast._standby.kit import Kit, Part, kit_frontier, optimize_kit
+from outlast._standby.patterns import partitions
+from outlast._standby.renewal import RenewalProcess
 from outlast._standby.sizing import spares_needed
 
 __version__ = "0.1.0"
@@ -19,15 +26,26 @@ __all__ = [
     "ColdStandby",
     "Distribution",
     "Exponential",
+    "FailureCount",
     "Fixed",
     "Gamma",
+    "HotStandby",
+    "Kit",
     "LimitError",
     "Lognormal",
     "Mixture",
+    "Part",
+    "RenewalProcess",
+    "Series",
     "Table",
+    "WeakestLink",
     "Weibull",
     "as_distribution",
+    "kit_frontier",
+    "optimize_kit",
+    "partitions",
     "spares_needed",
+    "standby_cdf_from_moments",
 ]
 
 # Pickles of foreign laws name this function, and must not depend on where it is defined.

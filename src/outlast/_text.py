@@ -11,8 +11,10 @@ from typing import Any
 from outlast._distributions.base import Distribution
 from outlast._distributions.fixed import Fixed
 from outlast._distributions.gamma import Gamma
+from outlast._distributions.hot_standby import HotStandby
 from outlast._distributions.lognormal import Lognormal
 from outlast._distributions.mixture import Mixture
+from outlast._distributions.weakest import Series, WeakestLink
 from outlast._distributions.weibull import Exponential, Weibull
 from outlast._standby.cold_standby import ColdStandby
 
@@ -20,7 +22,18 @@ MOST_CHARACTERS = 200_000
 _MOST_DEPTH = 24
 _MAKERS: dict[str, Callable[..., Distribution]] = {
     maker.__name__.lower(): maker
-    for maker in (Exponential, Weibull, Gamma, Lognormal, Fixed, Mixture, ColdStandby)
+    for maker in (
+        Exponential,
+        Weibull,
+        Gamma,
+        Lognormal,
+        Fixed,
+        Mixture,
+        ColdStandby,
+        HotStandby,
+        Series,
+        WeakestLink,
+    )
 }
 _WORDS = {"none": None, "inf": float("inf"), "nan": float("nan")}
 _EXAMPLE = 'write it like "Weibull(2.2, 12000)"'

@@ -46,6 +46,14 @@ CASES = {
     "standby-fleet": ol.ColdStandby(
         [WEAR, WEAR, ol.Gamma(3, 3000)], spares=4, ages=[0, 30_000, 500], switch=0.97
     ),
+    "hot": ol.HotStandby(WEAR, operating=2, spares=3),
+    "hot-large": ol.HotStandby(ol.Lognormal(0, 1), operating=10**6, spares=3000),
+    "hot-atoms": ol.HotStandby(JUMPY, operating=2, spares=1),
+    "series": ol.Series([WEAR, ol.Exponential(50_000), ol.ColdStandby(WEAR, spares=1)]),
+    "series-atoms": ol.Series([JUMPY, ol.Fixed(4), stats.uniform(0, 6)]),
+    "weakest": ol.WeakestLink(ol.ColdStandby(WEAR, spares=3), 1e18),
+    "weakest-fraction": ol.WeakestLink(ol.Gamma(3, 1), 0.1),
+    "weakest-atoms": ol.WeakestLink(JUMPY, 2.5),
     "table": WEAR.tabulate(),
     "table-atoms": JUMPY.tabulate(),
     "table-of-system": ol.ColdStandby(WEAR, operating=2, spares=3).tabulate(),

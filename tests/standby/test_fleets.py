@@ -68,6 +68,20 @@ def test_an_old_weibull_unit_does_not_cancel(shape, age):
             assert smaller_tail_error(unit, t, -mp.expm1(-spent), mp.exp(-spent)) < 1e-9
 
 
+@pytest.mark.parametrize("spares", [0, 150])
+def test_many_distinct_ages_are_interpolated_without_loss(spares):
+    ages = np.random.default_rng(0).uniform(0, 6, 200)
+    system = ol.ColdStandby(ol.Gamma(2, 1), spares=spares, ages=ages)
+    for t in times_across(system, (1e-59, 0.3)):
+        # The law is linear in the chance that the unit is still in its first stage.
+        new, worn = (aged_erlang_law(2, age, t, spares) for age in (0, 1e40))
+        laws = [
+            ([(a + age * b) / (1 + age) for a, b in zip(new, worn, strict=True)], 1)
+            for age in ages.astype(np.longdouble)
+        ]
+        assert smaller_tail_error(system, t, *system_tails(laws, spares)) < 1e-9
+
+
 def test_an_aged_unit_between_two_populations():
     life = ol.Mixture([ol.Weibull(5, 1), ol.Weibull(5, 1e4)], [0.5, 0.5])
     unit = ol.ColdStandby(life, spares=0, ages=2.0)

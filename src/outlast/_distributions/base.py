@@ -228,6 +228,11 @@ class Distribution(Value):
         mean = self.mean()
         return self._moment_by_quadrature(mean, order, mean) if mean < math.inf else math.inf
 
+    def _skewness(self) -> float:
+        """For a finite variance above 0."""
+        mean = self.mean()
+        return self._moment_by_quadrature(mean, 3, mean, self.std())
+
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
         return tuple(
             Segment.of_function(self._log_tails, self._axis(*ends), precision, self._kinks())
@@ -294,12 +299,14 @@ class Distribution(Value):
             left = left & ~chosen
         return Estimate(t, error)
 
-    def _moment_by_quadrature(self, center: float, order: int, pivot: float) -> float:
+    def _moment_by_quadrature(
+        self, center: float, order: int, pivot: float, unit: float = 1.0
+    ) -> float:
         if pivot == math.inf:
             return math.inf
         for tier in TIERS:
             with np.errstate(all="ignore"):
-                value, error = moment_about(self._segments(tier), center, order, pivot)
+                value, error = moment_about(self._segments(tier), center, order, pivot, unit)
             if error <= 0.01 * self._promise:
                 break
         if error > self._promise:

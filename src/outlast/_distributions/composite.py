@@ -9,7 +9,7 @@ import numpy as np
 from outlast._arrays import Floats
 from outlast._distributions.axis import Times
 from outlast._distributions.base import Distribution
-from outlast._distributions.precision import Tails, sum_of_errors
+from outlast._distributions.precision import Estimate, Tails, sum_of_errors
 
 
 class Composite(Distribution):
@@ -22,6 +22,11 @@ class Composite(Distribution):
     def _tails_of_parts(self, times: Times) -> list[Tails]:
         deeper = self._for_parts(times)
         return [part._log_tails(deeper) for part in self._parts]
+
+    def _log_density_by_hazard(self, times: Times) -> Estimate:
+        (log_hazard, error), tails = self._log_hazard(times), self._log_tails(times)
+        logs = np.where(tails.log_sf == -math.inf, -math.inf, log_hazard + tails.log_sf)
+        return Estimate(logs, sum_of_errors(error, tails.log_tail_error(True)))
 
     @property
     def _promise(self) -> float:

@@ -72,7 +72,10 @@ class _Integrand(NamedTuple):
         return float(self.logs(last, True)[0][0]) - math.log(decay), min(bend / decay, 1.0)
 
 
-def moment_about(segments: Sequence[Segment], center: float, order: int, pivot: float) -> Moment:
+def moment_about(
+    segments: Sequence[Segment], center: float, order: int, pivot: float, unit: float
+) -> Moment:
+    """Of (T - center) / unit."""
     offset = pivot - center
     logs: list[Floats] = [np.array([order * np.log(abs(offset))])]
     weights: list[Floats] = [np.array([math.copysign(1, offset) ** order])]
@@ -107,6 +110,6 @@ def moment_about(segments: Sequence[Segment], center: float, order: int, pivot: 
         return Moment(0.0, 0.0)
     terms = np.exp(log_terms - largest) * np.concatenate(weights)
     total = float(terms.sum())
-    size = saturating_exp(largest + math.log(abs(total))) if total else 0.0
+    size = saturating_exp(largest + math.log(abs(total)) - order * math.log(unit)) if total else 0.0
     error_share = float(np.abs(terms) @ np.concatenate(errors) / np.abs(terms).sum())
     return Moment(math.copysign(size, total), error_share)

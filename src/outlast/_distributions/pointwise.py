@@ -45,6 +45,13 @@ class OfProbability(Protocol):
     def __call__(self, q: ArrayLike, *, workers: int = 1) -> Any: ...
 
 
+class OfCount(Protocol):
+    @overload
+    def __call__(self, k: float) -> float: ...
+    @overload
+    def __call__(self, k: ArrayLike) -> Any: ...
+
+
 def elementwise(method: Callable[[Owner, Floats], Checked]) -> OfTime:
     """Turn a method on flat arrays into a public one of a time."""
 
@@ -61,6 +68,15 @@ def inverse_elementwise(method: Callable[[Owner, Floats], Checked]) -> OfProbabi
         return _apply(method, self, check.real_array("q", q), workers)
 
     return cast(OfProbability, _named_after(method, public))
+
+
+def elementwise_of_count(method: Callable[[Owner, Floats], Checked]) -> OfCount:
+    """Turn a method on flat arrays into a public one of a count."""
+
+    def public(self: Owner, k: ArrayLike) -> float | Floats:
+        return _apply(method, self, check.real_array("k", k), 1)
+
+    return cast(OfCount, _named_after(method, public))
 
 
 def _named_after(method: Callable[..., Any], public: Callable[..., Any]) -> Callable[..., Any]:

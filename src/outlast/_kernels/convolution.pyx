@@ -21,6 +21,7 @@ from outlast._kernels.vector cimport (
     ops,
     outlast_panel,
     piece_index,
+    piece_slope,
     piece_value,
 )
 
@@ -142,6 +143,8 @@ cdef bint add_panel(
         noise = fabs(top.own) + fabs(top.partner) + 4 + (
             variation / (top.v - bottom.v) * (1 + fabs(top.v))
         )
+        if min(top.partner, bottom.partner) < 40:
+            noise += fabs(piece_slope(panel.partner, top.y)) * (1 + fabs(top.y))
         if not late <= 30 * DBL_EPSILON * noise * fabs(sums[0]):
             if not last_try:
                 return False
@@ -228,6 +231,9 @@ cdef class SumOfTwo(Sampler):
         cdef double first = side * curve_value(self.first, u)
         cdef double second = side * curve_value(self.second, u)
         # The sum's tail is at most that of its parts, and often is no smaller.
+        if max(first, second) < -self.trusted - 60:
+            error[0] = 0
+            return first + second  # past all use; along two rays the walk would never end
         cdef double tolerance = allowance(self.tolerance, self.trusted, min(0.0, max(first, second)))
         cdef Integral integral = Integral(
             log_expit(first) + log_expit(second), 0, 1, 0, min(tolerance / 4, 1e-4), 0

@@ -8,12 +8,14 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from outlast._kernels.folds cimport Axis, Folds, Instant, instant_at, instant_on
+from outlast._kernels.cohort cimport Cohort
+from outlast._kernels.folds cimport Position, Reading
+from outlast._kernels.instant cimport Axis, Instant, instant_at, instant_on
 from outlast._kernels.logmath cimport log_add, log_complement, log_expit
 from outlast._kernels.powering cimport Law, Total
 from outlast._kernels.runtime cimport reserve, resized, spend
 from outlast._kernels.tabulate cimport Sampler
-from outlast._kernels.window cimport Question, Window, fill
+from outlast._kernels.window cimport Question, Window
 
 cdef double NEGLIGIBLE = 28  # chances this many e-folds below the answer are left out
 
@@ -89,11 +91,12 @@ cdef double inherited_error(
 cdef class Fleet(Sampler):
     """Positions that share one store. Not for use by two threads at once.
 
-    `groups` holds pairs of folds and their number of positions.
+    `copies` says how many positions each member of the cohorts stands for.
     """
 
-    cdef tuple groups  # owns what `folds` points to
-    cdef PyObject **folds
+    cdef tuple held  # owns what `cohorts` points to
+    cdef PyObject **cohorts
+    cdef Py_ssize_t cohort_count
     cdef Window *windows
     cdef Law *laws
     cdef Py_ssize_t count
@@ -102,19 +105,20 @@ cdef class Fleet(Sampler):
     cdef double log_switch, deepest, last_depth, work
     cdef Axis axis
 
-    def __init__(self, groups, *, double switch, double trusted):
-        cdef Py_ssize_t g, count = len(groups)
-        self.groups, self.total = tuple(groups), Total()
-        self.folds = <PyObject **>resized(NULL, count * sizeof(PyObject *))
+    def __init__(self, cohorts, copies, *, double switch, double trusted):
+        cdef Py_ssize_t g, count = len(copies)
+        self.held, self.total, self.cohort_count = tuple(cohorts), Total(), len(cohorts)
+        self.cohorts = <PyObject **>resized(NULL, self.cohort_count * sizeof(PyObject *))
+        for g in range(self.cohort_count):
+            self.cohorts[g] = <PyObject *><Cohort?>self.held[g]
         self.windows = <Window *>resized(NULL, count * sizeof(Window))
         self.laws = <Law *>resized(NULL, count * sizeof(Law))
         memset(self.windows, 0, count * sizeof(Window))
         memset(self.laws, 0, count * sizeof(Law))
         self.count = count
-        for g, (folds, copies) in enumerate(self.groups):
-            self.folds[g] = <PyObject *><Folds?>folds
-            self.laws[g].copies = copies
-            self.positions += copies
+        for g in range(count):
+            self.laws[g].copies = copies[g]
+            self.positions += copies[g]
         self.log_switch, self.deepest = log(switch), trusted + 8
 
     def __dealloc__(self):
@@ -124,7 +128,7 @@ cdef class Fleet(Sampler):
             free(self.windows[g].errors.data)
             free(self.laws[g].log_chances.data)
             free(self.laws[g].weights.data)
-        free(self.folds)
+        free(self.cohorts)
         free(self.windows)
         free(self.laws)
 
@@ -154,15 +158,18 @@ cdef class Fleet(Sampler):
         return 0
 
     cdef int level(self, const Instant *at, int64_t spares, double *level, double *error) except -1 nogil:
+        cdef Reading reading
         spares -= self.scheduled
         if spares < 0:
             level[0], error[0] = INFINITY, 0
             return 0
         if self.positions == 1 and self.log_switch == 0:
-            return (<Folds>self.folds[0]).level(spares + 1, at, level, error)
+            (<Position>(<Cohort>self.cohorts[0]).positions[0]).read(spares + 1, at, False, &reading)
+            level[0], error[0] = reading.level, reading.error
+            return 0
         # What may be left out depends on the answer, so guess that from the last one.
         cdef double depth = min(self.last_depth + 15, self.deepest)
-        cdef Question question = Question(at[0], spares + 1, 0)
+        cdef Question question = Question(at[0], spares + 1, 0, 2, False)
         while True:
             question.depth = depth + NEGLIGIBLE + log(self.positions + 1)
             self.answer(&question, level, error)
@@ -178,8 +185,11 @@ cdef class Fleet(Sampler):
         cdef Fate fate
         cdef Py_ssize_t g
         level[0], error[0] = INFINITY, 0
+        cdef Window *windows = self.windows
+        for g in range(self.cohort_count):
+            (<Cohort>self.cohorts[g]).fill(windows, question)
+            windows += (<Cohort>self.cohorts[g]).size
         for g in range(self.count):
-            fill(&self.windows[g], <Folds>self.folds[g], question)
             law_from(&self.windows[g], question.last - 1, self.log_switch, &self.laws[g], &fate)
             log_kept += self.laws[g].copies * fate.log_kept
             log_lost = log_add(log_lost, log(self.laws[g].copies) + fate.log_lost)

@@ -4,17 +4,18 @@ MARGIN: float
 
 def fold_tolerance(tolerance: float, uses: float) -> float: ...
 
-class Folds:
+class Position: ...
+
+class Folds(Position):
     def __init__(
         self,
-        first: Curve,
+        life: Curve,
         axis: tuple[float, float, float],
         *,
         tolerance: float,
         trusted: float,
         most_lives: float,
         horizon: float = ...,
-        spares: Folds | None = ...,
     ) -> None: ...
     def __len__(self) -> int: ...
     def median_excess(self, count: int) -> tuple[float, float]: ...

@@ -1,7 +1,9 @@
 from libc.stdint cimport int64_t
 
-from outlast._kernels.folds cimport Folds, Instant
+from outlast._kernels.folds cimport Position
+from outlast._kernels.instant cimport Instant
 from outlast._kernels.runtime cimport Buffer
+from outlast._kernels.vector cimport outlast_piece
 
 
 # The log-odds of at least j failures at one position, for j = sure + 1 to sure + length.
@@ -17,7 +19,18 @@ cdef struct Question:
     Instant at
     int64_t last  # the largest count that matters
     double depth  # log-odds beyond this are as good as infinite
+    double tolerance  # for interpolation, as a multiple of the folds' own
+    bint rate
 
 
+# The readings of a run of counts, as polynomials in the offset from the first.
+cdef struct Block:
+    outlast_piece level, rate
+
+
+cdef bint is_long(int64_t low, int64_t size, const Question *question) noexcept nogil
+cdef int interpolate(
+    Position position, const Question *question, int64_t low, int64_t size, Block *out
+) except -1 nogil
 cdef int append(Window *window, const Question *question, double level, double error) except -1 nogil
-cdef int fill(Window *window, Folds folds, const Question *question) except -1 nogil
+cdef int fill(Window *window, Position position, const Question *question) except -1 nogil

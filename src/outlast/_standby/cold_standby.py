@@ -1,19 +1,24 @@
 """The life of a system whose failed units are replaced from a store."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from outlast import _arguments as check
 from outlast._arrays import NO_POINTS, Floats
 from outlast._distributions.adapters import DistributionLike
 from outlast._distributions.base import Distribution
+from outlast._distributions.pointwise import Checked, elementwise
 from outlast._distributions.precision import PROMISE, ROUGH_PROMISE, Precision
 from outlast._distributions.segment import Segment
 from outlast._distributions.tabulated import Tabulated
 from outlast._errors import LimitError
+from outlast._kernels.partitions import Patterns, pattern_sum
+from outlast._standby import approximations, bounds, patterns
 from outlast._standby.exact import Counter, surely_failed_by
 from outlast._standby.positions import Positions
 from outlast._standby.simulation import simulate, systems_per_chunk
@@ -68,6 +73,77 @@ class ColdStandby(Tabulated):
 
     def support(self) -> tuple[float, float]:
         return self._support
+
+    def approx_cdf(self, t: ArrayLike, method: str) -> Any:
+        """The value, unclipped, of one of Kroese & Kallenberg's formulas.
+
+        The methods are "normal" (2.4), "shifted-normal" (2.7), "skew-corrected" (2.9) and
+        "edgeworth" (2.10). They cover new units of one life with a perfect switch.
+        """
+        method = check.one_of("method", method, approximations.SYSTEM_METHODS)
+        if self.switch < 1:
+            raise approximations.not_covered(method, "a switch that can fail")
+        moments = approximations.Moments.of(self._positions, method)
+        return approximations.system_cdf(t, moments, self.operating, self.spares, method)
+
+    def mean_bounds(self, method: str = "best") -> tuple[float, float]:
+        """Bounds on the mean that hold for this system; 0 or `inf` where a method gives none.
+
+        The methods are Morrison & David's "order-statistics" (5.1), "total-life" (5.3) and
+        "dedicated-spares" (5.4), and the "best" of them on each side.
+        """
+        method = check.one_of("method", method, bounds.METHODS)
+        chosen = bounds.METHODS[1:] if method == "best" else [method]
+        lowers, uppers = zip(*map(self._mean_bounds, chosen), strict=True)
+        return max(lowers), min(uppers)
+
+    def relative_advantage(self) -> float:
+        """The mean life per unit bought, over that of the system without spares (2.8)."""
+        bare = self._without_spares().mean()
+        if not 0 < bare < math.inf:
+            raise ValueError(
+                f"relative_advantage needs a finite mean above 0, and without spares it is {bare}"
+            )
+        return self.operating * (self.mean() / bare) / (self.operating + self.spares)
+
+    def failure_patterns(self, t: float) -> Iterator[tuple[tuple[int, ...], float]]:
+        """Each way to be alive at t, with its chance. The chances sum to `sf(t)`.
+
+        A way is the failures per position, largest first; `()` is no failure.
+        """
+        t = check.non_negative("t", t)
+        patterns.check_enumerable(self._positions, self.spares)
+        return Patterns(self._log_chances(t), self.operating)
+
+    @elementwise
+    def sf_by_partitions(self, t: Floats) -> Checked:
+        """The sum of `failure_patterns`, in constant memory: a second route to `sf`."""
+        patterns.check_enumerable(self._positions, self.spares)
+        sums = [
+            pattern_sum(self._log_chances(x), self.operating)
+            for x in np.nan_to_num(t, posinf=math.inf)
+        ]
+        return Checked(np.minimum(sums, 1.0))
+
+    def _log_chances(self, t: float) -> Floats:
+        return patterns.log_chances(self._positions, self.spares, self.switch, t)
+
+    def _without_spares(self) -> "ColdStandby":
+        return ColdStandby(self.life, operating=self.operating, spares=0, ages=self.ages)
+
+    def _mean_bounds(self, method: str) -> bounds.Bounds:
+        life, size = self._positions.common_life, (self.operating, self.spares)
+        if life is None:
+            return self._without_spares().mean() if method == "order-statistics" else 0.0, math.inf
+        if method == "order-statistics":
+            return bounds.order_statistics(life, *size)
+        # A switch that can fail keeps the upper bounds, and voids the lower ones that use spares.
+        if method == "total-life":
+            lower, upper = bounds.total_life(life, *size)
+            return lower if self.switch == 1 else 0.0, upper
+        if self.switch < 1:
+            return 0.0, math.inf
+        return bounds.dedicated_spares(lambda lives: ColdStandby(life, spares=lives - 1), *size)
 
     def _arguments(self) -> dict[str, Any]:
         arguments = {"life": self.life, "operating": self.operating, "spares": self.spares}

@@ -6,44 +6,13 @@ import numpy as np
 
 from outlast._arrays import Floats, Integers
 from outlast._distributions.axis import Axis
-from outlast._distributions.base import Distribution
 from outlast._distributions.precision import Precision
-from outlast._distributions.residual import Residual
 from outlast._distributions.segment import Segment
 from outlast._kernels.fleet import Fleet
-from outlast._kernels.folds import MARGIN, Folds, fold_tolerance
+from outlast._kernels.folds import Folds
 from outlast._kernels.window import FEW_COUNTS
+from outlast._standby.folding import Stock
 from outlast._standby.positions import Positions, is_fixed
-
-
-class FoldMaker:
-    """Makes folds that are fine and deep enough for answers of a given precision."""
-
-    def __init__(
-        self, precision: Precision, positions: int, failures: float, horizon: float = math.inf
-    ) -> None:
-        self._tolerance, self._failures, self._horizon = precision.tolerance, failures, horizon
-        # Any of the positions, and any of their lives, may be the one that is far in its tail.
-        self.trusted = precision.depth + 12 + math.log(positions * failures)
-        # Interpolation between counts reads folds well outside the window that matters.
-        self._depth = self.trusted + (100 if failures >= FEW_COUNTS else 0)
-
-    def folds(self, first: Distribution, spares: Folds | None = None) -> Folds:
-        tolerance = fold_tolerance(self._tolerance, self._failures)
-        # Rounded, so that similar systems share the table of their life.
-        needed = Precision(
-            2.0 ** math.floor(math.log2(tolerance)), 20.0 * math.ceil((self._depth + MARGIN) / 20)
-        )
-        (segment,) = first._segments(needed)
-        return Folds(
-            segment.curve,
-            segment.axis,
-            tolerance=self._tolerance,
-            trusted=self._depth,
-            most_lives=self._failures,
-            horizon=self._horizon,
-            spares=spares,
-        )
 
 
 def surely_failed_by(positions: Positions, spares: int, depth: float) -> float:
@@ -75,20 +44,20 @@ class Counter:
         horizon: float = math.inf,
     ) -> None:
         self._positions, self._precision, self._horizon = positions, precision, horizon
-        maker = FoldMaker(precision, positions.count, spares + 1, horizon)
+        # Any of the positions, and any of their lives, may be the one that is far in its tail.
+        trusted = precision.depth + 12 + math.log(positions.count * (spares + 1))
+        # Interpolation between counts or ages reads folds well outside the window that matters.
+        interpolates = spares + 1 >= FEW_COUNTS or len(positions.groups) > 16 + len(positions.lives)
+        needed = Precision(precision.tolerance, trusted + 100 * interpolates)
         self._new: list[tuple[Folds, int]] = []
-        groups = []
-        with np.errstate(all="ignore"):
-            for life, alike in positions.lives.items():
-                if is_fixed(life):
-                    continue
-                new = maker.folds(life)
-                self._new.append((new, sum(group.copies for group in alike)))
-                groups += [
-                    (maker.folds(Residual(life, age), new) if age else new, copies)
-                    for _, age, copies in alike
-                ]
-        self._fleet = Fleet(groups, switch=switch, trusted=maker.trusted)
+        cohorts, copies = [], []
+        for life, groups in positions.lives.items():
+            if not is_fixed(life):
+                stock = Stock(life, needed, spares + 1, horizon)
+                self._new.append((stock.new, sum(group.copies for group in groups)))
+                cohorts += stock.cohorts([group.age for group in groups])
+                copies += [group.copies for group in groups]
+        self._fleet = Fleet(cohorts, copies, switch=switch, trusted=trusted)
 
     def levels_at(self, t: float, spares: Integers) -> tuple[Floats, Floats]:
         """The log-odds of failure by t for each number of spares, and their errors."""

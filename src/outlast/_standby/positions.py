@@ -39,7 +39,7 @@ class Timetable(NamedTuple):
     def _times(self, counts: Floats) -> Floats:
         return np.maximum(counts * self.steps - self.head_starts, 0)
 
-    def _counts(self, t: float) -> Floats:
+    def _counts(self, t: float | Floats) -> Floats:
         counts = np.where(self.steps > 0, np.floor((t + self.head_starts) / self.steps), math.inf)
         counts = np.nan_to_num(counts, nan=0.0, posinf=1e18)
         # The quotient may round across a whole number; the times themselves decide.
@@ -47,8 +47,13 @@ class Timetable(NamedTuple):
         return counts - ((counts > 0) & (self._times(counts) > t))
 
     def failures_by(self, t: float) -> int:
+        if not self.steps.size:
+            return 0
         with np.errstate(all="ignore"):
             return int(self._counts(t) @ self.copies)
+
+    def counts_by(self, t: Floats) -> Floats:
+        return self._counts(t[:, None]) @ self.copies
 
     def time_of(self, failure: int) -> float:
         """When the failure of this number comes, counting from 1."""
@@ -131,9 +136,9 @@ class Positions:
 
     @cached_property
     def lives(self) -> dict[Distribution, list[Group]]:
-        """The groups of each distinct life."""
+        """The groups of each distinct life, youngest first."""
         by_life: dict[Distribution, list[Group]] = {}
-        for group in self.groups:
+        for group in sorted(self.groups, key=lambda group: group.age):
             by_life.setdefault(group.life, []).append(group)
         return by_life
 

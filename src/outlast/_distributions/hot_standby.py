@@ -1,0 +1,101 @@
+"""Spares that age with the units in service: an order statistic."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from outlast import _arguments as check
+from outlast._arrays import Floats
+from outlast._distributions.adapters import DistributionLike, as_named_distribution
+from outlast._distributions.axis import Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.composite import Composite, weighted_error
+from outlast._distributions.precision import Estimate, Precision, Tails
+from outlast._errors import LimitError
+from outlast._kernels.binomial import order_statistic
+
+MOST_UNITS = 2 * 10**9
+_MOST_DRAWN = 64  # with more units, one beta draw gives the order statistic
+
+
+class HotStandby(Composite):
+    """All units age at once, and the system fails when fewer than `operating` are left.
+
+    This is the (spares + 1)-th order statistic of operating + spares lives.
+    """
+
+    __module__ = "outlast"
+    life: Distribution
+    operating: int
+    spares: int
+
+    def __init__(self, life: DistributionLike, *, operating: int = 1, spares: int) -> None:
+        life = as_named_distribution("life", life)
+        self._set(
+            life=life,
+            _parts=(life,),
+            operating=check.whole("operating", operating, 1),
+            spares=check.whole("spares", spares, 0),
+        )
+
+    def support(self) -> tuple[float, float]:
+        return self.life.support()
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"life": self.life, "operating": self.operating, "spares": self.spares}
+
+    @property
+    def _units(self) -> int:
+        units = self.operating + self.spares
+        if units > MOST_UNITS:
+            raise LimitError(
+                f"operating + spares is {units:,}, past the limit of {MOST_UNITS:,}; so many units "
+                "fail at about life.ppf(spares / (operating + spares)), or use WeakestLink"
+            )
+        return units
+
+    def _for_parts(self, times: Times) -> Times:
+        # An error in the life's log-odds is amplified by the number of deviations that it spans.
+        gain = 4.0 ** math.ceil(math.log(min(self.operating, self.spares + 1), 16))
+        tolerance, depth = times.precision
+        return replace(times, precision=Precision(max(tolerance / gain, 2e-14), depth + 35))
+
+    def _logs(self, times: Times) -> tuple[Tails, Floats]:
+        """The tails, and the log chance that the system, if alive, has no spare left."""
+        (life,) = self._tails_of_parts(times)
+        log_cdf, log_sf, log_brink = order_statistic(
+            self.spares + 1, self._units, life.log_cdf, life.log_sf
+        )
+        log_gain = math.log(self.operating) + log_brink + life.log_cdf - log_cdf
+        return Tails(log_cdf, log_sf, weighted_error([life.error], log_gain[None])), log_brink
+
+    def _log_tails(self, times: Times) -> Tails:
+        return self._logs(times)[0]
+
+    def _log_hazard(self, times: Times) -> Estimate:
+        log_brink = self._logs(times)[1]
+        log_hazard, error = self.life._log_hazard(self._for_parts(times))
+        logs = math.log(self.operating) + log_brink + log_hazard
+        return Estimate(np.where(log_brink == -math.inf, log_brink, logs), error)
+
+    def _log_density(self, times: Times) -> Estimate:
+        return self._log_density_by_hazard(times)
+
+    def _typical_excess(self, start: float) -> float:
+        level = np.array([math.log((self.spares + 0.7) / (self.operating - 0.3))])
+        excess = float(self.life._times_at(level).value[0]) - start
+        return excess if excess > 0 else super()._typical_excess(start)
+
+    def _draws_per_chunk(self) -> int:
+        return max(self.life._draws_per_chunk() // min(self._units, _MOST_DRAWN), 8)
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        if self._units <= _MOST_DRAWN:
+            lives = self.life._draw(generator, count * self._units).reshape(count, self._units)
+            return np.partition(lives, self.spares, axis=1)[:, self.spares]
+        failed = generator.standard_gamma(self.spares + 1, count)
+        return self.life._times_at(
+            np.log(failed / generator.standard_gamma(self.operating, count))
+        ).value

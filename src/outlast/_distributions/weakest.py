@@ -1,0 +1,102 @@
+"""The least of several lives: their cumulative hazards add."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from outlast import _arguments as check
+from outlast._arrays import Floats, log_sum
+from outlast._distributions.adapters import (
+    DistributionLike,
+    as_distributions,
+    as_named_distribution,
+)
+from outlast._distributions.axis import Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.composite import Composite, weighted_error
+from outlast._distributions.precision import TIERS, Estimate, Precision, Tails
+
+
+class _Least(Composite):
+    _log_count: float = 0.0
+
+    def support(self) -> tuple[float, float]:
+        lows, highs = zip(*(part.support() for part in self._parts), strict=True)
+        return min(lows), min(highs)
+
+    def _log_tails(self, times: Times) -> Tails:
+        parts = self._tails_of_parts(times)
+        log_total = self._log_count + log_sum(np.array([part.log_total_hazard for part in parts]))
+        tails = Tails.from_log_hazard(log_total)
+        log_gains = np.array([part.log_cdf for part in parts]) + self._log_count - tails.log_cdf
+        return tails._replace(error=weighted_error([part.error for part in parts], log_gains))
+
+    def _log_hazard(self, times: Times) -> Estimate:
+        hazards = [part._log_hazard(self._for_parts(times)) for part in self._parts]
+        terms = np.array([hazard.value for hazard in hazards])
+        total = log_sum(terms)
+        error = weighted_error([hazard.error for hazard in hazards], terms - total)
+        return Estimate(self._log_count + total, error)
+
+    def _log_density(self, times: Times) -> Estimate:
+        return self._log_density_by_hazard(times)
+
+
+class Series(_Least):
+    """A system that fails with the first of its independent parts."""
+
+    __module__ = "outlast"
+    parts: tuple[Distribution, ...]
+
+    def __init__(self, parts: Iterable[DistributionLike]) -> None:
+        checked = as_distributions("parts", parts)
+        self._set(parts=checked, _parts=checked)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"parts": self.parts}
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        values = np.full(count, math.inf)
+        for part in self.parts:
+            np.minimum(values, part._draw(generator, count), out=values)
+        return values
+
+
+class WeakestLink(_Least):
+    """The least of `count` like parts: sf = part.sf ** count. `rvs` inverts the cdf.
+
+    The count is any positive real, so that a strength measured at one gauge length gives that at
+    another with `count = new_length / gauge_length`.
+    """
+
+    __module__ = "outlast"
+    part: Distribution
+    count: float
+
+    def __init__(self, part: DistributionLike, count: float) -> None:
+        part, count = as_named_distribution("part", part), check.positive("count", count)
+        self._set(part=part, count=count, _parts=(part,), _log_count=math.log(count))
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"part": self.part, "count": self.count}
+
+    def _for_parts(self, times: Times) -> Times:
+        # Many links reach deep into the part's lower tail, and a fraction of one into its upper.
+        depth = times.precision.depth + 5
+        needed = max(depth + self._log_count, min(depth / self.count, TIERS[-1].depth))
+        return times.deeper(35 * math.ceil(needed / 35) - times.precision.depth)
+
+    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
+        log_total = Tails.from_level(levels).log_total_hazard - self._log_count
+        return self.part._times_at(Tails.from_log_hazard(log_total).level)
+
+    def _typical_excess(self, start: float) -> float:
+        return Distribution._typical_excess(self, start)
+
+    def _draws_per_chunk(self) -> int:
+        return Distribution._draws_per_chunk(self)
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        return self._times_at(generator.logistic(size=count)).value

@@ -1,0 +1,121 @@
+"""Failures under unlimited spares."""
+
+import math
+import threading
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outlast import _arguments as check
+from outlast._arrays import Floats
+from outlast._distributions.adapters import DistributionLike
+from outlast._distributions.base import Distribution
+from outlast._distributions.pointwise import Checked, elementwise
+from outlast._distributions.precision import DENSITY_PROMISE, PROMISE, ROUGH_PROMISE
+from outlast._standby import approximations
+from outlast._standby.failure_count import FailureCount
+from outlast._standby.positions import Positions, is_fixed
+from outlast._standby.renewal_moments import Quantity, RenewalMoments
+from outlast._value import Value
+
+
+class RenewalProcess(Value):
+    """The failures at `positions` positions, each refilled at once and for ever.
+
+    `life` and `ages` are as for `ColdStandby`. The functions of time take scalars or arrays.
+    """
+
+    __module__ = "outlast"
+    life: Distribution | tuple[Distribution, ...]
+    positions: int
+    ages: float | tuple[float, ...] | None
+    _positions: Positions
+    _lock: threading.Lock
+
+    def __init__(
+        self,
+        life: DistributionLike | Iterable[DistributionLike],
+        *,
+        positions: int | None = None,
+        ages: float | Iterable[float] | None = None,
+    ) -> None:
+        checked = Positions.checked(life, positions, ages, "positions")
+        if any(life.support()[1] == 0 for life in checked.lives):
+            raise ValueError("life must be above 0: Fixed(0) fails endlessly at time 0")
+        self._set(life=checked.life, positions=checked.count, ages=checked.ages)
+        self._set(_positions=checked, _lock=threading.Lock())
+
+    @elementwise
+    def mean(self, t: Floats) -> Checked:
+        """The expected failures by t: the renewal function."""
+        return self._quantity(Quantity.MEAN, t)
+
+    @elementwise
+    def var(self, t: Floats) -> Checked:
+        """The variance of the failures by t."""
+        return self._quantity(Quantity.VARIANCE, t)
+
+    @elementwise
+    def rate(self, t: Floats) -> Checked:
+        """The expected failures per unit time at t. The jumps of `Fixed` lives are left out."""
+        return self._quantity(Quantity.RATE, t)
+
+    def count(self, t: float) -> FailureCount:
+        """The law of the failures by t."""
+        return FailureCount(self, check.non_negative("t", t))
+
+    def approx_count_cdf(self, count: ArrayLike, t: ArrayLike, method: str) -> Any:
+        """The chance of at most `count` failures by t, by Kroese & Kallenberg's Theorem 4.1.
+
+        "normal" is the limit law and "edgeworth" its lattice expansion, which is not clipped.
+        """
+        method = check.one_of("method", method, approximations.COUNT_METHODS)
+        moments = approximations.Moments.of(self._positions, method)
+        return approximations.count_cdf(count, t, moments, self.positions, method)
+
+    def _arguments(self) -> dict[str, Any]:
+        ages = {} if self.ages is None else {"ages": self.ages}
+        return {"life": self.life, "positions": self.positions} | ages
+
+    @cached_property
+    def _moments(self) -> list[RenewalMoments]:
+        lives = self._positions.lives.items()
+        return [RenewalMoments(life, groups) for life, groups in lives if not is_fixed(life)]
+
+    def _quantity(self, quantity: Quantity, t: Floats) -> Checked:
+        inside = (t > 0) & (t < math.inf)
+        times, places = np.unique(t[inside], return_inverse=True)
+        totals, errors = np.zeros(times.size), np.zeros(times.size)
+        with self._lock:
+            for moments in self._moments if times.size else ():
+                found, missed = moments.at(quantity, times)
+                totals, errors = totals + found, errors + missed
+        if quantity is Quantity.MEAN:
+            totals += self._positions.scheduled.counts_by(times)
+
+        values, error = np.zeros(t.size), np.zeros(t.size)
+        values[inside] = totals[places]
+        error[inside] = np.where(totals > 1e-60, errors / totals, 0.0)[places]
+        if (t == math.inf).any():
+            values[t == math.inf] = self._limit(quantity)
+        if quantity is Quantity.RATE:
+            return Checked(values + self._starting_rates(t), error, DENSITY_PROMISE)
+        return Checked(values, error, ROUGH_PROMISE if self._positions.is_rough else PROMISE)
+
+    def _limit(self, quantity: Quantity) -> float:
+        groups = [group for group in self._positions.groups if not is_fixed(group.life)]
+        if quantity is Quantity.RATE:
+            return sum(group.copies / group.life.mean() for group in groups)
+        return math.inf if groups or quantity is Quantity.MEAN else 0.0
+
+    def _starting_rates(self, t: Floats) -> Floats:
+        """The density at the very start of a first life, which the folds leave out."""
+        rates = np.zeros(t.size)
+        for life, age, copies in self._positions.groups:
+            start = max(life.support()[0] - age, 0)
+            if not is_fixed(life) and (at_start := t == start).any():
+                rates[at_start] += copies * life.hazard(max(life.support()[0], age))
+        return rates
