@@ -102,7 +102,3 @@ def run() -> None:
                 f"    {name:8} {seconds + curve_seconds:6.2f} s  cost {cost:,.2f}  risk {risk:.9g}"
                 f"  worse by {worse - 1:z.4%}  ({seconds:.2f} s without the curves)"
             )
-
-
-if __name__ == "__main__":
-    run()

@@ -42,6 +42,7 @@ def test_a_target_that_is_met_exactly_is_met(spares):
 
 
 def test_missions_that_are_certain():
+    assert ol.spares_needed(ol.Lognormal(0, 1e-8), mission=4.5, risk=0.01) == 4
     assert ol.spares_needed(PUMP, mission=0, risk=1e-60) == 0
     assert ol.spares_needed(ol.Exponential(1, shift=5), operating=9, mission=5, risk=1e-60) == 0
     # A unit that fails at the very end of the mission needs its spare.

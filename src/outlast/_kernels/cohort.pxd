@@ -15,6 +15,8 @@ cdef class Cohort:
 
     cdef int hold(self, list positions) except -1
     cdef int split(self) except -1
-    cdef int take_count(self, Window *windows, const Question *question, Py_ssize_t count) except -1 nogil
+    cdef int take_count(
+        self, Window *windows, const Question *question, Py_ssize_t count
+    ) except -1 nogil
     cdef int interpolate(self, Window *windows, const Question *question) except -1 nogil
-    cdef int fill(self, Window *windows, const Question *question) except -1 nogil
+    cdef int fill_all(self, Window *windows, const Question *question) except -1 nogil

@@ -69,7 +69,9 @@ cdef class Cohort:
         self.younger = younger
         return 0
 
-    cdef int take_count(self, Window *windows, const Question *question, Py_ssize_t count) except -1 nogil:
+    cdef int take_count(
+        self, Window *windows, const Question *question, Py_ssize_t count
+    ) except -1 nogil:
         """Append one count to the members' windows. Returns whether the anchors fit it."""
         cdef double levels[NODES]
         cdef double worst = 0, smallest = INFINITY, error
@@ -81,7 +83,8 @@ cdef class Cohort:
             anchor = &self.anchors[i]
             offset = count - anchor.sure - 1
             if 0 <= offset < anchor.length:
-                reading.level, reading.error = anchor.levels.data[offset], anchor.errors.data[offset]
+                reading.level = anchor.levels.data[offset]
+                reading.error = anchor.errors.data[offset]
             else:
                 (<Position>self.positions[i]).read(count, &question.at, False, &reading)
             if not fabs(reading.level) <= (<Position>self.positions[i]).trusted:
@@ -112,7 +115,7 @@ cdef class Cohort:
                 return 0
         return 1
 
-    cdef int fill(self, Window *windows, const Question *question) except -1 nogil:
+    cdef int fill_all(self, Window *windows, const Question *question) except -1 nogil:
         cdef Py_ssize_t i
         if self.younger is None:
             if self.anchors == NULL:
@@ -123,5 +126,5 @@ cdef class Cohort:
                 return 0
             with gil:
                 self.split()
-        self.younger.fill(windows, question)
-        return self.older.fill(windows + self.younger.size, question)
+        self.younger.fill_all(windows, question)
+        return self.older.fill_all(windows + self.younger.size, question)

@@ -234,7 +234,8 @@ cdef class SumOfTwo(Sampler):
         if max(first, second) < -self.trusted - 60:
             error[0] = 0
             return first + second  # past all use; along two rays the walk would never end
-        cdef double tolerance = allowance(self.tolerance, self.trusted, min(0.0, max(first, second)))
+        cdef double larger = min(0.0, max(first, second))
+        cdef double tolerance = allowance(self.tolerance, self.trusted, larger)
         cdef Integral integral = Integral(
             log_expit(first) + log_expit(second), 0, 1, 0, min(tolerance / 4, 1e-4), 0
         )

@@ -157,7 +157,9 @@ cdef class Fleet(Sampler):
             self.level(&at, self.spares, &levels[i], &errors[i])
         return 0
 
-    cdef int level(self, const Instant *at, int64_t spares, double *level, double *error) except -1 nogil:
+    cdef int level(
+        self, const Instant *at, int64_t spares, double *level, double *error
+    ) except -1 nogil:
         cdef Reading reading
         spares -= self.scheduled
         if spares < 0:
@@ -187,7 +189,7 @@ cdef class Fleet(Sampler):
         level[0], error[0] = INFINITY, 0
         cdef Window *windows = self.windows
         for g in range(self.cohort_count):
-            (<Cohort>self.cohorts[g]).fill(windows, question)
+            (<Cohort>self.cohorts[g]).fill_all(windows, question)
             windows += (<Cohort>self.cohorts[g]).size
         for g in range(self.count):
             law_from(&self.windows[g], question.last - 1, self.log_switch, &self.laws[g], &fate)

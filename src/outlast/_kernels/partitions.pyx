@@ -96,7 +96,8 @@ cdef class Patterns(Partitions):
         self.log_chances = log_chances
         self.log_whole = np.log(np.arange(1.0, most_parts + 2))
         falling = np.log(positions - np.arange(most_parts, dtype=float)).cumsum()
-        self.log_ways = np.append(0, falling) + _log_untouched(log_chances[0], positions, most_parts)
+        untouched = _log_untouched(log_chances[0], positions, most_parts)
+        self.log_ways = np.append(0, falling) + untouched
 
     def __next__(self):
         while not self.advance():

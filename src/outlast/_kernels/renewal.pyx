@@ -52,7 +52,9 @@ cdef struct Sums:
     double work
 
 
-cdef inline void add(Sums *sums, double beyond, double weight, const Reading *reading) noexcept nogil:
+cdef inline void add(
+    Sums *sums, double beyond, double weight, const Reading *reading
+) noexcept nogil:
     """Add the count that is `beyond` the median, `weight` times."""
     cdef double odds = exp(-fabs(reading.level)), smaller = odds / (1 + odds)
     cdef double tail = smaller if (beyond > 0.5) == (reading.level < 0) else 1 - smaller

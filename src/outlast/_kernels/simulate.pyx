@@ -51,7 +51,7 @@ def replace_one_by_one(
 
     Spares come off the end of `pools[kind, :left[kind]]`; `refill(kind)` fills that row again.
     """
-    cdef Py_ssize_t size = first_lives.shape[1], system, i, kind
+    cdef Py_ssize_t size = first_lives.shape[1], system, i, kind, _
     cdef Unit *heap = <Unit *>resized(NULL, (size + 1) * sizeof(Unit))
     heap[size].due = INFINITY
     try:
@@ -59,7 +59,7 @@ def replace_one_by_one(
             for system in range(first_lives.shape[0]):
                 for i in range(size - 1, -1, -1):
                     sink(heap, size, i, Unit(first_lives[system, i], kinds[i]))
-                for i in range(replacements[system]):
+                for _ in range(replacements[system]):
                     kind = heap[0].kind
                     if left[kind] == 0:
                         with gil:

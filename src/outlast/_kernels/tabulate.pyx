@@ -128,7 +128,8 @@ cdef int attempt(
             return 0
         if front.direction * levels[i] > plan.depth:
             trial.usable = min(trial.usable, 0.5 * (1 + places[i]))
-    if front.direction * levels[DEGREE] > 3 * plan.depth + 100 and trial.width > 1e4 * resolution(near):
+    cdef bint overshoots = front.direction * levels[DEGREE] > 3 * plan.depth + 100
+    if overshoots and trial.width > 1e4 * resolution(near):
         return 0  # the deep end's rounding would swamp the shallow one
     if front.direction * (levels[DEGREE] - levels[0]) < 0:
         levels[DEGREE] = levels[0]

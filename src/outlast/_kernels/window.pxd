@@ -32,5 +32,7 @@ cdef bint is_long(int64_t low, int64_t size, const Question *question) noexcept 
 cdef int interpolate(
     Position position, const Question *question, int64_t low, int64_t size, Block *out
 ) except -1 nogil
-cdef int append(Window *window, const Question *question, double level, double error) except -1 nogil
+cdef int append(
+    Window *window, const Question *question, double level, double error
+) except -1 nogil
 cdef int fill(Window *window, Position position, const Question *question) except -1 nogil

@@ -62,7 +62,9 @@ cdef int interpolate(
     return error <= allowance(tolerance, question.depth - NEGLIGIBLE, smallest) + worst + noise
 
 
-cdef int append(Window *window, const Question *question, double level, double error) except -1 nogil:
+cdef int append(
+    Window *window, const Question *question, double level, double error
+) except -1 nogil:
     """Take the next count. Returns whether the window is complete."""
     if level < -question.depth:
         return 1

@@ -67,8 +67,9 @@ def system_cdf(t: ArrayLike, life: Moments, operating: int, spares: int, method:
         correction = shift + (1 - y * y) * life.skewness / 6 / root
         if method == "edgeworth":
             return _shaped(special.ndtr(y) + _normal_density(y) * correction)
-        added = {"normal": 0.0, "shifted-normal": shift, "skew-corrected": correction}[method]
-        return _shaped(special.ndtr(y + added))
+        if method != "normal":
+            y = y + (shift if method == "shifted-normal" else correction)
+        return _shaped(special.ndtr(y))
 
 
 def count_cdf(count: ArrayLike, t: ArrayLike, life: Moments, positions: int, method: str) -> Any:

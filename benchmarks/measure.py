@@ -1,0 +1,42 @@
+"""Timing and memory, the same way for both sides."""
+
+import multiprocessing
+import resource
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+
+def best_time(work: Callable[[], Any], budget: float = 1.5) -> tuple[float, Any]:
+    """The best of as many runs as fit the budget in seconds, and the result."""
+    times: list[float] = []
+    while sum(times) < budget:
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def _peak_megabytes() -> float:
+    if sys.platform == "linux":  # getrusage would include the peak of the parent process
+        with open("/proc/self/status") as status:
+            return next(int(line.split()[1]) for line in status if "VmHWM" in line) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def _growth(work: Callable[..., Any], *arguments: Any) -> float:
+    before = _peak_megabytes()
+    work(*arguments)
+    return _peak_megabytes() - before
+
+
+def megabytes_above_import(work: Callable[..., Any], *arguments: Any) -> float:
+    """In a new process, which has imported the module of `work`."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(_growth, (work, *arguments))
+
+
+def compare(title: str, ours: float, peer_name: str, peer: float, note: str = "") -> None:
+    print(f"{title}\n  outlast {ours * 1e3:.4g} ms, {peer_name} {peer * 1e3:.4g} ms: ", end="")
+    print(f"{peer / ours:,.1f} times faster" + (f"; {note}" if note else ""))

@@ -1,0 +1,54 @@
+"""A system built and evaluated at 1,000 times, beside RePyability."""
+
+from functools import partial
+
+import numpy as np
+import surpyval
+from measure import best_time, compare, megabytes_above_import
+from repyability.rbd.standby_node import StandbyModel
+
+import outlast as ol
+from outlast._kernels import vector
+
+# shape, scale, operating, spares, last time
+CASES = [(3.0, 1 / 0.3, 2, 18, 45.0), (1.5, 1.0, 10, 100, 15.0)]
+
+
+def ours(shape: float, scale: float, operating: int, spares: int, last: float) -> np.ndarray:
+    system = ol.ColdStandby(ol.Weibull(shape, scale), operating=operating, spares=spares)
+    return system.sf(np.linspace(0, last, 1000))
+
+
+def peer(shape: float, scale: float, operating: int, spares: int, last: float) -> np.ndarray:
+    units = [surpyval.Weibull.from_params([scale, shape])] * (operating + spares)
+    return StandbyModel(units, k=operating).sf(np.linspace(0, last, 1000))
+
+
+def aged_fleet(spares: int) -> float:
+    ages = np.random.default_rng(0).uniform(0, 2, 2000)
+    return ol.ColdStandby(ol.Weibull(2.2, 1), spares=spares, ages=ages).sf(0.1)
+
+
+def run() -> None:
+    for case in CASES:
+        (seconds, exact), (peer_seconds, rough) = (
+            best_time(partial(f, *case)) for f in (ours, peer)
+        )
+        memory = [megabytes_above_import(side, *case) for side in (ours, peer)]
+        compare(
+            f"Weibull({case[0]:g}), {case[2]} operating, {case[3]} spares",
+            seconds,
+            "RePyability",
+            peer_seconds,
+            f"{memory[0]:.0f} MB and {memory[1]:.0f} MB above the import; "
+            f"the two differ by {np.abs(exact - rough).max():.0e}",
+        )
+        chosen = vector.in_use()
+        for name in vector.instruction_sets():
+            vector.use(name)
+            seconds = best_time(partial(ours, *case))[0]
+            print(f"  {name}: {seconds * 1e3:.3g} ms, {peer_seconds / seconds:.1f} times faster")
+        vector.use(chosen)
+    for spares in (50, 2000):
+        seconds = best_time(partial(aged_fleet, spares))[0]
+        print(f"2,000 distinct ages, {spares:,} spares, the whole curve: {seconds:.2f} s")
