@@ -1,0 +1,1 @@
+"""Bundles of fibres that share a load equally, and chains of them."""

@@ -1,0 +1,48 @@
+"""The constants that describe a bundle of many fibres (Daniels 1945, Smith 1982)."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+from outlast._arrays import EPSILON
+from outlast._bundles.load_curve import highest_peak
+from outlast._distributions.base import Distribution
+from outlast._distributions.precision import PROMISE
+from outlast._errors import warn_inaccurate
+
+BARBOUR = 0.9961930199283631  # the mean of the maximum of B(t) - t^2 / 2 over all real t
+_SHIFT_PROMISE = 1e-7
+
+_known_peak = lru_cache(maxsize=8)(highest_peak)
+
+
+@dataclass(frozen=True)
+class BundleAsymptotics:
+    """With n fibres, the strength per fibre is close to normal, with mean
+    `strength + shift * n ** (-2 / 3)` and standard deviation `spread / sqrt(n)`.
+
+    `broken_fraction` is the share of the fibres that have broken when the bundle gives way.
+    """
+
+    __module__ = "outlast"
+    broken_fraction: float
+    strength: float
+    spread: float
+    shift: float
+
+
+def asymptotics_of(strength: Distribution) -> BundleAsymptotics:
+    stress, broken, surviving, bend, bend_error = _known_peak(strength)
+    # One rounding of the stress moves the broken fraction by that much of the surviving one.
+    if EPSILON * surviving > PROMISE * broken:
+        what = f"the broken fraction in a bundle of {strength._brief()}"
+        warn_inaccurate(what, EPSILON / max(broken, EPSILON), PROMISE)
+    if bend_error / 3 > _SHIFT_PROMISE:
+        what = f"the shift of a bundle of {strength._brief()}"
+        warn_inaccurate(what, bend_error / 3, _SHIFT_PROMISE)
+    return BundleAsymptotics(
+        broken_fraction=broken,
+        strength=stress * surviving,
+        spread=stress * math.sqrt(broken * surviving),
+        shift=BARBOUR * stress * math.cbrt(surviving / bend),
+    )
