@@ -28,6 +28,7 @@ _ZEROS = 110  # the last is at -64, where its term is below rounding for any s >
 _PATH_NODES = 96
 _PATH_SPACING = 4.0  # in |s|^(3/2); a path this near to the saddle loses less than one digit
 _EXPANSION_BELOW = -50.0
+_PRODUCT = "ij,jk->ik"  # not by BLAS, whose threads stall small products on a busy machine
 
 
 class Psi:
@@ -60,7 +61,7 @@ class Psi:
 
     def _log_by_sum(self, s: Floats) -> Floats:
         zeros = _airy_zeros()
-        total = np.exp(s * (zeros - zeros[0])) @ self._modes
+        total = np.einsum(_PRODUCT, np.exp(s * (zeros - zeros[0])), self._modes)
         logs: Floats = s * (self._y + zeros[0]) - s**3 / 3 + np.log(np.maximum(total, 0))
         return logs
 
@@ -73,7 +74,7 @@ class Psi:
         if path not in self._paths:
             self._paths[path] = _path_terms(root, self._y)
         offsets, terms = self._paths[path]
-        total = (np.exp((s + root) * offsets) @ terms).real
+        total = np.einsum(_PRODUCT, np.exp((s + root) * offsets), terms).real
         # -s^3 / 3 + s root^2 + 2 root^3 / 3, factored so that nothing cancels.
         exponent = s * self._y + (s + root) ** 2 * (2 * root - s) / 3
         logs: Floats = np.log1p(-np.minimum(np.exp(exponent) * total, 1))
