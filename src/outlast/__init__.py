@@ -1,5 +1,8 @@
-"""Exact reliability of systems with spares, right to nine digits in the tails."""
+"""Exact reliability of systems with spares and of fibre bundles, right to nine digits in the tails."""
 
+from outlast._bundles.asymptotics import BundleAsymptotics
+from outlast._bundles.bundle import Bundle
+from outlast._bundles.chain import BundleChain
 from outlast._distributions.adapters import as_distribution
 from outlast._distributions.base import Distribution
 from outlast._distributions.fixed import Fixed
@@ -23,6 +26,9 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AccuracyWarning",
+    "Bundle",
+    "BundleAsymptotics",
+    "BundleChain",
     "ColdStandby",
     "Distribution",
     "Exponential",

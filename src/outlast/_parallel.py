@@ -56,4 +56,7 @@ def chunk_generators(random_state: RandomState) -> Callable[[int], np.random.Gen
             kind = TypeError if isinstance(error, TypeError) else ValueError
             raise kind(check.refusal("random_state", allowed, random_state)) from None
     entropy = int.from_bytes(source.bytes(16), "little")
-    return lambda start: np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(start,)))
+    # SFC64 is NumPy's fastest generator, and simulations spend much of their time in it.
+    return lambda start: np.random.Generator(
+        np.random.SFC64(np.random.SeedSequence(entropy, spawn_key=(start,)))
+    )

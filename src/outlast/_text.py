@@ -8,6 +8,8 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+from outlast._bundles.bundle import Bundle
+from outlast._bundles.chain import BundleChain
 from outlast._distributions.base import Distribution
 from outlast._distributions.fixed import Fixed
 from outlast._distributions.gamma import Gamma
@@ -33,6 +35,8 @@ _MAKERS: dict[str, Callable[..., Distribution]] = {
         HotStandby,
         Series,
         WeakestLink,
+        Bundle,
+        BundleChain,
     )
 }
 _WORDS = {"none": None, "inf": float("inf"), "nan": float("nan")}

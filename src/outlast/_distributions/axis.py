@@ -87,7 +87,10 @@ class Times:
         return log_ratio(end - self.t, scale)
 
     def deeper(self, by: float) -> Self:
-        return replace(self, precision=self.precision.deeper(by))
+        return self.with_precision(self.precision.deeper(by))
+
+    def with_precision(self, precision: Precision) -> Self:
+        return replace(self, precision=precision)
 
     def where(self, chosen: np.typing.NDArray[np.bool_ | np.intp]) -> Self:
         return replace(self, t=self.t[chosen])

@@ -183,6 +183,8 @@ class Distribution(Value):
 
     # What it may improve on.
 
+    _tiers: tuple[Precision, ...] = TIERS  # the tables that quantiles and moments try in turn
+
     @property
     def _promise(self) -> float:
         return PROMISE
@@ -267,7 +269,9 @@ class Distribution(Value):
         with self.__dict__.setdefault("_lock", threading.RLock()), np.errstate(all="ignore"):
             if precision not in self._tables:
                 segments = self._build_segments(precision)
-                for stale in [key for key in self._tables if key not in TIERS][:-_KEPT_TABLES]:
+                for stale in [key for key in self._tables if key not in self._tiers][
+                    :-_KEPT_TABLES
+                ]:
                     del self._tables[stale]
                 self._tables[precision] = segments
             return self._tables[precision]
@@ -289,8 +293,8 @@ class Distribution(Value):
         low, high = self.support()
         t = np.where(np.isnan(levels), math.nan, np.where(levels < 0, low, high))
         error, left = None, np.isfinite(levels)
-        for tier in TIERS:
-            chosen = left if tier is TIERS[-1] else left & (np.abs(levels) <= tier.depth)
+        for tier in self._tiers:
+            chosen = left if tier is self._tiers[-1] else left & (np.abs(levels) <= tier.depth)
             if chosen.any():
                 t[chosen], found = self._quantile(levels[chosen], tier)
                 if found is not None:
@@ -304,7 +308,7 @@ class Distribution(Value):
     ) -> float:
         if pivot == math.inf:
             return math.inf
-        for tier in TIERS:
+        for tier in self._tiers:
             with np.errstate(all="ignore"):
                 value, error = moment_about(self._segments(tier), center, order, pivot, unit)
             if error <= 0.01 * self._promise:

@@ -1,7 +1,6 @@
 """Spares that age with the units in service: an order statistic."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -60,7 +59,7 @@ class HotStandby(Composite):
         # An error in the life's log-odds is amplified by the number of deviations that it spans.
         gain = 4.0 ** math.ceil(math.log(min(self.operating, self.spares + 1), 16))
         tolerance, depth = times.precision
-        return replace(times, precision=Precision(max(tolerance / gain, 2e-14), depth + 35))
+        return times.with_precision(Precision(max(tolerance / gain, 2e-14), depth + 35))
 
     def _logs(self, times: Times) -> tuple[Tails, Floats]:
         """The tails, and the log chance that the system, if alive, has no spare left."""

@@ -29,6 +29,7 @@ class Segment:
         precision: Precision,
         kinks: Floats,
         step: float = 1.0,
+        start: float = 0.0,
         horizon: float = math.inf,
     ) -> Self:
         places = axis.coordinate(Times(kinks[(kinks > axis.origin) & (kinks < axis.end)]))
@@ -40,6 +41,7 @@ class Segment:
             trusted=precision.depth,
             depth=precision.depth,
             kinks=np.unique(places),
+            start=start,
             step=step,
             horizon=max(axis.coordinate(Times(np.array([horizon])))[0], -1e4),
             monotone=True,

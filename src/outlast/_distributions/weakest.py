@@ -64,7 +64,34 @@ class Series(_Least):
         return values
 
 
-class WeakestLink(_Least):
+class LeastOfLike(_Least):
+    def _define(self, part: Distribution, count: float) -> None:
+        self._set(_parts=(part,), _log_count=math.log(count), _tiers=part._tiers)
+
+    def _for_parts(self, times: Times) -> Times:
+        # Many links reach deep into the part's lower tail, and a fraction of one into its upper.
+        depth = times.precision.depth + 5
+        needed = max(
+            depth + self._log_count,
+            min(depth * math.exp(-max(self._log_count, -10)), TIERS[-1].depth),
+        )
+        return times.deeper(35 * math.ceil(needed / 35) - times.precision.depth)
+
+    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
+        log_total = Tails.from_level(levels).log_total_hazard - self._log_count
+        return self._parts[0]._times_at(Tails.from_log_hazard(log_total).level)
+
+    def _typical_excess(self, start: float) -> float:
+        return Distribution._typical_excess(self, start)
+
+    def _draws_per_chunk(self) -> int:
+        return Distribution._draws_per_chunk(self)
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        return self._times_at(generator.logistic(size=count)).value
+
+
+class WeakestLink(LeastOfLike):
     """The least of `count` like parts: sf = part.sf ** count. `rvs` inverts the cdf.
 
     The count is any positive real, so that a strength measured at one gauge length gives that at
@@ -77,26 +104,8 @@ class WeakestLink(_Least):
 
     def __init__(self, part: DistributionLike, count: float) -> None:
         part, count = as_named_distribution("part", part), check.positive("count", count)
-        self._set(part=part, count=count, _parts=(part,), _log_count=math.log(count))
+        self._define(part, count)
+        self._set(part=part, count=count)
 
     def _arguments(self) -> dict[str, Any]:
         return {"part": self.part, "count": self.count}
-
-    def _for_parts(self, times: Times) -> Times:
-        # Many links reach deep into the part's lower tail, and a fraction of one into its upper.
-        depth = times.precision.depth + 5
-        needed = max(depth + self._log_count, min(depth / self.count, TIERS[-1].depth))
-        return times.deeper(35 * math.ceil(needed / 35) - times.precision.depth)
-
-    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
-        log_total = Tails.from_level(levels).log_total_hazard - self._log_count
-        return self.part._times_at(Tails.from_log_hazard(log_total).level)
-
-    def _typical_excess(self, start: float) -> float:
-        return Distribution._typical_excess(self, start)
-
-    def _draws_per_chunk(self) -> int:
-        return Distribution._draws_per_chunk(self)
-
-    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        return self._times_at(generator.logistic(size=count)).value

@@ -6,7 +6,6 @@ a partition with m parts has the chance n!/(n - m)! p_0^(n - m) prod p_part / pr
 
 import numpy as np
 
-from cpython.ref cimport Py_INCREF
 from libc.math cimport exp, log
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
@@ -14,21 +13,19 @@ from libc.stdlib cimport free
 from outlast._kernels.runtime cimport resized, spend
 
 
-cdef extern from "Python.h":
-    object PyTuple_New(Py_ssize_t size)
-    int PyTuple_SetItem(object target, Py_ssize_t place, object stolen) except -1
-
-
 cdef class Partitions:
     """In reverse lexicographic order."""
 
     cdef int64_t *parts
-    cdef Py_ssize_t length, most_parts
+    cdef int64_t *shown_parts
+    cdef list shown
+    cdef Py_ssize_t length, shown_length, most_parts
     cdef bint is_fresh
 
     def __init__(self, int64_t total, Py_ssize_t most_parts):
         self.most_parts = most_parts
-        self.parts = <int64_t *>resized(NULL, (most_parts + 1) * sizeof(int64_t))
+        self.parts = <int64_t *>resized(NULL, 2 * (most_parts + 1) * sizeof(int64_t))
+        self.shown_parts, self.shown = self.parts + most_parts + 1, []
         self.start(total)
 
     def __dealloc__(self):
@@ -70,16 +67,19 @@ cdef class Partitions:
         self.length = place + 1
         return True
 
-    cdef object current(self):
-        result = PyTuple_New(self.length)
+    cdef tuple current(self):
+        """Few parts change from one partition to the next, so a list of them is kept up."""
         cdef Py_ssize_t i
-        cdef object part = None
+        if self.shown_length > self.length:
+            del self.shown[self.length:]
         for i in range(self.length):
-            if i == 0 or self.parts[i] != self.parts[i - 1]:
-                part = self.parts[i]
-            Py_INCREF(part)
-            PyTuple_SetItem(result, i, part)
-        return result
+            if i >= self.shown_length:
+                self.shown.append(self.parts[i])
+            elif self.shown_parts[i] != self.parts[i]:
+                self.shown[i] = self.parts[i]
+            self.shown_parts[i] = self.parts[i]
+        self.shown_length = self.length
+        return tuple(self.shown)
 
 
 cdef class Patterns(Partitions):

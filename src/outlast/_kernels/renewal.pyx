@@ -158,10 +158,12 @@ cdef int evaluate(
     value[0], error[0], needed[0] = NAN, 0, 0
     if sums.median == LAST:
         return 0
-    cdef double size, least = 26 + 3 * log(sums.median + 2.0)
-    # The far ends of a long window need folds that are deeper than the window itself.
-    cdef double headroom = 50 if sums.median > 64 else 0
-    needed[0] = least + 3
+    # What is left out has up to this power of the count as its weight.
+    cdef double size, log_count = log(sums.median + 2.0)
+    cdef double least = 26 + log_count * (1 if quantity == MEAN else 2 if quantity == RATE else 3)
+    # Folds must be deeper than the window: any life may be the rare one, and blocks stick out.
+    cdef double headroom = log_count + (50 if sums.median > 64 else 0)
+    needed[0] = least - log_count + 3
     while needed[0] + headroom <= position.trusted:
         sums.question.depth = needed[0]
         add_all(sums, position)

@@ -21,7 +21,7 @@ cdef double NEGLIGIBLE = 28  # the depth of a question lies this far past that o
 
 cdef bint is_long(int64_t low, int64_t size, const Question *question) noexcept nogil:
     """Long enough for the nodes to round to distinct counts, and far from the pole at count 0."""
-    return question.last >= FEW and 64 <= size <= low // 2
+    return question.last >= FEW and 64 <= size <= low
 
 
 cdef int interpolate(

@@ -73,4 +73,6 @@ class Counter:
         axis = Axis.over(low, high, min(excess, self._horizon - low))
         self._fleet.aim(spares, self._positions.scheduled.failures_by(low), axis)
         step /= math.sqrt(min(self._positions.count, spares + 1))
-        return Segment.sampling(self._fleet, axis, self._precision, kinks, step, self._horizon)
+        return Segment.sampling(
+            self._fleet, axis, self._precision, kinks, step, horizon=self._horizon
+        )

@@ -8,6 +8,7 @@ import numpy as np
 from outlast._arrays import Floats
 from outlast._distributions.base import Distribution
 from outlast._distributions.precision import Precision
+from outlast._distributions.residual import log_sf_at
 from outlast._errors import LimitError
 from outlast._kernels.folds import Position
 from outlast._kernels.renewal import MOST_COUNT, count_moments
@@ -22,7 +23,7 @@ class Quantity(IntEnum):
     RATE = 2
 
 
-_DEPTHS = (48.0, 135.0, 260.0, 900.0)
+_DEPTHS = (48.0, 110.0, 220.0, 900.0)
 _TOLERANCES = {Quantity.MEAN: 5e-12, Quantity.VARIANCE: 5e-12, Quantity.RATE: 1e-13}
 _SMOOTH = 3e-11  # what interpolation in time or age may miss by
 _FAR = 32  # typical lives, past which each time has a window of counts to itself
@@ -84,6 +85,14 @@ class RenewalMoments:
         return math.inf, math.nan
 
     def _level_if_straight(self, quantity: Quantity, start: float) -> float | None:
+        # Lives longer than `start` must add next to nothing to the moments in the slope.
+        log_share = float(log_sf_at(self._life, np.array([start]))[0])
+        if quantity is Quantity.VARIANCE:
+            log_share += 2 * math.log(start / self._life.std())
+        else:
+            log_share += math.log(start / self._life.mean())
+        if log_share > math.log(1e-10):
+            return None
         level = float(self._exact(quantity, np.array([start]))[0][0])
         if quantity is Quantity.RATE:
             level = self._slope(Quantity.MEAN)

@@ -1,0 +1,161 @@
+"""The strength of a bundle of fibres that share their load equally."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outlast import _arguments as check
+from outlast._arrays import Floats, log_expit
+from outlast._bundles import approximations, simulation
+from outlast._bundles.asymptotics import BundleAsymptotics, asymptotics_of
+from outlast._bundles.exact import DEEPEST, MOST_FIBERS, Boundary, strength_precision
+from outlast._distributions.adapters import DistributionLike, as_named_distribution
+from outlast._distributions.axis import Axis, AxisTimes, Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.precision import TIERS, Estimate, Precision, Tails
+from outlast._distributions.segment import Segment
+from outlast._distributions.tabulated import Tabulated
+from outlast._errors import LimitError
+from outlast._kernels.bundle_draw import Quantiles
+from outlast._kernels.tabulate import FunctionSampler
+
+_MOST_WALKS = 100  # a table takes about twice as many
+
+
+class Bundle(Tabulated):
+    """The greatest load per fibre that `fibers` parallel fibres can carry.
+
+    The load of a broken fibre is shared equally by the rest. Up to 100 loads at a time cost one
+    walk each; more loads, densities, quantiles and moments go through a table.
+    """
+
+    __module__ = "outlast"
+    strength: Distribution
+    fibers: int
+    # Each point of a table is a walk, so the middle of the law gets a short table of its own.
+    _tiers = (TIERS[0]._replace(depth=38.0), *TIERS[:2])
+
+    def __init__(self, strength: DistributionLike, fibers: int) -> None:
+        strength = as_named_distribution("strength", strength)
+        if strength._atoms().size and strength._stretches():
+            raise ValueError(
+                f"strength must be continuous or Fixed, got {strength._brief()}, which is partly "
+                f"discrete: its cdf jumps at {strength._atoms()[0]:g}"
+            )
+        self._set(strength=strength, fibers=check.whole("fibers", fibers, 1))
+
+    @cached_property
+    def asymptotics(self) -> BundleAsymptotics:
+        """Smith's constants for many fibres. A `ValueError` names an assumption that fails."""
+        return asymptotics_of(self.strength)
+
+    def approx_cdf(self, x: ArrayLike, method: str) -> Any:
+        """The value, unclipped, of one of the formulas in Smith (1982).
+
+        The methods are "normal" (Daniels), "shifted-normal" (Theorem 3.3), "convolved" (3.19) and
+        "lower-tail" (Theorem 7.1).
+        """
+        return approximations.bundle_cdf(self.strength, self.fibers, x, method)
+
+    def support(self) -> tuple[float, float]:
+        return self.strength.support()
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"strength": self.strength, "fibers": self.fibers}
+
+    def _atoms(self) -> Floats:
+        return self.strength._atoms()
+
+    def _kinks(self) -> Floats:
+        """Where the load on the last few fibres, or on the first few, passes a kink of theirs."""
+        low, high = self.support()
+        few = np.arange(1.0, min(self.fibers, 40) + 1)
+        shares = np.unique(np.concatenate([few, self.fibers + 1 - few])) / self.fibers
+        kinks = np.outer(np.append(self.strength._kinks(), high), shares).ravel()
+        return np.unique(kinks[(kinks > low) & (kinks < high)])
+
+    def _tail(self, t: Floats, upper: bool) -> Estimate:
+        if t.size > _MOST_WALKS:
+            return super()._tail(t, upper)
+        return Distribution._tail(self, t, upper)
+
+    def _log_tails(self, times: Times) -> Tails:
+        if times.t.size > _MOST_WALKS or self._atoms().size:
+            return super()._log_tails(times)
+        return Tails.from_level(*self._walk(times))
+
+    def _walk(self, times: Times) -> tuple[Floats, Floats]:
+        self._check_limit()
+        times = times.with_precision(strength_precision(times.precision, self.fibers))
+        first = self.strength._log_tails(times)
+        levels, errors = first.level, np.zeros(times.t.size)
+        if self.fibers == 1:
+            return levels, errors if first.error is None else first.error
+        for i in np.flatnonzero(np.isfinite(levels)):
+            boundary = Boundary(self.strength, self.fibers, times.where(np.array([i])))
+            levels[i], errors[i] = boundary.level_and_error()
+        return levels, errors
+
+    def _check_limit(self) -> None:
+        if self.fibers > MOST_FIBERS:
+            raise LimitError(
+                f"fibers is {self.fibers:,}, past the exact route's limit of {MOST_FIBERS:,}; use "
+                "approx_cdf, which is close at this size, or rvs"
+            )
+
+    def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
+        if self._atoms().size:
+            return ()
+        self._check_limit()
+        precision = precision._replace(depth=min(precision.depth, DEEPEST - 40))
+        low, high = self.support()
+        axis = Axis.over(low, high, self._typical_excess(low))
+        middle = axis.coordinate(Times(np.array([self._typical_load])))[0]
+
+        def sample(u: Floats) -> tuple[Floats, Floats]:
+            levels, errors = self._walk(AxisTimes.at(axis, u, precision))
+            return np.where(errors < math.inf, levels, levels * math.inf), errors
+
+        return (
+            Segment.sampling(
+                FunctionSampler(sample),
+                axis,
+                precision,
+                self._kinks(),
+                step=1.5 / math.sqrt(self.fibers),
+                start=middle if math.isfinite(middle) else 0.0,
+            ),
+        )
+
+    @cached_property
+    def _typical_load(self) -> float:
+        """The top of the load curve x sf(x), as far as this many fibres reach along it."""
+        reach = math.log(self.fibers)
+        levels = np.linspace(-reach, reach, 201)
+        for _ in range(2):
+            loads = self.strength._times_at(levels).value * np.exp(log_expit(-levels))
+            top, spacing = levels[loads.argmax()], levels[1] - levels[0]
+            levels = np.linspace(max(top - spacing, -reach), min(top + spacing, reach), 201)
+        return float(loads.max())
+
+    def _typical_excess(self, start: float) -> float:
+        excess = self._typical_load - start
+        if excess > 0:
+            return excess
+        # The load curve is highest at the weakest fibre.
+        return float(self.strength._times_at(np.array([-math.log(self.fibers)])).value[0]) - start
+
+    @cached_property
+    def _quantiles(self) -> Quantiles:
+        return simulation.quantiles_of(self.strength)
+
+    def _draws_per_chunk(self) -> int:
+        return simulation.bundles_per_chunk(self.fibers)
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        if self._atoms().size:
+            return self.strength._draw(generator, count)
+        return simulation.simulate(self._quantiles, self.fibers, generator, count)

@@ -1,0 +1,8 @@
+# A point of a bundle's boundary: n F and n S there, and the count that falls one short of it.
+cdef struct Point:
+    double below, above, count
+
+
+cdef inline double distance(const Point *a, const Point *b) noexcept nogil:
+    """The fibres expected between two points, from the tail that has the digits."""
+    return max(b.below - a.below if a.below < a.above else a.above - b.above, 0.0)

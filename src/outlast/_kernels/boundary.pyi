@@ -1,0 +1,5 @@
+from outlast._arrays import Flags, Floats
+
+def survey(
+    points: Floats, width: float, fibers: float, depth: float
+) -> tuple[Flags, float, float]: ...

@@ -1,0 +1,14 @@
+import numpy as np
+
+from outlast._arrays import Floats
+from outlast._kernels.curve import Curve
+
+class Quantiles:
+    def __init__(self, inverse: Curve, axis: tuple[float, float, float]) -> None: ...
+
+def draw_every_fiber(
+    quantiles: Quantiles, fibers: int, generator: np.random.Generator, count: int
+) -> Floats: ...
+def draw_by_splitting(
+    quantiles: Quantiles, fibers: int, generator: np.random.Generator, count: int
+) -> Floats: ...

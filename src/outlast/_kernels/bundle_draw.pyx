@@ -1,0 +1,244 @@
+"""Draws bundle strengths: the largest of X_(i) (n - i + 1) / n over the ordered fibres."""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, expm1, log, sqrt
+from libc.stdint cimport int64_t
+from libc.stdlib cimport free
+from libc.string cimport memcpy
+
+from outlast._kernels.curve cimport Curve
+from outlast._kernels.instant cimport Axis
+from outlast._kernels.runtime cimport Buffer, reserve, spend
+from outlast._kernels.vector cimport ops
+
+cdef enum:
+    BATCH = 64
+    POOL = 4096
+    # Cumulative hazards from 2^-40 to 2^6, in 128 cells an octave, by the top bits of the float.
+    CELL_SHIFT = 45
+    FIRST_CELL = (1023 - 40) * 128
+    CELLS = 46 * 128
+
+
+@cython.final
+cdef class Quantiles:
+    """Strengths from their odds. `inverse` maps log-odds L to L + u, with u on the axis."""
+
+    cdef Curve inverse
+    cdef Axis axis
+    cdef double ceilings[CELLS + 1]
+
+    def __init__(self, Curve inverse, axis):
+        self.inverse, self.axis = inverse, Axis(axis[0], axis[1], axis[2])
+        cdef int64_t bits, cell
+        for cell in range(CELLS):
+            bits = (FIRST_CELL + cell + 1) << CELL_SHIFT
+            memcpy(&self.ceilings[cell], &bits, sizeof(double))
+            self.ceilings[cell] = expm1(self.ceilings[cell])
+        for cell in range(CELLS // BATCH):
+            self.convert(&self.ceilings[cell * BATCH], BATCH)
+        self.ceilings[<int>CELLS] = INFINITY
+
+    cdef void convert(self, double *odds, int count) noexcept nogil:
+        """In place, for at most BATCH odds."""
+        cdef double u[BATCH]
+        cdef int i
+        ops().log(odds, count, odds)
+        ops().curve_values(&self.inverse.data, odds, count, u)
+        for i in range(count):
+            u[i] -= odds[i]
+        if self.axis.end < INFINITY:
+            ops().expit(u, count, 1, u)
+        else:
+            ops().exp(u, count, u)
+        for i in range(count):
+            odds[i] = self.axis.origin + self.axis.unit * u[i]
+
+
+cdef inline double ceiling(const double *ceilings, double hazard) noexcept nogil:
+    """A strength that is no less than that at this cumulative hazard."""
+    cdef int64_t bits
+    memcpy(&bits, &hazard, sizeof(double))
+    return ceilings[max(0, min((bits >> CELL_SHIFT) - FIRST_CELL, CELLS))]
+
+
+cdef void strongest_loads(
+    Quantiles quantiles, int fibers, double *hazards, double *best
+) noexcept nogil:
+    """For BATCH bundles, from a row of uniforms per rank. Few strengths are computed exactly."""
+    cdef double odds[BATCH]
+    cdef double leaders[BATCH]
+    cdef double runners_up[BATCH]
+    cdef const double *ceilings = quantiles.ceilings
+    cdef double *row
+    cdef double bound, spacing, survivors, hazard
+    cdef int rank, leader, i
+    for i in range(BATCH):
+        odds[i] = leaders[i] = runners_up[i] = 0
+    for rank in range(fibers):
+        row, survivors = hazards + rank * BATCH, fibers - rank
+        spacing = -1 / survivors
+        for i in range(BATCH):
+            row[i] = (1 - 2.0 ** -53) - row[i] + 2.0 ** -54  # strictly inside (0, 1)
+        ops().log(row, BATCH, row)
+        for i in range(BATCH):
+            row[i] = odds[i] = hazard = odds[i] + spacing * row[i]
+            # The rank rides in the last bits, so that a plain maximum finds it.
+            bound = with_rank(survivors * ceiling(ceilings, hazard), rank)
+            runners_up[i] = max(runners_up[i], min(leaders[i], bound))
+            leaders[i] = max(leaders[i], bound)
+
+    for i in range(BATCH):
+        odds[i] = expm1(hazards[rank_of(leaders[i]) * BATCH + i])
+    quantiles.convert(odds, BATCH)
+    for i in range(BATCH):
+        leader = rank_of(leaders[i])
+        best[i] = odds[i] * (fibers - leader)
+        for rank in range(fibers if runners_up[i] > best[i] else 0):
+            hazard = hazards[rank * BATCH + i]
+            if (fibers - rank) * ceiling(ceilings, hazard) > best[i] and rank != leader:
+                bound = expm1(hazard)
+                quantiles.convert(&bound, 1)
+                best[i] = max(best[i], bound * (fibers - rank))
+        best[i] /= fibers
+
+
+cdef inline double with_rank(double bound, int rank) noexcept nogil:
+    cdef int64_t bits
+    memcpy(&bits, &bound, sizeof(double))
+    bits = (min(bits, <int64_t>0x7FEFFFFFFFFFF000) | 255) + 1 + rank
+    memcpy(&bound, &bits, sizeof(double))
+    return bound
+
+
+cdef inline int rank_of(double bound) noexcept nogil:
+    cdef int64_t bits
+    memcpy(&bits, &bound, sizeof(double))
+    return bits & 255
+
+
+def draw_every_fiber(Quantiles quantiles, int fibers, generator, Py_ssize_t count):
+    """For up to 256 fibres. Sums of exponential spacings give them already in order (Renyi)."""
+    cdef Py_ssize_t batches = (count + BATCH - 1) // BATCH, done = 0, i, now
+    result, uniforms = np.empty(batches * BATCH), np.empty((8, fibers * BATCH))
+    cdef double[::1] out = result
+    cdef double[:, ::1] rows = uniforms
+    while done < batches:
+        now = min(8, batches - done)
+        generator.random(out=uniforms[:now])
+        with nogil:
+            for i in range(now):
+                strongest_loads(quantiles, fibers, &rows[i, 0], &out[done * BATCH])
+                done += 1
+    return result[:count]
+
+
+@cython.final
+cdef class Gammas:
+    """Marsaglia & Tsang's method, on normals and uniforms that NumPy draws in blocks."""
+
+    cdef object generator, block
+    cdef double[:, ::1] pool
+    cdef int left
+
+    def __init__(self, generator):
+        self.generator, self.block = generator, np.empty((2, POOL))
+        self.pool = self.block
+
+    cdef int refill(self) except -1:
+        self.generator.standard_normal(out=self.block[0])
+        self.generator.random(out=self.block[1])
+        self.left = POOL
+        return 0
+
+    cdef inline double draw(self, double shape) except -1 nogil:
+        cdef double d = shape - 1.0 / 3, c = 1 / sqrt(9 * d), z, u, w, cube
+        while True:
+            if self.left == 0:
+                with gil:
+                    self.refill()
+            self.left -= 1
+            z, u = self.pool[0, self.left], self.pool[1, self.left]
+            w = c * z
+            cube = (1 + w) * (1 + w) * (1 + w)
+            # A squeeze from the series of the exact test; it nearly always decides.
+            if w > -0.5 and u < 1 - 1.5 * d * w * w * w * w:
+                return d * cube
+            if w > -1 and log(u) < log_acceptance(d, w, z, cube):
+                return d * cube
+
+
+cdef inline double log_acceptance(double d, double w, double z, double cube) noexcept nogil:
+    if w * w < 1e-6:
+        return -3 * d * w * w * w * w * (0.25 - w * (0.2 - w / 6))
+    return 0.5 * z * z + d * (1 - cube + log(cube))
+
+
+# The fibres strictly between two ranks, whose places on the cdf are known.
+cdef struct Interval:
+    double low_rank, high_rank
+    double below, inside, above  # the three parts of the probability
+    double strongest  # the strength at the upper rank
+
+
+cdef inline int push(Buffer *buffer, Py_ssize_t *size, Interval interval) except -1 nogil:
+    if interval.high_rank - interval.low_rank > 1:
+        (<Interval *>reserve(buffer, 6 * (size[0] + 1)))[size[0]] = interval
+        size[0] += 1
+    return 0
+
+
+cdef double split_down(
+    Quantiles quantiles, Gammas gammas, double fibers, Buffer *queue
+) except -1 nogil:
+    """Draw the middle fibre of each interval that may still hold the strongest load."""
+    cdef Py_ssize_t size = 0, head = 0
+    cdef double best = 0, rank, lower, upper, share
+    cdef double strengths[BATCH]
+    cdef Interval lows[BATCH]
+    cdef Interval highs[BATCH]
+    cdef Interval it
+    cdef int count, i
+    push(queue, &size, Interval(0, fibers + 1, 0, 1, 0, INFINITY))
+    while head < size:
+        count = 0
+        while head < size and count < BATCH:
+            it = (<Interval *>queue.data)[head]
+            head += 1
+            if it.strongest * (fibers - it.low_rank) <= best:
+                continue
+            rank = <double><int64_t>(0.5 * (it.low_rank + it.high_rank))
+            lower, upper = gammas.draw(rank - it.low_rank), gammas.draw(it.high_rank - rank)
+            share = it.inside / (lower + upper)
+            lower, upper = share * lower, share * upper
+            lows[count] = Interval(it.low_rank, rank, it.below, lower, it.above + upper, 0)
+            it.low_rank, it.below, it.inside = rank, it.below + lower, upper
+            highs[count], strengths[count] = it, it.below / lows[count].above
+            count += 1
+        quantiles.convert(strengths, count)
+        for i in range(count):
+            best = max(best, strengths[i] * (fibers - lows[i].high_rank + 1))
+            lows[i].strongest = strengths[i]
+            push(queue, &size, lows[i])
+            push(queue, &size, highs[i])
+    return best / fibers
+
+
+def draw_by_splitting(Quantiles quantiles, double fibers, generator, Py_ssize_t count):
+    """Exact in law, with about 5 n^(1/3) fibres drawn for each bundle."""
+    result = np.empty(count)
+    cdef double[::1] out = result
+    cdef Gammas gammas = Gammas(generator)
+    cdef Buffer queue = Buffer(NULL, 0)
+    cdef double work = 0, cost = 600 * fibers ** (1.0 / 3)
+    cdef Py_ssize_t i
+    try:
+        with nogil:
+            for i in range(count):
+                out[i] = split_down(quantiles, gammas, fibers, &queue)
+                spend(&work, cost)
+    finally:
+        free(queue.data)
+    return result

@@ -1,0 +1,5 @@
+from outlast._arrays import Floats
+
+def walk(
+    points: Floats, fibers: int, depth: float, local_depth: float, tilt: float
+) -> tuple[float, float]: ...
