@@ -1,4 +1,4 @@
-"""Exact reliability of systems with spares and of fibre bundles, right to nine digits in the tails."""
+"""Exact reliability of systems with spares and of fibre bundles."""
 
 from outlast._bundles.asymptotics import BundleAsymptotics
 from outlast._bundles.bundle import Bundle

@@ -1,7 +1,7 @@
 """Array types, and arithmetic on logs of probabilities."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -33,6 +33,13 @@ def log_sum(terms: Floats) -> Floats:
 
 def saturating_exp(x: float) -> float:
     return math.inf if x > 709.78 else math.exp(x)
+
+
+def grouped(keys: Integers) -> Iterator[tuple[int, Integers]]:
+    """Each distinct key, with the places that hold it."""
+    order = np.argsort(keys, kind="stable")
+    distinct, starts = np.unique(keys[order], return_index=True)
+    return zip(distinct.tolist(), np.split(order, starts[1:]), strict=False)
 
 
 def least_float(holds: Callable[[Floats], Flags], low: float, high: float, size: int) -> Floats:

@@ -69,7 +69,7 @@ def _syntax(text: str) -> ast.expr:
         raise ValueError(f"the text is longer than the limit of {MOST_CHARACTERS:,} characters")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+            warnings.filterwarnings("ignore", module="<unknown>")  # the compiler's, on odd text
             return ast.parse(" ".join(text.lower().split()), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise ValueError(f"the text cannot be read; {_EXAMPLE}") from None

@@ -87,6 +87,17 @@ def test_a_flat_load_curve_has_daniels_closed_form(fibers):
     assert ol.Bundle(stats.pareto(1), fibers).sf(loads) == close(1 / loads)
 
 
+def test_the_closed_form_holds_for_the_largest_bundle():
+    assert ol.Bundle(stats.pareto(1), 10**8).cdf(1.01) == close(1 - 1 / 1.01)
+
+
+def test_a_load_just_above_a_shift_keeps_its_digits():
+    """The first break overloads about 50 more fibres, so the weakest one decides."""
+    fibers, excess = 10**8, 2.0**-40
+    got = ol.Bundle(ol.Exponential(1, shift=50), fibers).cdf(50 + excess)
+    assert got == close(-math.expm1(-fibers * excess))
+
+
 def test_one_strong_fibre_decides_the_upper_tail():
     strength, fibers = ol.Lognormal(0, 2), 10**6
     assert ol.Bundle(strength, fibers).sf(1e8) == close(fibers * strength.sf(1e8 * fibers))

@@ -7,20 +7,10 @@ import pytest
 from checks import close
 
 import outlast as ol
-from outlast._cli.main import main
 
 PUMP = ol.Weibull(2.2, 12_000)
 STANDBY = 'standby --life "Weibull(2.2, 12000)" --operating 4 --spares 6'
 SPARES = 'spares --life "weibull(SHAPE=2.2, scale=12_000)" --operating 4 --mission 8760'
-
-
-@pytest.fixture
-def run(capsys):
-    def command(line):
-        status = main(shlex.split(line))
-        return status, *capsys.readouterr()
-
-    return command
 
 
 def test_standby_json(run):

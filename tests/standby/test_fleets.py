@@ -112,6 +112,7 @@ def test_an_age_within_the_shift_only_shortens_it():
         ol.ColdStandby([stats.uniform(), ol.Exponential(1, shift=0.3)], spares=4, switch=0.8),
         ol.ColdStandby([ol.Fixed(1), ol.Fixed(0.7), WEAR], spares=6, ages=[0.5, 0, 1], switch=0.95),
         ol.ColdStandby(WEAR, operating=3, spares=5, switch=0),
+        ol.ColdStandby(WEAR, operating=10**9, spares=5, ages=0.5),
     ],
     ids=repr,
 )

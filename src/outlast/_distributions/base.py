@@ -18,7 +18,6 @@ from outlast._distributions.axis import Axis, Times
 from outlast._distributions.moments import moment_about
 from outlast._distributions.pointwise import Checked, elementwise, inverse_elementwise
 from outlast._distributions.precision import (
-    DENSITY_PROMISE,
     FLOOR_LEVEL,
     PROMISE,
     TIERS,
@@ -27,7 +26,7 @@ from outlast._distributions.precision import (
     Tails,
     sum_of_errors,
 )
-from outlast._distributions.segment import Segment
+from outlast._distributions.segment import Segment, quantiles
 from outlast._errors import LimitError, warn_inaccurate
 from outlast._parallel import RandomState, chunk_generators, over_chunks, thread_count
 from outlast._value import Value
@@ -37,6 +36,7 @@ if TYPE_CHECKING:
 
 MOST_ORDER = 1000
 _KEPT_TABLES = 8
+_MOST_BISECTED = 2000  # for more quantiles at once, a table pays
 
 
 class Distribution(Value):
@@ -82,7 +82,7 @@ class Distribution(Value):
     @elementwise
     def hazard(self, t: Floats) -> Checked:
         """The failure rate, `pdf / sf`; infinite from the end of a bounded support on."""
-        log_hazard, error, promise = pointwise.deepening(self._log_hazard, t, DENSITY_PROMISE)
+        log_hazard, error, promise = pointwise.log_hazard(self._log_hazard, t)
         end = self.support()[1]
         if end < math.inf:
             log_hazard[t >= end] = math.inf
@@ -216,6 +216,8 @@ class Distribution(Value):
 
     def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
         """The least times at which the log-odds reach finite levels; the error is on those."""
+        if levels.size > _MOST_BISECTED:
+            return self._quantile_by_table(levels, precision)
         t = least_float(
             lambda t: self._log_tails(Times(t, precision)).level >= levels,
             *self.support(),
@@ -275,6 +277,13 @@ class Distribution(Value):
                     del self._tables[stale]
                 self._tables[precision] = segments
             return self._tables[precision]
+
+    def _quantile_by_table(self, levels: Floats, precision: Precision) -> Estimate:
+        segments = self._segments(precision)
+        if self._atoms().size:
+            return quantiles(segments, levels, self.support()[1])
+        u = segments[0].curve.inverse(levels)
+        return Estimate(segments[0].axis.time(u), segments[0].levels(u).error)
 
     def _inverse(self, p: Floats, upper: bool) -> Checked:
         levels = (np.log(p) - np.log1p(-p)) * (-1 if upper else 1)

@@ -4,6 +4,7 @@ Many families compute one tail as 1 minus the other, or take the log of a number
 """
 
 import math
+import threading
 import warnings
 from collections.abc import Callable
 from functools import cached_property
@@ -20,12 +21,14 @@ _STEP = 1 / 16
 _TAU = _STEP * np.arange(-60, 96)[:, None]
 _DISTANCES = np.exp(_TAU - np.exp(-_TAU))
 _LOG_WEIGHTS = np.log(_STEP * _DISTANCES * (1 + np.exp(-_TAU)))
+_FILTERS = threading.RLock()
 
 
 def quietly(function: Callable[..., Any], *arguments: Any) -> Any:
     """SciPy's complaints about extreme arguments are answered by the check in this module."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    # Filters are global: take turns, and never hide another thread's AccuracyWarning.
+    with np.errstate(all="ignore"), _FILTERS, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=r"scipy\.")
         return function(*arguments)
 
 

@@ -147,3 +147,12 @@ def log_density(function: Callable[[Times], Estimate], t: Floats) -> Checked:
         return Estimate(logs, None if error is None else error / size)
 
     return deepening(estimate, t, DENSITY_PROMISE)
+
+
+def log_hazard(function: Callable[[Times], Estimate], t: Floats) -> Checked:
+    def estimate(times: Times) -> Estimate:
+        logs, error = function(times)
+        underflows = np.isfinite(logs) & (logs < -800)
+        return Estimate(logs, None if error is None else np.where(underflows, 0.0, error))
+
+    return deepening(estimate, t, DENSITY_PROMISE)

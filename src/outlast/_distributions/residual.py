@@ -129,7 +129,8 @@ class Residual(Distribution):
         return min(by_hazard, self.age - low + self.life._typical_excess(low))
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        return draw_residuals(self.life, np.array([self.age]), generator, count).ravel()
+        spent = generator.standard_exponential((count, 1))
+        return remaining_lives(self.life, np.array([self.age]), spent).ravel()
 
 
 def log_sf_at(life: Distribution, ages: Floats) -> Floats:
@@ -141,12 +142,9 @@ def log_sf_at(life: Distribution, ages: Floats) -> Floats:
     return log_sf
 
 
-def draw_residuals(
-    life: Distribution, ages: Floats, generator: np.random.Generator, count: int
-) -> Floats:
-    """A row of remaining lives per draw, with a column per age."""
+def remaining_lives(life: Distribution, ages: Floats, spent: Floats) -> Floats:
+    """The times in which units gather this much more hazard; `spent` has a column per age."""
     log_sf_now = log_sf_at(life, ages)
-    spent = generator.standard_exponential((count, ages.size))
     log_sf = (log_sf_now - spent).ravel()
     remaining = life._times_at(log_complement(log_sf) - log_sf).value.reshape(spent.shape) - ages
     # So far out the subtraction keeps few digits, and the hazard is as good as constant.

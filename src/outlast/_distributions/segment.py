@@ -1,18 +1,20 @@
 """A law between two of its atoms, or over its whole support, as a curve of log-odds."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from outlast._arrays import EPSILON, Floats, Integers, log_expit
+from outlast._arrays import EPSILON, Floats, Integers, grouped, log_expit
 from outlast._distributions.axis import Axis, AxisTimes, Times
 from outlast._distributions.precision import Estimate, Precision, Tails
 from outlast._kernels.curve import Curve
 from outlast._kernels.tabulate import FunctionSampler, Sampler, tabulate
+
+FARTHEST = 5e4  # the coordinate at which a curve has reached its one-sided limit at an atom
 
 
 @dataclass(frozen=True)
@@ -104,3 +106,16 @@ class Segment:
             return math.copysign(math.inf, 1 - power)
         level = self.curve.values(u)
         return float((self.log_rate(u).value + log_expit(level) + log_expit(-level))[0])
+
+
+def quantiles(segments: Sequence[Segment], levels: Floats, highest: float) -> Estimate:
+    """For a law with atoms: a level within a jump gives the time of that jump."""
+    t, error = np.full(levels.size, highest), np.zeros(levels.size)
+    tops = [segment.curve.values(np.array([FARTHEST]))[0] for segment in segments]
+    for index, places in grouped(np.searchsorted(np.maximum.accumulate(tops), levels)):
+        if index < len(segments):
+            u = segments[index].curve.inverse(levels[places])
+            t[places] = segments[index].axis.time(u)
+            found = segments[index].levels(np.maximum(u, -FARTHEST)).error
+            error[places] = 0 if found is None else found
+    return Estimate(t, error)

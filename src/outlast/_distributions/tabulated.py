@@ -6,19 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from outlast._arrays import Floats, Integers, log_expit
+from outlast._arrays import Floats, Integers, grouped, log_expit
 from outlast._distributions.axis import Times
 from outlast._distributions.base import Distribution
 from outlast._distributions.precision import STANDARD, Estimate, Precision, Tails
-from outlast._distributions.segment import Segment
-
-_LIMIT = 5e4  # the coordinate at which a curve has reached its one-sided limit at an atom
-
-
-def _grouped(keys: Integers) -> Iterator[tuple[int, Integers]]:
-    order = np.argsort(keys, kind="stable")
-    distinct, starts = np.unique(keys[order], return_index=True)
-    return zip(distinct.tolist(), np.split(order, starts[1:]), strict=False)
+from outlast._distributions.segment import FARTHEST, Segment
 
 
 class Tabulated(Distribution):
@@ -33,11 +25,11 @@ class Tabulated(Distribution):
             return
         bounds = [segment.axis.origin for segment in segments] + [self.support()[1]]
         starts_with_atom = self._atoms()[0] == bounds[0]
-        for index, places in _grouped(np.searchsorted(bounds, times.t, side="right") - 1):
+        for index, places in grouped(np.searchsorted(bounds, times.t, side="right") - 1):
             if 0 <= index < len(segments):
                 u = segments[index].axis.coordinate(times.where(places))
-                least = -_LIMIT if index or starts_with_atom else -math.inf
-                yield segments[index], places, np.clip(u, least, _LIMIT)
+                least = -FARTHEST if index or starts_with_atom else -math.inf
+                yield segments[index], places, np.clip(u, least, FARTHEST)
 
     def _log_tails(self, times: Times) -> Tails:
         level = np.where(times.t < self.support()[1], -math.inf, math.inf)
@@ -83,19 +75,7 @@ class Tabulated(Distribution):
         return Estimate(logs, error)
 
     def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
-        segments = self._segments(precision)
-        t, error = np.full(levels.size, self.support()[1]), np.zeros(levels.size)
-        if not self._atoms().size:
-            u = segments[0].curve.inverse(levels)
-            return Estimate(segments[0].axis.time(u), segments[0].levels(u).error)
-        tops = [segment.curve.values(np.array([_LIMIT]))[0] for segment in segments]
-        for index, places in _grouped(np.searchsorted(np.maximum.accumulate(tops), levels)):
-            if index < len(segments):
-                u = segments[index].curve.inverse(levels[places])
-                t[places] = segments[index].axis.time(u)
-                found = segments[index].levels(np.maximum(u, -_LIMIT)).error
-                error[places] = 0 if found is None else found
-        return Estimate(t, error)
+        return self._quantile_by_table(levels, precision)
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         return self._quantile(generator.logistic(size=count), STANDARD).value

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from outlast._arrays import Floats, log_complement
+from outlast._arrays import Floats
 from outlast._distributions.base import Distribution
-from outlast._distributions.residual import draw_residuals
+from outlast._distributions.residual import remaining_lives
 from outlast._kernels.simulate import SIDE_BY_SIDE, replace_in_batches, replace_one_by_one
 from outlast._standby.positions import Positions, is_fixed
 
@@ -38,7 +38,7 @@ def simulate(
 
 def _uses_order_statistics(positions: Positions, spares: int) -> bool:
     """Only the first spares + 1 units to fail can matter, so the rest need not be drawn."""
-    return positions.common_life is not None and positions.count > 32 * (spares + 1)
+    return len(positions.groups) == 1 and positions.count > 32 * (spares + 1)
 
 
 def _width(positions: Positions, spares: int) -> int:
@@ -52,14 +52,15 @@ def _first_lives(
     if _uses_order_statistics(positions, spares):
         # Renyi: between failures, the cumulative hazard grows by an exponential over the survivors.
         spacings = generator.standard_exponential((count, spares + 1))
-        log_sf = -np.cumsum(spacings / (positions.count - np.arange(spares + 1)), axis=1).ravel()
-        times = positions.groups[0].life._times_at(log_complement(log_sf) - log_sf).value
-        return times.reshape(spacings.shape)
+        spent = np.cumsum(spacings / (positions.count - np.arange(spares + 1)), axis=1)
+        life, age, _ = positions.groups[0]
+        return remaining_lives(life, np.array([age]), spent.reshape(-1, 1)).reshape(spent.shape)
     columns = []
     for life, groups in positions.lives.items():
         ages = np.repeat([group.age for group in groups], [group.copies for group in groups])
         if ages.any() and not is_fixed(life):
-            columns.append(draw_residuals(life, ages, generator, count))
+            spent = generator.standard_exponential((count, ages.size))
+            columns.append(remaining_lives(life, ages, spent))
         else:
             columns.append(life._draw(generator, count * ages.size).reshape(count, -1) - ages)
     return np.concatenate(columns, axis=1)
