@@ -18,17 +18,17 @@ def best_time(work: Callable[[], Any], budget: float = 1.5) -> tuple[float, Any]
     return min(times), result
 
 
-def _peak_megabytes() -> float:
+def _megabytes(field: str) -> float:
     if sys.platform == "linux":  # getrusage would include the peak of the parent process
         with open("/proc/self/status") as status:
-            return next(int(line.split()[1]) for line in status if "VmHWM" in line) / 1024
+            return next(int(line.split()[1]) for line in status if field in line) / 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
 def _growth(work: Callable[..., Any], *arguments: Any) -> float:
-    before = _peak_megabytes()
+    before = _megabytes("VmRSS")
     work(*arguments)
-    return _peak_megabytes() - before
+    return _megabytes("VmHWM") - before
 
 
 def megabytes_above_import(work: Callable[..., Any], *arguments: Any) -> float:
