@@ -126,6 +126,12 @@ def test_moments_of_two_exponential_fibres():
     assert [ol.Bundle(ol.Exponential(1), 2).moment(k) for k in (1, 2, 9)] == close(expected)
 
 
+def test_high_moments_feel_a_tail_that_starts_far_out():
+    assert ol.Bundle(stats.lomax(9), 10**5).moment(9) == math.inf
+    strength, fibers = ol.Lognormal(0, 0.8), 1000
+    assert ol.Bundle(strength, fibers).moment(28) == close(strength.moment(28) / fibers**27)
+
+
 def test_the_largest_bundle_is_near_its_limit_law():
     bundle = ol.Bundle(FIBER, 10**8)
     assert bundle.cdf(0.5934) == pytest.approx(

@@ -77,6 +77,10 @@ class Bundle(Tabulated):
         kinks = np.outer(np.append(self.strength._kinks(), high), shares).ravel()
         return np.unique(kinks[(kinks > low) & (kinks < high)])
 
+    def _raw_moment(self, order: int) -> float:
+        # The strongest fibre alone gives the bundle its tail, however far out that starts.
+        return super()._raw_moment(order) if self.strength.moment(order) < math.inf else math.inf
+
     def _tail(self, t: Floats, upper: bool) -> Estimate:
         if t.size > _MOST_WALKS:
             return super()._tail(t, upper)

@@ -317,7 +317,9 @@ class Distribution(Value):
     ) -> float:
         if pivot == math.inf:
             return math.inf
-        for tier in self._tiers:
+        # A heavy tail may start only far out, where just the higher moments feel it.
+        least_depth = 0 if order <= 2 else TIERS[0 if order <= 8 else 1].depth
+        for tier in (tier for tier in self._tiers if tier.depth >= least_depth):
             with np.errstate(all="ignore"):
                 value, error = moment_about(self._segments(tier), center, order, pivot, unit)
             if error <= 0.01 * self._promise:
