@@ -42,6 +42,18 @@ def grouped(keys: Integers) -> Iterator[tuple[int, Integers]]:
     return zip(distinct.tolist(), np.split(order, starts[1:]), strict=False)
 
 
+def between(points: Floats, low: float, high: float) -> Floats:
+    """The distinct points in (low, high), rising."""
+    return np.unique(points[(points > low) & (points < high)])
+
+
+def subdivided(edges: Floats, counts: Integers) -> Floats:
+    """Cut each stretch between two edges into its count of equal ones."""
+    places = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    steps = np.repeat(np.diff(edges) / counts, counts)
+    return np.append(np.repeat(edges[:-1], counts) + steps * places, edges[-1])
+
+
 def least_float(holds: Callable[[Floats], Flags], low: float, high: float, size: int) -> Floats:
     """For `size` monotone conditions, the least float in [low, high] that meets each, or high."""
     below = np.full(size, abs(low)).view(np.int64) - 1

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outlast import _arguments as check
-from outlast._arrays import EPSILON, NO_POINTS, Floats, least_float
+from outlast._arrays import EPSILON, NO_POINTS, Floats, between, least_float
 from outlast._distributions import pointwise
 from outlast._distributions.axis import Axis, Times
 from outlast._distributions.moments import moment_about
@@ -190,8 +190,25 @@ class Distribution(Value):
         return PROMISE
 
     def _atoms(self) -> Floats:
-        """The times at which the cdf jumps, rising."""
+        """The times at which the cdf jumps, rising; only the first ones, if they are endless."""
         return NO_POINTS
+
+    def _periods(self) -> tuple[float, ...]:
+        """The fixed periods with which the law ripples."""
+        return ()
+
+    def _escapes(self) -> bool:
+        """Whether it has mass at infinity."""
+        return False
+
+    def _breaks(self, low: float, high: float) -> Floats:
+        """Rising times in (low, high), jumps among them, between which Gauss fits both tails.
+
+        The rule has 16 points. A law with periods is asked for a few thousand of them at most.
+        """
+        points = [self._atoms(), self._kinks(), np.array(self.support())]
+        points += [segment.breaks for segment in self._segments(TIERS[1])]
+        return between(np.concatenate(points), low, high)
 
     def _kinks(self) -> Floats:
         """Times inside the support at which the density is known not to be smooth."""

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from outlast._arrays import EPSILON, Floats, Integers, grouped, log_expit
+from outlast._arrays import EPSILON, Floats, Integers, grouped, log_expit, subdivided
 from outlast._distributions.axis import Axis, AxisTimes, Times
 from outlast._distributions.precision import Estimate, Precision, Tails
 from outlast._kernels.curve import Curve
@@ -75,6 +75,14 @@ class Segment:
     def flaw(self) -> float:
         """The largest error above the tolerance, as a share of max(1, |L|)."""
         return float(self._pieces[:, -1].max())
+
+    @cached_property
+    def breaks(self) -> Floats:
+        """Times between which neither the log-odds nor the coordinate moves far."""
+        edges = np.unique(np.clip(self.edges[1:-1], -750, 750))
+        moves = np.maximum(np.diff(edges), np.diff(self.curve.values(edges)) / 4)
+        with np.errstate(all="ignore"):
+            return self.axis.time(subdivided(edges, np.ceil(moves).astype(np.int64)))
 
     def _piece_at(self, u: Floats) -> Integers:
         return np.searchsorted(self.edges[1:-1], u)
