@@ -30,6 +30,18 @@ def test_a_known_kink_becomes_an_edge():
     assert 0.7 in curve_of(lambda u: u + np.maximum(u - 0.7, 0), [0.7]).edges
 
 
+@pytest.mark.parametrize("power", [4, 6, 8])
+def test_a_soft_known_kink_does_not_fool_the_error_estimate(power):
+    u = np.linspace(0, 6, 3001)
+    for kink in np.linspace(0.3, 5, 40):
+
+        def function(u, kink=kink):
+            return 3 * u + np.sin(u) + 1e-6 * np.maximum(u - kink, 0) ** power
+
+        curve = curve_of(function, [kink])
+        np.testing.assert_allclose(curve.values(u), function(u), rtol=1e-12, atol=1e-12)
+
+
 def test_noise_is_recorded_and_does_not_make_endless_pieces():
     rng = np.random.default_rng(0)
     pieces = curve_of(lambda u: u + 1e-8 * rng.standard_normal(u.size)).pieces

@@ -18,6 +18,9 @@ from outlast._kernels.vector cimport DEGREE, outlast_piece, piece_slope
 cdef double FARTHEST = 5e4  # |u| at which a curve ends, however shallow it still is
 cdef double OVERSHOOT = 6  # how far past the depth the last piece aims
 cdef double ROOMY = 1e-3  # a piece with this share of its allowed error could be much longer
+# Across a kink the terms of a fit fall slowly, and a soft one hides below the first of them.
+cdef double KINK_MARGIN = 100
+cdef double FINEST = 5e-14  # a margin that asked for more than this would only chase rounding
 cdef int MANY_PIECES = 1500  # from here on the tolerance gives way, so that the march ends
 
 
@@ -104,6 +107,15 @@ cdef double departure_from_line(const double *levels) noexcept nogil:
     return worst
 
 
+cdef bint spans_kink(const Plan *plan, double near, double far) noexcept nogil:
+    cdef double low = min(near, far) + resolution(near), high = max(near, far) - resolution(far)
+    cdef Py_ssize_t i
+    for i in range(plan.kink_count):
+        if low < plan.kinks[i] < high:
+            return True
+    return False
+
+
 cdef int attempt(
     Sampler sampler, const Plan *plan, const Front *front, double far, Trial *trial
 ) except -1 nogil:
@@ -137,6 +149,9 @@ cdef int attempt(
 
     cdef double estimate = fit(levels, near, far, &trial.piece)
     cdef double allowed = INFINITY, smallest = INFINITY, inherited = 0, size, slope, noise
+    cdef double tolerance = plan.tolerance
+    if tolerance > FINEST and spans_kink(plan, near, far):
+        tolerance = max(tolerance / KINK_MARGIN, FINEST)
     cdef int before, after
     for i in range(NODES):
         before, after = max(i - 1, 0), min(i + 1, DEGREE)
@@ -147,7 +162,7 @@ cdef int attempt(
         noise = DBL_EPSILON * (2 * size + slope * (1 + fabs(u[i])))
         allowed = min(
             allowed,
-            allowance(plan.tolerance + front.slack, plan.trusted, size)
+            allowance(tolerance + front.slack, plan.trusted, size)
             + noise
             + 3 * max(errors[before], errors[i], errors[after]),
         )
