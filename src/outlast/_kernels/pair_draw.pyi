@@ -1,0 +1,8 @@
+from collections.abc import Callable
+
+from outlast._arrays import Floats
+
+class Pools:
+    def __init__(self, times: Floats, refill: Callable[[int], int]) -> None: ...
+
+def run_cycles(pools: Pools, strategy: str, safe: tuple[bool, bool, bool], out: Floats) -> None: ...
