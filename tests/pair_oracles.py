@@ -107,7 +107,7 @@ class Chain:
         return float(_collected(self._rates, self._down + s, self._down)[0])
 
     def asymptotics(self):
-        """α and M."""
+        """alpha and M."""
         exits = sum(self._ends.values())
         to = {end: _collected(self._within, exits, rates) for end, rates in self._ends.items()}
         cycle_mean = float(_collected(self._within, exits, np.ones(exits.size))[0])
@@ -140,7 +140,7 @@ class Chain:
             if (term <= 1e-18 * total).all():
                 break
         for _ in range(squarings):
-            # Rounding in the row sums would double with every squaring, and swamp a small α.
+            # Rounding in the row sums would double with every squaring, and swamp rare failures.
             total = total / total.sum(axis=1, keepdims=True)
             total = total @ total
         return total[0] / total[0].sum()
