@@ -211,8 +211,15 @@ class FixedInterval:
 
     def laplace(self, s):
         with mp.workdps(self._DIGITS):
-            s = mp.mpf(s)
-            return float(self._transform(s, self._delays(mp.exp(-s * _real(self._step)))))
+            return float(self._transform_at(mp.mpf(s)))
+
+    def mean(self):
+        with mp.workdps(self._DIGITS):
+            s = mp.mpf(10) ** -60
+            return float((1 - self._transform_at(s)) / s)
+
+    def _transform_at(self, s):
+        return self._transform(s, self._delays(mp.exp(-s * _real(self._step))))
 
     def _steps(self, time):
         return int(Fraction(time) / self._step)
