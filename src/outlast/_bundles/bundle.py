@@ -12,7 +12,11 @@ from outlast._arrays import Floats, log_expit
 from outlast._bundles import approximations, simulation
 from outlast._bundles.asymptotics import BundleAsymptotics, asymptotics_of
 from outlast._bundles.exact import DEEPEST, MOST_FIBERS, Boundary, strength_precision
-from outlast._distributions.adapters import DistributionLike, as_named_distribution
+from outlast._distributions.adapters import (
+    DistributionLike,
+    as_named_distribution,
+    refuse_irregular,
+)
 from outlast._distributions.axis import Axis, AxisTimes, Times
 from outlast._distributions.base import Distribution
 from outlast._distributions.precision import TIERS, Estimate, Precision, Tails
@@ -40,6 +44,7 @@ class Bundle(Tabulated):
 
     def __init__(self, strength: DistributionLike, fibers: int) -> None:
         strength = as_named_distribution("strength", strength)
+        refuse_irregular("strength", strength)
         if strength._atoms().size and strength._stretches():
             raise ValueError(
                 f"strength must be continuous or Fixed, got {strength._brief()}, which is partly "

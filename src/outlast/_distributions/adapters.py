@@ -55,6 +55,20 @@ def as_distributions(name: str, items: object) -> tuple[Distribution, ...]:
     )
 
 
+def refuse_irregular(name: str, law: Distribution) -> None:
+    """For the models that work on a law's curves."""
+    if law._escapes():
+        flaw = "may never fail: it has mass at infinity"
+    elif periods := law._periods():
+        flaw = f"has a jump or a kink in every period of {periods[0]:g}"
+    else:
+        return
+    raise ValueError(
+        f"{name} must be sure to fail and have no fixed period, got {law._brief()}, which {flaw}; "
+        "only Mixture, Series, WeakestLink and HotStandby take such a law"
+    )
+
+
 def _native(stats: Any, name: str, frozen: Any) -> Distribution | None:
     """Our own family for the same law, which is exact at any depth."""
     shapes, loc, scale = split_parameters(name, frozen)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outlast import _arguments as check
-from outlast._arrays import EPSILON, NO_POINTS, Floats, between, least_float
+from outlast._arrays import EPSILON, NO_POINTS, Flags, Floats, between, least_float
 from outlast._distributions import pointwise
 from outlast._distributions.axis import Axis, Times
 from outlast._distributions.moments import moment_about
@@ -26,6 +26,8 @@ from outlast._distributions.precision import (
     Tails,
     sum_of_errors,
 )
+from outlast._distributions.rippled_moments import rippled_moment
+from outlast._distributions.search import back_to_jumps, least_times
 from outlast._distributions.segment import Segment, quantiles
 from outlast._errors import LimitError, warn_inaccurate
 from outlast._parallel import RandomState, chunk_generators, over_chunks, thread_count
@@ -36,7 +38,7 @@ if TYPE_CHECKING:
 
 MOST_ORDER = 1000
 _KEPT_TABLES = 8
-_MOST_BISECTED = 2000  # for more quantiles at once, a table pays
+_MOST_BISECTED = 2000  # for more quantiles at once, a table or a search pays
 
 
 class Distribution(Value):
@@ -210,6 +212,10 @@ class Distribution(Value):
         points += [segment.breaks for segment in self._segments(TIERS[1])]
         return between(np.concatenate(points), low, high)
 
+    def _leaves(self) -> tuple["Distribution", ...]:
+        """The laws that it is made of, as far down as there are periods."""
+        return (self,)
+
     def _kinks(self) -> Floats:
         """Times inside the support at which the density is known not to be smooth."""
         return NO_POINTS
@@ -233,13 +239,16 @@ class Distribution(Value):
 
     def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
         """The least times at which the log-odds reach finite levels; the error is on those."""
-        if levels.size > _MOST_BISECTED:
+
+        def level_at(t: Floats) -> Floats:
+            return self._log_tails(Times(t, precision)).level
+
+        if levels.size <= _MOST_BISECTED:
+            t = least_float(lambda t: level_at(t) >= levels, *self.support(), levels.size)
+        elif self._is_irregular():
+            t = least_times(level_at, levels, self.support(), self._atoms(), self._periods())
+        else:
             return self._quantile_by_table(levels, precision)
-        t = least_float(
-            lambda t: self._log_tails(Times(t, precision)).level >= levels,
-            *self.support(),
-            levels.size,
-        )
         return Estimate(t, self._log_tails(Times(t, precision)).error)
 
     def _raw_moment(self, order: int) -> float:
@@ -267,6 +276,10 @@ class Distribution(Value):
         return float(self._quantile(halfway, TIERS[0]).value[0]) - start
 
     # Shared machinery.
+
+    def _is_irregular(self) -> bool:
+        """Whether curves cannot stand in for it."""
+        return bool(self._periods()) or self._escapes()
 
     def _stretches(self) -> list[tuple[float, float]]:
         """The support, cut at the atoms."""
@@ -304,19 +317,38 @@ class Distribution(Value):
 
     def _inverse(self, p: Floats, upper: bool) -> Checked:
         levels = (np.log(p) - np.log1p(-p)) * (-1 if upper else 1)
+        sign, is_inner = -1 if upper else 1, np.isfinite(levels)
+        if self._escapes():
+            # The probabilities decide which quantiles are finite; their log-odds round otherwise.
+            is_late = sign * p > sign * self._tail(np.array([math.inf]), upper).value
+            capped = np.where(is_late, math.inf, np.minimum(levels, self._last_level()))
+            levels, is_inner = np.where(is_inner, capped, levels), is_inner & ~is_late
         t, error = self._times_at(levels)
-        atoms = self._atoms()
+
+        # A probability that equals the cdf at an atom, but for rounding, gives that atom.
+        def reached(t: Floats) -> Floats:
+            return sign * self._tail(t, upper).value * (1 + sign * 4 * EPSILON)
+
+        def reaches(t: Floats, chosen: Flags) -> Flags:
+            return np.logical_and(is_inner[chosen], reached(t) >= sign * p[chosen])
+
+        t, atoms = back_to_jumps(t, self._periods(), reaches), self._atoms()
         if atoms.size:
-            # A probability that equals the cdf at an atom, but for rounding, gives that atom.
-            sign = -1 if upper else 1
-            reached = sign * self._tail(atoms, upper).value * (1 + sign * 4 * EPSILON)
-            first = np.append(atoms, math.inf)[np.searchsorted(reached, sign * p)]
-            t = np.where(np.isfinite(levels), np.minimum(t, first), t)
+            first = np.append(atoms, math.inf)[np.searchsorted(reached(atoms), sign * p)]
+            t = np.where(is_inner, np.minimum(t, first), t)
         return Checked(t, error, self._promise)
+
+    def _last_level(self) -> float:
+        """The log-odds of a finite value."""
+        return float(self._log_tails(Times(np.array([math.inf]))).level[0])
 
     def _times_at(self, levels: Floats) -> Estimate:
         """Quantiles at any log-odds; the error is on the log-odds that they reach."""
         low, high = self.support()
+        if self._escapes():
+            last = self._last_level()
+            is_late = levels - last > 16 * EPSILON * min(max(abs(last), 1), TIERS[-1].depth)
+            levels = np.where(is_late, math.inf, np.minimum(levels, last))
         t = np.where(np.isnan(levels), math.nan, np.where(levels < 0, low, high))
         error, left = None, np.isfinite(levels)
         for tier in self._tiers:
@@ -332,15 +364,19 @@ class Distribution(Value):
     def _moment_by_quadrature(
         self, center: float, order: int, pivot: float, unit: float = 1.0
     ) -> float:
-        if pivot == math.inf:
+        if pivot == math.inf or self._escapes():
             return math.inf
         # A heavy tail may start only far out, where just the higher moments feel it.
         least_depth = 0 if order <= 2 else TIERS[0 if order <= 8 else 1].depth
-        for tier in (tier for tier in self._tiers if tier.depth >= least_depth):
-            with np.errstate(all="ignore"):
-                value, error = moment_about(self._segments(tier), center, order, pivot, unit)
-            if error <= 0.01 * self._promise:
-                break
+        tiers = [tier for tier in self._tiers if tier.depth >= least_depth]
+        with np.errstate(all="ignore"):
+            if self._periods():
+                value, error = rippled_moment(self, center, order, unit, tiers)
+            else:
+                for tier in tiers:
+                    value, error = moment_about(self._segments(tier), center, order, pivot, unit)
+                    if error <= 0.01 * self._promise:
+                        break
         if error > self._promise:
             warn_inaccurate(f"the moment of order {order} of {self._brief()}", error, self._promise)
         return value

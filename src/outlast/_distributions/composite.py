@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from outlast._arrays import Floats
+from outlast._arrays import Floats, between
 from outlast._distributions.axis import Times
 from outlast._distributions.base import Distribution
-from outlast._distributions.precision import Estimate, Tails, sum_of_errors
+from outlast._distributions.precision import TIERS, Estimate, Tails, sum_of_errors
+from outlast._distributions.survey import ladder
 
 
 class Composite(Distribution):
@@ -40,6 +41,35 @@ class Composite(Distribution):
 
     def _atoms(self) -> Floats:
         return self._jumps
+
+    @cached_property
+    def _ripples(self) -> tuple[float, ...]:
+        high = self.support()[1]
+        parts = [part for part in self._parts if part.support()[0] < high]
+        return tuple(sorted({period for part in parts for period in part._periods()}))
+
+    def _periods(self) -> tuple[float, ...]:
+        return self._ripples
+
+    def _escapes(self) -> bool:
+        return all(part._escapes() for part in self._parts)
+
+    def _leaves(self) -> tuple[Distribution, ...]:
+        if not self._periods():
+            return (self,)
+        return tuple(leaf for part in self._parts for leaf in part._leaves())
+
+    @cached_property
+    def _ladder(self) -> Floats:
+        with np.errstate(all="ignore"):
+            return ladder(self, TIERS[1])
+
+    def _breaks(self, low: float, high: float) -> Floats:
+        if not self._periods():
+            return super()._breaks(low, high)
+        # Many like parts make a law that is steeper than any of them.
+        points = [self._ladder, *(part._breaks(low, high) for part in self._parts)]
+        return between(np.concatenate(points), low, high)
 
     def _kinks(self) -> Floats:
         low, high = self.support()

@@ -50,6 +50,9 @@ class Mixture(Composite):
     def _arguments(self) -> dict[str, Any]:
         return {"components": self.components, "weights": self.weights}
 
+    def _escapes(self) -> bool:
+        return any(part._escapes() for part in self._parts)
+
     @cached_property
     def _log_shares(self) -> Floats:
         return np.log(self._shares)[:, None]

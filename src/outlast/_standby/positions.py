@@ -10,7 +10,11 @@ import numpy as np
 
 from outlast import _arguments as check
 from outlast._arrays import Floats, Integers, least_float
-from outlast._distributions.adapters import as_distributions, as_named_distribution
+from outlast._distributions.adapters import (
+    as_distributions,
+    as_named_distribution,
+    refuse_irregular,
+)
 from outlast._distributions.base import Distribution
 from outlast._errors import LimitError
 
@@ -113,6 +117,7 @@ class Positions:
 
     def _check_lives(self) -> None:
         for life in self.lives:
+            refuse_irregular("life", life)
             if life._atoms().size and not is_fixed(life):
                 raise ValueError(
                     f"life must be continuous or Fixed, got {life._brief()}, which is partly "

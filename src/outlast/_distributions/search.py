@@ -1,0 +1,110 @@
+"""Quantiles of a law that has no curves, from its tails alone."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from outlast._arrays import Flags, Floats, least_float
+
+_LEVELS_PER_ANCHOR = 128
+_GAP = 1e-12  # between the log-odds at the ends of a closed bracket, as a share of max(1, |L|)
+_WIDTH = 1e-9  # of a closed bracket, relatively: on a flat stretch the gap says nothing
+_PATIENCE = 14  # after these steps every other one is a bisection, so that the search ends
+
+
+def least_times(
+    level_at: Callable[[Floats], Floats],
+    levels: Floats,
+    support: tuple[float, float],
+    atoms: Floats,
+    periods: Sequence[float],
+) -> Floats:
+    """Where the log-odds first reach many levels. A few are bisected, and bracket the rest."""
+    chosen = np.append(np.sort(levels)[::_LEVELS_PER_ANCHOR], levels.max())
+    anchors = least_float(lambda t: level_at(t) >= chosen, *support, chosen.size)
+    grid = np.concatenate([anchors, atoms])
+    grid = np.unique(np.append(grid, np.nextafter(grid, -math.inf)))
+    reached = np.maximum.accumulate(level_at(grid))
+    above = np.searchsorted(reached, levels)
+    t = np.append(grid, support[1])[above]
+    inside = np.flatnonzero((above > 0) & (above < grid.size))
+    ends = np.array([above[inside] - 1, above[inside]])
+    t[inside] = _close_in(level_at, levels[inside], grid[ends], reached[ends], periods)
+    return t
+
+
+def _close_in(
+    level_at: Callable[[Floats], Floats],
+    levels: Floats,
+    ends: Floats,
+    reached: Floats,
+    periods: Sequence[float],
+) -> Floats:
+    """False position with Anderson and Bjorck's damping. Row 0 is short of the level."""
+    t, places = np.empty(levels.size), np.arange(levels.size)
+    misses = reached - levels
+    pulls, side = misses.copy(), np.zeros(levels.size, np.intp)
+    step = 0
+    while True:
+        gap = _GAP * np.maximum(np.abs(levels), 1)
+        is_open = (np.nextafter(ends[0], math.inf) < ends[1]) & (
+            (misses[1] - misses[0] > gap) | (ends[1] - ends[0] > _WIDTH * ends[0])
+        )
+        t[places] = ends[1]
+        if not is_open.any():
+            return t
+        if not is_open.all():
+            places, levels, side, gap = (row[is_open] for row in (places, levels, side, gap))
+            ends, misses, pulls = (rows[:, is_open] for rows in (ends, misses, pulls))
+        low, high = ends
+
+        # Aim a little past the level, so that the bracket closes from its other end too.
+        share = (gap * (0.25 - 0.5 * side) - pulls[0]) / (pulls[1] - pulls[0])
+        bisects = ~((share > 0) & (share < 1)) | (step >= _PATIENCE and step % 2 == 0)
+        middle = (low.view(np.int64) + (high.view(np.int64) - low.view(np.int64)) // 2).view(float)
+        probe, on_lattice = _to_lattice(
+            np.where(bisects, middle, low + share * (high - low)), low, high, periods
+        )
+        probe = np.clip(probe, np.nextafter(low, math.inf), np.nextafter(high, 0))
+        miss = level_at(probe) - levels
+
+        side, each = (miss >= 0).astype(np.intp), np.arange(levels.size)
+        damping = 1 - miss / misses[side, each]
+        damped = pulls[1 - side, each] * np.where(damping > 0, damping, 0.5)
+        pulls[1 - side, each] = np.where(on_lattice | bisects, misses[1 - side, each], damped)
+        ends[side, each], misses[side, each], pulls[side, each] = probe, miss, miss
+        step += 1
+
+
+def _to_lattice(
+    guess: Floats, low: Floats, high: Floats, periods: Sequence[float]
+) -> tuple[Floats, Flags]:
+    """Move guesses to a multiple of a period in (low, high], where a jump may hide."""
+    probe, is_moved = guess, np.zeros(guess.size, bool)
+    for period in sorted(periods):
+        count = np.rint(guess / period)
+        count += count * period <= low
+        count -= count * period > high
+        point = count * period
+        fits = (point > low) & (point <= high)
+        probe, is_moved = np.where(fits, point, probe), is_moved | fits
+    return probe, is_moved
+
+
+def back_to_jumps(
+    t: Floats, periods: Sequence[float], reaches: Callable[[Floats, Flags], Flags]
+) -> Floats:
+    """Move quantiles back to the last multiple of a period, if the jump there is enough.
+
+    `reaches` takes times for the chosen quantiles, and says which of them are late enough.
+    """
+    for period in periods:
+        count = np.rint(t / period)
+        point = (count - (count * period >= t)) * period
+        chosen = (point > 0) & (point < t)
+        chosen[chosen] = reaches(point[chosen], chosen)
+        if chosen.any():
+            chosen[chosen] = ~reaches(np.nextafter(point[chosen], 0), chosen)
+            t = np.where(chosen, point, t)
+    return t

@@ -1,0 +1,299 @@
+"""Compositions of laws with a fixed period or with mass at infinity, against closed forms."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from checks import close
+from scipy import special, stats
+
+import outlast as ol
+from outlast._arrays import between, log_complement
+from outlast._distributions.precision import Estimate, Tails
+
+
+class Train(ol.Distribution):
+    """Each period takes the share 1 - exp(-rate): `sudden` of it at its end, the rest evenly."""
+
+    def __init__(self, period, rate, sudden=1.0):
+        self._set(period=period, rate=rate, sudden=sudden, even=-math.expm1(-rate) * (1 - sudden))
+
+    def _arguments(self):
+        return {"period": self.period, "rate": self.rate, "sudden": self.sudden}
+
+    def support(self):
+        return 0.0 if self.even else self.period, math.inf
+
+    def _periods(self):
+        return (self.period,)
+
+    def _atoms(self):
+        return self.period * np.arange(1.0, 257)
+
+    def _breaks(self, low, high):
+        assert high - low < 5000 * self.period
+        counts = np.arange(math.floor(low / self.period), math.ceil(high / self.period) + 1)
+        return between(self.period * counts, low, high)
+
+    def _log_sf_after(self, count):
+        return -self.rate * count
+
+    def _split(self, t):
+        t = np.maximum(t, 0)
+        count = np.rint(t / self.period)
+        count -= count * self.period > t
+        return count, np.clip(np.nan_to_num(t / self.period - count), 0, 1)
+
+    def _log_tails(self, times):
+        count, phase = self._split(times.t)
+        log_sf = self._log_sf_after(count) + np.log1p(-self.even * phase)
+        return Tails(log_complement(log_sf), log_sf)
+
+    def _log_density(self, times):
+        logs = self._log_sf_after(self._split(times.t)[0]) + np.log(self.even / self.period)
+        return Estimate(np.where(times.t < 0, -math.inf, logs))
+
+    def _draw(self, generator, count):
+        whole = np.floor(generator.standard_exponential(count) / self.rate)
+        phase = np.where(generator.random(count) < self.sudden, 1, generator.random(count))
+        return (whole + phase) * self.period
+
+    def discounted_mean(self, scale):
+        """The integral of sf(t) exp(-t / scale), period by period."""
+        x = self.period / scale
+        first = scale * (-math.expm1(-x) - self.even * special.gammainc(2, x) / x)
+        return first / -math.expm1(-x - self.rate)
+
+
+class HeavyTrain(Train):
+    """sf = (n + 1)^-rate after n periods."""
+
+    def _log_sf_after(self, count):
+        return -self.rate * np.log1p(count)
+
+
+class Escaping(ol.Distribution):
+    """With the given chance an exponential of mean 1, and otherwise infinite."""
+
+    def __init__(self, chance):
+        self._set(chance=chance)
+
+    def _arguments(self):
+        return {"chance": self.chance}
+
+    def support(self):
+        return 0.0 if self.chance else math.inf, math.inf
+
+    def _escapes(self):
+        return True
+
+    def _log_tails(self, times):
+        log_cdf = np.log(self.chance) + np.log(-np.expm1(-np.maximum(times.t, 0)))
+        return Tails(log_cdf, log_complement(log_cdf))
+
+    def _log_density(self, times):
+        return Estimate(np.where(times.t < 0, -math.inf, np.log(self.chance) - times.t))
+
+    def _draw(self, generator, count):
+        fails = generator.random(count) < self.chance
+        return np.where(fails, generator.standard_exponential(count), math.inf)
+
+
+NEVER, HALF, TRAIN = Escaping(0.0), Escaping(0.5), Train(0.7, 1e-5, 0.6)
+LAWS = {
+    "mixture": ol.Mixture([TRAIN, HALF, NEVER, ol.Fixed(3)], [0.6, 0.2, 0.1, 0.1]),
+    "series": ol.Series([TRAIN, Train(0.3, 2e-6), ol.Weibull(2, 1e5), NEVER]),
+    "series-bounded": ol.Series([TRAIN, ol.Fixed(50_000.1)]),
+    "series-escaping": ol.Series([HALF, Escaping(0.1), NEVER]),
+    "series-that-ends": ol.Series([HALF, NEVER, ol.Exponential(10)]),
+    "weakest": ol.WeakestLink(TRAIN, 30.5),
+    "weakest-escaping": ol.WeakestLink(HALF, 0.3),
+    "hot": ol.HotStandby(TRAIN, operating=2, spares=3),
+    "hot-large": ol.HotStandby(ol.Series([TRAIN, HALF]), operating=400, spares=600),
+    "hot-escaping": ol.HotStandby(HALF, operating=50, spares=50),
+    "never": ol.HotStandby(ol.WeakestLink(ol.Mixture([NEVER], [1]), 3), spares=2),
+    "nested": ol.WeakestLink(ol.Mixture([TRAIN.tabulate(), HALF.tabulate()], [0.9, 0.1]), 2),
+}
+LAWS |= {f"table-of-{name}": law.tabulate() for name, law in LAWS.items()}
+each_law = pytest.mark.parametrize("law", LAWS.values(), ids=LAWS)
+
+
+@each_law
+def test_no_member_gives_nan(law):
+    t = np.concatenate([[-1, 0, 0.7, 3], np.geomspace(1e-9, 1e3, 50)])
+    for name in ("cdf", "sf", "pdf", "logcdf", "logsf"):
+        assert not np.isnan(getattr(law, name)(t)).any()
+    t = t[(law.pdf(t) > 1e-6 * law.sf(t)) & (law.sf(t) > 1e-9)]
+    np.testing.assert_allclose(law.hazard(t), law.pdf(t) / law.sf(t), rtol=1e-8)
+    assert law.cdf(math.inf) + law.sf(math.inf) == close(1)
+    assert law.pdf(math.inf) == 0
+    assert (law.mean() == math.inf) == (law.var() == math.inf) == (law.sf(math.inf) > 0)
+
+
+@each_law
+@pytest.mark.parametrize("count", [50, 5000])
+def test_quantiles_are_the_generalised_inverse(law, count):
+    q = np.random.default_rng(count).random(count) ** 3
+    for quantile, tail, sign in (law.ppf, law.cdf, 1), (law.isf, law.sf, -1):
+        t = quantile(q)
+        ends = t < math.inf
+        np.testing.assert_array_equal(ends, sign * q <= sign * tail(math.inf))
+        t, p = t[ends], q[ends]
+        assert (sign * (tail(t) - p) >= -1e-9 * p).all()
+        assert (sign * (tail(np.nextafter(t, 0)) - p) <= 1e-9 * p).all()
+
+
+@each_law
+def test_draws_follow_the_cdf(law):
+    sample = law.rvs(20_000, random_state=2)
+    for t in np.minimum(law.ppf([0.01, 0.2, 0.5, 0.9, 0.999]), 1e300):
+        observed = int(np.count_nonzero(sample <= t))
+        assert stats.binomtest(observed, sample.size, law.cdf(t)).pvalue > 1e-6
+
+
+@pytest.mark.parametrize("sudden", [1.0, 0.5])
+@pytest.mark.parametrize("count", [40, 4000])
+def test_quantiles_land_on_late_jumps(sudden, count):
+    train = Train(0.7, 1e-6, sudden)
+    jumps = 0.7 * np.random.default_rng(0).integers(300, 2_000_000, count)
+    series = ol.Series([train, ol.Exponential(1e7)])
+    for law in series, series.tabulate(), ol.WeakestLink(train, 2.5):
+        np.testing.assert_array_equal(law.ppf(law.cdf(jumps)), jumps)
+        np.testing.assert_array_equal(law.isf(law.sf(jumps)), jumps)
+        within = (law.cdf(jumps) + law.cdf(np.nextafter(jumps, 0))) / 2
+        np.testing.assert_array_equal(law.ppf(within), jumps)
+
+
+@pytest.mark.parametrize("weight", [0.1, 0.3, 0.5, 0.77])
+def test_the_last_finite_quantile(weight):
+    mixture = ol.Mixture([stats.uniform(1, 2), NEVER], [weight, 1 - weight])
+    for law in mixture, ol.WeakestLink(mixture, 3), ol.HotStandby(mixture, spares=1).tabulate():
+        most = law.cdf(math.inf)
+        assert law.ppf(most) == close(3, 1e-12)
+        assert law.isf(law.sf(math.inf)) == close(3, 1e-12)
+        assert law.ppf(np.nextafter(most, 1)) == math.inf
+
+
+def test_a_law_that_never_fails():
+    for law in LAWS["never"], LAWS["table-of-never"]:
+        assert law.support() == law.interval(0.9) == (math.inf, math.inf)
+        assert law.sf([0, 1e300, math.inf]).tolist() == [1, 1, 1]
+        assert law.hazard([0, 1e300]).tolist() == [0, 0]
+        assert law.median() == law.moment(3) == law.rvs(random_state=0) == math.inf
+    for part in ol.Fixed(2), ol.Gamma(2, 1):
+        series = ol.Series([NEVER, part])
+        assert [series.mean(), series.tabulate().var()] == close([part.mean(), part.var()])
+
+
+def test_a_series_that_ends_is_an_ordinary_law():
+    law = ol.Series([HALF, ol.Exponential(10)])
+    assert law.mean() == close(0.5 * 10 + 0.5 / 1.1)
+    assert law.moment(2) == close(100 + 1 / 1.1**2)
+    assert ol.ColdStandby(law, spares=2).mean() == close(3 * law.mean())
+
+
+@pytest.mark.parametrize("rate", [30, 0.5, 1e-2, 1e-3, 1e-5, 1e-8, 1e-13, 1e-30])
+def test_moments_of_a_geometric_train(rate):
+    law, q = ol.WeakestLink(Train(0.7, rate / 4), 4), math.exp(-rate)
+    p = -math.expm1(-rate)
+    assert law.mean() == close(0.7 / p)
+    assert law.var() == close(0.7**2 * q / p**2)
+    assert law.moment(3) == close(0.7**3 * (1 + 4 * q + q * q) / p**3)
+
+
+@pytest.mark.parametrize("rate", [0.3, 1e-3, 1e-6])
+@pytest.mark.parametrize("scale", [0.01, 40, 1e6])
+def test_mean_in_series_with_an_exponential(rate, scale):
+    train = Train(24.0, rate, 0.4)
+    assert ol.Series([train, ol.Exponential(scale)]).mean() == close(train.discounted_mean(scale))
+
+
+def test_mean_in_series_with_a_law_that_escapes():
+    train = Train(1e-4, 1e-5, 0.4)
+    expected = (train.discounted_mean(1) + train.discounted_mean(1e30)) / 2
+    assert ol.Series([train, HALF]).tabulate().mean() == close(expected)
+
+
+@pytest.mark.parametrize("share", [1, 1e-4])
+def test_a_step_far_out_is_not_missed(share):
+    rate, end = 1e-6, 765_432
+    mean = -math.expm1(-rate * end) / -math.expm1(-rate) + 0.25 * math.exp(-rate * end)
+    expected = share * mean + (1 - share) / -math.expm1(-rate)
+    for step in ol.Fixed(end + 0.25), ol.Lognormal(math.log(end + 0.25), 1e-8):
+        part = ol.Mixture([step, NEVER], [share, 1 - share])
+        assert ol.Series([Train(1.0, rate), part]).mean() == close(expected)
+
+
+def test_moments_of_a_narrow_order_statistic():
+    law = ol.HotStandby(Train(1.0, 1e-5), operating=10**6, spares=10**5)
+    n = np.arange(20_000.0)
+    masses = np.diff(stats.binom.sf(10**5, 11 * 10**5, -np.expm1(-1e-5 * n)), prepend=0)
+    mean = masses @ n
+    assert [law.mean(), law.var()] == close([mean, masses @ (n - mean) ** 2])
+
+
+def mean_of_two_trains(short, long, ratio):
+    """The short one has the period 1, and the long one a whole period."""
+    within = math.expm1(-short * ratio) / math.expm1(-short)
+    return within / -math.expm1(-short * ratio - long)
+
+
+@pytest.mark.parametrize("ratio", [1, 7, 100])
+def test_mean_with_two_periods(ratio):
+    law = ol.Series([Train(1.0, 1e-6), Train(float(ratio), 1e-3)])
+    assert law.mean() == close(mean_of_two_trains(1e-6, 1e-3, ratio))
+
+
+@pytest.mark.parametrize(("short", "long"), [(1e-9, 0.1), (1e-5, 1e-3), (1e-3, 0.1), (1e-5, 1)])
+def test_far_apart_periods_are_right_or_warn(short, long, recwarn):
+    mean = ol.Series([Train(1.0, short), Train(1e6, long)]).mean()
+    warned = any(warning.category is ol.AccuracyWarning for warning in recwarn)
+    assert mean == close(mean_of_two_trains(short, long, 1e6), 1e-7 if warned else 1e-9)
+
+
+@pytest.mark.parametrize("power", [0.5, 1, 1.02, 1.5, 2, 3.5])
+def test_heavy_tails(power):
+    law = ol.WeakestLink(HeavyTrain(2.0, power / 2), 2)
+    assert law.mean() == close(2 * special.zeta(power) if power > 1 else math.inf)
+    second = 4 * (2 * special.zeta(power - 1) - special.zeta(power)) if power > 2 else math.inf
+    assert law.moment(2) == close(second)
+
+
+def test_a_high_moment():
+    law = ol.Series([Train(0.01, math.log(2))])
+    expected = sum(Fraction(n**150, 2**n) for n in range(1, 1000)) / 100**150
+    assert law.moment(150) == close(float(expected))
+
+
+def test_breaks_of_a_composition_hold_the_jumps_of_its_parts():
+    breaks = LAWS["table-of-series"]._breaks(7000.1, 7003.1)
+    assert set(breaks) >= {*0.7 * np.arange(10_001, 10_005), *0.3 * np.arange(23_334, 23_344)}
+    assert (np.diff([7000.1, *breaks, 7003.1]) > 0).all()
+
+
+@pytest.mark.parametrize(
+    ("law", "flaw"),
+    [
+        (TRAIN, "every period of 0.7"),
+        (ol.Series([Train(2.0, 0.1), ol.Exponential(1)]).tabulate(), "every period of 2"),
+        (NEVER, "mass at infinity"),
+        (ol.Mixture([HALF, ol.Exponential(1)], [0.5, 0.5]), "mass at infinity"),
+    ],
+)
+@pytest.mark.parametrize(
+    ("model", "argument"),
+    [
+        (lambda law: ol.ColdStandby(law, spares=1), "life"),
+        (lambda law: ol.ColdStandby([ol.Exponential(1), law], spares=1, ages=[0, 1]), "life"),
+        (ol.RenewalProcess, "life"),
+        (lambda law: ol.spares_needed(law, mission=1, risk=0.1), "life"),
+        (lambda law: ol.Part("pump", law, cost=1), "life"),
+        (lambda law: ol.Bundle(law, 5), "strength"),
+        (lambda law: ol.BundleChain(law, 5, 2), "strength"),
+    ],
+)
+def test_the_other_models_refuse_by_name(law, flaw, model, argument):
+    with pytest.raises(ValueError, match=f"^{argument} must .*{flaw}") as refusal:
+        model(law)
+    assert law._brief() in str(refusal.value)
