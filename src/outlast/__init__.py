@@ -14,6 +14,7 @@ from outlast._distributions.table import Table
 from outlast._distributions.weakest import Series, WeakestLink
 from outlast._distributions.weibull import Exponential, Weibull
 from outlast._errors import AccuracyWarning, LimitError
+from outlast._repair.pair import PairAsymptotics, RepairablePair
 from outlast._standby.approximations import standby_cdf_from_moments
 from outlast._standby.cold_standby import ColdStandby
 from outlast._standby.failure_count import FailureCount
@@ -40,8 +41,10 @@ __all__ = [
     "LimitError",
     "Lognormal",
     "Mixture",
+    "PairAsymptotics",
     "Part",
     "RenewalProcess",
+    "RepairablePair",
     "Series",
     "Table",
     "WeakestLink",

@@ -1,0 +1,1 @@
+"""The repairable pair: two units, one repair shop, and preventive maintenance."""

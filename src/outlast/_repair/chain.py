@@ -1,0 +1,174 @@
+"""The chain of cycles: its chances, moments and transform, from sums of positive terms alone."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy import special
+
+from outlast._arrays import Flags, Floats, log_sum
+from outlast._repair.cycle import FAILURE, MAINTENANCE, REPAIR, START, STATES
+from outlast._repair.mesh import TO_LEGENDRE, Mesh
+
+_FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(40)
+_SPENT = 50.0  # past s·t of this within a panel, the rest of it counts for nothing
+
+
+def log_totals(log_chances: Floats, log_gains: Floats, counted: Flags) -> Floats:
+    """From each state, the log of what the cycles gain until the chain leaves the counted states.
+
+    Solves x = gains + chances·x. The chance of staying in a state is never used, so nothing
+    cancels however rare it is to leave.
+    """
+    kept = np.where(np.append(False, counted[1:]), log_chances, -math.inf)
+    exits = log_sum(np.where(np.append(False, counted[1:]), -math.inf, log_chances).T)
+    exits, gains = np.where(counted, exits, 0.0), np.where(counted, log_gains, -math.inf)
+    across = np.where(counted, [0, kept[REPAIR, MAINTENANCE], kept[MAINTENANCE, REPAIR]], -math.inf)
+    leaves = np.logaddexp(exits, across)
+    determinant = np.logaddexp(exits[1] + leaves[2], across[1] + exits[2])
+    totals = np.full(3, -math.inf)
+    for state, other in (1, 2), (2, 1):
+        above = np.logaddexp(leaves[other] + gains[state], across[state] + gains[other])
+        totals[state] = above - determinant if above > -math.inf else above
+    onward = [kept[START, to] + totals[to] for to in (1, 2) if kept[START, to] > -math.inf]
+    totals[START] = log_sum(np.array([gains[START], *onward]))
+    return totals
+
+
+@dataclass(frozen=True)
+class Chain:
+    """NumPy's float warnings must be off while its members run."""
+
+    mesh: Mesh
+
+    @cached_property
+    def _points(self) -> tuple[Floats, Floats]:
+        return self.mesh.point_masses()
+
+    @cached_property
+    def chances(self) -> Floats:
+        """By state and outcome."""
+        chances: Floats = self._points[1].sum(axis=2)
+        return chances
+
+    @cached_property
+    def _leads_to(self) -> Flags:
+        """Whether an outcome can come, sooner or later, from a state."""
+        steps = self.mesh.earliest < math.inf
+        return steps | (steps[:, 1:] @ (steps[1:] | steps[1:, 1:] @ steps[1:]))
+
+    @cached_property
+    def is_safe(self) -> Flags:
+        """The states from which the pair cannot fail."""
+        return ~self._leads_to[:, FAILURE]
+
+    @cached_property
+    def is_live(self) -> Flags:
+        """The states that lie on a way to failure."""
+        return np.append(True, self._leads_to[START, 1:]) & ~self.is_safe
+
+    @property
+    def escapes(self) -> bool:
+        return bool(self.is_safe[START] or (self._leads_to[START] & self.is_safe)[1:].any())
+
+    @cached_property
+    def log_fates(self) -> tuple[Floats, Floats]:
+        """From each live state, the log chances of failing at some time, and of never failing."""
+        if not self.escapes:
+            return np.where(self.is_live, 0.0, -math.inf), np.full(3, -math.inf)
+        if self.is_safe[START]:
+            return np.full(3, -math.inf), np.zeros(3)
+        logs = np.log(np.maximum(self.chances, 1e-305 * (self.mesh.earliest < math.inf)))
+        escapes = log_sum(np.where(self.is_safe[1:], logs[:, 1:], -math.inf).T)
+        return (
+            log_totals(logs, logs[:, FAILURE], self.is_live),
+            log_totals(logs, escapes, self.is_live),
+        )
+
+    @cached_property
+    def support(self) -> tuple[float, float]:
+        """By the quickest and the slowest way through the states."""
+        ways = [(1,), (2,), (1, 2), (2, 1)]
+        steps = [list(zip((START, *way), (*way, FAILURE), strict=True)) for way in ways]
+        steps = [way for way in steps if all(self.mesh.earliest[step] < math.inf for step in way)]
+        low = min(
+            (sum(self.mesh.earliest[step] for step in way) for way in steps), default=math.inf
+        )
+        if self.escapes or any(self.is_live[i] and self._leads_to[i, i] for i in (1, 2)):
+            return float(low), math.inf
+        return float(low), float(max(sum(self.mesh.latest[step] for step in way) for way in steps))
+
+    @property
+    def alpha(self) -> float:
+        (_, _, _), (q1, _, p12), (q2, p21, _) = self.chances.tolist()
+        has_maintenance = self.mesh.earliest[MAINTENANCE].min() < math.inf
+        return float(p12 * q2 + p21 * q1 + q1 * q2 if has_maintenance else q1)
+
+    @property
+    def first_cycle_mean(self) -> float:
+        times, masses = self._points
+        return float(masses[START].sum(axis=0) @ times)
+
+    @property
+    def mean_cycles(self) -> float:
+        """Until the pair has failed or is safe."""
+        return float(np.exp(self._log_totals(np.zeros(3))[START]))
+
+    def _log_totals(self, log_gains: Floats) -> Floats:
+        return log_totals(np.log(self.chances), log_gains, self.is_live)
+
+    def log_moments(self, order: int) -> Floats:
+        """By power and state, the logs of E T^k / k!, for a pair that does not escape."""
+        times, masses = self._points
+        log_masses, log_times = np.log(masses), np.log(times)
+        cycles = np.zeros((order + 1, 3, 3))
+        moments = np.zeros((order + 1, 3))  # by outcome: what is left after a failure is 0
+        totals = np.zeros((order + 1, 3))
+        for power in range(1, order + 1):
+            terms = log_masses + power * log_times
+            largest = np.maximum(terms.max(axis=2), -1e300)
+            scaled = np.exp(terms - largest[..., None]).sum(axis=2)
+            cycles[power] = largest + np.log(scaled) - special.gammaln(power + 1)
+            products = cycles[power:0:-1] + moments[:power, None, :]
+            products[np.isnan(products)] = -math.inf
+            totals[power] = self._log_totals(log_sum(log_sum(products).T))
+            moments[power] = np.append(-math.inf, totals[power, 1:])
+        return totals
+
+    def variance(self) -> float:
+        """As the sum of the variances that the cycles add to the expected time of failure."""
+        log_means = self.log_moments(1)[1]
+        if not abs(log_means[START]) < 700:
+            return 0.0 if log_means[START] < 0 else math.inf
+        unit, means = math.exp(log_means[START]), np.exp(log_means - log_means[START])
+        times, masses = self._points
+        changes = times / unit + (np.append(0, means[1:]) - means[:, None])[..., None]
+        added = np.where(masses > 0, (np.sqrt(masses) * changes) ** 2, 0.0).sum(axis=(1, 2))
+        return float(np.exp(self._log_totals(np.log(added))[START] + 2 * math.log(unit)))
+
+    @cached_property
+    def _coefficients(self) -> Floats:
+        return self.mesh.values @ TO_LEGENDRE
+
+    def laplace(self, s: float) -> float:
+        """For a finite s above 0, on a mesh that is fine point by point."""
+        mesh = self.mesh
+        widths = mesh.highs - mesh.lows
+        shares = np.minimum(_SPENT / (s * widths), 1)[:, None]
+        places = shares * (1 + _FINE_NODES)
+        values = self._coefficients[..., None, :] @ legendre.legvander(places - 1, 15).swapaxes(
+            1, 2
+        )
+        masses = np.maximum(values[..., 0, :], 0) * (shares * _FINE_WEIGHTS)
+        spent = s * (mesh.anchors[:, None] + (mesh.lows[:, None] + 0.5 * widths[:, None] * places))
+        kept = (masses * np.exp(-spent)).sum(axis=3)
+        whole = 2 * self._coefficients[..., 0]
+        lost = np.where(shares[:, 0] < 1, whole - kept, -(masses * np.expm1(-spent)).sum(axis=3))
+        chances = kept.sum(axis=2) + mesh.atoms @ np.exp(-s * mesh.atom_times)
+        losses = lost.sum(axis=2) - mesh.atoms @ np.expm1(-s * mesh.atom_times)
+        gains = np.log(chances[:, FAILURE])
+        # Discounting is one more way to leave the chain.
+        chances[:, FAILURE] += [losses[state].sum() for state in STATES]
+        return float(np.exp(log_totals(np.log(chances), gains, self.is_live)[START]))

@@ -1,0 +1,208 @@
+"""One spell of work of a unit: how long it lasts, and how it ends.
+
+A cycle starts in a state, which says where the other unit is, and ends in an outcome. Arrays
+over both have the state first. docs/methods.md gives the formulas.
+"""
+
+import math
+import numbers
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from outlast import _arguments as check
+from outlast._arrays import NO_POINTS, Floats
+from outlast._distributions.adapters import DistributionLike, as_named_distribution
+from outlast._distributions.axis import Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.fixed import Fixed
+from outlast._distributions.precision import Precision
+
+STRATEGIES = ("rigid", "sliding", "economical")
+START, REPAIR, MAINTENANCE = STATES = range(3)
+# The outcomes REPAIR and MAINTENANCE are the next cycle's state. SKIPPED ends no cycle: it is the
+# moment when the other unit is back, after an inspection that was dropped for its absence.
+FAILURE, SKIPPED = 0, 3
+# Rows of the laws. The rows REPAIR and MAINTENANCE are those times.
+LIFE, INSPECTION = 0, 3
+
+
+class Chances(NamedTuple):
+    """Logs, with a row for each of the four laws."""
+
+    before: Floats  # P(< t)
+    by: Floats  # P(<= t)
+    from_on: Floats  # P(>= t)
+    after: Floats  # P(> t)
+
+
+class Term(NamedTuple):
+    """The law `driver` ends the cycle, and the others allow it with the chance exp(log_factor)."""
+
+    state: int
+    outcome: int
+    driver: int
+    log_factor: Floats
+
+
+@dataclass(frozen=True)
+class Cycle:
+    life: Distribution
+    repair: Distribution
+    inspection: Distribution | None
+    maintenance: Distribution | None
+    strategy: str
+
+    @classmethod
+    def checked(
+        cls,
+        life: DistributionLike,
+        repair: DistributionLike,
+        inspection: DistributionLike,
+        maintenance: DistributionLike,
+        strategy: str,
+    ) -> Self:
+        strategy = check.one_of("strategy", strategy, STRATEGIES)
+        if inspection is not None and maintenance is None:
+            raise ValueError("inspection needs maintenance: give the time that an inspection takes")
+        if inspection is None and maintenance is not None:
+            raise ValueError("maintenance needs inspection: give the time between inspections")
+        cycle = cls(
+            _regular("life", as_named_distribution("life", life)),
+            _duration("repair", repair),
+            None if inspection is None else _duration("inspection", inspection),
+            None if maintenance is None else _duration("maintenance", maintenance),
+            strategy,
+        )
+        if cycle.life.support()[1] == 0:
+            raise ValueError(check.refusal("life", "above 0", cycle.life))
+        if cycle.inspection and cycle.maintenance and cycle.inspection.support()[1] == 0:
+            if strategy == "rigid":
+                raise ValueError(
+                    "inspection must be above 0 under the rigid strategy, got 0; to inspect as "
+                    'soon as the other unit is back, use strategy="sliding"'
+                )
+            if cycle.maintenance.support()[1] == 0:
+                raise ValueError("inspection and maintenance are both 0, so time would not pass")
+        return cycle
+
+    @property
+    def laws(self) -> list[Distribution | None]:
+        return [self.life, self.repair, self.maintenance, self.inspection]
+
+    @cached_property
+    def longest(self) -> float:
+        """No cycle lasts longer."""
+        life, repair, maintenance, inspection = (
+            law.support()[1] if law else math.inf for law in self.laws
+        )
+        if self.inspection is None or self.strategy == "rigid":
+            return min(life, inspection)
+        if self.strategy == "sliding":
+            return min(life, max(inspection, repair, maintenance))
+        skips = self.inspection.support()[0] < max(repair, maintenance)
+        return life if skips else min(life, inspection)
+
+    @cached_property
+    def breaks(self) -> Floats:
+        """From 0 to the longest cycle, the times at which a law is known not to be smooth."""
+        known = [np.append(law._kinks(), law.support()) for law in self.laws if law]
+        points = np.unique(np.concatenate([[0, self.longest], self.atom_times, *known]))
+        return points[points <= self.longest]
+
+    @cached_property
+    def atom_times(self) -> Floats:
+        points = np.unique(np.concatenate([NO_POINTS, *(law._atoms() for law in self.laws if law)]))
+        return points[points <= self.longest]
+
+    def log_atoms(self, precision: Precision) -> tuple[Floats, Chances]:
+        """The log of each law's mass at each of `atom_times`, and the chances there."""
+        t = self.atom_times
+        both = self.log_tails(Times(np.append(np.nextafter(t, -1), t), precision))[0]
+        (before, from_on), (by, after) = both[..., : t.size], both[..., t.size :]
+        is_atom = np.array([np.isin(t, law._atoms() if law else []) for law in self.laws])
+        before, from_on = np.where(is_atom, before, by), np.where(is_atom, from_on, after)
+        larger, smaller = np.where(by < after, [by, before], [from_on, after])
+        masses = np.where(larger > smaller, larger + np.log(-np.expm1(smaller - larger)), -math.inf)
+        return masses, Chances(before, by, from_on, after)
+
+    def log_tails(self, times: Times) -> tuple[Floats, Floats]:
+        """The logs of the cdfs and of the sfs, and the sum of their known errors."""
+        logs, errors = np.zeros((2, 4, times.t.size)), np.zeros((4, times.t.size))
+        logs[0] = -math.inf
+        for row, law in enumerate(self.laws):
+            if law:
+                logs[0, row], logs[1, row], error = law._log_tails(times)
+                if error is not None:
+                    smaller = logs[:, row].min(axis=0)
+                    # A repair that is all but surely over adds no error to a later cycle.
+                    errors[row] = error * (
+                        1 if row == LIFE else np.exp(np.minimum(smaller + 140, 0))
+                    )
+        return logs, errors.sum(axis=0)
+
+    def log_densities(self, times: Times) -> tuple[Floats, Floats]:
+        """Of the laws that can end a cycle, with the sum of their known errors."""
+        logs, errors = np.full((4, times.t.size), -math.inf), np.zeros(times.t.size)
+        waits = self.inspection is not None and self.strategy != "rigid"
+        for row, law in enumerate(self.laws):
+            if law and not isinstance(law, Fixed) and (waits or row in (LIFE, INSPECTION)):
+                logs[row], error = law._log_density(times)
+                if error is not None:
+                    errors += np.where(logs[row] > -math.inf, np.nan_to_num(error), 0.0)
+        return logs, errors
+
+    def terms(self, chances: Chances, log_atoms: Floats | None = None) -> list[Term]:
+        """All ways to end a cycle, but for a life that ends after a skipped inspection.
+
+        Work that ends with the cycle counts as done, and a unit that fails at its inspection has
+        failed. `log_atoms` is given at atoms, where such ties have a chance.
+        """
+        working, due = chances.after[LIFE], chances.from_on[INSPECTION]
+        overdue = chances.before[INSPECTION]
+        found = [Term(START, REPAIR, LIFE, due)]
+        if self.inspection is None:
+            back, away = chances.by[REPAIR], chances.after[REPAIR]
+            return [*found, Term(REPAIR, REPAIR, LIFE, back), Term(REPAIR, FAILURE, LIFE, away)]
+        found.append(Term(START, MAINTENANCE, INSPECTION, working))
+        for state in (REPAIR, MAINTENANCE):
+            back, away = chances.by[state], chances.after[state]
+            found.append(Term(state, REPAIR, LIFE, due + back))
+            found.append(Term(state, MAINTENANCE, INSPECTION, working + back))
+            if self.strategy == "rigid":
+                found.append(Term(state, FAILURE, LIFE, due + away))
+                found.append(Term(state, FAILURE, INSPECTION, working + away))
+                continue
+            found.append(Term(state, FAILURE, LIFE, away))
+            if self.strategy == "economical":
+                found.append(Term(state, SKIPPED, state, overdue))
+                continue
+            found.append(Term(state, MAINTENANCE, state, working + overdue))
+            if log_atoms is not None:
+                found.append(Term(state, REPAIR, LIFE, log_atoms[state] + overdue))
+        return found
+
+    def log_outlasting(self, log_sfs: Floats) -> float:
+        """At most this log chance that a cycle lasts past a time with these survivals."""
+        life, repair, maintenance, inspection = log_sfs.tolist()
+        if self.inspection is None or self.strategy == "economical":
+            return float(life)
+        if self.strategy == "rigid":
+            return float(life + inspection)
+        return float(life + min(max(inspection, repair, maintenance) + math.log(2), 0))
+
+
+def _duration(name: str, value: DistributionLike) -> Distribution:
+    if isinstance(value, numbers.Real | Decimal) or getattr(value, "shape", None) == ():
+        return Fixed(check.non_negative(name, value))
+    return _regular(name, as_named_distribution(name, value))
+
+
+def _regular(name: str, law: Distribution) -> Distribution:
+    if law._escapes() or law._periods():
+        what = "may never end" if law._escapes() else "repeats with a fixed period"
+        raise ValueError(f"{name} {what}, which a RepairablePair cannot take: {law._brief()}")
+    return law

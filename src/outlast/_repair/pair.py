@@ -1,0 +1,188 @@
+"""Two units, one at work and one in cold standby, with repair and preventive maintenance."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from outlast import _arguments as check
+from outlast._arrays import Floats, saturating_exp
+from outlast._distributions.adapters import DistributionLike
+from outlast._distributions.axis import Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.precision import PROMISE, STANDARD, TIERS, Estimate, Tails
+from outlast._errors import warn_inaccurate
+from outlast._repair.chain import Chain
+from outlast._repair.cycle import START, Cycle
+from outlast._repair.mesh import Goal, refined_mesh
+
+DEPTHS = (175.0, 650.0)  # the logs of the smallest chances that the solutions resolve
+_PARTS_PRECISION = STANDARD.deeper(70)
+
+
+@dataclass(frozen=True)
+class PairAsymptotics:
+    """Under rapid repair, the time to failure is near exponential with mean `cycle_mean / alpha`."""
+
+    __module__ = "outlast"
+    alpha: float
+    cycle_mean: float
+
+
+class RepairablePair(Distribution):
+    """The time until a unit must stop while the other is still away.
+
+    One unit works and the other waits without ageing. A unit that fails goes to repair, one that
+    is inspected goes to maintenance, and either comes back as new.
+
+    Args:
+        life: The working time of a unit until it fails.
+        repair: The time away after a failure. Here and below, a number means `Fixed`.
+        inspection: The working time of a unit until it is due for maintenance; never if not given.
+        maintenance: The time away after an inspection.
+        strategy: What happens to an inspection that is due while the other unit is away. "rigid"
+            carries it out, which stops the system; "sliding" delays it until that unit is back;
+            "economical" drops it, so that the unit works until it fails.
+    """
+
+    __module__ = "outlast"
+    life: Distribution
+    repair: Distribution
+    inspection: Distribution | None
+    maintenance: Distribution | None
+    strategy: str
+    _cycle: Cycle
+
+    def __init__(
+        self,
+        life: DistributionLike,
+        repair: DistributionLike,
+        *,
+        inspection: DistributionLike = None,
+        maintenance: DistributionLike = None,
+        strategy: str = "rigid",
+    ) -> None:
+        cycle = Cycle.checked(life, repair, inspection, maintenance, strategy)
+        self._set(
+            _cycle=cycle,
+            life=cycle.life,
+            repair=cycle.repair,
+            inspection=cycle.inspection,
+            maintenance=cycle.maintenance,
+            strategy=cycle.strategy,
+        )
+
+    def support(self) -> tuple[float, float]:
+        return self._chain.support
+
+    @property
+    def asymptotics(self) -> PairAsymptotics:
+        """Janjić's α, and M, the mean of the lesser of the life and the time to inspection."""
+        chain = self._chain
+        if chain.mesh.diverges and self.life.mean() == math.inf:
+            first = Cycle(self.life, self.repair, self.inspection, self.maintenance, "rigid")
+            mesh = refined_mesh(first, Goal(1, TIERS[1]))
+            mean = math.inf if mesh.diverges else Chain(mesh).first_cycle_mean
+            return PairAsymptotics(chain.alpha, mean)
+        self._check("asymptotics", chain)
+        return PairAsymptotics(chain.alpha, chain.first_cycle_mean)
+
+    def approx_cdf(self, t: ArrayLike, method: str = "rapid-repair") -> Any:
+        """Janjić's limit, 1 - exp(-αt/M). The one method is "rapid-repair"."""
+        check.one_of("method", method, ("rapid-repair",))
+        times, limit = check.real_array("t", t), self.asymptotics
+        if not 0 < limit.cycle_mean < math.inf:
+            raise ValueError(
+                'the "rapid-repair" formula needs a finite mean cycle above 0, and here it is '
+                f"{limit.cycle_mean:g}; use cdf"
+            )
+        rate = limit.alpha / limit.cycle_mean
+        with np.errstate(over="ignore"):
+            values = -np.expm1(-rate * np.clip(times, 0, None if rate else 0))
+        return values if times.ndim else float(values)
+
+    def laplace(self, s: ArrayLike) -> Any:
+        """E exp(-sT), for s of 0 or more. At 0 it is the chance of ever failing."""
+        rates = check.real_array("s", s)
+        if (rates < 0).any():
+            raise ValueError(check.refusal("s", "0 or more", rates[rates < 0][0]))
+        values = np.full(rates.shape, math.nan)
+        with np.errstate(all="ignore"):
+            values[rates == 0] = np.exp(self._chain.log_fates[0][START])
+            positive = rates > 0
+            if positive.any():
+                chain = self._fine_chain(DEPTHS[0])
+                self._check("laplace", chain)
+                values[positive] = [chain.laplace(min(x, 1e308)) for x in rates[positive].tolist()]
+        return values if rates.ndim else float(values)
+
+    def _arguments(self) -> dict[str, Any]:
+        arguments: dict[str, Any] = {"life": self.life, "repair": self.repair}
+        if self.inspection is not None:
+            arguments |= {"inspection": self.inspection, "maintenance": self.maintenance}
+        is_plain = self.inspection is None and self.strategy == "rigid"
+        return arguments if is_plain else arguments | {"strategy": self.strategy}
+
+    @cached_property
+    def _chain(self) -> Chain:
+        return self._chain_for(1)
+
+    def _chain_for(self, order: int) -> Chain:
+        mesh = refined_mesh(self._cycle, Goal(order, _PARTS_PRECISION))
+        if mesh.error > 0.01 * PROMISE:
+            mesh = refined_mesh(self._cycle, Goal(order, TIERS[1]))
+        return Chain(mesh)
+
+    @cached_property
+    def _fine_chains(self) -> dict[float, Chain]:
+        return {}
+
+    def _fine_chain(self, depth: float) -> Chain:
+        if depth not in self._fine_chains:
+            precision = _PARTS_PRECISION if depth == DEPTHS[0] else TIERS[1]
+            self._fine_chains[depth] = Chain(refined_mesh(self._cycle, Goal(0, precision, depth)))
+        return self._fine_chains[depth]
+
+    def _check(self, what: str, chain: Chain) -> None:
+        if chain.mesh.error > PROMISE:
+            warn_inaccurate(f"{what} of {self._brief()}", chain.mesh.error, PROMISE)
+
+    def _finite_chain(self, order: int) -> Chain | None:
+        """None where the moment is infinite."""
+        if self._escapes():
+            return None
+        chain = self._chain if order == 1 else self._chain_for(order)
+        if chain.mesh.diverges and self.life.moment(order) == math.inf:
+            return None
+        self._check(f"the moment of order {order}", chain)
+        return chain
+
+    def _raw_moment(self, order: int) -> float:
+        chain = self._finite_chain(order)
+        if chain is None:
+            return math.inf
+        with np.errstate(all="ignore"):
+            return saturating_exp(
+                chain.log_moments(order)[order, START] + special.gammaln(order + 1)
+            )
+
+    def var(self) -> float:
+        chain = self._finite_chain(2)
+        with np.errstate(all="ignore"):
+            return math.inf if chain is None else chain.variance()
+
+    def _escapes(self) -> bool:
+        return self._chain.escapes
+
+    def _log_tails(self, times: Times) -> Tails:
+        raise NotImplementedError
+
+    def _log_density(self, times: Times) -> Estimate:
+        raise NotImplementedError
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        raise NotImplementedError
