@@ -14,6 +14,7 @@ from outlast._distributions.table import Table
 from outlast._distributions.weakest import Series, WeakestLink
 from outlast._distributions.weibull import Exponential, Weibull
 from outlast._errors import AccuracyWarning, LimitError
+from outlast._repair.inspection import InspectionPlan, best_inspection
 from outlast._repair.pair import PairAsymptotics, RepairablePair
 from outlast._standby.approximations import standby_cdf_from_moments
 from outlast._standby.cold_standby import ColdStandby
@@ -37,6 +38,7 @@ __all__ = [
     "Fixed",
     "Gamma",
     "HotStandby",
+    "InspectionPlan",
     "Kit",
     "LimitError",
     "Lognormal",
@@ -50,6 +52,7 @@ __all__ = [
     "WeakestLink",
     "Weibull",
     "as_distribution",
+    "best_inspection",
     "kit_frontier",
     "optimize_kit",
     "partitions",

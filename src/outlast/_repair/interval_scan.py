@@ -1,0 +1,164 @@
+"""The pair's mean life at every fixed interval of a mesh at once, from running integrals."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from outlast._arrays import Floats, Integers
+from outlast._distributions.axis import Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.precision import TIERS
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_PARTS = 4  # of each stretch between breaks, so that no peak hides inside one
+_LAST_CHANCE = 1e-40  # an inspection that so few units live to see changes nothing
+_LEAST_CHANGE = 1e-25  # a law that has moved by less since 0 counts as level
+
+
+class _Sampled(NamedTuple):
+    """A law over some cells. The first three have a row of nodes for each cell."""
+
+    cdf: Floats
+    sf: Floats
+    masses: Floats
+    last_cdf: Floats
+    last_sf: Floats
+
+
+class _Cells(NamedTuple):
+    """For a life X and a time away R: the tails at each cell's end, and integrals over it."""
+
+    failed: Floats  # P(X <= end)
+    alive: Floats
+    back: Floats  # P(R <= end)
+    away: Floats
+    working: Floats  # the time for which X lasts
+    working_alone: Floats  # and R too
+    covered: Floats  # X is in the cell, and R <= X
+    uncovered: Floats  # X is in the cell, and R > X
+    returns: Floats  # R is in the cell, and R < X
+    ties: Floats  # R is in the cell, and R = X
+
+
+class IntervalScan:
+    """The cells are open on the left and end at `intervals`, which start with 0.
+
+    Each jump of a law has a cell one float wide, so the intervals lie on both sides of it.
+    """
+
+    def __init__(
+        self, life: Distribution, repair: Distribution, maintenance: Distribution, strategy: str
+    ) -> None:
+        self._laws, self._strategy = (life, repair, maintenance), strategy
+        self._mean_life = life.mean()
+        end = min(life.support()[1], 2 * life.isf(_LAST_CHANCE), np.finfo(float).max)
+        atoms = np.concatenate([law._atoms() for law in self._laws])
+        corners = [np.append(law._kinks(), law.support()) for law in self._laws]
+        self.corners = np.concatenate([atoms, np.nextafter(atoms, 0), *corners])
+        breaks = _breaks(self._laws, end)
+        points = np.unique(np.concatenate([[0, end], self.corners[self.corners < end], breaks]))
+        self.intervals = np.union1d(points, _inside(points[:-1], points[1:], _PARTS))
+        self._cells = self._integrals(np.arange(self.intervals.size))
+
+    def split(self, cells: Integers, parts: int) -> None:
+        """Add intervals inside the cells that end at these places."""
+        cells = cells[(cells > 0) & (cells < self.intervals.size)]
+        added = _inside(self.intervals[cells - 1], self.intervals[cells], parts)
+        added = np.setdiff1d(added, self.intervals)
+        if added.size:
+            places = np.searchsorted(self.intervals, added)
+            self.intervals = np.insert(self.intervals, places, added)
+            self._cells = np.insert(self._cells, places, 0, axis=-1)
+            moved = places + np.arange(places.size)
+            changed = np.union1d(moved, moved + 1)
+            self._cells[..., changed] = self._integrals(changed)
+
+    def means(self) -> Floats:
+        """At each interval; NaN where all cycles take no time."""
+        cells = [_Cells(*rows) for rows in self._cells]
+        (_, p12, q1, m1), (p21, _, q2, m2) = map(self._cycle, cells)
+        # The state of repair is eliminated with the sum of its exits, so nothing cancels.
+        exits = p12 + q1
+        maintained = (m2 + p21 / exits * m1) / (q2 + p21 / exits * q1)
+        repaired = (m1 + _share(p12, maintained)) / exits
+        first = cells[0]
+        later = _share(first.failed, repaired) + _share(first.alive, maintained)
+        means: Floats = np.cumsum(first.working) + later
+        return means
+
+    def _cycle(self, cells: _Cells) -> tuple[Floats, Floats, Floats, Floats]:
+        """The chances that it ends in repair, in maintenance and in failure; its mean length."""
+        fails, inspected = np.cumsum(cells.covered), cells.alive * cells.back
+        length = np.cumsum(cells.working)
+        if self._strategy == "rigid":
+            return fails, inspected, np.cumsum(cells.uncovered) + cells.alive * cells.away, length
+        down = np.full(fails.size, cells.uncovered.sum())
+        fails, returns = fails + _beyond(cells.ties), _beyond(cells.returns)
+        if self._strategy == "sliding":
+            return fails, inspected + returns, down, length + _beyond(cells.working_alone)
+        return fails + returns, inspected, down, cells.back * length + cells.away * self._mean_life
+
+    def _integrals(self, cells: Integers) -> Floats:
+        """The fields of `_Cells`, for repair and for maintenance."""
+        high = self.intervals[cells]
+        low = np.where(cells > 0, self.intervals[cells - 1], -math.ulp(0))
+        first, width = np.nextafter(low, math.inf), high - low
+        nodes = low[:, None] + width[:, None] * (_NODES + 1) / 2
+        nodes = np.clip(nodes, first[:, None], high[:, None])
+        life, *absences = (_sampled(law, low, high, nodes) for law in self._laws)
+        working = life.sf * (width[:, None] * _WEIGHTS / 2)
+        jumps = np.where(first == high, life.masses.sum(axis=1), 0)
+        return np.array(
+            [
+                _Cells(
+                    failed=life.last_cdf,
+                    alive=life.last_sf,
+                    back=other.last_cdf,
+                    away=other.last_sf,
+                    working=working.sum(axis=1),
+                    working_alone=(working * other.sf).sum(axis=1),
+                    covered=(life.masses * other.cdf).sum(axis=1),
+                    uncovered=(life.masses * other.sf).sum(axis=1),
+                    returns=(other.masses * life.sf).sum(axis=1),
+                    ties=jumps * other.masses.sum(axis=1),
+                )
+                for other in absences
+            ]
+        )
+
+
+def _breaks(laws: tuple[Distribution, ...], end: float) -> Floats:
+    """Those of all the laws, but for the many near 0 at which none has begun to move."""
+    points = np.unique(np.concatenate([[0.0], *(law._breaks(0.0, end) for law in laws)]))
+    log_sfs = np.array([law._log_tails(Times(points, TIERS[1])).log_sf for law in laws])
+    has_moved = np.any(log_sfs < log_sfs[:, :1] - _LEAST_CHANGE, axis=0)
+    kept: Floats = points[np.append(has_moved, True)[1:]]
+    return kept
+
+
+def _sampled(law: Distribution, low: Floats, high: Floats, nodes: Floats) -> _Sampled:
+    points = np.column_stack([low, nodes, high])
+    tails = law._log_tails(Times(points.ravel(), TIERS[1]))
+    cdf, sf = (np.exp(logs).reshape(points.shape) for logs in (tails.log_cdf, tails.log_sf))
+    mass = np.maximum(np.where(cdf[:, 0] < 0.5, cdf[:, -1] - cdf[:, 0], sf[:, 0] - sf[:, -1]), 0)
+    # The density only spreads each cell's mass, so jumps and infinite densities lose none.
+    log_density = law._log_density(Times(nodes.ravel(), TIERS[1])).value.reshape(nodes.shape)
+    shares = np.exp(log_density - log_density.max(axis=1, keepdims=True))
+    shares = np.nan_to_num(shares, nan=1.0) * _WEIGHTS
+    masses = shares * (mass / shares.sum(axis=1))[:, None]
+    return _Sampled(cdf[:, 1:-1], sf[:, 1:-1], masses, cdf[:, -1], sf[:, -1])
+
+
+def _inside(low: Floats, high: Floats, parts: int) -> Floats:
+    return (low[:, None] + (high - low)[:, None] * (np.arange(1, parts) / parts)).ravel()
+
+
+def _beyond(terms: Floats) -> Floats:
+    """For each place, the sum of the terms after it."""
+    return np.append(np.cumsum(terms[:0:-1])[::-1], 0.0)
+
+
+def _share(chance: Floats, mean: Floats) -> Floats:
+    """An infinite mean adds nothing where it has no chance."""
+    return np.where(chance > 0, chance * mean, 0.0)
