@@ -24,6 +24,6 @@ def counts(low, high):
 def assert_sample_follows(distribution, sample):
     """Binomial tests at several quantiles, which also hold where there are atoms."""
     for t in distribution.ppf([0.002, 0.05, 0.25, 0.5, 0.75, 0.95, 0.998]):
-        t *= 1 + 1e-12  # a simulated sum of fixed times may round differently
+        t = min(t, 1e300) * (1 + 1e-12)  # a simulated sum of fixed times may round differently
         observed = int(np.count_nonzero(sample <= t))
         assert stats.binomtest(observed, sample.size, distribution.cdf(t)).pvalue > 1e-6

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import scipy
 from checks import assert_sample_follows, close
+from irregular_laws import Escaping, Train
 from scipy import stats
 
 import outlast as ol
@@ -63,6 +64,13 @@ CASES = {
     "table": WEAR.tabulate(),
     "table-atoms": JUMPY.tabulate(),
     "table-of-system": ol.ColdStandby(WEAR, operating=2, spares=3).tabulate(),
+    "periodic-series": ol.Series([Train(0.7, 0.05, 0.5), ol.Weibull(2, 30), Escaping(0.2)]),
+    "periodic-hot": ol.HotStandby(Train(24.0, 1e-6, 0.3), operating=2, spares=1),
+    "periodic-table": ol.WeakestLink(Train(0.1, 1e-3), 2.5).tabulate(),
+    "escaping-mixture": ol.Mixture([JUMPY, Escaping(0.5), Train(0.7, 0.1)], [0.3, 0.4, 0.3]),
+    "escaping-table": ol.HotStandby(Escaping(0.4), spares=1).tabulate(),
+    "escaping-series-that-ends": ol.Series([Escaping(0.5), ol.Exponential(10)]),
+    "never": ol.Series([Escaping(0.0)]),
 }
 POINTWISE = ["pdf", "cdf", "sf", "logpdf", "logcdf", "logsf", "hazard", "ppf", "isf"]
 SMALL = np.array([1e-59, 1e-40, 1e-20, 1e-9, 1e-4, 0.01, 0.1, 0.3, 0.5])
@@ -73,22 +81,53 @@ def law(request):
     return CASES[request.param]
 
 
+def tolerance(law):
+    """Pairs are held to their promise. The rest meet 1e-9, also where they promise less."""
+    return 1e-7 if "RepairablePair" in repr(law) else 1e-9
+
+
+def spread(law, chances):
+    """Finite times with these shares of the finite values below them, and above them."""
+    ever, never = law.cdf(math.inf), law.sf(math.inf)
+    if not ever:
+        return np.geomspace(1e-9, 1e9, 19)
+    t = np.concatenate([law.ppf(ever * chances), law.isf(never + ever * chances)])
+    return np.unique(t[t < math.inf] if law._escapes() else t)
+
+
 def grid(law, points=40):
-    chances = np.geomspace(1e-59, 0.5, points)
-    return np.unique(np.concatenate([law.ppf(chances), law.isf(chances)]))
+    return spread(law, np.geomspace(1e-59, 0.5, points))
 
 
-def atoms_and_masses(law):
+def late_breaks(law):
+    """Those of twenty periods in the middle of the law."""
+    start = spread(law, np.array([0.5]))[0]
+    return law._breaks(start, start + 20 * max(law._periods()))
+
+
+def atoms_and_masses(law, breaks=()):
+    """The listed atoms, and the later ones among the given breaks."""
     atoms = law._atoms()
+    if law._periods():
+        atoms = np.union1d(atoms, breaks)
     return atoms, law.cdf(atoms) - law.cdf(np.nextafter(atoms, -1))
 
 
 def quadrature(law):
     """Gauss nodes and weights, by panel, between quantiles; and the panels' edges."""
     chances = np.concatenate([np.geomspace(1e-30, 0.01, 300), np.linspace(0.01, 0.5, 100)])
-    edges = np.concatenate([law.ppf(chances), law.isf(chances), law._atoms(), law._kinks()])
+    edges = np.concatenate([spread(law, chances), law._atoms(), law._kinks()])
+    if law._periods():
+        edges = np.append(edges, law._breaks(0, min(edges.max(), resolved_until(law))))
     edges = edges[edges > 0]
-    edges = np.unique(np.append(edges, np.geomspace(edges.min(), edges.max(), 300)))
+    return gauss(np.unique(np.append(edges, np.geomspace(edges.min(), edges.max(), 300))))
+
+
+def resolved_until(law):
+    return 1000 * min(law._periods(), default=math.inf)
+
+
+def gauss(edges):
     nodes, weights = np.polynomial.legendre.leggauss(20)
     half = np.diff(edges)[:, None] / 2
     return edges[:-1, None] + half * (1 + nodes), half * weights, edges
@@ -122,48 +161,78 @@ def test_ends_of_the_support(law):
     assert (law.pdf(before) == 0).all()
     assert (law.hazard(before) == 0).all()
     assert (law.logcdf(before) == -math.inf).all()
-    assert (law.cdf(high), law.sf(high), law.cdf(math.inf), law.pdf(math.inf)) == (1, 0, 1, 0)
+    if law._escapes():
+        assert (high, law.pdf(high)) == (math.inf, 0)
+        assert law.sf(high) > 0
+        assert law.cdf(high) + law.sf(high) == close(1, 1e-14)
+        assert law.cdf(1e300) == close(law.cdf(high), tolerance(law))
+    else:
+        assert (law.cdf(high), law.sf(high), law.cdf(math.inf), law.pdf(math.inf)) == (1, 0, 1, 0)
     assert np.isnan(law.ppf([-0.1, 1.1])).all()
 
 
 def test_quantiles_invert_both_tails(law):
     for quantile, tail, sign in ((law.ppf, law.cdf, 1), (law.isf, law.sf, -1)):
         t = quantile(SMALL)
+        is_reached = sign * SMALL <= sign * tail(math.inf)
+        assert (t[~is_reached] == math.inf).all()
+        t, chances = t[is_reached], SMALL[is_reached]
         step = sign * 8 * np.spacing(t)
-        assert (tail(t + step) >= SMALL * (1 - 1e-9)).all()
-        assert (tail(t - step) <= SMALL * (1 + 1e-9)).all()
+        assert (tail(t + step) >= chances * (1 - tolerance(law))).all()
+        assert (tail(t - step) <= chances * (1 + tolerance(law))).all()
+
+
+def test_many_quantiles_at_once_agree_with_a_few(law):
+    chances = np.linspace(0.0011, 0.9987, 2500)
+    many, few = law.ppf(chances)[::100], law.ppf(chances[::100])
+    np.testing.assert_allclose(law.cdf(many), law.cdf(few), rtol=tolerance(law))
 
 
 def test_quantile_of_the_cdf_at_an_atom_is_that_atom(law):
-    atoms, masses = atoms_and_masses(law)
+    atoms, masses = atoms_and_masses(law, late_breaks(law) if law._periods() else ())
     atoms = atoms[masses > 1e-9]
     np.testing.assert_array_equal(law.ppf(law.cdf(atoms)), atoms)
 
 
 def test_density_and_atoms_add_up_to_the_cdf(law):
-    t, weights, edges = quadrature(law)
-    atoms, masses = atoms_and_masses(law)
+    edges = quadrature(law)[2]
+    assert_mass_adds_up(law, edges[edges < resolved_until(law)])
+    if law._periods():
+        assert_mass_adds_up(law, late_breaks(law))
+
+
+def assert_mass_adds_up(law, edges):
+    t, weights, _ = gauss(edges)
+    atoms, masses = atoms_and_masses(law, edges)
     continuous = np.append(0, np.cumsum((law.pdf(t) * weights).sum(axis=1)))
-    jumps = np.array([masses[(atoms > edges[0]) & (atoms <= edge)].sum() for edge in edges])
-    np.testing.assert_allclose(continuous + jumps, law.cdf(edges) - law.cdf(edges[0]), atol=1e-8)
+    jumps = np.append(0, np.cumsum(masses))[np.searchsorted(atoms, edges, "right")]
+    found, expected = continuous + jumps - jumps[0], law.cdf(edges) - law.cdf(edges[0])
+    np.testing.assert_allclose(found, expected, atol=max(1e-8, tolerance(law)))
 
 
 def test_hazard_and_log_density_follow_from_the_density(law):
-    t = np.concatenate([law.ppf([1e-6, 0.1]), law.isf([0.4, 1e-6])])
+    t = spread(law, np.array([1e-6, 0.1, 0.4]))
     t = t[(law.sf(t) > 0) & ~np.isin(t, law._atoms())]
     np.testing.assert_allclose(law.hazard(t), law.pdf(t) / law.sf(t), rtol=1e-8)
     np.testing.assert_allclose(np.exp(law.logpdf(t)), law.pdf(t), rtol=1e-8)
 
 
 def test_moments_agree_with_the_sf(law):
-    t, weights, edges = quadrature(law)
-    raw = [edges[0] ** k + np.sum(k * t ** (k - 1) * law.sf(t) * weights) for k in (1, 2, 3)]
-    assert [law.moment(k) for k in range(4)] == close([1, *raw])
-    assert law.mean() == close(raw[0])
-    assert law.var() + law.mean() ** 2 == close(raw[1])
-    assert law.std() ** 2 == close(law.var())
     assert law.median() == law.ppf(0.5)
     assert law.interval(0.5) == (law.ppf(0.25), law.isf(0.25))
+    if law._escapes():
+        assert [law.mean(), law.var(), law.std(), law.moment(3)] == [math.inf] * 4
+        return
+    t, weights, edges = quadrature(law)
+    rel = tolerance(law)
+    if law._periods():
+        # Past its breaks the rule only samples the ripple, which is a fraction of a period's loss.
+        rel += 0.1 * law.sf(resolved_until(law)) * max(law._periods()) / law.std()
+    raw = [edges[0] ** k + np.sum(k * t ** (k - 1) * law.sf(t) * weights) for k in (1, 2, 3)]
+    assert [law.moment(k) for k in range(4)] == close([1, *raw], rel)
+    assert law.mean() == close(raw[0], rel)
+    assert law.var() + law.mean() ** 2 == close(raw[1], rel)
+    assert law.std() ** 2 == close(law.var())
 
 
 def test_draws_follow_the_cdf(law):
@@ -174,7 +243,8 @@ def test_one_seed_gives_one_result_for_any_workers(law):
     size = 2 * min(law._draws_per_chunk(), 1 << 17) + 5
     first = law.rvs(size, random_state=5)
     np.testing.assert_array_equal(law.rvs(size, random_state=5, workers=3), first)
-    assert law.var() == 0 or (law.rvs(size, random_state=6) != first).any()
+    low, high = law.support()
+    assert low == high or (law.rvs(size, random_state=6) != first).any()
 
 
 @pytest.mark.parametrize("name", POINTWISE)
@@ -199,7 +269,7 @@ def test_shapes_of_draws(law):
 
 def test_pickle_and_repr_make_the_same_law(law):
     t = grid(law, 5)
-    rebuilt = eval(repr(law), vars(ol) | {"scipy": scipy})
+    rebuilt = eval(repr(law), vars(ol) | {"scipy": scipy, "Train": Train, "Escaping": Escaping})
     for twin in (pickle.loads(pickle.dumps(law)), copy.deepcopy(law), rebuilt):
         assert twin == law
         assert hash(twin) == hash(law)
@@ -222,6 +292,6 @@ def test_threads_share_one_law(law):
 def test_table_is_the_same_law(law):
     table, t = law.tabulate(), grid(law)
     assert isinstance(table, ol.Table)
-    np.testing.assert_allclose(table.cdf(t), law.cdf(t), rtol=1e-9, atol=1e-69)
-    np.testing.assert_allclose(table.sf(t), law.sf(t), rtol=1e-9, atol=1e-69)
-    assert table.mean() == close(law.mean())
+    np.testing.assert_allclose(table.cdf(t), law.cdf(t), rtol=tolerance(law), atol=1e-69)
+    np.testing.assert_allclose(table.sf(t), law.sf(t), rtol=tolerance(law), atol=1e-69)
+    assert table.mean() == close(law.mean(), tolerance(law))

@@ -6,99 +6,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from checks import close
+from irregular_laws import Escaping, HeavyTrain, Train
 from scipy import special, stats
 
 import outlast as ol
-from outlast._arrays import between, log_complement
-from outlast._distributions.precision import Estimate, Tails
-
-
-class Train(ol.Distribution):
-    """Each period takes the share 1 - exp(-rate): `sudden` of it at its end, the rest evenly."""
-
-    def __init__(self, period, rate, sudden=1.0):
-        self._set(period=period, rate=rate, sudden=sudden, even=-math.expm1(-rate) * (1 - sudden))
-
-    def _arguments(self):
-        return {"period": self.period, "rate": self.rate, "sudden": self.sudden}
-
-    def support(self):
-        return 0.0 if self.even else self.period, math.inf
-
-    def _periods(self):
-        return (self.period,)
-
-    def _atoms(self):
-        return self.period * np.arange(1.0, 257)
-
-    def _breaks(self, low, high):
-        assert high - low < 5000 * self.period
-        counts = np.arange(math.floor(low / self.period), math.ceil(high / self.period) + 1)
-        return between(self.period * counts, low, high)
-
-    def _log_sf_after(self, count):
-        return -self.rate * count
-
-    def _split(self, t):
-        t = np.maximum(t, 0)
-        count = np.rint(t / self.period)
-        count -= count * self.period > t
-        return count, np.clip(np.nan_to_num(t / self.period - count), 0, 1)
-
-    def _log_tails(self, times):
-        count, phase = self._split(times.t)
-        log_sf = self._log_sf_after(count) + np.log1p(-self.even * phase)
-        return Tails(log_complement(log_sf), log_sf)
-
-    def _log_density(self, times):
-        logs = self._log_sf_after(self._split(times.t)[0]) + np.log(self.even / self.period)
-        return Estimate(np.where(times.t < 0, -math.inf, logs))
-
-    def _draw(self, generator, count):
-        whole = np.floor(generator.standard_exponential(count) / self.rate)
-        phase = np.where(generator.random(count) < self.sudden, 1, generator.random(count))
-        return (whole + phase) * self.period
-
-    def discounted_mean(self, scale):
-        """The integral of sf(t) exp(-t / scale), period by period."""
-        x = self.period / scale
-        first = scale * (-math.expm1(-x) - self.even * special.gammainc(2, x) / x)
-        return first / -math.expm1(-x - self.rate)
-
-
-class HeavyTrain(Train):
-    """sf = (n + 1)^-rate after n periods."""
-
-    def _log_sf_after(self, count):
-        return -self.rate * np.log1p(count)
-
-
-class Escaping(ol.Distribution):
-    """With the given chance an exponential of mean 1, and otherwise infinite."""
-
-    def __init__(self, chance):
-        self._set(chance=chance)
-
-    def _arguments(self):
-        return {"chance": self.chance}
-
-    def support(self):
-        return 0.0 if self.chance else math.inf, math.inf
-
-    def _escapes(self):
-        return True
-
-    def _log_tails(self, times):
-        log_cdf = np.log(self.chance) + np.log(-np.expm1(-np.maximum(times.t, 0)))
-        return Tails(log_cdf, log_complement(log_cdf))
-
-    def _log_density(self, times):
-        return Estimate(np.where(times.t < 0, -math.inf, np.log(self.chance) - times.t))
-
-    def _draw(self, generator, count):
-        fails = generator.random(count) < self.chance
-        return np.where(fails, generator.standard_exponential(count), math.inf)
-
 
 NEVER, HALF, TRAIN = Escaping(0.0), Escaping(0.5), Train(0.7, 1e-5, 0.6)
 LAWS = {
