@@ -171,6 +171,19 @@ def test_heavy_tails(power):
     assert law.moment(2) == close(second)
 
 
+def test_a_mean_out_of_reach_warns():
+    with pytest.warns(ol.AccuracyWarning, match="moment of order 1"):
+        ol.Series([Train(1.0, 1e-295)]).mean()
+
+
+@pytest.mark.parametrize("rate", [1e-12, 1e-20])
+def test_variance_of_a_mission_that_is_seldom_cut_short(rate):
+    law = ol.Series([Train(1.0, rate), ol.Fixed(8760)])
+    n = np.arange(1, 8760)
+    masses, lost = rate * np.exp(-rate * n), 8760.0 - n
+    assert law.var() == close(masses @ lost**2 - (masses @ lost) ** 2)
+
+
 def test_a_high_moment():
     law = ol.Series([Train(0.01, math.log(2))])
     expected = sum(Fraction(n**150, 2**n) for n in range(1, 1000)) / 100**150

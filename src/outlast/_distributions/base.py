@@ -330,8 +330,8 @@ class Distribution(Value):
             return sign * self._tail(t, upper).value * (1 + sign * 4 * EPSILON)
 
         def reaches(t: Floats, chosen: Flags) -> Flags:
-            is_enough: Flags = reached(t) >= sign * p[chosen]
-            return is_enough & is_inner[chosen]
+            is_enough: Flags = is_inner[chosen] & (reached(t) >= sign * p[chosen])
+            return is_enough
 
         t, atoms = back_to_jumps(t, self._periods(), reaches), self._atoms()
         if atoms.size:

@@ -48,14 +48,15 @@ def rippled_moment(
     law: "Distribution", center: float, order: int, unit: float, tiers: list[Precision]
 ) -> Moment:
     """Of (T - center) / unit."""
-    aim = 0.01 * law._promise
+    aim, (low, high) = 0.01 * law._promise, law.support()
+    center = min(center, high)  # a mean next to the end may have been rounded past it
     for tier in tiers:
         survey = Survey.of(Integrand(law, center, order, tier))
         if survey.rest_error <= aim:
             break
     if survey.log_size == math.inf:
         return Moment(math.inf, survey.rest_error)
-    log_start = order * float(np.log(max(law.support()[0] - center, 0.0)))
+    log_start = order * float(np.log(max(low - center, 0.0)))
     log_scale = max(survey.log_size, log_start)
     if log_scale == -math.inf:
         return Moment(0.0, 0.0)

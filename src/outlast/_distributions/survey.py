@@ -56,8 +56,9 @@ class Integrand(NamedTuple):
         decay, bend = slopes[-1] - self.order, slopes[-1] - slopes[max(earlier, 0)]
         noise = self.law._promise * self.order
         if decay <= noise:
-            # It diverges unless the tail is still getting steeper.
-            return math.inf, 0.0 if bend <= noise or logs[-1] > 720 else 1.0
+            # It diverges unless the tail is still getting steeper, or has hardly begun to fall.
+            is_sure = (bend <= noise and log_sf[-1] < -1) or logs[-1] > 720
+            return math.inf, 0.0 if is_sure else 1.0
         return logs[-1] + math.log(edges[-1] / decay), min(abs(bend) / decay, 1.0)
 
 
