@@ -153,6 +153,26 @@ TARGET static void replace_earliest(double *due, ptrdiff_t positions, const doub
     }
 }
 
+#define EACH_PART OUTLAST_UNROLL for (int part = 0; part < OUTLAST_STRIP / LANES; part++)
+
+TARGET static void add_rows(const double *rows, const double *weights, ptrdiff_t count,
+                            ptrdiff_t width, double *out)
+{
+    for (ptrdiff_t column = 0; column < width; column += OUTLAST_STRIP) {
+        vec sums[OUTLAST_STRIP / LANES];
+        EACH_PART sums[part] = v_set(0.0);
+        /* From the last row up: callers put their small terms last. */
+        for (ptrdiff_t i = count - 1; i >= 0; i--) {
+            const double *row = rows + i * width + column;
+            vec weight = v_set(weights[i]);
+            EACH_PART sums[part] = v_fma(weight, v_load(row + part * LANES), sums[part]);
+        }
+        double *strip = out + column;
+        EACH_PART v_store(strip + part * LANES, v_add(sums[part], v_load(strip + part * LANES)));
+    }
+}
+
 const outlast_vector_ops OPS = {
-    OPS_NAME, map_exp, map_log, map_expit, dot, convolve, curve_values, panel_sums, replace_earliest,
+    OPS_NAME, map_exp,      map_log,    map_expit,        dot,
+    convolve, curve_values, panel_sums, replace_earliest, add_rows,
 };

@@ -7,6 +7,7 @@
 #define OUTLAST_PANEL_NODES 24
 #define OUTLAST_PANEL_RULES 5
 #define OUTLAST_PADDING 32 /* zeros that convolve may read on each side of b */
+#define OUTLAST_STRIP 16   /* columns that add_rows keeps in registers */
 #define OUTLAST_BATCH 8    /* systems that replace_earliest runs side by side */
 
 /* Stands for the coordinate of a time past the end of a bounded support. */
@@ -46,6 +47,9 @@ typedef struct {
      * `lives` replaces the unit that fails first. */
     void (*replace_earliest)(double *due, ptrdiff_t positions, const double *lives,
                              ptrdiff_t steps);
+    /* Adds `count` weighted rows to `out`. The width is a multiple of OUTLAST_STRIP. */
+    void (*add_rows)(const double *rows, const double *weights, ptrdiff_t count, ptrdiff_t width,
+                     double *out);
 } outlast_vector_ops;
 
 /* The sets that this processor runs, best first; NULL past the last. */

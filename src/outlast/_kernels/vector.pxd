@@ -43,6 +43,9 @@ cdef extern from "vector.h" nogil:
         ) noexcept nogil
         double (*panel_sums)(const outlast_panel *, double *) noexcept nogil
         void (*replace_earliest)(double *, ptrdiff_t, const double *, ptrdiff_t) noexcept nogil
+        void (*add_rows)(
+            const double *, const double *, ptrdiff_t, ptrdiff_t, double *
+        ) noexcept nogil
 
     ptrdiff_t last_below "outlast_last_below"(const double *, ptrdiff_t, double)
     ptrdiff_t piece_index "outlast_piece_index"(const outlast_curve *, double)

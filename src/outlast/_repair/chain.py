@@ -88,7 +88,7 @@ class Chain:
         )
 
     @cached_property
-    def support(self) -> tuple[float, float]:
+    def failure_span(self) -> tuple[float, float]:
         """By the quickest and the slowest way through the states."""
         ways = [(1,), (2,), (1, 2), (2, 1)]
         steps = [list(zip((START, *way), (*way, FAILURE), strict=True)) for way in ways]
@@ -96,9 +96,14 @@ class Chain:
         low = min(
             (sum(self.mesh.earliest[step] for step in way) for way in steps), default=math.inf
         )
-        if self.escapes or any(self.is_live[i] and self._leads_to[i, i] for i in (1, 2)):
+        if low == math.inf or any(self.is_live[i] and self._leads_to[i, i] for i in (1, 2)):
             return float(low), math.inf
         return float(low), float(max(sum(self.mesh.latest[step] for step in way) for way in steps))
+
+    @cached_property
+    def has_density(self) -> bool:
+        on_the_way = np.outer(self.is_live, np.append(True, self.is_live[1:]))
+        return bool(self.mesh.values[on_the_way].any())
 
     @property
     def alpha(self) -> float:

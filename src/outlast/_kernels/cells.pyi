@@ -1,0 +1,6 @@
+from outlast._arrays import Floats
+
+class Cells:
+    def __init__(
+        self, edges: Floats, densities: Floats, atom_times: Floats, atoms: Floats
+    ) -> None: ...

@@ -1,0 +1,108 @@
+"""The orthonormal Legendre basis on [0, 1]: halving a cell, and shifting a polynomial across it."""
+
+import numpy as np
+
+from libc.math cimport sqrt
+from libc.string cimport memcpy
+
+cdef Tables shared
+cdef bint is_filled = False
+
+cdef int order
+for order in range(ORDERS):
+    shared.ends[order] = sqrt(2 * order + 1)
+    if order:
+        shared.steps[order] = order / (2 * sqrt(4 * order * order - 1))
+        shared.inverse_steps[order] = 1 / shared.steps[order]
+
+
+cdef void basis_rows(const double *y, int orders, double *rows) noexcept nogil:
+    """A row of ORDERS values for each of two or more orders."""
+    cdef int k, i
+    for i in range(ORDERS):
+        rows[i], rows[ORDERS + i] = 1, (y[i] - 0.5) * shared.inverse_steps[1]
+    for k in range(2, orders):
+        for i in range(ORDERS):
+            rows[k * ORDERS + i] = shared.inverse_steps[k] * (
+                (y[i] - 0.5) * rows[(k - 1) * ORDERS + i]
+                - shared.steps[k - 1] * rows[(k - 2) * ORDERS + i]
+            )
+
+
+cdef double series(const double *coefficients, double y) noexcept nogil:
+    cdef double before = 0, value = 1, total = 0, centered = y - 0.5
+    cdef int k
+    for k in range(1, TERMS):
+        before, value = value, (
+            (centered * shared.inverse_steps[k]) * value
+            - (shared.steps[k - 1] * shared.inverse_steps[k]) * before
+        )
+        total += coefficients[k] * value
+    return coefficients[0] + total
+
+
+cdef double series_slope(const double *coefficients, double y) noexcept nogil:
+    cdef double before = 0, value = 1, slope_before = 0, slope = 0, total = 0
+    cdef int k
+    for k in range(1, TERMS):
+        slope_before, slope = slope, shared.inverse_steps[k] * (
+            value + (y - 0.5) * slope - shared.steps[k - 1] * slope_before
+        )
+        before, value = value, shared.inverse_steps[k] * (
+            (y - 0.5) * value - shared.steps[k - 1] * before
+        )
+        total += coefficients[k] * slope
+    return total
+
+
+def basis(y, int count=TERMS):
+    """The first polynomials at y, along a new last axis."""
+    scales = np.sqrt(2 * np.arange(count) + 1)
+    return np.polynomial.legendre.legvander(2 * np.asarray(y) - 1, count - 1) * scales
+
+
+def gauss(int count):
+    """Nodes and weights on [0, 1]."""
+    nodes = 0.5 * (1 + np.polynomial.legendre.leggauss(count)[0])
+    # These weights are right to the last bits, where NumPy's are off by up to 1e-13.
+    return nodes, 1 / np.sum(basis(nodes, count) ** 2, axis=-1)
+
+
+cdef int store(void *target, values) except -1:
+    cdef const double[::1] flat = np.ascontiguousarray(values).ravel()
+    memcpy(target, &flat[0], flat.shape[0] * sizeof(double))
+    return 0
+
+
+cdef const Tables *tables() except NULL:
+    """Filled on first use, so that importing stays quick."""
+    global is_filled
+    if is_filled:
+        return &shared
+    nodes, weights = gauss(ORDERS)
+    expand = basis(nodes, ORDERS).T * weights
+    halves = np.array([np.tril((expand @ basis((nodes + c) / 2, ORDERS)).T) for c in (0, 1)])
+    halves[:, 0, 0] = 1
+    store(shared.nodes, nodes)
+    store(shared.weights, weights)
+    store(shared.to_half, halves[:, :TERMS, :TERMS])
+    store(shared.from_half, 0.5 * halves[:, :TERMS, :TERMS].swapaxes(1, 2))
+    store(shared.moments_from_half, halves.swapaxes(1, 2))
+
+    def overlaps(source, target):
+        products = (basis(source) * weights[:, None]).swapaxes(1, 2) @ basis(target)
+        return products.reshape(ORDERS, SQUARE)
+
+    y = nodes[:, None]
+    stays = (1 - y) * overlaps((1 - y) * nodes, y + (1 - y) * nodes)
+    spills_per_shift = overlaps(1 - y + y * nodes, y * nodes)
+    leaves_per_shift = ((np.eye(TERMS).ravel() - stays) / y).reshape(ORDERS, TERMS, TERMS)
+    # What leaves a constant is what it spills: equal to the bit, so that constants persist.
+    leaves_per_shift[:, 0] = spills_per_shift[:, :TERMS]
+    below_the_top = (np.arange(ORDERS) < ORDERS - 1)[:, None] * expand
+    store(shared.stays, expand @ stays)
+    store(shared.spills, expand @ (y * spills_per_shift))
+    store(shared.leaves_per_shift, below_the_top @ leaves_per_shift.reshape(ORDERS, SQUARE))
+    store(shared.spills_per_shift, below_the_top @ spills_per_shift)
+    is_filled = True
+    return &shared

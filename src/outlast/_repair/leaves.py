@@ -1,0 +1,73 @@
+"""The cells that a march leaves behind, and their tidying into monotone panels."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from outlast._arrays import Flags, Floats
+from outlast._kernels.legendre import basis
+from outlast._kernels.march import March
+from outlast._kernels.panels import Panels, Ripple
+from outlast._repair.scaled import Clock
+
+_SIGNS = np.array([1.0, -1.0])  # the cdf rises and the sf falls
+
+
+class Leaves(NamedTuple):
+    """Arrays have the cell first, and then the side: cdf, sf."""
+
+    starts: Floats
+    widths: Floats
+    slacks: Floats  # relative errors that a march allowed once it had run out of cells
+    errors: Floats
+    terms: Floats
+
+    @classmethod
+    def of(cls, march: March) -> Self:
+        rows = march.leaves()
+        return cls(rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3:5], rows[:, 5:].reshape(-1, 2, 16))
+
+    def where(self, chosen: Flags | slice) -> Self:
+        return type(self)(*(column[chosen] for column in self))
+
+    @property
+    def ends(self) -> Floats:
+        return self.terms @ basis(np.array([0.0, 1.0])).T
+
+    def values(self, places: Floats) -> Floats:
+        """By place and side."""
+        cells = np.searchsorted(self.starts, places, side="right") - 1
+        rows = basis(np.minimum((places - self.starts[cells]) / self.widths[cells], 1))
+        values: Floats = np.einsum("nk,nsk->ns", rows, self.terms[cells])
+        return values
+
+    def panels(self, clock: Clock, floor: float, cycle: float, ripple: Ripple | None) -> Panels:
+        """`cycle` is the least length, in the clock's units, of a ripple that slack may hide."""
+        ends, terms, errors = self.ends, self.terms.copy(), self.errors.copy()
+        changes, sizes = np.abs(ends[..., 1] - ends[..., 0]), ends.min(axis=2)
+        # Around a jump that no cell could resolve a series overshoots, but its mean holds.
+        is_wild = (errors > 1e-3 * sizes) | ((errors > 0.01 * changes) & (errors > 3e-9 * sizes))
+        errors[is_wild] += changes[is_wild]
+        ends[is_wild] = terms[is_wild, :1]
+        rising = (np.clip(ends, 0, 1) * _SIGNS[:, None]).transpose(1, 0, 2).reshape(2, -1)
+        ends = np.maximum.accumulate(rising, axis=1).reshape(2, -1, 2).transpose(1, 0, 2)
+        ends = np.ascontiguousarray(np.abs(ends))
+
+        is_straight = is_wild | (errors > 1e-3 * changes)
+        terms[is_straight] = 0
+        terms[is_straight, 0] = ends[is_straight].mean(axis=1)
+        terms[is_straight, 1] = np.diff(ends[is_straight])[:, 0] / (2 * np.sqrt(3))
+
+        hidden = 4 * np.maximum.accumulate(self.slacks)[:, None] * ends.max(axis=2)
+        slope_errors = 30 * errors / self.widths[:, None] + 2 * np.pi * hidden / cycle
+        errors += hidden + 1e-7 * floor
+        return Panels(
+            np.ascontiguousarray(self.starts),
+            np.ascontiguousarray(self.widths),
+            terms,
+            ends,
+            np.stack([errors, slope_errors], axis=2),
+            clock.offset,
+            clock.unit,
+            ripple,
+        )

@@ -1,0 +1,136 @@
+"""The law of a cycle as the march takes it: given that the pair fails, and in units of its period."""
+
+import heapq
+import math
+from fractions import Fraction
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from outlast._arrays import EPSILON, Floats
+from outlast._repair.chain import Chain
+from outlast._repair.cycle import FAILURE, START, STATES
+from outlast._repair.mesh import TO_LEGENDRE
+
+_TO_SERIES = 2 * TO_LEGENDRE / np.sqrt(2 * np.arange(16) + 1)
+_UNRESOLVABLE = 2.0**-44  # nearer than this to a break, mass counts as at it
+_MOST_STEPS_PER_PERIOD = 64
+
+
+class Clock(NamedTuple):
+    """A time to failure is offset + unit * x. The cdf jumps at whole x, where that can be had."""
+
+    offset: float
+    unit: float
+    atom_places: Floats
+    atoms: Floats  # state, outcome, atom
+
+    @classmethod
+    def of(cls, chain: Chain, fails_at: float | None) -> Self:
+        """`fails_at` is the age at which every failure comes, if there is one."""
+        atoms, times = chain.mesh.atoms * _conditioning(chain)[..., None], chain.mesh.atom_times
+        if fails_at is not None:
+            failures = atoms[:, FAILURE].sum(axis=1)
+            atoms[:, FAILURE] = 0
+            times, atoms = np.append(0, times), np.insert(atoms, 0, 0, axis=2)
+            atoms[:, FAILURE, 0] = failures
+        masses = atoms.sum(axis=(0, 1)) * (times > 0)
+        unit = 1.0
+        if masses.any():
+            repeating = (atoms[1, 1] + atoms[2, 2]) * (times > 0)
+            unit = float(times[np.argmax(repeating if repeating.any() else masses)])
+            if atoms[:, FAILURE].any():
+                unit /= _common_denominator(times[masses > 0] / unit)
+        return cls(fails_at or 0.0, unit, _snapped(times / unit), atoms)
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        there, back = (self.atom_places[self.atoms[step] > 0] for step in ((1, 2), (2, 1)))
+        loops = self.atom_places[self.atoms[1, 1] + self.atoms[2, 2] > 0]
+        lengths = np.append(loops, np.add.outer(there, back))
+        return (self.unit,) if lengths.any() else ()
+
+    def jumps(self, most: int) -> Floats:
+        """The first times at which the pair fails after fixed cycles alone."""
+        found: list[float] = []
+        waiting, seen = [(0.0, START, False)], set()
+        while waiting and len(found) < most and self.atoms[:, FAILURE].any():
+            place, state, has_failed = heapq.heappop(waiting)
+            if (key := (round(place, 9), state, has_failed)) in seen:
+                continue
+            if len(seen) > 50 * most:
+                break
+            seen.add(key)
+            if has_failed:
+                found.append(self.offset + self.unit * place)
+                continue
+            for outcome, atom in np.argwhere(self.atoms[state] > 0).tolist():
+                later = place + float(self.atom_places[atom])
+                heapq.heappush(waiting, (later, outcome, outcome == FAILURE))
+        return np.array(found)
+
+
+class ScaledCycle(NamedTuple):
+    edges: Floats
+    densities: Floats  # piece, state, outcome, term: of the mass per width of the piece
+    atom_places: Floats
+    atoms: Floats  # atom, state, outcome
+    breaks: Floats
+
+    @classmethod
+    def of(cls, chain: Chain, clock: Clock) -> Self:
+        mesh = chain.mesh
+        values = np.moveaxis(mesh.values * _conditioning(chain)[..., None, None], 2, 0)
+        densities = values @ _TO_SERIES
+        # Where a panel was too slight to resolve, a polynomial could dip below 0.
+        densities[values.max(axis=-1) > 1e5 * values.min(axis=-1), 1:] = 0
+
+        is_lumped = np.maximum(-mesh.lows, mesh.highs) < _UNRESOLVABLE * mesh.anchors
+        breaks = _snapped(mesh.anchors / clock.unit)
+        lumps = densities[is_lumped, ..., 0]
+        lumps[lumps < 1e-18 * densities[..., 0].sum(axis=0)] = 0
+        listed = np.append(clock.atom_places, breaks[is_lumped])
+        places = np.union1d(listed, [0.0])
+        atoms, at = np.zeros((places.size, 3, 3)), np.searchsorted(places, listed)
+        np.add.at(atoms, at, np.append(np.moveaxis(clock.atoms, 2, 0), lumps, axis=0))
+        densities[is_lumped] = 0
+
+        edges = np.append(breaks + mesh.lows / clock.unit, breaks[-1] + mesh.highs[-1] / clock.unit)
+        edges = np.maximum.accumulate(np.minimum(edges, 1e307))
+        is_kept = np.diff(edges) > 0
+        edges, densities = edges[np.append(True, is_kept)], densities[is_kept]
+
+        totals = densities[..., 0].sum(axis=(0, 2)) + atoms.sum(axis=(0, 2))
+        for state in STATES:
+            if totals[state]:
+                densities[:, state] /= totals[state]
+                atoms[:, state] /= totals[state]
+            else:
+                atoms[0, state, FAILURE] = 1  # nothing leads here, so any law will do
+        return cls(edges, densities, places, atoms, np.unique(breaks))
+
+    @property
+    def masses(self) -> Floats:
+        """By state and outcome."""
+        masses: Floats = self.densities[..., 0].sum(axis=0) + self.atoms.sum(axis=0)
+        return masses
+
+
+def _conditioning(chain: Chain) -> Floats:
+    """What each chance is multiplied by, once it is known that the pair will fail."""
+    fates = chain.log_fates[0]
+    factors = np.exp(np.append(0, fates[1:]) - fates[:, None])
+    return np.where(chain.is_live[:, None], factors, 0.0)
+
+
+def _common_denominator(ratios: Floats) -> int:
+    """Or 1, if there is no small one."""
+    fractions = [Fraction(x).limit_denominator(_MOST_STEPS_PER_PERIOD) for x in ratios.tolist()]
+    common = math.lcm(*(fraction.denominator for fraction in fractions))
+    is_exact = np.allclose([float(x) for x in fractions], ratios, rtol=4 * EPSILON, atol=0)
+    return common if is_exact and common <= _MOST_STEPS_PER_PERIOD else 1
+
+
+def _snapped(places: Floats) -> Floats:
+    whole = np.round(places)
+    return np.where(np.abs(places - whole) <= 4 * EPSILON * whole, whole, places)

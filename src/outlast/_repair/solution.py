@@ -1,0 +1,194 @@
+"""The distribution of the time to failure, given that the pair fails: marched, then evaluated."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from outlast._arrays import NO_POINTS, Floats, between
+from outlast._kernels.cells import Cells
+from outlast._kernels.legendre import basis, gauss
+from outlast._kernels.march import March
+from outlast._kernels.panels import Panels, Ripple
+from outlast._repair.chain import Chain
+from outlast._repair.cycle import FAILURE
+from outlast._repair.leaves import Leaves
+from outlast._repair.ripple import FILTER_REACH, Rhythm, trend
+from outlast._repair.scaled import Clock, ScaledCycle
+
+_FIRST_RIPPLE_LEVEL = 7
+_CHEAP_LEAVES, _CHEAP_LEVEL = 2500, 9  # marching is the more precise, so it goes on this far
+_MANY_LEAVES = 14_000
+_RIPPLE_TOLERANCE = 1e-8
+_LOST = -800.0  # stands for the log of a chance that is too small to have been computed
+
+
+class Reading(NamedTuple):
+    """The errors are relative: that of the smaller tail, and that of the density."""
+
+    log_cdf: Floats
+    log_sf: Floats
+    error: Floats
+    log_density: Floats
+    density_error: Floats
+
+
+class _Rippled(NamedTuple):
+    leaves: Leaves
+    ripple: Ripple
+    first: float
+    phases: Floats
+    error: float
+    error_at_kinks: float
+
+
+class Solution:
+    """For times inside the support. NumPy's float warnings must be off."""
+
+    def __init__(self, chain: Chain, clock: Clock, depth: float) -> None:
+        self._clock, self.floor, self._error = clock, math.exp(-depth), chain.mesh.error
+        cycle = ScaledCycle.of(chain, clock)
+        self._cycle_length = max(chain.first_cycle_mean / clock.unit, 1e-300)
+        self._last_level = min(1025 - math.frexp(clock.unit)[1], 1020)
+        cells = Cells(
+            cycle.edges,
+            cycle.densities.reshape(-1, 9, 16),
+            cycle.atom_places,
+            cycle.atoms.reshape(-1, 9),
+        )
+        # The first cell ends before any failure is likely enough to count.
+        share = 1e-9 * self.floor / max(cycle.densities[0, :, FAILURE, 0].max(), 1e-9 * self.floor)
+        march = March(cells, max(math.frexp(cycle.edges[1] * share + 1e-305)[1] - 2, -1015), self.floor)
+        rhythm = Rhythm.of(cycle)
+        rippled = self._march_until_rippled(march, rhythm) if rhythm else None
+        if rippled is None:
+            march.advance(self._last_level)
+        leaves = rippled.leaves if rippled else Leaves.of(march)
+        self._first_rippled = rippled.first if rippled else math.inf
+        self._phases = rippled.phases if rippled else NO_POINTS
+
+        # Past the floor the survival goes on as an exponential, and is marked as unknown.
+        survivals = leaves.ends[:, 1]
+        last = int(np.flatnonzero(survivals[:, 1] >= 0.01 * self.floor).max(initial=0))
+        if last + 1 < leaves.starts.size and survivals[last + 1, 0] >= self.floor:
+            last += 1
+        self._leaves = leaves.where(slice(last + 1))
+        self._panels = self._panels_of(self._leaves, rippled.ripple if rippled else None)
+        self._end = self._time(leaves.starts[last] + leaves.widths[last])
+        t = self._end - np.array([0.1 * (self._end - self._time(0)), 0])
+        earlier, latest = np.log(self._panels.read(np.nextafter(t, 0))[1] + 1e-320)
+        self._log_last, self._last_rate = latest, (earlier - latest) / (t[1] - t[0])
+
+    def read(self, t: Floats, wants_density: bool) -> Reading:
+        cdf, sf, error, density, density_error = self._panels.read(t, wants_density)
+        smaller = np.minimum(cdf, sf)
+        log_smaller, log_larger = np.maximum(np.log(smaller), _LOST), np.log1p(-smaller)
+        error = np.minimum(error / smaller, 1e3) + self._error
+        log_density = np.log(np.maximum(density, 0))
+        density_error = np.where(density > 0, density_error / density, 1e3)
+        density_error[smaller < self.floor] = 1e3
+        if (is_late := t >= self._end).any():
+            logs = self._log_last - self._last_rate * (t[is_late] - self._end)
+            log_smaller[is_late], log_larger[is_late] = np.maximum(logs, -1e300), -np.exp(logs)
+            log_density[is_late] = log_smaller[is_late] + np.log(self._last_rate)
+            error[is_late] = density_error[is_late] = 1e3 - log_smaller[is_late]
+        is_lower = cdf < sf
+        return Reading(
+            np.where(is_lower, log_smaller, log_larger),
+            np.where(is_lower, log_larger, log_smaller),
+            error,
+            log_density,
+            density_error,
+        )
+
+    def quantiles(self, log_cdf: Floats, log_sf: Floats) -> Floats:
+        is_upper, logs = log_sf < log_cdf, np.minimum(log_cdf, log_sf)
+        # A chance that is the value at a jump, but for rounding, gives that jump.
+        rounding = np.where(is_upper, 1e-15, -1e-15) * (2 - logs)
+        t = self._panels.inverse(np.exp(logs + rounding), is_upper.view(np.uint8))
+        late = self._end + np.maximum(self._log_last - logs, 0) / self._last_rate
+        return np.where(t == math.inf, np.nan_to_num(late, nan=math.inf, posinf=math.inf), t)
+
+    def breaks(self, low: float, high: float) -> Floats:
+        places = [self._leaves.starts]
+        first, last = ((t - self._clock.offset) / self._clock.unit for t in (low, high))
+        if self._first_rippled < last < math.inf:
+            periods = np.arange(max(math.floor(first), self._first_rippled), math.ceil(last) + 1)
+            places.append(np.add.outer(periods, self._phases).ravel())
+        return between(self._clock.offset + self._clock.unit * np.concatenate(places), low, high)
+
+    def _time(self, place: float) -> float:
+        return min(self._clock.offset + self._clock.unit * float(place), 1.7e308)
+
+    def _panels_of(self, leaves: Leaves, ripple: Ripple | None) -> Panels:
+        return leaves.panels(self._clock, self.floor, self._cycle_length, ripple)
+
+    def _march_until_rippled(self, march: March, rhythm: Rhythm) -> _Rippled | None:
+        """Double the horizon until trend and ripple predict its last quarter, or the ripple dies."""
+        for level in range(max(_FIRST_RIPPLE_LEVEL, march.level + 1), 24):
+            march.advance(level)
+            is_cheap = march.leaf_count < _CHEAP_LEAVES and level < _CHEAP_LEVEL
+            if march.is_spent:
+                break
+            if is_cheap or 2**level < 4 * rhythm.reach or -rhythm.log_stay * rhythm.reach > 20:
+                continue
+            marched = Leaves.of(march)
+            if marched.slacks[-1] > _RIPPLE_TOLERANCE:
+                break
+            if marched.widths[-1] > 4:
+                continue
+            mark = march.mark()
+            found = self._rippled(march, marched, rhythm, level)
+            is_enough = march.leaf_count > _MANY_LEAVES and found.error <= 3 * _RIPPLE_TOLERANCE
+            if found.error_at_kinks <= _RIPPLE_TOLERANCE or is_enough:
+                return found
+            if march.leaf_count > 2 * _MANY_LEAVES and found.error < 1e-4:
+                return found
+            march.restore(mark)
+        return None
+
+    def _rippled(self, march: March, marched: Leaves, rhythm: Rhythm, level: int) -> _Rippled:
+        horizon, first = 2**level, 3 * 2 ** (level - 2)
+        nodes, weights = gauss(16)
+        to_terms = basis(nodes) * weights[:, None]
+        cells = march.unit_cells(horizon // 2 - FILTER_REACH, first + FILTER_REACH)
+        places = FILTER_REACH + np.add.outer(np.arange(4), nodes).ravel() * (horizon / 16)
+        smooth = trend(cells.reshape(-1, 6, 16), places).reshape(4, 16, 6)
+        march.redo(level, np.ascontiguousarray((smooth.swapaxes(1, 2) @ to_terms).reshape(4, -1)))
+        march.advance(self._last_level)
+        later = Leaves.of(march)
+        later = later.where(later.starts >= first)
+        earlier = marched.where(marched.starts < first)
+        leaves = Leaves(*(np.concatenate(pair) for pair in zip(earlier, later, strict=True)))
+
+        side = int(later.terms[0, 0, 0] > 0.5)
+        inner = marched.starts[(marched.starts > first) & (marched.starts < first + 1)]
+        edges = np.concatenate([[0], inner - first, [1]])
+
+        def shape_at(phases: Floats) -> Floats:
+            rest = marched.values(first + phases) - later.values(first + phases)
+            return (1 - 2 * side) * rest[:, side]
+
+        phases = edges[:-1, None] + np.diff(edges)[:, None] * nodes
+        phases = np.minimum(phases, np.nextafter(first + edges[1:, None], 0) - first)
+        shape = shape_at(phases.ravel()).reshape(-1, 16) @ to_terms
+        count = min(32 * horizon, 1 << 15)
+        modes, grids, decay = rhythm.harmonics(shape_at((np.arange(count) + 0.5) / count))
+
+        def ripple(error: float) -> Ripple:
+            return Ripple(first, rhythm.log_stay, edges, shape, modes, grids, error)
+
+        # The miss at the horizon, and how much it can grow before the ripple has died.
+        last = marched.where(marched.starts + marched.widths > horizon - 1)
+        places = np.append(last.starts, last.starts + last.widths * 0.618)
+        places = np.append(places[places >= horizon - 1], horizon - 1 + nodes)
+        clock = self._clock._replace(offset=0.0, unit=1.0)
+        predicted = later.panels(clock, self.floor, 1.0, ripple(0)).read(places)
+        exact = marched.values(places)[:, side]
+        misses = np.abs(predicted[side] - exact)
+        elapsed = (horizon - first) * 2.0 ** np.arange(0, 45, 0.5)
+        sizes = later.values(first + elapsed).min(axis=1)
+        growths = elapsed / elapsed[0] * np.exp(-decay * (elapsed - elapsed[0])) / sizes
+        growth = growths[sizes > self.floor].max(initial=1 / exact.min())
+        error = float(np.maximum(misses - predicted[2], 0).max() * growth)
+        return _Rippled(leaves, ripple(error), first, edges[:-1], error, misses.max() * growth)
