@@ -385,6 +385,259 @@ CASES = [
             ("sf", 0.7159, 0.135771098348886),
         ],
     ),
+    (
+        ol.RepairablePair(
+            ol.Gamma(shape=2.0, scale=5.0),
+            ol.Exponential(scale=3.0),
+            inspection=ol.Exponential(scale=8.0),
+            maintenance=ol.Exponential(scale=1.0),
+            strategy="rigid",
+        ),
+        1e-07,
+        [
+            ("cdf", 0.01, 7.796635883614331e-07),
+            ("cdf", 1.0, 0.006448872678227677),
+            ("cdf", 10.0, 0.24514265848315625),
+            ("sf", 100.0, 0.020735725002854824),
+            ("sf", 2000.0, 2.1281674512828354e-35),
+        ],
+    ),
+    (
+        ol.RepairablePair(
+            ol.Gamma(shape=2.0, scale=5.0),
+            ol.Exponential(scale=3.0),
+            inspection=ol.Exponential(scale=8.0),
+            maintenance=ol.Exponential(scale=1.0),
+            strategy="sliding",
+        ),
+        1e-07,
+        [
+            ("cdf", 0.01, 8.287574311036701e-10),
+            ("cdf", 1.0, 0.0005100764462284703),
+            ("cdf", 10.0, 0.07023321314719465),
+            ("sf", 100.0, 0.292514504048962),
+            ("sf", 2000.0, 7.0259871848445915e-12),
+        ],
+    ),
+    (
+        ol.RepairablePair(
+            ol.Gamma(shape=2.0, scale=5.0),
+            ol.Exponential(scale=3.0),
+            inspection=ol.Exponential(scale=8.0),
+            maintenance=ol.Exponential(scale=1.0),
+            strategy="economical",
+        ),
+        1e-07,
+        [
+            ("cdf", 0.01, 8.287569141980328e-10),
+            ("cdf", 1.0, 0.0005075708644992218),
+            ("cdf", 10.0, 0.06732389320419473),
+            ("sf", 100.0, 0.2943886919308923),
+            ("sf", 2000.0, 6.729221337877499e-12),
+        ],
+    ),
+    (
+        ol.RepairablePair(
+            ol.Gamma(shape=3.0, scale=1000.0),
+            ol.Exponential(scale=0.5),
+            inspection=ol.Exponential(scale=2000.0),
+            maintenance=ol.Exponential(scale=0.05),
+            strategy="rigid",
+        ),
+        1e-07,
+        [
+            ("cdf", 100.0, 1.2864851190209613e-06),
+            ("cdf", 8760.0, 0.0005259670581441458),
+            ("cdf", 1000000.0, 0.06300286749172426),
+            ("sf", 100000000.0, 0.0014856611113363899),
+        ],
+    ),
+    (
+        ol.RepairablePair(
+            ol.Gamma(shape=3.0, scale=1000.0),
+            ol.Exponential(scale=0.5),
+            inspection=ol.Exponential(scale=2000.0),
+            maintenance=ol.Exponential(scale=0.05),
+            strategy="sliding",
+        ),
+        1e-07,
+        [
+            ("cdf", 100.0, 2.4270155836337095e-14),
+            ("cdf", 8760.0, 2.0856142401500262e-10),
+            ("cdf", 1000000.0, 2.6316677937759873e-08),
+            ("cdf", 100000000.0, 2.633858878938396e-06),
+        ],
+    ),
+    (
+        ol.RepairablePair(
+            ol.Gamma(shape=3.0, scale=1000.0),
+            ol.Exponential(scale=0.5),
+            inspection=ol.Exponential(scale=2000.0),
+            maintenance=ol.Exponential(scale=0.05),
+            strategy="economical",
+        ),
+        1e-07,
+        [
+            ("cdf", 100.0, 2.4269991641805446e-14),
+            ("cdf", 8760.0, 2.0857575324831816e-10),
+            ("cdf", 1000000.0, 2.6319641663980973e-08),
+            ("cdf", 100000000.0, 2.6341564190592594e-06),
+        ],
+    ),
+]
+
+# Each case: the pair, and its mean, alpha and cycle mean.
+PAIR_CONSTANTS = [
+    (
+        ol.RepairablePair(
+            ol.Weibull(shape=2.5, scale=100.0),
+            ol.Lognormal(mu=3.0, sigma=0.6),
+            inspection=ol.Fixed(value=40.0),
+            maintenance=ol.Gamma(shape=2.0, scale=8.0),
+            strategy="rigid",
+        ),
+        (671.3244078277636, 0.06182179895308456, 38.876846129056055),
+    ),
+    (
+        ol.RepairablePair(
+            ol.Weibull(shape=2.5, scale=100.0),
+            ol.Lognormal(mu=3.0, sigma=0.6),
+            inspection=ol.Fixed(value=40.0),
+            maintenance=ol.Gamma(shape=2.0, scale=8.0),
+            strategy="sliding",
+        ),
+        (1812.6849220309111, 0.022413782135486972, 38.876846129056055),
+    ),
+    (
+        ol.RepairablePair(
+            ol.Weibull(shape=2.5, scale=100.0),
+            ol.Lognormal(mu=3.0, sigma=0.6),
+            inspection=ol.Fixed(value=40.0),
+            maintenance=ol.Gamma(shape=2.0, scale=8.0),
+            strategy="economical",
+        ),
+        (1818.3886609901117, 0.022051013699895282, 38.876846129056055),
+    ),
+    (
+        ol.RepairablePair(
+            ol.Gamma(shape=2.0, scale=5.0),
+            ol.Exponential(scale=3.0),
+            inspection=ol.Exponential(scale=8.0),
+            maintenance=ol.Exponential(scale=1.0),
+            strategy="rigid",
+        ),
+        (27.902546702386235, 0.2146975369077046, 4.970414201183432),
+    ),
+    (
+        ol.RepairablePair(
+            ol.Gamma(shape=2.0, scale=5.0),
+            ol.Exponential(scale=3.0),
+            inspection=ol.Exponential(scale=8.0),
+            maintenance=ol.Exponential(scale=1.0),
+            strategy="sliding",
+        ),
+        (82.12379049368235, 0.06987252504484039, 4.970414201183432),
+    ),
+    (
+        ol.RepairablePair(
+            ol.Gamma(shape=2.0, scale=5.0),
+            ol.Exponential(scale=3.0),
+            inspection=ol.Exponential(scale=8.0),
+            maintenance=ol.Exponential(scale=1.0),
+            strategy="economical",
+        ),
+        (82.58219151264115, 0.07890525301089482, 4.970414201183432),
+    ),
+    (
+        ol.RepairablePair(
+            ol.Gamma(shape=3.0, scale=1000.0),
+            ol.Exponential(scale=0.5),
+            inspection=ol.Exponential(scale=2000.0),
+            maintenance=ol.Exponential(scale=0.05),
+            strategy="rigid",
+        ),
+        (15357088.327418821, 9.164775000842098e-05, 1407.4074074074074),
+    ),
+    (
+        ol.RepairablePair(
+            ol.Gamma(shape=3.0, scale=1000.0),
+            ol.Exponential(scale=0.5),
+            inspection=ol.Exponential(scale=2000.0),
+            maintenance=ol.Exponential(scale=0.05),
+            strategy="sliding",
+        ),
+        (37966736755193.25, 3.706948676061328e-11, 1407.4074074074074),
+    ),
+    (
+        ol.RepairablePair(
+            ol.Gamma(shape=3.0, scale=1000.0),
+            ol.Exponential(scale=0.5),
+            inspection=ol.Exponential(scale=2000.0),
+            maintenance=ol.Exponential(scale=0.05),
+            strategy="economical",
+        ),
+        (37962448097482.61, 3.707257576228732e-11, 1407.4074074074074),
+    ),
+    (
+        ol.RepairablePair(ol.Weibull(shape=2.0, scale=1000.0), ol.Lognormal(mu=1.0, sigma=0.5)),
+        (72748026.67425399, 1.218229225235894e-05, 886.226925452758),
+    ),
+    (
+        ol.RepairablePair(ol.Exponential(scale=100.0), ol.Fixed(value=2.0)),
+        (5150.166665555566, 0.0198013266932447, 100.0),
+    ),
+]
+
+# Each case: the pair, and rows of time and cdf from four million simulated runs.
+SIMULATED_PAIRS = [
+    (
+        ol.RepairablePair(
+            ol.Weibull(shape=2.5, scale=100.0),
+            ol.Lognormal(mu=3.0, sigma=0.6),
+            inspection=ol.Fixed(value=40.0),
+            maintenance=ol.Gamma(shape=2.0, scale=8.0),
+            strategy="rigid",
+        ),
+        [
+            (60.0, 0.0119885),
+            (79.0, 0.02935725),
+            (81.0, 0.06347),
+            (400.0, 0.43760125),
+            (2000.0, 0.95684025),
+        ],
+    ),
+    (
+        ol.RepairablePair(
+            ol.Weibull(shape=2.5, scale=100.0),
+            ol.Lognormal(mu=3.0, sigma=0.6),
+            inspection=ol.Fixed(value=40.0),
+            maintenance=ol.Gamma(shape=2.0, scale=8.0),
+            strategy="sliding",
+        ),
+        [
+            (60.0, 0.01005375),
+            (79.0, 0.01959875),
+            (81.0, 0.02026325),
+            (400.0, 0.1822365),
+            (2000.0, 0.6690785),
+        ],
+    ),
+    (
+        ol.RepairablePair(
+            ol.Weibull(shape=2.5, scale=100.0),
+            ol.Lognormal(mu=3.0, sigma=0.6),
+            inspection=ol.Fixed(value=40.0),
+            maintenance=ol.Gamma(shape=2.0, scale=8.0),
+            strategy="economical",
+        ),
+        [
+            (60.0, 0.01005375),
+            (79.0, 0.01958825),
+            (81.0, 0.0202495),
+            (400.0, 0.1808215),
+            (2000.0, 0.66802275),
+        ],
+    ),
 ]
 
 
@@ -392,3 +645,15 @@ CASES = [
 def test_reference_values(model, tolerance, rows):
     for function, t, expected in rows:
         assert getattr(model, function)(t) == pytest.approx(expected, rel=tolerance, abs=0)
+
+
+@pytest.mark.parametrize(("pair", "expected"), PAIR_CONSTANTS, ids=repr)
+def test_pair_constants(pair, expected):
+    found = pair.mean(), pair.asymptotics.alpha, pair.asymptotics.cycle_mean
+    assert found == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(("pair", "rows"), SIMULATED_PAIRS, ids=repr)
+def test_simulated_pairs(pair, rows):
+    for t, expected in rows:
+        assert pair.cdf(t) == pytest.approx(expected, abs=0.00125)  # five standard errors
