@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from outlast import AccuracyWarning, __version__
-from outlast._cli import bundle, kit, spares, standby
+from outlast._cli import bundle, kit, pair, spares, standby
 from outlast._cli.report import Report
 
-_COMMANDS = {"standby": standby, "spares": spares, "kit": kit, "bundle": bundle}
+_COMMANDS = {"standby": standby, "spares": spares, "kit": kit, "pair": pair, "bundle": bundle}
 
 
 class _Parser(argparse.ArgumentParser):
