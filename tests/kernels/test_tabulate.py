@@ -49,6 +49,13 @@ def test_noise_is_recorded_and_does_not_make_endless_pieces():
     assert 1e-10 < pieces[:, -1].max() < 1e-6
 
 
+def test_an_unsure_deep_end_does_not_taint_the_shallow_part():
+    sampler = FunctionSampler(lambda u: (u, np.where(u > 600, 1e3, 0.0)))
+    curve = tabulate(sampler, tolerance=1e-12, trusted=3000, depth=3000, kinks=np.empty(0))
+    flawed = curve.edges[:-1][curve.pieces[:, -1] > 0]
+    assert 400 < flawed.min() <= 600
+
+
 def test_a_function_that_gives_out_leaves_an_untrusted_ray():
     curve = curve_of(lambda u: np.where(u < 20, u, np.inf))
     assert curve.edges[-2] == pytest.approx(20, abs=1e-3)

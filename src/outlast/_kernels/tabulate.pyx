@@ -116,6 +116,16 @@ cdef bint spans_kink(const Plan *plan, double near, double far) noexcept nogil:
     return False
 
 
+cdef int first_unsure(const Plan *plan, const double *levels, const double *errors) noexcept nogil:
+    """The first node that is both far deeper and far less sure than node 0, or else 0."""
+    cdef int i
+    for i in range(1, NODES):
+        if 1.2 * fabs(levels[0]) + 50 < fabs(levels[i]) <= plan.trusted:
+            if errors[i] > max(1e-6, 1e3 * errors[0]):
+                return i
+    return 0
+
+
 cdef int attempt(
     Sampler sampler, const Plan *plan, const Front *front, double far, Trial *trial
 ) except -1 nogil:
@@ -143,6 +153,10 @@ cdef int attempt(
     cdef bint overshoots = front.direction * levels[DEGREE] > 3 * plan.depth + 100
     if overshoots and trial.width > 1e4 * resolution(near):
         return 0  # the deep end's rounding would swamp the shallow one
+    cdef int unsure = first_unsure(plan, levels, errors)
+    if unsure and trial.width > 1e4 * resolution(near):
+        trial.usable = max(0.5 * (1 + places[unsure - 1]), 0.003)
+        return 0  # the deep end's error would be charged to the whole piece
     if front.direction * (levels[DEGREE] - levels[0]) < 0:
         levels[DEGREE] = levels[0]
     trial.far = Point(far, levels[DEGREE], errors[DEGREE])
