@@ -13,7 +13,7 @@ from outlast._arrays import NO_POINTS, Floats
 from outlast._distributions.adapters import DistributionLike
 from outlast._distributions.base import Distribution
 from outlast._distributions.pointwise import Checked, elementwise
-from outlast._distributions.precision import PROMISE, ROUGH_PROMISE, Precision
+from outlast._distributions.precision import Precision
 from outlast._distributions.segment import Segment
 from outlast._distributions.tabulated import Tabulated
 from outlast._errors import LimitError
@@ -168,7 +168,7 @@ class ColdStandby(Tabulated):
 
     @property
     def _promise(self) -> float:
-        return ROUGH_PROMISE if self._positions.is_rough else PROMISE
+        return self._positions.promise
 
     @cached_property
     def _jumps(self) -> Floats:

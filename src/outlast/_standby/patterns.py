@@ -7,7 +7,7 @@ import numpy as np
 
 from outlast import _arguments as check
 from outlast._arrays import Floats, log_complement, log_expit
-from outlast._distributions.precision import PROMISE, ROUGH_PROMISE, STANDARD
+from outlast._distributions.precision import STANDARD
 from outlast._errors import LimitError, warn_inaccurate
 from outlast._kernels.partitions import Partitions
 from outlast._standby.exact import Counter
@@ -72,7 +72,7 @@ def log_chances(positions: Positions, spares: int, switch: float, t: float) -> F
         levels[run], errors[run] = counter.levels_at(t, np.arange(spares + 1)[run])
         if levels[run][-1] < -deep.depth:
             break
-    promise = ROUGH_PROMISE if positions.is_rough else PROMISE
+    promise = positions.promise
     worst = errors[np.abs(levels) < STANDARD.depth].max(initial=0)
     if worst > promise:
         warn_inaccurate(f"the chances of the failure patterns at {t:g}", worst, promise)

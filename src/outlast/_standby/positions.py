@@ -16,6 +16,7 @@ from outlast._distributions.adapters import (
     refuse_irregular,
 )
 from outlast._distributions.base import Distribution
+from outlast._distributions.precision import PROMISE, ROUGH_PROMISE
 from outlast._errors import LimitError
 
 MOST_POSITIONS = 10**9
@@ -167,12 +168,13 @@ class Positions:
         return _timetable(tuple(group for group in self.groups if is_fixed(group.life)), 0)
 
     @cached_property
-    def is_rough(self) -> bool:
-        """Whether a life's density has a kink or a jump, inside its support or at a finite end."""
-        return any(
+    def promise(self) -> float:
+        """No finer than a life's own, and rough if a density has a kink, a jump or a finite end."""
+        is_rough = any(
             life._kinks().size or (life.support()[1] < math.inf and not is_fixed(life))
             for life in self.lives
         )
+        return max(ROUGH_PROMISE if is_rough else PROMISE, *(life._promise for life in self.lives))
 
     def check_limits(self, spares: int, count_name: str = "operating") -> None:
         for name, value, most in (

@@ -14,7 +14,7 @@ from outlast._arrays import Floats
 from outlast._distributions.adapters import DistributionLike
 from outlast._distributions.base import Distribution
 from outlast._distributions.pointwise import Checked, elementwise
-from outlast._distributions.precision import DENSITY_PROMISE, PROMISE, ROUGH_PROMISE
+from outlast._distributions.precision import DENSITY_PROMISE
 from outlast._standby import approximations
 from outlast._standby.failure_count import FailureCount
 from outlast._standby.positions import Positions, is_fixed
@@ -103,7 +103,7 @@ class RenewalProcess(Value):
             values[t == math.inf] = self._limit(quantity)
         if quantity is Quantity.RATE:
             return Checked(values + self._starting_rates(t), error, DENSITY_PROMISE)
-        return Checked(values, error, ROUGH_PROMISE if self._positions.is_rough else PROMISE)
+        return Checked(values, error, self._positions.promise)
 
     def _limit(self, quantity: Quantity) -> float:
         groups = [group for group in self._positions.groups if not is_fixed(group.life)]

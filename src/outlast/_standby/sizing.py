@@ -9,8 +9,6 @@ from outlast import _arguments as check
 from outlast._distributions.adapters import DistributionLike
 from outlast._distributions.precision import (
     FLOOR_LEVEL,
-    PROMISE,
-    ROUGH_PROMISE,
     STANDARD,
     Precision,
 )
@@ -35,7 +33,7 @@ class Mission:
         self._counter: Counter | None = None
         self._capacity = -1
         self._known: dict[int, tuple[float, float]] = {}
-        self.promise = ROUGH_PROMISE if positions.is_rough else PROMISE
+        self.promise = positions.promise
 
     def level_and_error(self, spares: int) -> tuple[float, float]:
         spares = spares if self._switch else 0
