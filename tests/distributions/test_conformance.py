@@ -17,6 +17,34 @@ import outlast as ol
 
 WEAR = ol.Weibull(2.2, 12_000)
 JUMPY = ol.Mixture([ol.Fixed(1), ol.Fixed(2.5), ol.Gamma(2, 1)], [0.2, 0.3, 0.5])
+
+
+def serviced(strategy, inspection=4000):
+    return ol.RepairablePair(
+        WEAR,
+        ol.Lognormal(7.5, 0.5),
+        inspection=inspection,
+        maintenance=ol.Gamma(2, 400),
+        strategy=strategy,
+    )
+
+
+PAIR = ol.RepairablePair(WEAR, ol.Lognormal(7.5, 0.5))
+PAIR_WITH_JUMPS = ol.RepairablePair(
+    ol.Weibull(2, 3), ol.Exponential(0.3), inspection=0.7, maintenance=ol.Exponential(0.2)
+)
+# Only maintenance takes long enough to stop it, and none follows a dropped inspection.
+PAIR_THAT_MAY_ESCAPE = ol.RepairablePair(
+    stats.uniform(3, 2), 2, inspection=1, maintenance=4, strategy="economical"
+)
+DISCRETE_PAIR_THAT_MAY_ESCAPE = ol.RepairablePair(
+    ol.Mixture([ol.Fixed(3), ol.Fixed(5)], [0.25, 0.75]),
+    2,
+    inspection=1,
+    maintenance=4,
+    strategy="economical",
+)
+PAIR_THAT_NEVER_FAILS = ol.RepairablePair(stats.uniform(5, 5), 2)
 CASES = {
     "exponential": ol.Exponential(3, shift=1),
     "weibull": WEAR,
@@ -71,6 +99,27 @@ CASES = {
     "escaping-table": ol.HotStandby(Escaping(0.4), spares=1).tabulate(),
     "escaping-series-that-ends": ol.Series([Escaping(0.5), ol.Exponential(10)]),
     "never": ol.Series([Escaping(0.0)]),
+    "pair": PAIR,
+    "pair-random-inspection": serviced("sliding", ol.Gamma(4, 1000)),
+    "pair-rigid": serviced("rigid"),
+    "pair-sliding": serviced("sliding"),
+    "pair-economical": serviced("economical"),
+    "pair-jumps": PAIR_WITH_JUMPS,
+    "pair-fixed-life": ol.RepairablePair(ol.Fixed(0.7), ol.Exponential(0.2)),
+    "pair-escaping": DISCRETE_PAIR_THAT_MAY_ESCAPE,
+    "pair-never": PAIR_THAT_NEVER_FAILS,
+    "pair-table": PAIR.tabulate(),
+    "pair-table-periodic": PAIR_WITH_JUMPS.tabulate(),
+    "pair-table-escaping": ol.Mixture([DISCRETE_PAIR_THAT_MAY_ESCAPE, PAIR], [0.5, 0.5]).tabulate(),
+    "pair-table-rare": ol.RepairablePair(
+        WEAR, ol.Exponential(20), inspection=4000, maintenance=ol.Exponential(300)
+    ).tabulate(),
+    "pair-standby": ol.ColdStandby(PAIR, spares=1),
+    "pair-series": ol.Series([PAIR_WITH_JUMPS, PAIR_THAT_NEVER_FAILS, ol.Weibull(2, 30)]),
+    "pair-series-that-ends": ol.Series([PAIR_THAT_MAY_ESCAPE, ol.Exponential(10)]),
+    "pair-mixture": ol.Mixture([PAIR_WITH_JUMPS, PAIR_THAT_MAY_ESCAPE, WEAR], [0.5, 0.3, 0.2]),
+    "pair-weakest": ol.WeakestLink(serviced("rigid"), 12),
+    "pair-hot-table": ol.HotStandby(PAIR_WITH_JUMPS, operating=2, spares=1).tabulate(),
 }
 POINTWISE = ["pdf", "cdf", "sf", "logpdf", "logcdf", "logsf", "hazard", "ppf", "isf"]
 SMALL = np.array([1e-59, 1e-40, 1e-20, 1e-9, 1e-4, 0.01, 0.1, 0.3, 0.5])
@@ -102,7 +151,8 @@ def grid(law, points=40):
 def late_breaks(law):
     """Those of twenty periods in the middle of the law."""
     start = spread(law, np.array([0.5]))[0]
-    return law._breaks(start, start + 20 * max(law._periods()))
+    stop = start + 20 * max(law._periods())
+    return np.union1d(law._breaks(start, stop), np.linspace(start, stop, 5))
 
 
 def atoms_and_masses(law, breaks=()):

@@ -190,6 +190,29 @@ def test_a_high_moment():
     assert law.moment(150) == close(float(expected))
 
 
+@pytest.mark.parametrize("strategy", ["rigid", "sliding", "economical"])
+@pytest.mark.parametrize("away", [0.01, 20, 1000])
+def test_a_series_of_one_pair_has_the_moments_of_the_pair(strategy, away):
+    pair = ol.RepairablePair(
+        ol.Weibull(2.5, 1000),
+        ol.Exponential(away),
+        inspection=400,
+        maintenance=ol.Gamma(2, away / 4),
+        strategy=strategy,
+    )
+    series = ol.Series([pair])
+    assert [series.mean(), series.var()] == close([pair.mean(), pair.var()], 1e-7)
+
+
+def test_quantiles_land_on_the_late_jumps_of_a_pair():
+    pair = ol.RepairablePair(ol.Fixed(0.7), ol.Exponential(0.07))
+    for law in pair, ol.Series([pair, ol.Exponential(1e5)]), ol.WeakestLink(pair, 3):
+        t = law.ppf(np.linspace(0.1, 0.9, 200))
+        jumps = t[law.cdf(t) - law.cdf(np.nextafter(t, 0)) > 1e-9]
+        assert jumps.size > 100
+        np.testing.assert_array_equal(law.ppf(law.cdf(jumps)), jumps)
+
+
 def test_breaks_of_a_composition_hold_the_jumps_of_its_parts():
     breaks = LAWS["table-of-series"]._breaks(7000.1, 7003.1)
     assert set(breaks) >= {*0.7 * np.arange(10_001, 10_005), *0.3 * np.arange(23_334, 23_344)}
@@ -201,6 +224,10 @@ def test_breaks_of_a_composition_hold_the_jumps_of_its_parts():
     [
         (TRAIN, "every period of 0.7"),
         (ol.Series([Train(2.0, 0.1), ol.Exponential(1)]).tabulate(), "every period of 2"),
+        (
+            ol.RepairablePair(ol.Weibull(2, 1), 0.1, inspection=0.5, maintenance=0.01),
+            "period of 0.5",
+        ),
         (NEVER, "mass at infinity"),
         (ol.Mixture([HALF, ol.Exponential(1)], [0.5, 0.5]), "mass at infinity"),
     ],

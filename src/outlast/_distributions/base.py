@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outlast import _arguments as check
-from outlast._arrays import EPSILON, NO_POINTS, Flags, Floats, between, least_float
+from outlast._arrays import EPSILON, NO_POINTS, Floats, between, least_float
 from outlast._distributions import pointwise
 from outlast._distributions.axis import Axis, Times
 from outlast._distributions.moments import moment_about
@@ -27,7 +27,7 @@ from outlast._distributions.precision import (
     sum_of_errors,
 )
 from outlast._distributions.rippled_moments import rippled_moment
-from outlast._distributions.search import back_to_jumps, least_times
+from outlast._distributions.search import least_times
 from outlast._distributions.segment import Segment, quantiles
 from outlast._errors import LimitError, warn_inaccurate
 from outlast._parallel import RandomState, chunk_generators, over_chunks, thread_count
@@ -324,20 +324,22 @@ class Distribution(Value):
             capped = np.where(is_late, math.inf, np.minimum(levels, self._last_level()))
             levels, is_inner = np.where(is_inner, capped, levels), is_inner & ~is_late
         t, error = self._times_at(levels)
-
-        # A probability that equals the cdf at an atom, but for rounding, gives that atom.
-        def reached(t: Floats) -> Floats:
-            return sign * self._tail(t, upper).value * (1 + sign * 4 * EPSILON)
-
-        def reaches(t: Floats, chosen: Flags) -> Flags:
-            is_enough: Flags = is_inner[chosen] & (reached(t) >= sign * p[chosen])
-            return is_enough
-
-        t, atoms = back_to_jumps(t, self._periods(), reaches), self._atoms()
+        atoms = self._atoms()
         if atoms.size:
-            first = np.append(atoms, math.inf)[np.searchsorted(reached(atoms), sign * p)]
+            # A probability that equals the cdf at an atom, but for rounding, gives that atom.
+            reached = sign * self._tail(atoms, upper).value * (1 + sign * 4 * EPSILON)
+            first = np.append(atoms, math.inf)[np.searchsorted(reached, sign * p)]
+            if self._periods():
+                rounding = 4 * EPSILON * (np.abs(levels) + 1 / (1 - p))
+                first = np.minimum(first, self._jumps_at(levels - rounding))
             t = np.where(is_inner, np.minimum(t, first), t)
         return Checked(t, error, self._promise)
+
+    def _jumps_at(self, levels: Floats) -> Floats:
+        """The times of the jumps that hold these log-odds, listed or not; elsewhere `inf`."""
+        t = self._times_at(levels).value
+        before, after = (self._log_tails(Times(x)).level for x in (np.nextafter(t, 0), t))
+        return np.where(after - before > 1e-13 * np.maximum(np.abs(levels), 1), t, math.inf)
 
     def _last_level(self) -> float:
         """The log-odds of a finite value."""

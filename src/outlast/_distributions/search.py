@@ -90,21 +90,3 @@ def _to_lattice(
         fits = (point > low) & (point <= high)
         probe, is_moved = np.where(fits, point, probe), is_moved | fits
     return probe, is_moved
-
-
-def back_to_jumps(
-    t: Floats, periods: Sequence[float], reaches: Callable[[Floats, Flags], Flags]
-) -> Floats:
-    """Move quantiles back to the last multiple of a period, if the jump there is enough.
-
-    `reaches` takes times for the chosen quantiles, and says which of them are late enough.
-    """
-    for period in periods:
-        count = np.rint(t / period)
-        point = (count - (count * period >= t)) * period
-        chosen = (point > 0) & (point < t)
-        chosen[chosen] = reaches(point[chosen], chosen)
-        if chosen.any():
-            chosen[chosen] = ~reaches(np.nextafter(point[chosen], 0), chosen)
-            t = np.where(chosen, point, t)
-    return t
