@@ -18,6 +18,7 @@ from outlast._distributions.lognormal import Lognormal
 from outlast._distributions.mixture import Mixture
 from outlast._distributions.weakest import Series, WeakestLink
 from outlast._distributions.weibull import Exponential, Weibull
+from outlast._repair.pair import RepairablePair
 from outlast._standby.cold_standby import ColdStandby
 
 MOST_CHARACTERS = 200_000
@@ -35,6 +36,7 @@ _MAKERS: dict[str, Callable[..., Distribution]] = {
         HotStandby,
         Series,
         WeakestLink,
+        RepairablePair,
         Bundle,
         BundleChain,
     )
@@ -79,8 +81,8 @@ def _value(node: ast.expr, depth: int) -> object:
     if depth > _MOST_DEPTH:
         raise ValueError(f"the text is nested deeper than the limit of {_MOST_DEPTH}")
     match node:
-        case ast.Constant(value=int() | float() as number):
-            return number
+        case ast.Constant(value=int() | float() | str() as constant):
+            return constant
         case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, ast.Constant(int() | float() as number)):
             return -number if isinstance(sign, ast.USub) else number
         case ast.Name(id=word) if word in _WORDS:

@@ -156,6 +156,7 @@ class Distribution(Value):
         lengths: Any = () if size is None else size if check.is_sequence(size) else [size]
         shape = [check.whole("size", length, 0) for length in lengths]
         threads, generator_for = thread_count(workers), chunk_generators(random_state)
+        self._check_draws(math.prod(shape))
         chunk = self._draws_per_chunk()
         values = np.empty(math.prod(shape))
 
@@ -219,6 +220,9 @@ class Distribution(Value):
     def _kinks(self) -> Floats:
         """Times inside the support at which the density is known not to be smooth."""
         return NO_POINTS
+
+    def _check_draws(self, count: int) -> None:
+        """Refuse a sample that would take too long."""
 
     def _draws_per_chunk(self) -> int:
         return 1 << 16

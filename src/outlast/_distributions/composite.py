@@ -76,6 +76,10 @@ class Composite(Distribution):
         points = np.concatenate([np.append(part._kinks(), part.support()) for part in self._parts])
         return np.unique(points[(points > low) & (points < high)])
 
+    def _check_draws(self, count: int) -> None:
+        for part in self._parts:
+            part._check_draws(count)
+
     def _draws_per_chunk(self) -> int:
         return min(part._draws_per_chunk() for part in self._parts)
 

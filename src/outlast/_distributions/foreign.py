@@ -9,7 +9,7 @@ import numpy as np
 
 from outlast import _arguments as check
 from outlast._arrays import Floats
-from outlast._distributions.axis import Axis, Times
+from outlast._distributions.axis import Axis, AxisTimes, Times
 from outlast._distributions.foreign_tails import CheckedTails, quietly
 from outlast._distributions.precision import Estimate, Precision
 from outlast._distributions.segment import Segment
@@ -106,7 +106,9 @@ class FrozenScipy(Tabulated):
         logs = np.array(quietly(self._frozen.logpdf, times.t)) - math.log1p(-self._below_zero)
         logs[(times.t < 0) | (times.t == math.inf)] = -math.inf
         error = np.zeros(logs.size)
-        is_lost = ~(logs > -700) & (times.t > self._support[0]) & (times.t < self._support[1])
+        low, high = self._support
+        is_inside = (times.t > low) & (times.t < high)
+        is_lost = ~(logs > -700) & is_inside
         if is_lost.any():
             # SciPy may have taken the log of a density that underflows; or there is a gap.
             from_table = super()._log_density(times.where(is_lost))
@@ -115,6 +117,11 @@ class FrozenScipy(Tabulated):
             logs[is_lost] = np.where(is_kept, logs[is_lost], from_table.value)
             if from_table.error is not None:
                 error[is_lost] = np.where(is_kept, 0.0, from_table.error)
+        is_blurred = is_inside & (np.minimum(times.t - low, high - times.t) < 1e-6 * times.t)
+        if isinstance(times, AxisTimes) and is_blurred.any():
+            # These times know their distance from the end, which SciPy's rounded ones have lost.
+            logs[is_blurred], found = super()._log_density(times.where(is_blurred))
+            error[is_blurred] = 0 if found is None else found
         return Estimate(logs, error)
 
     def _log_hazard(self, times: Times) -> Estimate:

@@ -87,6 +87,10 @@ class HotStandby(Composite):
         excess = float(self.life._times_at(level).value[0]) - start
         return excess if excess > 0 else super()._typical_excess(start)
 
+    def _check_draws(self, count: int) -> None:
+        if self._units <= _MOST_DRAWN:
+            self.life._check_draws(count * self._units)
+
     def _draws_per_chunk(self) -> int:
         return max(self.life._draws_per_chunk() // min(self._units, _MOST_DRAWN), 8)
 

@@ -84,6 +84,9 @@ class LeastOfLike(_Least):
     def _typical_excess(self, start: float) -> float:
         return Distribution._typical_excess(self, start)
 
+    def _check_draws(self, count: int) -> None:
+        """Inversion costs the same whatever the part is."""
+
     def _draws_per_chunk(self) -> int:
         return Distribution._draws_per_chunk(self)
 

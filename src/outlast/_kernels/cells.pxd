@@ -35,10 +35,11 @@ cdef class Cells:
     cdef const double[::1] edges, atom_times
     cdef const double[:, :, ::1] densities
     cdef const double[:, ::1] atoms, sums_before, sums_after
-    cdef double end
+    cdef double end, floor, slight
     cdef Arena cells, matrices
     cdef Cell **buckets
 
+    cdef bint is_polynomial(self, const double *moments) noexcept nogil
     cdef Cell *cell(self, int level, double index) except NULL nogil
     cdef Cell *with_sides(self, int level, double index) except NULL nogil
     cdef Cell *link(self, int level, double index) except NULL nogil
@@ -51,4 +52,3 @@ cdef class Cells:
 
 
 cdef double departure(const double *moments) noexcept nogil
-cdef bint is_polynomial(const Tables *basis, const double *moments) noexcept nogil

@@ -2,5 +2,5 @@ from outlast._arrays import Floats
 
 class Cells:
     def __init__(
-        self, edges: Floats, densities: Floats, atom_times: Floats, atoms: Floats
+        self, edges: Floats, densities: Floats, atom_times: Floats, atoms: Floats, floor: float
     ) -> None: ...

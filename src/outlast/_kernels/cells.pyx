@@ -28,16 +28,6 @@ cdef double departure(const double *moments) noexcept nogil:
     return largest
 
 
-cdef bint is_polynomial(const Tables *basis, const double *moments) noexcept nogil:
-    """Relative to the least density, so that it holds however the other factor is weighted."""
-    cdef double even = 0, odd = 0
-    cdef int k
-    for k in range(0, TERMS, 2):
-        even += moments[k] * basis.ends[k]
-        odd += moments[k + 1] * basis.ends[k + 1]
-    return departure(moments) <= SMOOTH * min(even - fabs(odd), moments[0])
-
-
 cdef ptrdiff_t count_below(const double[::1] values, double x) noexcept nogil:
     if values.shape[0] == 0 or values[0] >= x:
         return 0
@@ -45,10 +35,13 @@ cdef ptrdiff_t count_below(const double[::1] values, double x) noexcept nogil:
 
 
 cdef class Cells:
-    """`densities` holds, by piece and channel, the series of the mass per width of the piece."""
+    """`densities` holds, by piece and channel, the series of the mass per width of the piece.
 
-    def __init__(self, edges, densities, atom_times, atoms):
-        self.basis = tables()
+    `floor` is the smallest chance that must keep its relative accuracy.
+    """
+
+    def __init__(self, edges, densities, atom_times, atoms, double floor):
+        self.basis, self.floor, self.slight = tables(), floor, 1e-12 * floor
         self.edges, self.densities = edges, densities
         self.atom_times, self.atoms = atom_times, atoms
         self.end = max(edges.max(), atom_times.max(initial=0))
@@ -64,6 +57,15 @@ cdef class Cells:
         discard(&self.cells)
         discard(&self.matrices)
         free(self.buckets)
+
+    cdef bint is_polynomial(self, const double *moments) noexcept nogil:
+        """Relative to the least density, so that it holds however the other factor is weighted."""
+        cdef double even = 0, odd = 0
+        cdef int k
+        for k in range(0, TERMS, 2):
+            even += moments[k] * self.basis.ends[k]
+            odd += moments[k + 1] * self.basis.ends[k + 1]
+        return departure(moments) <= max(SMOOTH * min(even - fabs(odd), moments[0]), self.slight)
 
     cdef Cell *cell(self, int level, double index) except NULL nogil:
         cdef uint64_t key = (<uint64_t>index * 2654435761u + <uint64_t>(level + 2000) * 40503u)
@@ -111,7 +113,8 @@ cdef class Cells:
             )
         self.add_atom(cell, 0.5, right.edge_atoms)
         for c in range(CHANNELS):
-            cell.edge_atoms[c], cell.masses[c] = left.edge_atoms[c], left.masses[c] + right.masses[c]
+            cell.edge_atoms[c] = left.edge_atoms[c]
+            cell.masses[c] = left.masses[c] + right.masses[c]
         return 0
 
     cdef void integrate(
@@ -217,7 +220,7 @@ cdef class Cells:
                 &self.basis.moments_from_half[1][0][0], far.moments[c], ORDERS, ORDERS,
                 both.moments[c],
             )
-            if not is_polynomial(self.basis, both.moments[c]):
+            if not self.is_polynomial(both.moments[c]):
                 far.roughness[c] = departure(both.moments[c])
             if far.roughness[c] or far.edge_atoms[c]:
                 far.is_smooth = False

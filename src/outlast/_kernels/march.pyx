@@ -13,7 +13,7 @@ from libc.stddef cimport ptrdiff_t
 from libc.string cimport memcpy, memset
 
 from outlast._kernels.arena cimport Arena, discard, item, take
-from outlast._kernels.cells cimport CHANNELS, STATES, WIDTH, Cell, Cells, departure, is_polynomial
+from outlast._kernels.cells cimport CHANNELS, STATES, WIDTH, Cell, Cells, departure
 from outlast._kernels.legendre cimport ORDERS, SQUARE, TERMS, Tables
 from outlast._kernels.own_cell cimport Solver, prepare, solve
 from outlast._kernels.runtime cimport spend
@@ -62,9 +62,8 @@ cdef class March:
     cdef readonly int level
     cdef readonly ptrdiff_t leaf_count
 
-    def __init__(self, Cells cells, int level, double floor):
-        """`floor` is the smallest chance that must keep its relative accuracy."""
-        self.cells, self.basis, self.floor = cells, cells.basis, floor
+    def __init__(self, Cells cells, int level):
+        self.cells, self.basis, self.floor = cells, cells.basis, cells.floor
         self.nodes.item_size = self.scratch.item_size = sizeof(Node)
         self.sources.item_size, self.solvers.item_size = sizeof(Source), sizeof(Solver)
         self.level = self.first_level = self.last_leaf_level = level
@@ -251,9 +250,9 @@ cdef class March:
     cdef bint is_plain(self, const Cell *cell) noexcept nogil:
         cdef int c
         for c in range(CHANNELS):
-            if cell.index == 0 or not is_polynomial(self.basis, cell.moments[c]):
+            if cell.index == 0 or not self.cells.is_polynomial(cell.moments[c]):
                 return False
-            if cell.after[c] < 1e-3 * cell.moments[c][0] or cell.before[c] < 1e-3 * cell.moments[c][0]:
+            if min(cell.before[c], cell.after[c]) < 1e-3 * cell.moments[c][0]:
                 return False
         return True
 
@@ -351,6 +350,7 @@ cdef class March:
         cdef double errors[TAILS]
         cdef double negligible[TAILS]
         cdef double sizes[TAILS]
+        cdef double blurs[TAILS]
         cdef double slack = self.slack(), noise = 8 * DBL_EPSILON * index
         cdef bint is_last_resort = index > NARROWEST or level < -1020
         cdef const Source *source
@@ -399,15 +399,15 @@ cdef class March:
             allowed = min(LOOSE * least, max(ON_CHANGE * fabs(high - low), TIGHT * least))
             if least > 0.6:
                 allowed = ON_LARGER
-            allowed += slack * least + (1e-8 + slack) * self.floor + noise * fabs(high - low)
+            allowed += slack * least + (1e-8 + slack) * self.floor
+            # A rounded time blurs the tail by its slope. That also ends the halving at a jump.
+            blurs[tail] = noise * fabs(high - low)
+            allowed += blurs[tail] if noise > 0.1 else min(blurs[tail], 20 * noise * least)
             if errors[tail] > allowed and not is_last_resort:
                 return NULL
         cdef Node *node = self.leaf(level, terms)
         for tail in range(2):
-            node.errors[tail] = errors[STATES * tail] + 0.1 * noise * fabs(
-                end_value(self.basis, terms + WIDTH * tail, 1)
-                - end_value(self.basis, terms + WIDTH * tail, -1)
-            )
+            node.errors[tail] = errors[STATES * tail] + 0.1 * blurs[STATES * tail]
         return node
 
     cdef Node *leaf(self, int level, const double *terms) except NULL nogil:

@@ -4,6 +4,7 @@ from numpy.typing import NDArray
 from outlast._arrays import Floats
 
 class Ripple:
+    first: float
     def __init__(
         self,
         first: float,

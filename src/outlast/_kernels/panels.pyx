@@ -32,7 +32,8 @@ cdef class Ripple:
 
     cdef const double[::1] edges
     cdef const double[:, ::1] shape, modes, grids
-    cdef double first, log_stay, error
+    cdef readonly double first
+    cdef double log_stay, error
 
     def __init__(self, first, log_stay, edges, shape, modes, grids, error):
         self.first, self.log_stay, self.error = first, log_stay, error
@@ -165,7 +166,8 @@ cdef class Panels:
                 if found.value > 0.5 and not isnan(t[i]):
                     side = 1 - side
                     found = self.at(t[i], side, wants_density)
-                out[side, i], out[1 - side, i], out[2, i] = found.value, 1 - found.value, found.error
+                out[side, i], out[1 - side, i] = found.value, 1 - found.value
+                out[2, i] = found.error
                 out[3, i] = (1 - 2 * side) * found.slope / self.unit
                 out[4, i] = found.slope_error / self.unit
         return result

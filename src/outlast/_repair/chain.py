@@ -9,7 +9,7 @@ from numpy.polynomial import legendre
 from scipy import special
 
 from outlast._arrays import Flags, Floats, log_sum
-from outlast._repair.cycle import FAILURE, MAINTENANCE, REPAIR, START, STATES
+from outlast._repair.cycle import FAILURE, MAINTENANCE, REPAIR, START, STATES, alpha_of
 from outlast._repair.mesh import TO_LEGENDRE, Mesh
 
 _FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(40)
@@ -57,7 +57,8 @@ class Chain:
     def _leads_to(self) -> Flags:
         """Whether an outcome can come, sooner or later, from a state."""
         steps = self.mesh.earliest < math.inf
-        return steps | (steps[:, 1:] @ (steps[1:] | steps[1:, 1:] @ steps[1:]))
+        later: Flags = steps[:, 1:] @ (steps[1:] | steps[1:, 1:] @ steps[1:])
+        return steps | later
 
     @cached_property
     def is_safe(self) -> Flags:
@@ -107,9 +108,7 @@ class Chain:
 
     @property
     def alpha(self) -> float:
-        (_, _, _), (q1, _, p12), (q2, p21, _) = self.chances.tolist()
-        has_maintenance = self.mesh.earliest[MAINTENANCE].min() < math.inf
-        return float(p12 * q2 + p21 * q1 + q1 * q2 if has_maintenance else q1)
+        return alpha_of(self.chances)
 
     @property
     def first_cycle_mean(self) -> float:
@@ -124,8 +123,16 @@ class Chain:
     def _log_totals(self, log_gains: Floats) -> Floats:
         return log_totals(np.log(self.chances), log_gains, self.is_live)
 
+    @cached_property
+    def log_means(self) -> Floats:
+        """By state, for a pair that does not escape."""
+        times, masses = self._points
+        return self._log_totals(np.log(masses.sum(axis=1) @ times))
+
     def log_moments(self, order: int) -> Floats:
         """By power and state, the logs of E T^k / k!, for a pair that does not escape."""
+        if order == 1:
+            return np.array([np.zeros(3), self.log_means])
         times, masses = self._points
         log_masses, log_times = np.log(masses), np.log(times)
         cycles = np.zeros((order + 1, 3, 3))
@@ -144,7 +151,7 @@ class Chain:
 
     def variance(self) -> float:
         """As the sum of the variances that the cycles add to the expected time of failure."""
-        log_means = self.log_moments(1)[1]
+        log_means = self.log_means
         if not abs(log_means[START]) < 700:
             return 0.0 if log_means[START] < 0 else math.inf
         unit, means = math.exp(log_means[START]), np.exp(log_means - log_means[START])

@@ -195,6 +195,13 @@ class Cycle:
         return float(life + min(max(inspection, repair, maintenance) + math.log(2), 0))
 
 
+def alpha_of(chances: Floats) -> float:
+    """From the chances by state and outcome. Janjić's formula, rid of its cancellation."""
+    (_, _, _), (q1, _, p12), (q2, p21, _) = chances.tolist()
+    has_maintenance = chances[MAINTENANCE].any()
+    return float(p12 * q2 + p21 * q1 + q1 * q2 if has_maintenance else q1)
+
+
 def _duration(name: str, value: DistributionLike) -> Distribution:
     if isinstance(value, numbers.Real | Decimal) or getattr(value, "shape", None) == ():
         return Fixed(check.non_negative(name, value))

@@ -49,9 +49,9 @@ class Leaves(NamedTuple):
         is_wild = (errors > 1e-3 * sizes) | ((errors > 0.01 * changes) & (errors > 3e-9 * sizes))
         errors[is_wild] += changes[is_wild]
         ends[is_wild] = terms[is_wild, :1]
-        rising = (np.clip(ends, 0, 1) * _SIGNS[:, None]).transpose(1, 0, 2).reshape(2, -1)
-        ends = np.maximum.accumulate(rising, axis=1).reshape(2, -1, 2).transpose(1, 0, 2)
-        ends = np.ascontiguousarray(np.abs(ends))
+        # The trend may start below where the marched cells end.
+        first_of_trend = np.searchsorted(self.starts, ripple.first if ripple else 0)
+        ends = np.concatenate([_monotone(part) for part in np.split(ends, [first_of_trend])])
 
         is_straight = is_wild | (errors > 1e-3 * changes)
         terms[is_straight] = 0
@@ -65,9 +65,14 @@ class Leaves(NamedTuple):
             np.ascontiguousarray(self.starts),
             np.ascontiguousarray(self.widths),
             terms,
-            ends,
+            np.ascontiguousarray(ends),
             np.stack([errors, slope_errors], axis=2),
             clock.offset,
             clock.unit,
             ripple,
         )
+
+
+def _monotone(ends: Floats) -> Floats:
+    rising = (np.clip(ends, 0, 1) * _SIGNS[:, None]).swapaxes(0, 1).reshape(2, -1)
+    return np.abs(np.maximum.accumulate(rising, axis=1)).reshape(2, -1, 2).swapaxes(0, 1)

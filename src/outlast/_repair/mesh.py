@@ -9,7 +9,7 @@ from numpy.polynomial import legendre
 from outlast._arrays import EPSILON, Flags, Floats, Integers, grouped
 from outlast._distributions.axis import Axis, AxisTimes, Times
 from outlast._distributions.precision import Precision
-from outlast._repair.cycle import LIFE, REPAIR, SKIPPED, Chances, Cycle
+from outlast._repair.cycle import LIFE, REPAIR, SKIPPED, Chances, Cycle, alpha_of
 
 NODES, WEIGHTS = legendre.leggauss(16)
 TO_LEGENDRE = legendre.legvander(NODES, 15) * WEIGHTS[:, None] * (np.arange(16) + 0.5)
@@ -25,6 +25,7 @@ _POINT_TOLERANCE = 3e-11
 _MOST_PANELS = 20_000
 _MOST_ROUNDS = 60
 _LEAST, _GREATEST = 1e-303, 1e303
+LEAST_ALPHA = 1e-285  # below it, chances that underflow would count
 
 
 class Goal(NamedTuple):
@@ -86,7 +87,7 @@ class _Refinement:
     def __init__(self, cycle: Cycle, goal: Goal) -> None:
         self.cycle, self.goal, self.breaks = cycle, goal, cycle.breaks
         self.ratio = 3.0 if goal.depth is None else 2.0
-        self.orders = np.unique([0, 1, goal.order])
+        self.orders = np.unique([0, goal.order])
         self.log_atoms = np.full((3, 4, cycle.atom_times.size), -math.inf)
         self.log_life_atoms = np.empty(0)
         if cycle.atom_times.size:
@@ -116,13 +117,13 @@ class _Refinement:
         stretches, edges = [], []
         for index, width in enumerate(np.diff(self.breaks).tolist()):
             if width < math.inf:
-                steps = self.ratio ** np.arange(-24 if index == 0 else 0, 1)
+                steps = self._first_steps(-24, 0) if index == 0 else np.ones(1)
                 parts = [np.append(0, 0.5 * width * steps), np.array([-0.5 * width, 0])]
             else:
                 start = self.breaks[index]
                 scale = start or self.cycle.life._typical_excess(0.0)
                 scale = min(max(scale, 1e-270), 1e290)
-                parts = [np.append(0, scale * self.ratio ** np.arange(-1 if start else -28, 5))]
+                parts = [np.append(0, scale * self._first_steps(-1 if start else -28, 5))]
             for part in parts:
                 edges.append(part)
                 stretches.append(np.full(part.size - 1, index))
@@ -131,6 +132,11 @@ class _Refinement:
             np.concatenate([[], *(part[:-1] for part in edges)]),
             np.concatenate([[], *(part[1:] for part in edges)]),
         )
+
+    def _first_steps(self, least: int, most: int) -> Floats:
+        """Powers of the ratio; finer near 1, since a round costs more than many panels do."""
+        fine = max(least, -4)
+        return self.ratio ** np.append(np.arange(least, fine), np.arange(fine, most + 0.1, 1 / 3))
 
     def _sample(self, spans: _Spans) -> _Samples:
         anchors, half = self._anchors(spans), 0.5 * (spans.highs - spans.lows)
@@ -169,7 +175,7 @@ class _Refinement:
         # A peak between the nodes shows in its law's tail alone.
         noise = 1e-10 * edges.max(axis=-1) + self.samples.errors.max(axis=(0, 2)) * rises
         missed = np.where(np.abs(rises - summed) > noise, np.abs(rises - summed), 0.0)
-        has_density = (log_densities[..., 1:-1] > -math.inf).any(axis=-1)
+        has_density = log_densities[..., 1:-1].max(axis=-1) > -math.inf
 
         count = self.failures.size
         self.values, self.atoms = np.zeros((3, 4, count, 18)), np.exp(self.log_atoms)
@@ -221,6 +227,7 @@ class _Refinement:
         distance = np.maximum(np.abs(spans.lows), np.abs(spans.highs))
         width = spans.highs - spans.lows
         noise = 30 * self.samples.errors.sum(axis=0).max(axis=-1) + 100 * EPSILON * distance / width
+        noise += np.minimum(4 * EPSILON * anchors / distance, 1e-9)
         noise += np.minimum(1e-12 * 4.0**self.failures, 1e-9) * (self.failures > 2)
         is_noise = misfits <= np.minimum(noise, 1e-4) * largest
 
@@ -248,7 +255,7 @@ class _Refinement:
             reaches = reaches and self.log_rest <= np.log(floors[:, :3][totals[:, :3] > 0]).min()
 
         errors = np.minimum(self.samples.errors[0].max(axis=-1), 1)
-        carried = self._shares(masses[:, :3] * errors, masses[:, :3])[0]
+        carried = self._shares(masses[:, :3] * errors, masses[:, :3])[0] if errors.any() else errors
         lost = np.abs(totals[:, :3].sum(axis=1)[totals[:, :3].any(axis=1)] - 1).max(initial=0)
         self.error = max(float(shares.sum() + carried.sum()) + rest, lost)
         unresolved &= (width > 64 * EPSILON * distance) & (distance > 10 * _LEAST)
@@ -265,9 +272,10 @@ class _Refinement:
         if self.breaks[-1] == math.inf:
             self.log_rest = self.cycle.log_outlasting(self.samples.log_sfs[:, -1, -1])
         totals = masses.sum(axis=-1) + self.atoms[:, :3].sum(axis=-1)
-        shares = (errors / np.maximum(totals, _LEAST)[..., None]).max(axis=(0, 1), initial=0)
-        is_used = self.is_possible[:, :3].any(axis=-1)
-        rest = self.log_rest - np.log(np.maximum(totals[is_used], _LEAST).min(initial=1))
+        # An error in a chance that is far below alpha changes nothing.
+        sizes = np.maximum(totals, max(alpha_of(totals), LEAST_ALPHA))
+        shares = (errors / sizes[..., None]).max(axis=(0, 1), initial=0)
+        rest = self.log_rest - np.log(sizes[self.is_possible[:, :3].any(axis=-1)].min(initial=1))
         log_masses = np.log(np.append(masses.sum(axis=1), self.atoms[:, :3].sum(axis=1), axis=1))
         log_times = np.append(log_middles, np.log(self.cycle.atom_times))
         for order in self.orders[1:]:

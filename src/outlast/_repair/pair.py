@@ -29,12 +29,12 @@ DISTRIBUTION_PROMISE = 1e-7
 MOST_CYCLES = 2e9
 _LISTED_JUMPS = 256
 DEPTHS = (175.0, 650.0)  # the logs of the smallest chances that the solutions resolve
-_PARTS_PRECISION = STANDARD.deeper(70)
+_PARTS_PRECISIONS = (STANDARD.deeper(70), TIERS[1])
 
 
 @dataclass(frozen=True)
 class PairAsymptotics:
-    """Under rapid repair, the time to failure is near exponential with mean `cycle_mean / alpha`."""
+    """Under rapid repair the time to failure is near exponential, with mean cycle_mean / alpha."""
 
     __module__ = "outlast"
     alpha: float
@@ -90,7 +90,7 @@ class RepairablePair(Distribution):
 
     @property
     def asymptotics(self) -> PairAsymptotics:
-        """Janjić's α, and M, the mean of the lesser of the life and the time to inspection."""
+        """Janjić's alpha, and M: the mean of the lesser of the life and the time to inspection."""
         chain = self._chain
         if chain.mesh.diverges and self.life.mean() == math.inf:
             first = Cycle(self.life, self.repair, self.inspection, self.maintenance, "rigid")
@@ -101,7 +101,7 @@ class RepairablePair(Distribution):
         return PairAsymptotics(chain.alpha, chain.first_cycle_mean)
 
     def approx_cdf(self, t: ArrayLike, method: str = "rapid-repair") -> Any:
-        """Janjić's limit, 1 - exp(-αt/M). The one method is "rapid-repair"."""
+        """Janjić's limit, 1 - exp(-alpha t / M). The one method is "rapid-repair"."""
         check.one_of("method", method, ("rapid-repair",))
         times, limit = check.real_array("t", t), self.asymptotics
         if not 0 < limit.cycle_mean < math.inf:
@@ -140,10 +140,11 @@ class RepairablePair(Distribution):
     def _chain(self) -> Chain:
         return self._chain_for(1)
 
-    def _chain_for(self, order: int) -> Chain:
-        mesh = refined_mesh(self._cycle, Goal(order, _PARTS_PRECISION))
-        if mesh.error > 0.01 * PROMISE:
-            mesh = refined_mesh(self._cycle, Goal(order, TIERS[1]))
+    def _chain_for(self, order: int, depth: float | None = None) -> Chain:
+        for precision in _PARTS_PRECISIONS[depth == DEPTHS[1] :]:
+            mesh = refined_mesh(self._cycle, Goal(order, precision, depth))
+            if mesh.error <= 0.01 * PROMISE:
+                break
         return Chain(mesh)
 
     @cached_property
@@ -152,8 +153,7 @@ class RepairablePair(Distribution):
 
     def _fine_chain(self, depth: float) -> Chain:
         if depth not in self._fine_chains:
-            precision = _PARTS_PRECISION if depth == DEPTHS[0] else TIERS[1]
-            self._fine_chains[depth] = Chain(refined_mesh(self._cycle, Goal(0, precision, depth)))
+            self._fine_chains[depth] = self._chain_for(0, depth)
         return self._fine_chains[depth]
 
     def _check(self, what: str, chain: Chain) -> None:
@@ -273,7 +273,9 @@ class RepairablePair(Distribution):
         reading = self._given_failure(times, True)
         if not self._chain.has_density:
             return Estimate(np.full(times.t.size, -math.inf))
-        return Estimate(self._chain.log_fates[0][START] + reading.log_density, reading.density_error)
+        return Estimate(
+            self._chain.log_fates[0][START] + reading.log_density, reading.density_error
+        )
 
     def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
         low, high = self._chain.failure_span

@@ -33,7 +33,7 @@ class Harmonics(NamedTuple):
 
 
 class Rhythm(NamedTuple):
-    """The state that repeats itself after exactly one period, and how far other cycles are rough."""
+    """The state that repeats after exactly one period, and how far the other cycles are rough."""
 
     cycle: ScaledCycle
     state: int
@@ -123,7 +123,11 @@ class Rhythm(NamedTuple):
         """By derivative, state, next state and place in the period: the continuous masses."""
         edges, densities = self.cycle.edges, self.cycle.densities[:, 1:, 1:]
         widths, middles = np.diff(edges), (np.arange(count) + 0.5) / count
-        rough = np.concatenate([edges[:-1][widths < 1], self.cycle.breaks, edges[-1:]])
+        is_narrow = (widths < 0.5) & (densities[..., 0].max(axis=(1, 2)) > 1e-13)
+        integrals = _integrated(densities)
+        rough = np.concatenate(
+            [edges[:-1][is_narrow], edges[1:][is_narrow], self.cycle.breaks, edges[-1:]]
+        )
         rough = rough[rough <= self.rough_end]
         rough = np.unique(np.floor(np.concatenate([rough, np.maximum(rough - 1e-9, 0)])))
         folded = np.zeros((3, 2, 2, count))
@@ -131,8 +135,10 @@ class Rhythm(NamedTuple):
             cuts = np.clip(period + np.arange(count + 1) / count, edges[0], edges[-1])
             first, stop = np.searchsorted(edges, cuts[[0, -1]], side="right") - [1, 0]
             pieces = np.minimum(np.searchsorted(edges, cuts, side="right") - 1, widths.size - 1)
-            before = np.cumsum(densities[first:stop, ..., 0], axis=0) - densities[first:stop, ..., 0]
-            running = _series(edges, _integrated(densities), pieces, cuts) + before[pieces - first]
+            before = (
+                np.cumsum(densities[first:stop, ..., 0], axis=0) - densities[first:stop, ..., 0]
+            )
+            running = _series(edges, integrals, pieces, cuts) + before[pieces - first]
             folded += self._weights(period + middles) * np.moveaxis(np.diff(running, axis=0), 0, -1)
 
         nodes, weights = gauss(16)
@@ -144,11 +150,12 @@ class Rhythm(NamedTuple):
             _series(edges, densities, pieces, flat) / widths[pieces, None, None], 0, -1
         )
         terms = (values.reshape(3, 2, 2, -1, 16).sum(axis=3) * weights) @ basis(nodes)
-        return folded + terms @ basis(middles).T / count
+        folded += terms @ basis(middles).T / count
+        return folded
 
 
 def trend(cells: Floats, places: Floats) -> Floats:
-    """Smooth out the period. `cells` holds series by period and tail; `places` count from its start.
+    """Smooth out the period. `cells` holds series by period and tail, from place 0 on.
 
     The filter is a Gaussian times the polynomial that makes it flat to the eighth order.
     """
@@ -172,5 +179,5 @@ def _series(edges: Floats, terms: Floats, pieces: NDArray[np.intp], places: Floa
     rows = basis((places - edges[pieces]) / (edges[pieces + 1] - edges[pieces]), terms.shape[-1])
     values = np.empty((places.size, 2, 2))
     for piece, chosen in grouped(pieces):
-        values[chosen] = np.einsum("nk,ijk->nij", rows[chosen], terms[piece])
+        values[chosen] = (rows[chosen] @ terms[piece].reshape(4, -1).T).reshape(-1, 2, 2)
     return values

@@ -1,4 +1,4 @@
-"""The law of a cycle as the march takes it: given that the pair fails, and in units of its period."""
+"""The law of a cycle as the march takes it: given that the pair fails, in units of its period."""
 
 import heapq
 import math
@@ -8,11 +8,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from outlast._arrays import EPSILON, Floats
+from outlast._kernels.legendre import basis
 from outlast._repair.chain import Chain
 from outlast._repair.cycle import FAILURE, START, STATES
 from outlast._repair.mesh import TO_LEGENDRE
 
 _TO_SERIES = 2 * TO_LEGENDRE / np.sqrt(2 * np.arange(16) + 1)
+_AT_PROBES = basis(0.5 - 0.5 * np.cos(np.linspace(0, np.pi, 24))).T
 _UNRESOLVABLE = 2.0**-44  # nearer than this to a break, mass counts as at it
 _MOST_STEPS_PER_PERIOD = 64
 
@@ -53,8 +55,14 @@ class Clock(NamedTuple):
     def jumps(self, most: int) -> Floats:
         """The first times at which the pair fails after fixed cycles alone."""
         found: list[float] = []
-        waiting, seen = [(0.0, START, False)], set()
-        while waiting and len(found) < most and self.atoms[:, FAILURE].any():
+        steps = [
+            [(to, float(self.atom_places[atom])) for to, atom in np.argwhere(atoms > 0).tolist()]
+            for atoms in self.atoms
+        ]
+        can_jump = self.atoms[:, FAILURE].any()
+        waiting = [(0.0, START, False)]
+        seen: set[tuple[float, int, bool]] = set()
+        while waiting and len(found) < most and can_jump:
             place, state, has_failed = heapq.heappop(waiting)
             if (key := (round(place, 9), state, has_failed)) in seen:
                 continue
@@ -64,9 +72,8 @@ class Clock(NamedTuple):
             if has_failed:
                 found.append(self.offset + self.unit * place)
                 continue
-            for outcome, atom in np.argwhere(self.atoms[state] > 0).tolist():
-                later = place + float(self.atom_places[atom])
-                heapq.heappush(waiting, (later, outcome, outcome == FAILURE))
+            for outcome, length in steps[state]:
+                heapq.heappush(waiting, (place + length, outcome, outcome == FAILURE))
         return np.array(found)
 
 
@@ -83,7 +90,8 @@ class ScaledCycle(NamedTuple):
         values = np.moveaxis(mesh.values * _conditioning(chain)[..., None, None], 2, 0)
         densities = values @ _TO_SERIES
         # Where a panel was too slight to resolve, a polynomial could dip below 0.
-        densities[values.max(axis=-1) > 1e5 * values.min(axis=-1), 1:] = 0
+        least = (densities @ _AT_PROBES).min(axis=-1)
+        densities[least < 1e-5 * values.max(axis=-1), 1:] = 0
 
         is_lumped = np.maximum(-mesh.lows, mesh.highs) < _UNRESOLVABLE * mesh.anchors
         breaks = _snapped(mesh.anchors / clock.unit)

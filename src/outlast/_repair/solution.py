@@ -18,6 +18,7 @@ from outlast._repair.scaled import Clock, ScaledCycle
 
 _FIRST_RIPPLE_LEVEL = 7
 _CHEAP_LEAVES, _CHEAP_LEVEL = 2500, 9  # marching is the more precise, so it goes on this far
+_FIRST_GRID, _FINEST_GRID = 1 << 12, 1 << 15
 _MANY_LEAVES = 14_000
 _RIPPLE_TOLERANCE = 1e-8
 _LOST = -800.0  # stands for the log of a chance that is too small to have been computed
@@ -55,10 +56,11 @@ class Solution:
             cycle.densities.reshape(-1, 9, 16),
             cycle.atom_places,
             cycle.atoms.reshape(-1, 9),
+            self.floor,
         )
         # The first cell ends before any failure is likely enough to count.
         share = 1e-9 * self.floor / max(cycle.densities[0, :, FAILURE, 0].max(), 1e-9 * self.floor)
-        march = March(cells, max(math.frexp(cycle.edges[1] * share + 1e-305)[1] - 2, -1015), self.floor)
+        march = March(cells, max(math.frexp(cycle.edges[1] * share + 1e-305)[1] - 2, -1015))
         rhythm = Rhythm.of(cycle)
         rippled = self._march_until_rippled(march, rhythm) if rhythm else None
         if rippled is None:
@@ -124,7 +126,8 @@ class Solution:
         return leaves.panels(self._clock, self.floor, self._cycle_length, ripple)
 
     def _march_until_rippled(self, march: March, rhythm: Rhythm) -> _Rippled | None:
-        """Double the horizon until trend and ripple predict its last quarter, or the ripple dies."""
+        """Double the horizon until trend and ripple predict its last quarter."""
+        grid = _FIRST_GRID
         for level in range(max(_FIRST_RIPPLE_LEVEL, march.level + 1), 24):
             march.advance(level)
             is_cheap = march.leaf_count < _CHEAP_LEAVES and level < _CHEAP_LEVEL
@@ -138,16 +141,18 @@ class Solution:
             if marched.widths[-1] > 4:
                 continue
             mark = march.mark()
-            found = self._rippled(march, marched, rhythm, level)
+            found = self._rippled(march, marched, rhythm, grid)
             is_enough = march.leaf_count > _MANY_LEAVES and found.error <= 3 * _RIPPLE_TOLERANCE
             if found.error_at_kinks <= _RIPPLE_TOLERANCE or is_enough:
                 return found
             if march.leaf_count > 2 * _MANY_LEAVES and found.error < 1e-4:
                 return found
             march.restore(mark)
+            grid = min(2 * grid, _FINEST_GRID)
         return None
 
-    def _rippled(self, march: March, marched: Leaves, rhythm: Rhythm, level: int) -> _Rippled:
+    def _rippled(self, march: March, marched: Leaves, rhythm: Rhythm, count: int) -> _Rippled:
+        level = march.level
         horizon, first = 2**level, 3 * 2 ** (level - 2)
         nodes, weights = gauss(16)
         to_terms = basis(nodes) * weights[:, None]
@@ -172,7 +177,6 @@ class Solution:
         phases = edges[:-1, None] + np.diff(edges)[:, None] * nodes
         phases = np.minimum(phases, np.nextafter(first + edges[1:, None], 0) - first)
         shape = shape_at(phases.ravel()).reshape(-1, 16) @ to_terms
-        count = min(32 * horizon, 1 << 15)
         modes, grids, decay = rhythm.harmonics(shape_at((np.arange(count) + 0.5) / count))
 
         def ripple(error: float) -> Ripple:

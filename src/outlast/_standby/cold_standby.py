@@ -201,6 +201,10 @@ class ColdStandby(Tabulated):
         kinks = self._kinks()
         return tuple(counter.segment(spares, low, high, kinks) for low, high in stretches)
 
+    def _check_draws(self, count: int) -> None:
+        for life in self._positions.lives:
+            life._check_draws(count * (self.spares + 1))
+
     def _draws_per_chunk(self) -> int:
         self._positions.check_limits(self.spares)
         return systems_per_chunk(self._positions, self.spares)
