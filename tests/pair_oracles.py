@@ -258,7 +258,9 @@ class FixedInterval:
 
         poles = []
         for pole in (mp.mpf(0), -1 / mp.mpf(self.life), *self._roots(delays)):
-            if all(abs(pole - other) > gap for other in poles):
+            distance = min((abs(pole - other) for other in poles), default=mp.inf)
+            assert not 1e-6 < distance / gap < 1e6, "two poles are neither one nor apart"
+            if distance > gap:
                 poles.append(pole)
         return sum(term(pole + gap) - term(pole - gap) for pole in poles) * gap / 2
 

@@ -17,6 +17,11 @@ def test_a_repr_reads_back_in_any_letter_case(law):
     assert parse_distribution("life", f"  {law!r}\n".upper()) == law
 
 
+def test_a_pair_reads_with_its_strategy():
+    text = "RepairablePair(Weibull(2, 9), 1, inspection=3, maintenance=0.5, strategy='Sliding')"
+    assert parse_distribution("life", text).strategy == "sliding"
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

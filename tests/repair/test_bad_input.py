@@ -29,7 +29,6 @@ GOOD = {"life": ol.Weibull(2, 100), "repair": 5, "inspection": 40, "maintenance"
         ({"repair": None}, TypeError, "repair must be"),
         ({"maintenance": True}, TypeError, "maintenance must be"),
     ],
-    ids=repr,
 )
 def test_bad_pairs(change, error, message):
     with pytest.raises(error, match=message):

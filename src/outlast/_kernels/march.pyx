@@ -90,6 +90,10 @@ cdef class March:
         with nogil:
             while self.level < level and self.now[STATES] >= 1e-3 * self.floor:
                 self.scratch.used = self.sources.used = 0
+                # What one cycle carries must not underflow, however many a cell holds.
+                self.floor = max(
+                    self.cells.floor, min(1e-285 / self.solver(self.level).stiffness, 1e-6)
+                )
                 root = self.roots[self.level + LEVELS // 2]
                 self.push(1, root)
                 later = self.visit(self.level, 1, self.blank().terms, 0, True)

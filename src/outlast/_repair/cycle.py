@@ -130,29 +130,24 @@ class Cycle:
         return masses, Chances(before, by, from_on, after)
 
     def log_tails(self, times: Times) -> tuple[Floats, Floats]:
-        """The logs of the cdfs and of the sfs, and the sum of their known errors."""
+        """The logs of the cdfs and of the sfs, and the known errors of the smaller."""
         logs, errors = np.zeros((2, 4, times.t.size)), np.zeros((4, times.t.size))
         logs[0] = -math.inf
         for row, law in enumerate(self.laws):
             if law:
                 logs[0, row], logs[1, row], error = law._log_tails(times)
-                if error is not None:
-                    smaller = logs[:, row].min(axis=0)
-                    # A repair that is all but surely over adds no error to a later cycle.
-                    errors[row] = error * (
-                        1 if row == LIFE else np.exp(np.minimum(smaller + 140, 0))
-                    )
-        return logs, errors.sum(axis=0)
+                errors[row] = 0 if error is None else error
+        return logs, errors
 
     def log_densities(self, times: Times) -> tuple[Floats, Floats]:
-        """Of the laws that can end a cycle, with the sum of their known errors."""
-        logs, errors = np.full((4, times.t.size), -math.inf), np.zeros(times.t.size)
+        """Of the laws that can end a cycle, with their known errors."""
+        logs, errors = np.full((4, times.t.size), -math.inf), np.zeros((4, times.t.size))
         waits = self.inspection is not None and self.strategy != "rigid"
         for row, law in enumerate(self.laws):
             if law and not isinstance(law, Fixed) and (waits or row in (LIFE, INSPECTION)):
                 logs[row], error = law._log_density(times)
                 if error is not None:
-                    errors += np.where(logs[row] > -math.inf, np.nan_to_num(error), 0.0)
+                    errors[row] = np.where(logs[row] > -math.inf, np.nan_to_num(error), 0.0)
         return logs, errors
 
     def terms(self, chances: Chances, log_atoms: Floats | None = None) -> list[Term]:

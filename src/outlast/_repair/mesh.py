@@ -75,7 +75,8 @@ class _Samples(NamedTuple):
     log_cdfs: Floats
     log_sfs: Floats
     log_densities: Floats  # times half the panel's width
-    errors: Floats  # two rows: of the tails, and of the densities
+    tail_errors: Floats
+    density_errors: Floats
 
 
 def refined_mesh(cycle: Cycle, goal: Goal) -> Mesh:
@@ -147,7 +148,7 @@ class _Refinement:
         t = np.clip(anchors[:, None] + offsets, inside[0][:, None], inside[1][:, None])
         nearest = np.minimum(np.abs(spans.lows), np.abs(spans.highs))
         is_close = np.where(nearest > 0, nearest, half) < 0.01 * anchors
-        samples = _Samples(*(np.empty((rows, *t.shape)) for rows in (4, 4, 4, 2)))
+        samples = _Samples(*(np.empty((4, *t.shape)) for _ in _Samples._fields))
         for stretch, places in grouped(np.where(is_close, spans.stretches, -1)):
             times = Times(t[places].ravel(), self.goal.precision)
             if stretch >= 0:
@@ -159,7 +160,7 @@ class _Refinement:
                 times = AxisTimes.at(axis, u.ravel(), self.goal.precision)
             tails, tail_errors = self.cycle.log_tails(times)
             densities, density_errors = self.cycle.log_densities(times)
-            found = (*tails, densities, np.array([tail_errors, density_errors]))
+            found = (*tails, densities, tail_errors, density_errors)
             for target, values in zip(samples, found, strict=True):
                 target[:, places] = values.reshape(-1, places.size, _PROBES.size)
         samples.log_densities[:] += np.log(half)[:, None]
@@ -167,13 +168,14 @@ class _Refinement:
 
     def _combine(self) -> None:
         """The densities of all outcomes, what their laws' tails say is missing, and the atoms."""
-        log_cdfs, log_sfs, log_densities, _ = self.samples
+        log_cdfs, log_sfs, log_densities, tail_errors, density_errors = self.samples
         densities = np.exp(np.minimum(log_densities, 600))
         is_lower = log_cdfs[..., -1] < log_sfs[..., 0]
         edges = np.exp(np.where(is_lower[..., None], log_cdfs, log_sfs)[..., [0, -1]])
         rises, summed = np.abs(edges[..., 1] - edges[..., 0]), densities[..., 1:-1] @ WEIGHTS
         # A peak between the nodes shows in its law's tail alone.
-        noise = 1e-10 * edges.max(axis=-1) + self.samples.errors.max(axis=(0, 2)) * rises
+        noise = (1e-10 + tail_errors.max(axis=-1)) * edges.max(axis=-1)
+        noise += density_errors.max(axis=-1) * rises
         missed = np.where(np.abs(rises - summed) > noise, np.abs(rises - summed), 0.0)
         has_density = log_densities[..., 1:-1].max(axis=-1) > -math.inf
 
@@ -226,10 +228,11 @@ class _Refinement:
         # Rounded times, tables and foreign laws put a floor under the misfit.
         distance = np.maximum(np.abs(spans.lows), np.abs(spans.highs))
         width = spans.highs - spans.lows
-        noise = 30 * self.samples.errors.sum(axis=0).max(axis=-1) + 100 * EPSILON * distance / width
+        noise = 100 * EPSILON * distance / width
         noise += np.minimum(4 * EPSILON * anchors / distance, 1e-9)
         noise += np.minimum(1e-12 * 4.0**self.failures, 1e-9) * (self.failures > 2)
-        is_noise = misfits <= np.minimum(noise, 1e-4) * largest
+        inherited = self._inherited(self.samples.tail_errors + self.samples.density_errors, masses)
+        is_noise = misfits <= np.minimum(noise * largest + 30 * inherited, 1e-4 * largest)
 
         estimates = misfits * np.sqrt(np.minimum(np.nan_to_num(misfits / largest, nan=1), 1))
         estimates = np.minimum(np.where(is_noise, 0.0, estimates) + self.missed, self.bounds)
@@ -254,14 +257,23 @@ class _Refinement:
             )
             reaches = reaches and self.log_rest <= np.log(floors[:, :3][totals[:, :3] > 0]).min()
 
-        errors = np.minimum(self.samples.errors[0].max(axis=-1), 1)
-        carried = self._shares(masses[:, :3] * errors, masses[:, :3])[0] if errors.any() else errors
+        carried = self._inherited(self.samples.tail_errors, masses)[:, :3]
+        carried = self._shares(carried, masses[:, :3])[0] if carried.any() else carried
         lost = np.abs(totals[:, :3].sum(axis=1)[totals[:, :3].any(axis=1)] - 1).max(initial=0)
         self.error = max(float(shares.sum() + carried.sum()) + rest, lost)
         unresolved &= (width > 64 * EPSILON * distance) & (distance > 10 * _LEAST)
         at_the_end = self.log_rest < math.log(_LEAST) or spans.highs[-1] >= _GREATEST
         self.diverges = at_the_end and rest > 1e-3
         return unresolved, reaches or at_the_end
+
+    def _inherited(self, errors: Floats, masses: Floats) -> Floats:
+        """What the laws' relative errors do to the masses: no more than their own tails hold."""
+        if not errors.any():
+            return np.zeros(masses.shape)
+        tails = np.exp(np.minimum(self.samples.log_cdfs[..., -1], self.samples.log_sfs[..., 0]))
+        shares = np.minimum(errors.max(axis=-1), 1)
+        sums: Floats = (np.minimum(masses[:, :, None], tails) * shares).sum(axis=2)
+        return sums
 
     def _shares(self, errors: Floats, masses: Floats) -> tuple[Floats, float]:
         """Each panel's errors, and what lies past the last, as shares of the moments."""
