@@ -10,7 +10,7 @@ import outlast as ol
 
 SHAPE, SCALE, INTERVAL = 2.5, 100.0, 40.0
 STRATEGIES = ("rigid", "sliding", "economical")
-THREE_DIGITS = 1e-3  # the standard error of the simulated mean, over that mean
+THREE_DIGITS = 5e-4  # as a relative standard error: within 1e-3 in 19 runs of 20
 
 
 def laws(speed: float = 1.0) -> dict[str, ol.Distribution]:

@@ -83,6 +83,16 @@ def test_jumps_stay_sharp_for_a_million_cycles(interval):
     np.testing.assert_array_equal(pair.ppf(pair.cdf(t) - jumps / 2), t)
 
 
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_the_late_density_adds_up_to_the_cdf(strategy):
+    pair = inspected(WEAR, ol.Gamma(2, 0.5), 5, ol.Exponential(0.3), strategy)
+    nodes, weights = np.polynomial.legendre.leggauss(30)
+    for start in (5 * 700 + 0.5, 5 * 40_000 + 0.5):
+        t = start + 2 * (1 + nodes)
+        rise = pair.cdf(start + 4) - pair.cdf(start)
+        assert 2 * (pair.hazard(t) * pair.sf(t)) @ weights == close(rise, 1e-6)
+
+
 def transform_by_quadrature(pair, s):
     edges = np.concatenate([[0], pair._breaks(0, 45 / s), np.linspace(0, 45 / s, 30)[1:]])
     edges = np.unique(edges)

@@ -6,7 +6,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, M_PI, cos, exp, fabs, floor, isnan, nextafter, sin
 from libc.stddef cimport ptrdiff_t
 
-from outlast._kernels.legendre cimport series, series_slope
+from outlast._kernels.legendre cimport TERMS, series, series_slope
 from outlast._kernels.runtime cimport spend
 from outlast._kernels.vector cimport last_below
 
@@ -25,9 +25,9 @@ cdef inline ptrdiff_t panel_at(const double[::1] starts, double x) noexcept nogi
 cdef class Ripple:
     """What the cdf adds to its trend, from period `first` on. docs/methods.md gives the form.
 
-    `shape` holds the series of that period on cells with the edges `edges`. `modes` has a row for
-    each low harmonic: its amplitude and its rate, real and imaginary. `grids` holds, by place in
-    the period, the Taylor terms of all higher harmonics.
+    `shape` holds the series of that period on cells with the edges `edges`, each followed by the
+    error of its slope. `modes` has a row for each low harmonic: its amplitude and its rate, real
+    and imaginary. `grids` holds, by place in the period, the Taylor terms of all higher harmonics.
     """
 
     cdef const double[::1] edges
@@ -52,7 +52,7 @@ cdef class Ripple:
         found.slope += stay * series_slope(&self.shape[cell, 0], y) / width
         found.value = tilt * found.value + stay * series(&self.shape[cell, 0], y)
         found.error *= tilt
-        found.slope_error *= tilt
+        found.slope_error = tilt * found.slope_error + stay * self.shape[cell, TERMS]
 
         cdef double size, angle, real, imaginary, time, turn
         cdef const double *mode

@@ -57,8 +57,8 @@ class Chain:
     def _leads_to(self) -> Flags:
         """Whether an outcome can come, sooner or later, from a state."""
         steps = self.mesh.earliest < math.inf
-        later: Flags = steps[:, 1:] @ (steps[1:] | steps[1:, 1:] @ steps[1:])
-        return steps | later
+        leads: Flags = steps | steps[:, 1:] @ (steps[1:] | steps[1:, 1:] @ steps[1:])
+        return leads
 
     @cached_property
     def is_safe(self) -> Flags:

@@ -34,6 +34,10 @@ class Leaves(NamedTuple):
     def ends(self) -> Floats:
         return self.terms @ basis(np.array([0.0, 1.0])).T
 
+    @property
+    def slope_errors(self) -> Floats:
+        return 100 * self.errors / self.widths[:, None]
+
     def values(self, places: Floats) -> Floats:
         """By place and side."""
         cells = np.searchsorted(self.starts, places, side="right") - 1
@@ -59,7 +63,7 @@ class Leaves(NamedTuple):
         terms[is_straight, 1] = np.diff(ends[is_straight])[:, 0] / (2 * np.sqrt(3))
 
         hidden = 4 * np.maximum.accumulate(self.slacks)[:, None] * ends.max(axis=2)
-        slope_errors = 30 * errors / self.widths[:, None] + 2 * np.pi * hidden / cycle
+        slope_errors = self._replace(errors=errors).slope_errors + 2 * np.pi * hidden / cycle
         errors += hidden + 1e-7 * floor
         return Panels(
             np.ascontiguousarray(self.starts),

@@ -1,24 +1,26 @@
 """The distribution of the time to failure, given that the pair fails: marched, then evaluated."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import NO_POINTS, Floats, between
+from outlast._arrays import Floats, between
 from outlast._kernels.cells import Cells
-from outlast._kernels.legendre import basis, gauss
 from outlast._kernels.march import March
 from outlast._kernels.panels import Panels, Ripple
 from outlast._repair.chain import Chain
+from outlast._repair.continuation import Continuation
 from outlast._repair.cycle import FAILURE
 from outlast._repair.leaves import Leaves
-from outlast._repair.ripple import FILTER_REACH, Rhythm, trend
+from outlast._repair.ripple import Rhythm
 from outlast._repair.scaled import Clock, ScaledCycle
 
 _FIRST_RIPPLE_LEVEL = 7
 _CHEAP_LEAVES, _CHEAP_LEVEL = 2500, 9  # marching is the more precise, so it goes on this far
 _FIRST_GRID, _FINEST_GRID = 1 << 12, 1 << 15
+_DENSITY_GRIDS = 1 << 14, 1 << 16
 _MANY_LEAVES = 14_000
 _RIPPLE_TOLERANCE = 1e-8
 _LOST = -800.0  # stands for the log of a chance that is too small to have been computed
@@ -32,15 +34,6 @@ class Reading(NamedTuple):
     error: Floats
     log_density: Floats
     density_error: Floats
-
-
-class _Rippled(NamedTuple):
-    leaves: Leaves
-    ripple: Ripple
-    first: float
-    phases: Floats
-    error: float
-    error_at_kinks: float
 
 
 class Solution:
@@ -62,12 +55,10 @@ class Solution:
         share = 1e-9 * self.floor / max(cycle.densities[0, :, FAILURE, 0].max(), 1e-9 * self.floor)
         march = March(cells, max(math.frexp(cycle.edges[1] * share + 1e-305)[1] - 2, -1015))
         rhythm = Rhythm.of(cycle)
-        rippled = self._march_until_rippled(march, rhythm) if rhythm else None
-        if rippled is None:
+        later, ripple = self._march_until_rippled(march, rhythm) if rhythm else (None, None)
+        if later is None:
             march.advance(self._last_level)
-        leaves = rippled.leaves if rippled else Leaves.of(march)
-        self._first_rippled = rippled.first if rippled else math.inf
-        self._phases = rippled.phases if rippled else NO_POINTS
+        self._continuation, leaves = later, later.leaves if later else Leaves.of(march)
 
         # Past the floor the survival goes on as an exponential, and is marked as unknown.
         survivals = leaves.ends[:, 1]
@@ -75,7 +66,7 @@ class Solution:
         if last + 1 < leaves.starts.size and survivals[last + 1, 0] >= self.floor:
             last += 1
         self._leaves = leaves.where(slice(last + 1))
-        self._panels = self._panels_of(self._leaves, rippled.ripple if rippled else None)
+        self._panels = self._panels_with(ripple)
         self._end = self._time(leaves.starts[last] + leaves.widths[last])
         t = self._end - np.array([0.1 * (self._end - self._time(0)), 0])
         earlier, latest = np.log(self._panels.read(np.nextafter(t, 0))[1] + 1e-320)
@@ -83,6 +74,12 @@ class Solution:
 
     def read(self, t: Floats, wants_density: bool) -> Reading:
         cdf, sf, error, density, density_error = self._panels.read(t, wants_density)
+        if wants_density and self._continuation:
+            is_rippled = t >= self._time(self._continuation.first)
+            if is_rippled.any():
+                coarse, fine = (p.read(t[is_rippled], True) for p in self._panels_for_density)
+                density[is_rippled] = fine[3]
+                density_error[is_rippled] = fine[4] + 0.3 * np.abs(fine[3] - coarse[3])
         smaller = np.minimum(cdf, sf)
         log_smaller, log_larger = np.maximum(np.log(smaller), _LOST), np.log1p(-smaller)
         error = np.minimum(error / smaller, 1e3) + self._error
@@ -114,18 +111,27 @@ class Solution:
     def breaks(self, low: float, high: float) -> Floats:
         places = [self._leaves.starts]
         first, last = ((t - self._clock.offset) / self._clock.unit for t in (low, high))
-        if self._first_rippled < last < math.inf:
-            periods = np.arange(max(math.floor(first), self._first_rippled), math.ceil(last) + 1)
-            places.append(np.add.outer(periods, self._phases).ravel())
+        if (later := self._continuation) and later.first < last < math.inf:
+            periods = np.arange(max(math.floor(first), later.first), math.ceil(last) + 1)
+            places.append(np.add.outer(periods, later.phases).ravel())
         return between(self._clock.offset + self._clock.unit * np.concatenate(places), low, high)
 
     def _time(self, place: float) -> float:
         return min(self._clock.offset + self._clock.unit * float(place), 1.7e308)
 
-    def _panels_of(self, leaves: Leaves, ripple: Ripple | None) -> Panels:
-        return leaves.panels(self._clock, self.floor, self._cycle_length, ripple)
+    def _panels_with(self, ripple: Ripple | None) -> Panels:
+        return self._leaves.panels(self._clock, self.floor, self._cycle_length, ripple)
 
-    def _march_until_rippled(self, march: March, rhythm: Rhythm) -> _Rippled | None:
+    @cached_property
+    def _panels_for_density(self) -> list[Panels]:
+        """A slope needs a finer grid than a value, and a second one to show its error."""
+        later = self._continuation
+        ripples = [later.ripple(grid, self.floor)[0] for grid in _DENSITY_GRIDS] if later else []
+        return [self._panels_with(ripple) for ripple in ripples]
+
+    def _march_until_rippled(
+        self, march: March, rhythm: Rhythm
+    ) -> tuple[Continuation, Ripple] | tuple[None, None]:
         """Double the horizon until trend and ripple predict its last quarter."""
         grid = _FIRST_GRID
         for level in range(max(_FIRST_RIPPLE_LEVEL, march.level + 1), 24):
@@ -138,61 +144,15 @@ class Solution:
             marched = Leaves.of(march)
             if marched.slacks[-1] > _RIPPLE_TOLERANCE:
                 break
-            if marched.widths[-1] > 4:
+            if marched.widths[marched.starts + marched.widths > 0.75 * 2**level].max() > 4:
                 continue
-            mark = march.mark()
-            found = self._rippled(march, marched, rhythm, grid)
-            is_enough = march.leaf_count > _MANY_LEAVES and found.error <= 3 * _RIPPLE_TOLERANCE
-            if found.error_at_kinks <= _RIPPLE_TOLERANCE or is_enough:
-                return found
-            if march.leaf_count > 2 * _MANY_LEAVES and found.error < 1e-4:
-                return found
+            mark, work = march.mark(), march.leaf_count / _MANY_LEAVES
+            continuation = Continuation(march, marched, rhythm, self._last_level)
+            ripple, misses = continuation.ripple(grid, self.floor)
+            # The longer the march, the more of the error is left to a warning.
+            bearable = 0 if work < 1 else 3 * _RIPPLE_TOLERANCE if work < 2 else 1e-4
+            if misses.total <= _RIPPLE_TOLERANCE or misses.unreported < bearable:
+                return continuation, ripple
             march.restore(mark)
             grid = min(2 * grid, _FINEST_GRID)
-        return None
-
-    def _rippled(self, march: March, marched: Leaves, rhythm: Rhythm, count: int) -> _Rippled:
-        level = march.level
-        horizon, first = 2**level, 3 * 2 ** (level - 2)
-        nodes, weights = gauss(16)
-        to_terms = basis(nodes) * weights[:, None]
-        cells = march.unit_cells(horizon // 2 - FILTER_REACH, first + FILTER_REACH)
-        places = FILTER_REACH + np.add.outer(np.arange(4), nodes).ravel() * (horizon / 16)
-        smooth = trend(cells.reshape(-1, 6, 16), places).reshape(4, 16, 6)
-        march.redo(level, np.ascontiguousarray((smooth.swapaxes(1, 2) @ to_terms).reshape(4, -1)))
-        march.advance(self._last_level)
-        later = Leaves.of(march)
-        later = later.where(later.starts >= first)
-        earlier = marched.where(marched.starts < first)
-        leaves = Leaves(*(np.concatenate(pair) for pair in zip(earlier, later, strict=True)))
-
-        side = int(later.terms[0, 0, 0] > 0.5)
-        inner = marched.starts[(marched.starts > first) & (marched.starts < first + 1)]
-        edges = np.concatenate([[0], inner - first, [1]])
-
-        def shape_at(phases: Floats) -> Floats:
-            rest = marched.values(first + phases) - later.values(first + phases)
-            return (1 - 2 * side) * rest[:, side]
-
-        phases = edges[:-1, None] + np.diff(edges)[:, None] * nodes
-        phases = np.minimum(phases, np.nextafter(first + edges[1:, None], 0) - first)
-        shape = shape_at(phases.ravel()).reshape(-1, 16) @ to_terms
-        modes, grids, decay = rhythm.harmonics(shape_at((np.arange(count) + 0.5) / count))
-
-        def ripple(error: float) -> Ripple:
-            return Ripple(first, rhythm.log_stay, edges, shape, modes, grids, error)
-
-        # The miss at the horizon, and how much it can grow before the ripple has died.
-        last = marched.where(marched.starts + marched.widths > horizon - 1)
-        places = np.append(last.starts, last.starts + last.widths * 0.618)
-        places = np.append(places[places >= horizon - 1], horizon - 1 + nodes)
-        clock = self._clock._replace(offset=0.0, unit=1.0)
-        predicted = later.panels(clock, self.floor, 1.0, ripple(0)).read(places)
-        exact = marched.values(places)[:, side]
-        misses = np.abs(predicted[side] - exact)
-        elapsed = (horizon - first) * 2.0 ** np.arange(0, 45, 0.5)
-        sizes = later.values(first + elapsed).min(axis=1)
-        growths = elapsed / elapsed[0] * np.exp(-decay * (elapsed - elapsed[0])) / sizes
-        growth = growths[sizes > self.floor].max(initial=1 / exact.min())
-        error = float(np.maximum(misses - predicted[2], 0).max() * growth)
-        return _Rippled(leaves, ripple(error), first, edges[:-1], error, misses.max() * growth)
+        return None, None
