@@ -3,6 +3,7 @@
 from outlast._bundles.asymptotics import BundleAsymptotics
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
+from outlast._data.life_data import LifeData
 from outlast._distributions.adapters import as_distribution
 from outlast._distributions.base import Distribution
 from outlast._distributions.fixed import Fixed
@@ -40,6 +41,7 @@ __all__ = [
     "HotStandby",
     "InspectionPlan",
     "Kit",
+    "LifeData",
     "LimitError",
     "Lognormal",
     "Mixture",

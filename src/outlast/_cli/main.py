@@ -39,7 +39,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(argv: Sequence[str] | None) -> None:
+def _run(argv: Sequence[str] | None) -> int:
     options = _parser().parse_args(argv)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
@@ -50,12 +50,14 @@ def _run(argv: Sequence[str] | None) -> None:
         print(f"outlast: warning: {message}", file=sys.stderr)
     text = report.as_json(messages) if options.json else report.as_text()
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    if text:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    return report.status
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
-        _run(argv)
+        return _run(argv)
     except BrokenPipeError:
         # The reader has left; keep the interpreter's last flush from complaining too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -65,4 +67,3 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    return 0

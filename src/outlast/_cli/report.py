@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 class Report(NamedTuple):
     data: dict[str, Any]
     paragraphs: list[str]
+    status: int = 0  # the exit code
 
     def as_text(self) -> str:
         return "\n\n".join(self.paragraphs)

@@ -1,0 +1,120 @@
+"""Observed lives: failures, survivors, inspection intervals, and ages at entry."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outlast import _arguments as check
+from outlast._arrays import Flags, Floats
+from outlast._value import Value
+
+_MOST_COUNT = 2.0**53
+
+
+class LifeData(Value):
+    """Lives as they were observed, a row for each unit or for each group of like units.
+
+    Args:
+        times: The total age at failure, or when last seen running.
+        failed: True or 1 for a failure, False or 0 for a unit that is still running. All failed if
+            not given.
+        counts: The units in each row; 1 if not given.
+        entry: The age at which observation began; 0 if not given.
+        upper: If finite, the unit failed in (time, upper], so a time of 0 is left censoring. If
+            infinite, it is still running. If equal to the time, or NaN where `failed` is given,
+            the row has no interval.
+
+    The attributes are read-only arrays of one length. There `upper` equals `times` for an exact
+    failure, and is infinite for a survivor.
+    """
+
+    __module__ = "outlast"
+    times: Floats
+    failed: Flags
+    counts: Floats
+    entry: Floats
+    upper: Floats
+
+    def __init__(
+        self,
+        times: ArrayLike,
+        *,
+        failed: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+    ) -> None:
+        t = check.real_array("times", times).copy()
+        if t.ndim != 1 or not t.size:
+            raise ValueError(check.refusal("times", "a list of one or more numbers", times))
+        _require("times", t, (t >= 0) & (t < math.inf), "a finite number, 0 or more")
+        sizes, ages = _column("counts", counts, t, 1), _column("entry", entry, t, 0)
+        is_count = (sizes >= 0) & (sizes <= _MOST_COUNT) & (sizes == np.floor(sizes))
+        _require("counts", sizes, is_count, "a whole number, 0 or more")
+        _require(
+            "entry", ages, (ages >= 0) & (ages <= t), "from 0 to the time, which is a total age"
+        )
+
+        ends = _column("upper", upper, t, math.nan)
+        if failed is None and upper is not None:
+            _require("upper", ends, ~np.isnan(ends), "a time, or inf for a unit still running")
+            has_failed = ends < math.inf
+        else:
+            flags = _column("failed", failed, t, 1)
+            _require("failed", flags, (flags == 0) | (flags == 1), "True or 1, or False or 0")
+            has_failed = flags == 1
+        _require("upper", ends, ~(ends < t), "no less than the time")
+        is_interval = (ends > t) & (ends < math.inf)
+        _require("upper", ends, has_failed | ~is_interval, "inf for a unit that has not failed")
+        _require("upper", ends, ~has_failed | (ends != math.inf), "finite for a unit that failed")
+        ends = np.where(has_failed, np.where(is_interval, ends, t), math.inf)
+
+        columns = {"times": t, "failed": has_failed, "counts": sizes, "entry": ages, "upper": ends}
+        for column in columns.values():
+            column.flags.writeable = False
+        self._set(**columns)
+
+    @property
+    def failures(self) -> int:
+        """The units that failed, at a known time or in an interval."""
+        return int(self.counts[self.failed].sum())
+
+    @property
+    def survivors(self) -> int:
+        """The units that were still running."""
+        return int(self.counts[~self.failed].sum())
+
+    def __repr__(self) -> str:
+        return f"<LifeData: {self.failures:,} failures, {self.survivors:,} survivors>"
+
+    def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        return partial(LifeData, counts=self.counts, entry=self.entry, upper=self.upper), (
+            self.times,
+        )
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            name: getattr(self, name).tobytes() for name in ("times", "counts", "entry", "upper")
+        }
+
+
+def _column(name: str, values: ArrayLike | None, times: Floats, default: float) -> Floats:
+    if values is None:
+        return np.full(times.size, float(default))
+    is_flags = name == "failed" and np.asarray(values).dtype.kind == "b"
+    column = np.array(values, float) if is_flags else check.real_array(name, values)
+    if column.ndim and column.shape != times.shape:
+        raise ValueError(
+            f"{name} must have one value for each of the {times.size:,} times, got {column.size:,}"
+        )
+    return np.broadcast_to(column, times.shape) + 0.0
+
+
+def _require(name: str, values: Floats, holds: Flags, allowed: str) -> None:
+    if not holds.all():
+        place = int(holds.argmin())
+        raise ValueError(check.refusal(f"{name}[{place}]", allowed, values[place]))
