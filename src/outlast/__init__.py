@@ -15,6 +15,7 @@ from outlast._distributions.table import Table
 from outlast._distributions.weakest import Series, WeakestLink
 from outlast._distributions.weibull import Exponential, Weibull
 from outlast._errors import AccuracyWarning, LimitError
+from outlast._fitting.fit import Fit, fit
 from outlast._repair.inspection import InspectionPlan, best_inspection
 from outlast._repair.pair import PairAsymptotics, RepairablePair
 from outlast._standby.approximations import standby_cdf_from_moments
@@ -36,6 +37,7 @@ __all__ = [
     "Distribution",
     "Exponential",
     "FailureCount",
+    "Fit",
     "Fixed",
     "Gamma",
     "HotStandby",
@@ -55,6 +57,7 @@ __all__ = [
     "Weibull",
     "as_distribution",
     "best_inspection",
+    "fit",
     "kit_frontier",
     "optimize_kit",
     "partitions",

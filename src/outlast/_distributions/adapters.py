@@ -15,6 +15,12 @@ from outlast._distributions.weibull import Exponential, Weibull
 DistributionLike: TypeAlias = Distribution | object
 
 
+class HoldsDistribution:
+    """A result that stands for its `distribution` wherever one is accepted."""
+
+    distribution: Distribution
+
+
 def as_distribution(obj: DistributionLike) -> Distribution:
     """The `Distribution` for a frozen, continuous SciPy distribution; one of ours as it is.
 
@@ -27,6 +33,8 @@ def as_distribution(obj: DistributionLike) -> Distribution:
 def as_named_distribution(name: str, obj: Any) -> Distribution:
     if isinstance(obj, Distribution):
         return obj
+    if isinstance(obj, HoldsDistribution):
+        return obj.distribution
     # Whoever holds a SciPy distribution has imported this; for the rest it is slow to load.
     stats = sys.modules.get("scipy.stats")
     if stats is not None:

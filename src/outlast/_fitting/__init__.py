@@ -1,0 +1,1 @@
+"""Maximum-likelihood fits of the four families to life data."""

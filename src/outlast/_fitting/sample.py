@@ -1,0 +1,110 @@
+"""Life data as the likelihood takes it: log times, sorted by kind, with ties merged."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from outlast._arrays import Flags, Floats
+from outlast._data.life_data import LifeData
+
+_MOST_ROWS = 6000  # of one kind; more are first fitted through the means of bins
+_BINS, _WIDTH_BINS = 1500, 40
+_LOG_OF_ZERO = -100.0  # for a failure at time 0, which only a constant hazard allows
+
+
+class Rows(NamedTuple):
+    logs: Floats
+    widths: Floats  # of an interval, in log time; else 0
+    counts: Floats
+
+    def merged(self) -> Self:
+        order = np.lexsort((self.widths, self.logs)) if self.widths.any() else np.argsort(self.logs)
+        logs, widths = self.logs[order], self.widths[order]
+        starts = np.flatnonzero(
+            np.diff(logs, prepend=-math.inf) + np.abs(np.diff(widths, prepend=0))
+        )
+        counts = np.add.reduceat(self.counts[order], starts) if starts.size else self.counts
+        return type(self)(logs[starts], widths[starts], counts)
+
+    def binned(self) -> Self:
+        if self.logs.size <= _MOST_ROWS:
+            return self
+        if self.widths.any():
+            keys = _bins(self.logs, _BINS // 10) * _BINS + _bins(np.log(self.widths), _WIDTH_BINS)
+        else:
+            keys = _bins(self.logs, _BINS)
+        keys = np.unique(keys, return_inverse=True)[1]
+        counts = np.bincount(keys, self.counts).astype(float)
+        logs, widths = (np.bincount(keys, x * self.counts) / counts for x in self[:2])
+        return type(self)(logs, widths, counts)
+
+
+class Sample(NamedTuple):
+    """Logs are of the time over `reference`."""
+
+    exact: Rows
+    running: Rows
+    early: Rows  # failed by then
+    between: Rows
+    entered: Rows
+    reference: float
+    log_jacobian: float  # from densities in log time to those in time
+    center: float
+    spread: float
+
+    @classmethod
+    def of(cls, data: LifeData) -> Self:
+        # A survivor that was never watched says nothing.
+        used = (data.counts > 0) & (data.failed | (data.times > data.entry))
+        times, upper, entry = data.times[used], data.upper[used], data.entry[used]
+        counts, failed = data.counts[used], data.failed[used]
+        positive = upper[failed & (upper > 0)]
+        reference = float(np.median(positive) if positive.size else times.max()) or 1.0
+        lows, highs = _log_ratio(times, reference), _log_ratio(upper, reference)
+        lows[upper == 0] = highs[upper == 0] = _LOG_OF_ZERO
+
+        points = np.where(lows > -math.inf, 0.5 * (lows + highs), highs)[failed & (upper > 0)]
+        width = float(points.std()) if points.size else 0.0
+        widths = _log_ratio(upper, times)
+        # The difference of two tails would cancel, and the density in the middle is as good.
+        is_narrow = failed & (times < upper) & (widths < 1e-5 * (width or 1e-5))
+        is_exact = (times == upper) | is_narrow
+        middles = np.where(is_narrow, lows + 0.5 * widths, lows)
+        jacobians = np.where(is_narrow, np.log(widths), -(lows + math.log(reference)))
+
+        def rows(chosen: Flags, logs: Floats, has_widths: bool = False) -> Rows:
+            spans = widths[chosen] if has_widths else np.zeros(np.count_nonzero(chosen))
+            return Rows(logs[chosen], spans, counts[chosen]).merged()
+
+        return cls(
+            rows(is_exact, middles),
+            rows(~failed, lows),
+            rows(failed & ~is_exact & (times == 0), highs),
+            rows(failed & ~is_exact & (times > 0), lows, has_widths=True),
+            rows(entry > 0, _log_ratio(entry, reference)),
+            reference,
+            float(np.sum(counts[is_exact] * jacobians[is_exact])),
+            max(float(lows.max()), 0.0),
+            math.log(width) if width > 1e-14 else 0.0,
+        )
+
+    @property
+    def is_large(self) -> bool:
+        return any(rows.logs.size > _MOST_ROWS for rows in self[:5])
+
+    def binned(self) -> Self:
+        return self._replace(**{name: getattr(self, name).binned() for name in self._fields[:5]})
+
+
+def _log_ratio(times: Floats, reference: Floats | float) -> Floats:
+    """Keeps the digits of times that are close together, at any scale."""
+    excess = (times - reference) / reference
+    return np.where(np.abs(excess) < 0.5, np.log1p(excess), np.log(times) - np.log(reference))
+
+
+def _bins(values: Floats, count: int) -> np.typing.NDArray[np.intp]:
+    """Narrow both in the values and in their number."""
+    ordered = np.sort(values)
+    even = np.linspace(ordered[0], ordered[-1], count)
+    return np.searchsorted(np.union1d(even, ordered[:: values.size // count]), values)
