@@ -34,6 +34,8 @@ from outlast._parallel import RandomState, chunk_generators, over_chunks, thread
 from outlast._value import Value
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from outlast._distributions.table import Table
 
 MOST_ORDER = 1000
@@ -171,6 +173,15 @@ class Distribution(Value):
         from outlast._distributions.table import Table  # a subclass, so it cannot load first
 
         return Table(self)
+
+    def plot(self, kind: str = "sf", ax: "Axes | None" = None) -> "Axes":
+        """Draw "sf", "cdf", "pdf", "hazard", "logsf" or "logcdf", and return the axes.
+
+        The last two are drawn on a log axis. Needs the `plot` extra.
+        """
+        from outlast._distributions.plot import draw  # Matplotlib is optional
+
+        return draw(self, kind, ax)
 
     # What a subclass provides. NumPy's float warnings are off while these run.
 
