@@ -59,8 +59,11 @@ class Likelihood(NamedTuple):
         for rows, sign in (running, 1), (entered, -1):
             if rows.logs.size:
                 w = rows.logs - location
-                hazards = np.exp(law._log_hazard_at(w) + w)
-                terms.append((sign * rows.counts, law._tails_at(w).log_sf, -hazards))
+                log_sf = law._tails_at(w).log_sf
+                log_hazards = form.density(w, shape)[0] - log_sf
+                if (is_deep := log_sf < -100).any():  # where that difference cancels
+                    log_hazards[is_deep] = law._log_hazard_at(w[is_deep]) + w[is_deep]
+                terms.append((sign * rows.counts, log_sf, -np.exp(log_hazards)))
         if early.logs.size:
             w = early.logs - location
             logs = law._tails_at(w).log_cdf

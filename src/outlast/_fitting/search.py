@@ -29,7 +29,7 @@ def _crossing(
     def tame(x: float) -> float:
         return math.asinh(min(max(falling(x), -1e300), 1e300))
 
-    near, tolerance = min(max(start, low), high), 1e-12 * step
+    near, tolerance = min(max(start, low), high), 1e-10 * step
     step = math.copysign(step, tame(near))
     while tame(near):
         far = min(max(near + step, low), high)
@@ -49,11 +49,14 @@ class Summit:
         full = Likelihood(form, sample)
         self._likelihood = Likelihood(form, sample.binned())
         self._guess = sample.center
+        # Estimates settle as the root of the failures, and first steps shrink with them.
+        failures = sum(float(rows.counts.sum()) for rows in (sample.exact, *sample[2:4]))
+        self._step = max(min(0.25, 2 / math.sqrt(failures)), 1e-3)
         self.spread = sample.spread if shape is None else form.spread(shape)
-        self._climb()
+        self._climb(0.5)
         if sample.is_large:
             self._likelihood = self._likelihood.tilted_to(full, self.location, self.spread)
-            self._climb()
+            self._climb(self._step)
         self.log_likelihood = full.at(self.location, self.spread)[0]
         self.aic = 2 * (1 + (shape is None)) - 2 * self.log_likelihood
         try:
@@ -89,14 +92,14 @@ class Summit:
         scale = self.form.scale(self.form.log_scale(location, spread), self._reference)
         return self.form.law(self._known_shape or self.form.shape(spread), scale)
 
-    def _climb(self) -> None:
+    def _climb(self, step: float) -> None:
         form = self.form
         if self._known_shape is None:
 
             def slope(spread: float) -> float:
                 return self._likelihood.slope_by_spread(self._best_location(spread), spread)
 
-            self.spread = _crossing(slope, self.spread, 0.5, *form.spreads)
+            self.spread = _crossing(slope, self.spread, step, *form.spreads)
         self.location = self._best_location(self.spread)
         self._top = self._likelihood.at(self.location, self.spread)[0]
         margin = 1e-8 + 1e-13 * abs(self._top)
@@ -116,7 +119,7 @@ class Summit:
         found = _crossing(
             lambda x: self._likelihood.at(x, spread)[1],
             self._guess,
-            0.25 * math.exp(spread),
+            self._step * math.exp(spread),
             -_FARTHEST,
             _FARTHEST,
         )
@@ -136,8 +139,8 @@ class Summit:
 
         low, high = self.form.spreads
         return (
-            _crossing(lambda x: -room(x), self.spread, 0.2, low, self.spread),
-            _crossing(room, self.spread, 0.2, self.spread, high),
+            _crossing(lambda x: -room(x), self.spread, self._step, low, self.spread),
+            _crossing(room, self.spread, self._step, self.spread, high),
         )
 
     def _edge(self, spread: float, side: int) -> float:
@@ -147,7 +150,7 @@ class Summit:
         def room(distance: float) -> float:
             return self._likelihood.at(best + side * distance, spread)[0] - (self._top - _DROP)
 
-        distance = _crossing(room, 0, 0.5 * math.exp(spread), 0, _FARTHEST)
+        distance = _crossing(room, 0, 2 * self._step * math.exp(spread), 0, _FARTHEST)
         return best + side * (math.inf if distance == _FARTHEST else distance)
 
     def _extreme_log_scale(self, side: int) -> float:
@@ -156,11 +159,15 @@ class Summit:
         low, high = self._spread_range
 
         def inward(share: float) -> float:
-            spread = low + share * (high - low)
+            spread = low + float(share) * (high - low)
             return -min(side * self.form.log_scale(self._edge(spread, side), spread), _FARTHEST)
 
         least = inward(0)
         if low < high:
-            found = minimize_scalar(inward, bounds=(0, 1), options={"xatol": 1e-6})
-            least = min(least, found.fun, inward(1))
+            found = minimize_scalar(inward, bounds=(0, 1), options={"xatol": 1e-5})
+            least = min(least, float(found.fun), inward(1))
+            # A bound that still moves at the end of the search goes on without limit.
+            for spread, end, before in (low, 0, 0.01), (high, 1, 0.99):
+                if spread in self.form.spreads and inward(end) < inward(before) - 0.01:
+                    least = -math.inf
         return -side * (least if least > -_FARTHEST else -math.inf)
