@@ -1,12 +1,14 @@
 """Exact reliability of systems with spares and of fibre bundles."""
 
+from outlast import _libraries as _libraries  # lets as_distribution take their models
 from outlast._bundles.asymptotics import BundleAsymptotics
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._data.life_data import LifeData
+from outlast._data.life_file import read_life_data
 from outlast._distributions.adapters import as_distribution
 from outlast._distributions.base import Distribution
-from outlast._distributions.fixed import Fixed
+from outlast._distributions.fixed import Fixed, Never
 from outlast._distributions.gamma import Gamma
 from outlast._distributions.hot_standby import HotStandby
 from outlast._distributions.lognormal import Lognormal
@@ -47,6 +49,7 @@ __all__ = [
     "LimitError",
     "Lognormal",
     "Mixture",
+    "Never",
     "PairAsymptotics",
     "Part",
     "RenewalProcess",
@@ -61,6 +64,7 @@ __all__ = [
     "kit_frontier",
     "optimize_kit",
     "partitions",
+    "read_life_data",
     "spares_needed",
     "standby_cdf_from_moments",
 ]

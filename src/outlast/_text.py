@@ -11,7 +11,7 @@ from typing import Any
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._distributions.base import Distribution
-from outlast._distributions.fixed import Fixed
+from outlast._distributions.fixed import Fixed, Never
 from outlast._distributions.gamma import Gamma
 from outlast._distributions.hot_standby import HotStandby
 from outlast._distributions.lognormal import Lognormal
@@ -31,6 +31,7 @@ _MAKERS: dict[str, Callable[..., Distribution]] = {
         Gamma,
         Lognormal,
         Fixed,
+        Never,
         Mixture,
         ColdStandby,
         HotStandby,

@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 
 import outlast as ol
+from outlast._data.layout import Format
 from outlast._data.numerals import read_numeral
 from outlast._data.parts import read_parts
-from outlast._data.table import Format
 
 PARTS = [
     ol.Part("Kühler", ol.Weibull(2.2, 12000), operating=4, cost=1850.5),

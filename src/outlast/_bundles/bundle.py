@@ -37,6 +37,7 @@ class Bundle(Tabulated):
     """
 
     __module__ = "outlast"
+    _quantity = "load per fibre"
     strength: Distribution
     fibers: int
     # Each point of a table is a walk, so the middle of the law gets a short table of its own.

@@ -23,6 +23,7 @@ class BundleChain(LeastOfLike):
     """
 
     __module__ = "outlast"
+    _quantity = "load per fibre"
     strength: Distribution
     fibers: int
     links: int

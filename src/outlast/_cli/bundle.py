@@ -5,6 +5,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ from outlast._bundles import approximations
 from outlast._bundles.asymptotics import asymptotics_of
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
-from outlast._cli.fleet_options import number
+from outlast._cli import data_options, pictures, plot_file
+from outlast._cli.option_types import number
 from outlast._cli.report import Report, chances, columns, figure
 from outlast._distributions.base import Distribution
 from outlast._distributions.weakest import WeakestLink
@@ -47,9 +49,8 @@ class _Approximate(NamedTuple):
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    data_options.add_beside(parser).add_argument(
         "--strength",
-        required=True,
         metavar="DISTRIBUTION",
         help='the strength of one fibre, such as "Weibull(5, 1)"',
     )
@@ -81,10 +82,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="LENGTH",
         help="the fibre length in one bundle; needs --gauge-length",
     )
+    plot_file.add(parser, "the exact risk beside its approximations")
 
 
 def run(options: argparse.Namespace) -> Report:
-    measured = parse_distribution("--strength", options.strength)
+    fitted = data_options.fitted(options)
+    measured = fitted.law if fitted else parse_distribution("--strength", options.strength)
     strength = _at_length(measured, options.gauge_length, options.length)
     links = check.whole("links", options.links, 1)
     system: Bundle | BundleChain = (
@@ -133,7 +136,8 @@ def run(options: argparse.Namespace) -> Report:
         "asymptotics": asdict(asymptotics_of(strength)) if approximate.risks else None,
         "unavailable": approximate.unavailable,
     }
-    return Report(data, _paragraphs(data))
+    draw = partial(pictures.bundle_strength, system, exact.quantiles, approximate.quantiles)
+    return data_options.with_fit(Report(data, _paragraphs(data), draw), fitted)
 
 
 def _at_length(strength: Distribution, gauge_length: object, length: object) -> Distribution:

@@ -3,23 +3,17 @@
 import argparse
 from typing import Any
 
+from outlast._cli import data_options
+from outlast._cli.data_options import Fitted
+from outlast._cli.option_types import number
 from outlast._cli.report import figure
 from outlast._standby.cold_standby import ColdStandby
 from outlast._text import parse_distributions
 
 
-def number(text: str) -> int | float:
-    """Whether it is whole, finite or in range is for the library to say."""
-    try:
-        return int(text)
-    except ValueError:
-        return float(text)
-
-
 def add(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    data_options.add_beside(parser).add_argument(
         "--life",
-        required=True,
         nargs="+",
         action="extend",
         metavar="DISTRIBUTION",
@@ -48,8 +42,11 @@ def add(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def keywords(options: argparse.Namespace) -> dict[str, Any]:
-    lives = [life for text in options.life for life in parse_distributions("--life", text)]
+def keywords(options: argparse.Namespace, fitted: Fitted | None) -> dict[str, Any]:
+    if fitted:
+        lives = [fitted.law]
+    else:
+        lives = [life for text in options.life for life in parse_distributions("--life", text)]
     return {
         "life": lives[0] if len(lives) == 1 else lives,
         "operating": options.operating,

@@ -1,15 +1,15 @@
 """`outlast kit`"""
 
 import argparse
-import warnings
 from dataclasses import asdict
+from functools import partial
 from itertools import pairwise
 
-from outlast._cli.fleet_options import number
-from outlast._cli.report import Report, chances, columns, figure
-from outlast._data.numerals import DECIMAL_MARKS
+from outlast._cli import file_options, pictures, plot_file
+from outlast._cli.option_types import number
+from outlast._cli.report import Report, chances, columns, figure, printable
 from outlast._data.parts import read_parts
-from outlast._data.table import Format, Table
+from outlast._data.table import Table
 from outlast._standby.kit import Kit, Part, frontier_kits, optimize_kit
 
 SUMMARY = "The best kit of spares for several part types."
@@ -37,20 +37,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--frontier", action="store_true", help="also list the best kit at each lower cost"
     )
-    parser.add_argument("--sheet", metavar="NAME", help="the worksheet, if several hold a table")
-    parser.add_argument(
-        "--decimal", choices=DECIMAL_MARKS, help="the decimal mark, if the table leaves doubt"
-    )
-    parser.add_argument(
-        "--encoding", metavar="NAME", help="the code page of a text file, such as cp1251"
-    )
+    file_options.add(parser, headings=True)
+    plot_file.add(parser, "the frontier of risk against cost")
 
 
 def run(options: argparse.Namespace) -> Report:
-    stated = Format(options.sheet, options.decimal, options.encoding)
-    parts, table = read_parts(options.file, stated)
-    for note in table.notes:
-        warnings.warn(note, UserWarning, stacklevel=1)
+    parts, table = read_parts(options.file, file_options.stated(options))
+    file_options.warn_of_notes(table)
     kind = next(k for k in ("budget", "reliability", "risk") if getattr(options, k) is not None)
     goal = getattr(options, kind)
     kit = optimize_kit(parts, mission=options.mission, **{kind: goal})
@@ -75,30 +68,25 @@ def run(options: argparse.Namespace) -> Report:
         "mission": float(options.mission),
         "goal": {kind: goal},
         "parts": [part._arguments() | {"life": repr(part.life)} for part in parts],
-        "columns": table.columns,
-        "unused_columns": table.unused,
-        "sheet": table.sheet,
+        **file_options.data(table),
     }
+    if not options.frontier and options.plot is None:
+        return Report(data, paragraphs)
+    kits, is_complete = frontier_kits(parts, options.mission, kit.cost)
     if options.frontier:
-        kits, is_complete = frontier_kits(parts, options.mission, kit.cost)
         data |= {"frontier": list(map(vars, kits)), "frontier_is_complete": is_complete}
         paragraphs.append(_frontier(kits, is_complete))
-    return Report(data, paragraphs)
+    return Report(data, paragraphs, partial(pictures.kit_frontier, kits, kit))
 
 
 def _money(amount: float) -> str:
     return f"{amount:,.14g}"
 
 
-def _printable(text: str) -> str:
-    """Text from a file must not drive the terminal."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
-
-
 def _contents(parts: list[Part], kit: Kit) -> str:
     rows = (
         [
-            _printable(part.name),
+            printable(part.name),
             f"{spares:,}",
             _money(part.cost),
             _money(part.cost * spares),
@@ -111,19 +99,16 @@ def _contents(parts: list[Part], kit: Kit) -> str:
 
 
 def _source(table: Table, count: int) -> str:
-    rows = [[field, f"column {heading!r}"] for field, heading in table.columns.items()]
+    rows = file_options.rows(table)
     if "operating" not in table.columns:
         rows.append(["operating", "no column, so 1 of each"])
-    if table.unused:
-        rows.append(["not used", ", ".join(map(repr, table.unused))])
-    sheet = "" if table.sheet is None else f" (sheet {table.sheet!r})"
-    return f"Part types read: {count:,}{sheet}\n" + columns(rows)
+    return f"Part types read: {count:,}\n" + columns(rows)
 
 
 def _frontier(kits: list[Kit], is_complete: bool) -> str:
     changes = ["no spares"] + [
         ", ".join(
-            f"{count - before.spares[name]:+} {_printable(name)}"
+            f"{count - before.spares[name]:+} {printable(name)}"
             for name, count in kit.spares.items()
             if count != before.spares[name]
         )

@@ -8,10 +8,17 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from outlast import AccuracyWarning, __version__
-from outlast._cli import bundle, kit, pair, spares, standby
+from outlast._cli import bundle, fit, kit, pair, plot_file, spares, standby
 from outlast._cli.report import Report
 
-_COMMANDS = {"standby": standby, "spares": spares, "kit": kit, "pair": pair, "bundle": bundle}
+_COMMANDS = {
+    "standby": standby,
+    "spares": spares,
+    "kit": kit,
+    "pair": pair,
+    "bundle": bundle,
+    "fit": fit,
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -41,10 +48,15 @@ def _parser() -> argparse.ArgumentParser:
 
 def _run(argv: Sequence[str] | None) -> int:
     options = _parser().parse_args(argv)
+    picture = getattr(options, "plot", None)
+    if picture is not None:
+        plot_file.check_ready(picture)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
         warnings.simplefilter("always", UserWarning)
         report: Report = _COMMANDS[options.command].run(options)
+        if picture is not None and report.draw:
+            plot_file.save(picture, report.draw)
     messages = list(dict.fromkeys(str(warning.message) for warning in caught))
     for message in messages:
         print(f"outlast: warning: {message}", file=sys.stderr)
@@ -62,7 +74,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader has left; keep the interpreter's last flush from complaining too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
-    except (ValueError, TypeError, OSError, MemoryError) as error:
+    except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
         print(f"outlast: error: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

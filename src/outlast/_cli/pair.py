@@ -2,10 +2,12 @@
 
 import argparse
 import math
+from functools import partial
 from typing import Any
 
 from outlast import _arguments as check
-from outlast._cli.fleet_options import number
+from outlast._cli import data_options, pictures, plot_file
+from outlast._cli.option_types import number
 from outlast._cli.report import Report, chances, columns, figure
 from outlast._distributions.base import Distribution
 from outlast._distributions.fixed import Fixed
@@ -28,9 +30,8 @@ _TIMES = {
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    data_options.add_beside(parser).add_argument(
         "--life",
-        required=True,
         metavar="DISTRIBUTION",
         help='the life of a unit, such as "Weibull(2.5, 1000)"',
     )
@@ -46,10 +47,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--mission", type=number, metavar="TIME", help="the time at which to give the reliability"
     )
+    plot_file.add(
+        parser, "the mean life against the interval, or the reliability without maintenance"
+    )
 
 
 def run(options: argparse.Namespace) -> Report:
-    laws = {"life": parse_distribution("--life", options.life)}
+    fitted = data_options.fitted(options)
+    laws = {"life": fitted.law if fitted else parse_distribution("--life", options.life)}
     texts = {name: getattr(options, name) for name in _TIMES}
     laws |= {name: _time(f"--{name}", text) for name, text in texts.items() if text is not None}
     for name in ("inspection", "strategy"):
@@ -85,7 +90,13 @@ def run(options: argparse.Namespace) -> Report:
         paragraphs.append("Best fixed interval\n" + columns(table))
     data = {name: repr(laws[name]) if name in laws else None for name in ("life", *_TIMES)}
     results = {"no_maintenance": unmaintained, "strategies": given, "best": best}
-    return Report(data | {"mission": mission} | results, paragraphs)
+    if best:
+        draw = partial(pictures.mean_by_interval, laws, best, unmaintained["mean"])
+    else:
+        pair = RepairablePair(laws["life"], laws["repair"])
+        draw = partial(pictures.system_life, pair, [mission] if mission else [])
+    report = Report(data | {"mission": mission} | results, paragraphs, draw)
+    return data_options.with_fit(report, fitted)
 
 
 def _time(name: str, text: str) -> Distribution:

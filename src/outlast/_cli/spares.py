@@ -1,14 +1,19 @@
 """`outlast spares`"""
 
 import argparse
+import math
+import warnings
+from functools import partial
 from typing import Any
 
-from outlast._cli import fleet_options
-from outlast._cli.fleet_options import number
+from outlast._cli import data_options, fleet_options, pictures, plot_file
+from outlast._cli.option_types import number
 from outlast._cli.report import Report, chances, columns, figure
+from outlast._distributions.base import Distribution
+from outlast._errors import AccuracyWarning
 from outlast._standby.cold_standby import ColdStandby
 from outlast._standby.positions import MOST_SPARES
-from outlast._standby.sizing import Mission, checked_mission, target_level
+from outlast._standby.sizing import Mission, checked_mission, spares_needed, target_level
 
 SUMMARY = "How many spares a mission needs."
 EXAMPLE = '--life "Weibull(2.2, 12000)" --operating 4 --mission 8760 --reliability 0.999'
@@ -26,10 +31,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     target.add_argument(
         "--risk", type=number, metavar="P", help="the chance of not lasting, such as 1e-9"
     )
+    plot_file.add(parser, "risk against spares")
 
 
 def run(options: argparse.Namespace) -> Report:
-    fleet = fleet_options.keywords(options)
+    fitted = data_options.fitted(options)
+    fleet = fleet_options.keywords(options, fitted)
     target = target_level(options.reliability, options.risk)
     mission = checked_mission(**fleet, duration=options.mission, depth=abs(target) + 140)
     spares = mission.least_spares(target)
@@ -59,7 +66,38 @@ def run(options: argparse.Namespace) -> Report:
     ]
     data = fleet_options.data(system) | _outcome(mission, spares)
     data |= {"mission": float(options.mission), "target": {kind: goal}, "nearby": nearby}
-    return Report(data, paragraphs)
+    if fitted:
+        fitted.warn_if_far(options.mission + max(options.ages or [0]))
+        least, most = data["spares_range"] = _plausible_spares(fitted, fleet, options, spares)
+        span = (
+            f"{least:,} or more, with no upper bound" if most is None else f"{least:,} to {most:,}"
+        )
+        paragraphs.append(f"Range of spares that the fit's uncertainty allows (95%): {span}")
+    report = Report(data, paragraphs, partial(pictures.risk_by_spares, mission, spares, target))
+    return data_options.with_fit(report, fitted)
+
+
+def _plausible_spares(
+    fitted: data_options.Fitted, fleet: dict[str, Any], options: argparse.Namespace, best: int
+) -> tuple[int, int | None]:
+    """The extremes over the laws whose likelihood is within the 95% bound. None is no bound."""
+    goal = {"mission": options.mission, "reliability": options.reliability, "risk": options.risk}
+
+    def needed(life: Distribution | None, otherwise: float) -> float:
+        keywords: dict[str, Any] = fleet | goal | {"life": life}
+        try:
+            return otherwise if life is None else spares_needed(**keywords)
+        except ValueError:  # past the limit, or out of reach
+            return math.inf
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)  # far less than the fit's own doubt
+        least = min(best, *(needed(life, 0) for life in fitted.contest.plausible(1)))
+        most: float = best
+        for life in fitted.contest.plausible(-1):
+            if (most := max(most, needed(life, math.inf))) == math.inf:
+                return int(least), None
+    return int(least), int(most)
 
 
 def _outcome(mission: Mission, spares: int) -> dict[str, Any]:

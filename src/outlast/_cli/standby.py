@@ -1,10 +1,11 @@
 """`outlast standby`"""
 
 import argparse
+from functools import partial
 
 from outlast import _arguments as check
-from outlast._cli import fleet_options
-from outlast._cli.fleet_options import number
+from outlast._cli import data_options, fleet_options, pictures, plot_file
+from outlast._cli.option_types import number
 from outlast._cli.report import Report, chances, columns, figure
 from outlast._standby.cold_standby import ColdStandby
 
@@ -27,10 +28,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="TIME",
         help="times at which to give the reliability",
     )
+    plot_file.add(parser, "reliability and risk against time")
 
 
 def run(options: argparse.Namespace) -> Report:
-    system = ColdStandby(**fleet_options.keywords(options), spares=options.spares)
+    fitted = data_options.fitted(options)
+    system = ColdStandby(**fleet_options.keywords(options, fitted), spares=options.spares)
     times = [check.non_negative("--at", time) for time in options.at]
     at = [{"time": t, "reliability": system.sf(t), "risk": system.cdf(t)} for t in times]
     quantiles = [{"risk": risk, "time": system.ppf(risk)} for risk in _RISKS]
@@ -49,4 +52,7 @@ def run(options: argparse.Namespace) -> Report:
         rows = ([figure(row["time"]), *chances(row["reliability"], row["risk"])] for row in at)
         paragraphs.append(columns([["time", "reliability", "risk"], *rows]))
     data = fleet_options.data(system) | summary | {"quantiles": quantiles, "at": at}
-    return Report(data, paragraphs)
+    if fitted and times:
+        fitted.warn_if_far(max(times) + max(options.ages or [0]))
+    report = Report(data, paragraphs, partial(pictures.system_life, system, times))
+    return data_options.with_fit(report, fitted)

@@ -9,11 +9,32 @@ _CURRENCY = (
     r"(?:us|ca|au|nz|hk|[acrs])?\$|[¢-¥\u20a0-\u20c0]|kr\.?|zł|kč"
     r"|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|sek|nok|dkk|pln|czk|brl|zar"
 )
+MEASURES = (
+    r"h|hrs?|hours?|s|secs?|seconds?|mins?|minutes?|d|days?|weeks?|months?|y|yrs?|years?"
+    r"|cycles?|km|mi|miles?|[kmg]pa|k?n|[kp]si"
+)
 _PARTS = re.compile(
     rf"(?P<sign>[-+]?)(?P<before>{_CURRENCY})? ?(?P<digits>[-+]?[\d.,][\d.,' _]*?)"
-    rf"(?P<exponent>e[-+]?\d+)? ?(?P<after>{_CURRENCY}|h|hrs?|hours|pcs)?"
+    rf"(?P<exponent>e[-+]?\d+)? ?(?P<after>{_CURRENCY}|{MEASURES}|pcs)?"
 )
-_SAME_UNITS = {"hr": "h", "hrs": "h", "hours": "h", "usd": "$", "eur": "€", "gbp": "£"}
+_SAME_UNITS = {
+    spelling: spellings.split()[0]
+    for spellings in (
+        "h hr hrs hour hours",
+        "s sec secs second seconds",
+        "min mins minute minutes",
+        "days d day",
+        "weeks week",
+        "months month",
+        "years y yr yrs year",
+        "cycles cycle",
+        "miles mi mile",
+        "$ usd",
+        "€ eur",
+        "£ gbp",
+    )
+    for spelling in spellings.split()
+}
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -52,4 +73,6 @@ def read_numeral(text: str) -> Numeral:
         if pattern.fullmatch(digits) and not (exponent and set(digits) & set(".,") - {mark})
     }
     unit = parts["before"] or parts["after"] or ""
+    if unit == "s" and text.endswith("S"):
+        return Numeral({})  # more likely a suspension than seconds
     return Numeral(values, _SAME_UNITS.get(unit, unit))

@@ -1,97 +1,85 @@
-"""Turns a file into rows of cells: XLSX, or text in any common encoding and separator."""
+"""Turns a file into rows of cells: XLSX, or text with any common separator."""
 
-import codecs
 import csv
 import io
-import os
 import re
-import sys
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator
-from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+from outlast._data.source import FilePath, Text, opener
 
 Cell: TypeAlias = str | int | float  # only a workbook knows that a cell is a number
 
-_SEPARATORS = ",;\t| "
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+WIDE_GAP = "  "  # two or more spaces, between cells that may hold single ones
+SEPARATORS = (",", ";", "\t", "|", " ", WIDE_GAP)
 _INVISIBLE = re.compile(r"[\ufeff\u200b]|\x1b\[[\d;]*m")  # the last is a terminal colour
 _CALL = re.compile(r"\w+\s*\(")
+_GAPS = re.compile(r"\s{2,}|\t")
 
 
 class Row(NamedTuple):
     number: int
     cells: list[Cell]
+    raw: Sequence[Any] = ()  # the same cells as they were saved
 
 
 class Sheet(NamedTuple):
     """A worksheet, which has a name, or a text as split by one separator. No row is blank."""
 
-    rows: Iterator[Row]
+    rows: Callable[[], Iterator[Row]]
     name: str | None = None
     separator: str | None = None
 
 
-def read_sheets(
-    path: str | os.PathLike[str], encoding: str | None
-) -> tuple[list[Sheet], list[str]]:
-    """Every way to read the file (`-` is standard input), and notes on what was assumed."""
-    data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
-    if data.startswith(b"PK\x03\x04"):
-        return _worksheets(data), []
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+class Book(NamedTuple):
+    """Every way to read a file, and notes on what was assumed."""
+
+    sheets: list[Sheet]
+    notes: list[str]
+    needs_mark: bool = True  # whether a copy in UTF-8 should start with a byte-order mark
+
+
+def read_book(path: FilePath, encoding: str | None) -> Book:
+    reopen = opener(path)
+    with reopen() as stream:
+        start = stream.read(4)
+        if start == b"PK\x03\x04":
+            return Book(_worksheets(start + stream.read()), [])
+    if start == b"\xd0\xcf\x11\xe0":
         raise ValueError("this is an old or encrypted Excel file; save it as plain XLSX or CSV")
-    text, notes = _decoded(data, encoding)
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise ValueError("the file holds NUL bytes, so it is not text; save it as CSV or XLSX")
-    return [Sheet(_split(text, mark), separator=mark) for mark in _SEPARATORS], notes
-
-
-def _decoded(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    start = data[:400]
-    if not marked and start.count(0) > len(start) / 4:
-        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding or marked or "utf-8"), []
-    except LookupError:
-        raise ValueError(f"encoding must be a name such as cp1251, got {encoding!r}") from None
-    except UnicodeError:
-        if encoding or marked:
-            raise ValueError(f"the file is not valid {encoding or marked} text") from None
-    mended = data.decode("utf-8", "ignore")
-    if sum(not letter.isascii() for letter in mended) > len(data) - len(mended.encode()):
-        note = "the file has stray bytes that are not UTF-8; they are shown like \\xe9"
-        return data.decode("utf-8", "backslashreplace"), [note]
-    note = "the file is not UTF-8 and was read as cp1252; if names look wrong, give --encoding"
-    return data.decode("cp1252", "backslashreplace"), [note]
+    text = Text(reopen, encoding)
+    sheets = [Sheet(partial(_split, text, mark), separator=mark) for mark in SEPARATORS]
+    return Book(sheets, text.notes, text.needs_mark)
 
 
 def _tidy(text: str) -> str:
-    visible = _INVISIBLE.sub("", text)
-    return " ".join(unicodedata.normalize("NFC", visible).split())
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
 
 
-def _split(text: str, separator: str) -> Iterator[Row]:
-    lines: Iterable[str] = io.StringIO(text, newline="")
+def _split(text: Text, separator: str) -> Iterator[Row]:
+    lines: Iterable[str] = text.lines()
     if separator == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    elif separator == WIDE_GAP:
+        lines, separator = (_GAPS.sub("\t", line.strip()) + "\n" for line in lines), "\t"
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 1
     try:
-        for cells in reader:
-            if any(cell.count(separator) > 1 and len(cell.splitlines()) > 1 for cell in cells):
-                _refuse_swallowed_rows(number, cells, separator)
-            tidy: list[Cell] = [_tidy(cell) for cell in _rejoined(cells, separator)]
-            if any(tidy):
-                yield Row(number, tidy)
+        for raw in reader:
+            if reader.line_num > number:
+                _refuse_swallowed_rows(number, raw, separator)
+            whole = "".join(raw)
+            if "(" in whole or "[" in whole:
+                raw = list(_rejoined(raw, separator))
+            is_plain = whole.isascii() and whole.isprintable() and " " not in whole
+            cells: list[Any] = raw if is_plain else list(map(_tidy, raw))
+            if any(cells):
+                yield Row(number, cells, raw)
             number = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"row {number}: {error}; is a quotation mark left open?") from None
@@ -100,18 +88,20 @@ def _split(text: str, separator: str) -> Iterator[Row]:
 def _refuse_swallowed_rows(number: int, cells: list[str], separator: str) -> None:
     """A note may span lines, but lines as wide as the row itself are rows of their own."""
     later_lines = (line for cell in cells for line in cell.splitlines()[1:])
-    if separator != " " and any(line.count(separator) >= len(cells) - 1 for line in later_lines):
+    least = max(len(cells) - 1, 1)
+    if separator != " " and any(line.count(separator) >= least for line in later_lines):
         raise csv.Error(f"a quoted cell takes in the rows after row {number}")
 
 
 def _rejoined(cells: list[str], separator: str) -> Iterator[str]:
-    """Mends a call such as Weibull(2, 1) that was left unquoted and split at its commas."""
+    """Mends Weibull(2, 1) split at its commas, and a heading split from its (unit) at a space."""
     start = 0
     while start < len(cells):
         end = start + 1
-        if separator in ", " and "(" in cells[start] and _CALL.match(cells[start]):
+        has_unit = separator == " " and end < len(cells) and cells[end].startswith(("(", "["))
+        if has_unit or (separator in ", " and "(" in cells[start] and _CALL.match(cells[start])):
             depth = 0
-            for place in range(start, len(cells)):
+            for place in range(start + has_unit, len(cells)):
                 depth += cells[place].count("(") - cells[place].count(")")
                 if depth <= 0:
                     end = place + 1
@@ -130,20 +120,30 @@ def _worksheets(data: bytes) -> list[Sheet]:
     sheets = []
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            # About styles and extensions, which are not read.
+            warnings.filterwarnings("ignore", module="openpyxl")
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             for sheet in book.worksheets:
                 # Some programs state too small a size, and the rows past it would be lost.
                 sheet.reset_dimensions()
-                rows = [
-                    Row(number, list(map(_cell, values)))
-                    for number, values in enumerate(sheet.iter_rows(values_only=True), 1)
-                ]
-                filled = [row for row in rows if any(cell != "" for cell in row.cells)]
-                sheets.append(Sheet(iter(filled), name=sheet.title))
+                rows = []
+                for number, cells in enumerate(sheet.iter_rows(), 1):
+                    raw = list(map(_shown, cells))
+                    row = Row(number, list(map(_cell, raw)), raw)
+                    if any(cell != "" for cell in row.cells):
+                        rows.append(row)
+                sheets.append(Sheet(rows.__iter__, name=sheet.title))
     except Exception as error:  # a damaged archive fails in many ways
         raise ValueError(f"this is not a readable XLSX file ({error!r})") from None
     return sheets
+
+
+def _shown(cell: Any) -> object:
+    """A whole number that is shown with leading zeros is a code, so it keeps them."""
+    value = cell.value
+    if type(value) is int and value >= 0 and re.fullmatch("00+", cell.number_format or ""):
+        return str(value).zfill(len(cell.number_format))
+    return value
 
 
 def _cell(value: object) -> Cell:

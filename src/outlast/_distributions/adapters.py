@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from outlast import _arguments as check
@@ -14,6 +15,9 @@ from outlast._distributions.weibull import Exponential, Weibull
 # Other libraries' models share no base class, so `as_distribution` checks them at run time.
 DistributionLike: TypeAlias = Distribution | object
 
+# `outlast._libraries` fills this. Its converters build compositions, which import this module.
+CONVERTERS: list[Callable[[str, Any], Distribution | None]] = []
+
 
 class HoldsDistribution:
     """A result that stands for its `distribution` wherever one is accepted."""
@@ -22,7 +26,10 @@ class HoldsDistribution:
 
 
 def as_distribution(obj: DistributionLike) -> Distribution:
-    """The `Distribution` for a frozen, continuous SciPy distribution; one of ours as it is.
+    """The `Distribution` for another library's model; one of ours as it is.
+
+    It takes continuous SciPy distributions, frozen or new style, and the parametric models of
+    lifelines, reliability, surpyval and relife.
 
     A law with a negligible mass below zero (a normal five or more deviations above it) is
     conditioned on being positive. One with more is refused.
@@ -52,6 +59,9 @@ def as_named_distribution(name: str, obj: Any) -> Distribution:
                 )
             frozen = obj() if family is obj else obj
             return _native(stats, name, frozen) or FrozenScipy(frozen, name)
+    for convert in CONVERTERS:
+        if (law := convert(name, obj)) is not None:
+            return law
     allowed = "a distribution, such as Weibull(2, 1000), Fixed(5) or a frozen SciPy distribution"
     raise TypeError(check.refusal(name, allowed, obj))
 

@@ -16,6 +16,7 @@ from outlast._arrays import EPSILON, NO_POINTS, Floats, between, least_float
 from outlast._distributions import pointwise
 from outlast._distributions.axis import Axis, Times
 from outlast._distributions.moments import moment_about
+from outlast._distributions.plot import draw
 from outlast._distributions.pointwise import Checked, elementwise, inverse_elementwise
 from outlast._distributions.precision import (
     FLOOR_LEVEL,
@@ -29,6 +30,7 @@ from outlast._distributions.precision import (
 from outlast._distributions.rippled_moments import rippled_moment
 from outlast._distributions.search import least_times
 from outlast._distributions.segment import Segment, quantiles
+from outlast._distributions.to_scipy import new_style_scipy
 from outlast._errors import LimitError, warn_inaccurate
 from outlast._parallel import RandomState, chunk_generators, over_chunks, thread_count
 from outlast._value import Value
@@ -174,13 +176,15 @@ class Distribution(Value):
 
         return Table(self)
 
+    def to_scipy(self) -> Any:
+        """The same law as a new-style SciPy distribution. Needs SciPy 1.16 or later."""
+        return new_style_scipy(self)
+
     def plot(self, kind: str = "sf", ax: "Axes | None" = None) -> "Axes":
         """Draw "sf", "cdf", "pdf", "hazard", "logsf" or "logcdf", and return the axes.
 
         The last two are drawn on a log axis. Needs the `plot` extra.
         """
-        from outlast._distributions.plot import draw  # Matplotlib is optional
-
         return draw(self, kind, ax)
 
     # What a subclass provides. NumPy's float warnings are off while these run.
@@ -197,6 +201,7 @@ class Distribution(Value):
 
     # What it may improve on.
 
+    _quantity = "time"  # what it is the law of, for the label of an axis
     _tiers: tuple[Precision, ...] = TIERS  # the tables that quantiles and moments try in turn
 
     @property

@@ -1,4 +1,4 @@
-"""A time that is known exactly."""
+"""A time that is known exactly, and a failure that never comes."""
 
 import math
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from outlast import _arguments as check
-from outlast._arrays import Floats
+from outlast._arrays import NO_POINTS, Floats
 from outlast._distributions.axis import Times
 from outlast._distributions.base import Distribution
 from outlast._distributions.precision import Estimate, Precision, Tails
@@ -48,3 +48,27 @@ class Fixed(Distribution):
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         return np.full(count, self.value)
+
+
+class Never(Fixed):
+    """A unit that never fails. In a `Mixture` it is the share that is immune."""
+
+    __module__ = "outlast"
+
+    def __init__(self) -> None:
+        self._set(value=math.inf)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {}
+
+    def _atoms(self) -> Floats:
+        return NO_POINTS
+
+    def _escapes(self) -> bool:
+        return True
+
+    def _log_tails(self, times: Times) -> Tails:
+        return Tails.from_level(np.full(times.t.size, -math.inf))
+
+    def _central_moment(self, order: int) -> float:
+        return math.inf

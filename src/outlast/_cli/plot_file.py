@@ -1,0 +1,40 @@
+"""The option --plot, and the file that it writes."""
+
+import argparse
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from outlast._atomic import atomic_write
+from outlast._distributions.plot import require_matplotlib
+from outlast._errors import AccuracyWarning
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ENDINGS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
+
+
+def add(parser: argparse.ArgumentParser, subject: str) -> None:
+    parser.add_argument("--plot", metavar="FILE", help=f"draw {subject} (PNG, SVG or PDF)")
+
+
+def check_ready(path: str) -> None:
+    """Before the work, which may be long."""
+    if Path(path).suffix.lower() not in _ENDINGS:
+        raise ValueError(f"--plot must end in one of {', '.join(_ENDINGS)}, got {path!r}")
+    if not Path(path).parent.is_dir():
+        raise ValueError(f"--plot must be in a folder that exists, got {path!r}")
+    require_matplotlib()
+
+
+def save(path: str, draw: "Callable[[Figure], None]") -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4.5), layout="constrained")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)  # a picture shows three digits
+        draw(figure)
+    with atomic_write(path) as stream:
+        figure.savefig(stream, format=Path(path).suffix[1:].lower(), dpi=150)

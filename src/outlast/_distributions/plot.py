@@ -1,0 +1,76 @@
+"""Draws one function of a distribution. Matplotlib loads only when a picture is asked for."""
+
+import math
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from outlast import _arguments as check
+from outlast._arrays import Floats, between
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from outlast._distributions.base import Distribution
+
+_LABELS = {
+    "sf": "reliability",
+    "cdf": "risk",
+    "pdf": "density",
+    "hazard": "hazard",
+    "logsf": "reliability",
+    "logcdf": "risk",
+}
+_POINTS = 400
+_DEEPEST = 1e-12
+
+
+def require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise ImportError('plots need Matplotlib: pip install "outlast[plot]"')
+
+
+def draw(law: "Distribution", kind: str, ax: "Axes | None") -> "Axes":
+    kind = check.one_of("kind", kind, _LABELS)
+    require_matplotlib()
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.gca()
+    t, is_wide = _times(law, kind)
+    values = getattr(law, kind.removeprefix("log"))(t)
+    is_shown = np.isfinite(values) & ((values > 0) | (not kind.startswith("log")))
+    ax.plot(t, np.where(is_shown, values, math.nan), label=law._brief())
+    ax.set(xlabel=law._quantity, ylabel=_LABELS[kind])
+    if is_wide:
+        ax.set_xscale("log")
+    elif ax.get_xscale() == "linear":
+        ax.locator_params("x", nbins=6)
+    if kind.startswith("log"):
+        ax.set_yscale("log")
+    ax.grid(True, alpha=0.3)
+    return ax
+
+
+def _times(law: "Distribution", kind: str) -> tuple[Floats, bool]:
+    """Where the function changes, and whether that needs a log axis."""
+    reach = law.cdf(np.finfo(float).max) if law._escapes() else 1.0
+    if reach == 0:
+        return np.linspace(0, 1, _POINTS), False
+    low, middle, high = law.ppf(
+        reach * np.array([_DEEPEST if kind == "logcdf" else 1e-3, 0.5, 0.999])
+    )
+    if kind == "logsf" and reach == 1:
+        high = law.isf(_DEEPEST)
+    high = min(high, 1e300)
+    is_wide = bool(low > 0 and (high > 100 * middle or (kind == "logcdf" and middle > 30 * low)))
+    if is_wide:
+        t = np.geomspace(low, high, _POINTS)
+    else:
+        margin = 0.05 * (high - low) or 0.5 * high or 1.0
+        start = low - margin if low > 0.4 * high else 0
+        t = np.linspace(low if kind == "logcdf" else start, high + margin, _POINTS)
+    # Both sides of a jump, so that it is drawn upright.
+    jumps = between(law._atoms(), t[0], t[-1])[:_POINTS]
+    return np.unique(np.concatenate([t, jumps, np.nextafter(jumps, 0)])), is_wide

@@ -1,0 +1,47 @@
+"""One of our distributions in the form of SciPy's random variables."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import scipy
+
+if TYPE_CHECKING:
+    from outlast._distributions.base import Distribution
+
+
+class _Formulas:
+    """What `scipy.stats.make_distribution` asks for."""
+
+    __make_distribution_version__ = "1.16.0"
+
+    def __init__(self, law: "Distribution") -> None:
+        self._law = law
+        low, high = law.support()
+        # SciPy takes the cdf at the start for 0, so a jump there must lie inside.
+        if low == math.inf or low in law._atoms():
+            low = math.nextafter(low, -math.inf)
+        self.parameters: dict[str, Any] = {}
+        self.support = {"endpoints": (low, high), "inclusive": (True, True)}
+        self.pdf, self.logpdf, self.median = law.pdf, law.logpdf, law.median
+        self.cdf, self.logcdf, self.icdf = law.cdf, law.logcdf, law.ppf
+        self.ccdf, self.logccdf, self.iccdf = law.sf, law.logsf, law.isf
+
+    def sample(self, full_shape: tuple[int, ...], *, rng: np.random.Generator) -> Any:
+        return self._law.rvs(full_shape, rng)
+
+    def moment(self, order: int, kind: str) -> float | None:
+        if kind == "raw":
+            return self._law.moment(int(order))
+        return self._law.var() if kind == "central" and order == 2 else None
+
+
+def new_style_scipy(law: "Distribution") -> Any:
+    if tuple(map(int, scipy.__version__.split(".")[:2])) < (1, 16):
+        raise ImportError(f"to_scipy needs SciPy 1.16 or later, got {scipy.__version__}")
+    from scipy import stats  # slow to load
+
+    formulas: Any = type(type(law).__name__, (_Formulas,), {})(law)
+    variable_class: Any = stats.make_distribution(formulas)
+    variable_class.outlast_distribution = law  # for the way back
+    return variable_class()

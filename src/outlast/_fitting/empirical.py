@@ -1,0 +1,45 @@
+"""The share of units failed by each time, from the data alone."""
+
+import numpy as np
+
+from outlast._arrays import Floats, Integers
+from outlast._data.life_data import LifeData
+
+_ROUNDS = 200
+
+
+def failed_shares(data: LifeData) -> tuple[Floats, Floats]:
+    """Times of failure, and the share failed there among units alive at the earliest entry.
+
+    This is Kaplan and Meier's estimate, at the middle of each step. Failures in intervals are
+    shared among the times that these hold until the shares agree with it (Turnbull 1976).
+    """
+    is_used = data.counts > 0
+    times, upper, counts, entry = (
+        x[is_used] for x in (data.times, data.upper, data.counts, data.entry)
+    )
+    is_exact, is_running = times == upper, np.isinf(upper)
+    is_interval = ~is_exact & ~is_running
+    points = np.unique(upper[~is_running])
+    first, last, entered = (np.searchsorted(points, x, "right") for x in (times, upper, entry))
+    entered = np.where(is_exact, np.minimum(entered, last - 1), entered)
+
+    def totals(places: Integers, weights: Floats) -> Floats:
+        return np.bincount(places, weights, points.size + 1).astype(float)
+
+    def from_here_on(amounts: Floats) -> Floats:
+        return np.cumsum(amounts[::-1])[::-1]
+
+    exact = totals(last[is_exact] - 1, counts[is_exact])[:-1]
+    watched = from_here_on(totals(first[is_running], counts[is_running]) - totals(entered, counts))
+    first, last, counts = first[is_interval], last[is_interval], counts[is_interval]
+    alive = np.linspace(1, 0.5, points.size + 1)
+    for _ in range(_ROUNDS if counts.size else 1):
+        pull = counts / np.maximum(alive[first] - alive[last], 1e-12)
+        shared = -np.diff(alive) * np.cumsum(totals(first, pull) - totals(last, pull))[:-1]
+        failures = exact + np.maximum(shared, 0)
+        at_risk = np.maximum(from_here_on(failures) + watched[1:], failures + 1e-9)
+        alive = np.append(1, np.cumprod(1 - failures / at_risk))
+    shares = 1 - alive[1:] + 0.5 * np.diff(alive) * (exact > 0)
+    is_shown = (failures > 1e-3) & (shares < 1 - 1e-8)
+    return points[is_shown], shares[is_shown]

@@ -1,0 +1,161 @@
+"""The parametric models of lifelines, reliability, surpyval and relife."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outlast._arrays import Floats
+from outlast._distributions.base import Distribution
+from outlast._distributions.fixed import Fixed
+from outlast._distributions.mixture import Mixture
+from outlast._distributions.weakest import Series, WeakestLink
+from outlast._libraries.laws import (
+    NotCarriedOverError,
+    generalized_gamma,
+    lognormal,
+    scipy_law,
+    with_extremes,
+)
+
+_Families = dict[str, Callable[..., Distribution]]
+_AGREEMENT = 1e-6  # some libraries clip their arguments, and a normal law loses 3e-7 below zero
+
+# Each takes the parameters in the library's own order; a last one, g, is an offset.
+_LIFELINES: _Families = {
+    "WeibullFitter": lambda scale, rho: scipy_law("weibull_min", rho, scale=scale),
+    "ExponentialFitter": lambda scale: scipy_law("expon", scale=scale),
+    "LogNormalFitter": lognormal,
+    "LogLogisticFitter": lambda alpha, beta: scipy_law("fisk", beta, scale=alpha),
+    "GeneralizedGammaFitter": lambda mu, log_sigma, q: generalized_gamma(
+        mu, math.exp(log_sigma), q
+    ),
+}
+_RELIABILITY: _Families = {
+    "Weibull_Distribution": lambda a, b, g: scipy_law("weibull_min", b, scale=a, shift=g),
+    "Exponential_Distribution": lambda rate, g: scipy_law("expon", scale=1 / rate, shift=g),
+    "Gamma_Distribution": lambda a, b, g: scipy_law("gamma", b, scale=a, shift=g),
+    "Lognormal_Distribution": lognormal,
+    "Loglogistic_Distribution": lambda a, b, g: scipy_law("fisk", b, scale=a, shift=g),
+    "Normal_Distribution": lambda mu, sigma: scipy_law("norm", scale=sigma, shift=mu),
+    "Gumbel_Distribution": lambda mu, sigma: scipy_law("gumbel_l", scale=sigma, shift=mu),
+    "Beta_Distribution": lambda a, b: scipy_law("beta", a, b),
+}
+_SURPYVAL: _Families = {
+    "Weibull": lambda a, b, g: scipy_law("weibull_min", b, scale=a, shift=g),
+    "Exponential": lambda rate, g: scipy_law("expon", scale=1 / rate, shift=g),
+    "Gamma": lambda a, rate, g: scipy_law("gamma", a, scale=1 / rate, shift=g),
+    "LogNormal": lognormal,
+    "Galton": lognormal,
+    "LogLogistic": lambda a, b, g: scipy_law("fisk", b, scale=a, shift=g),
+    "ExpoWeibull": lambda a, b, mu, g: scipy_law("exponweib", mu, b, scale=a, shift=g),
+    "Rayleigh": lambda sigma, g: scipy_law("weibull_min", 2, scale=sigma * 2**0.5, shift=g),
+    "GeneralizedGamma": generalized_gamma,
+    "BirnbaumSaunders": lambda a, b, g: scipy_law("fatiguelife", a, scale=b, shift=g),
+    "InverseGaussian": lambda mu, lam, g: scipy_law("invgauss", mu / lam, scale=lam, shift=g),
+    "Gompertz": lambda a, rate, g: scipy_law("gompertz", rate / a, scale=1 / a, shift=g),
+    "Normal": lambda mu, sigma, g: scipy_law("norm", scale=sigma, shift=mu + g),
+    "Gauss": lambda mu, sigma, g: scipy_law("norm", scale=sigma, shift=mu + g),
+    "Logistic": lambda mu, sigma, g: scipy_law("logistic", scale=sigma, shift=mu + g),
+    "Gumbel": lambda mu, sigma, g: scipy_law("gumbel_l", scale=sigma, shift=mu + g),
+    "GumbelLEV": lambda mu, sigma, g: scipy_law("gumbel_r", scale=sigma, shift=mu + g),
+    "Uniform": lambda a, b, g: scipy_law("uniform", scale=b - a, shift=a + g),
+    "Beta": lambda a, b, g: scipy_law("beta", a, b, shift=g),
+    "ExactEventTime": lambda time, g: Fixed(float(time + g)),
+}
+_RELIFE: _Families = {
+    "Weibull": lambda shape, rate: scipy_law("weibull_min", shape, scale=1 / rate),
+    "Exponential": lambda rate: scipy_law("expon", scale=1 / rate),
+    "Gamma": lambda shape, rate: scipy_law("gamma", shape, scale=1 / rate),
+    "Gompertz": lambda shape, rate: scipy_law("gompertz", shape, scale=1 / rate),
+    "LogLogistic": lambda shape, rate: scipy_law("fisk", shape, scale=1 / rate),
+}
+
+
+def _family(
+    families: _Families, name: str, parameters: Callable[[], Sequence[Any]]
+) -> Distribution:
+    if name not in families:
+        raise NotCarriedOverError(
+            f"{name} is not one of {', '.join(families)}; a model with covariates, a discrete one "
+            "or one without parameters has no counterpart, so fit a family to its data"
+        )
+    values = list(parameters())
+    if not values or any(value is None or np.isnan(value) for value in values):
+        raise NotCarriedOverError("it has no parameters yet; fit it first")
+    return families[name](*values)
+
+
+def _from_lifelines(model: Any, parameters: Sequence[Any] | None = None) -> Distribution:
+    fitted = getattr(model, "_fitted_parameters_", [None]) if parameters is None else parameters
+    if type(model).__name__ != "MixtureCureFitter":
+        return _family(_LIFELINES, type(model).__name__, lambda: fitted)
+    return with_extremes(_from_lifelines(model._base_fitter, fitted[1:]), 0, 1 - (fitted[0] or 0))
+
+
+def _from_reliability(model: Any) -> Distribution:
+    match type(model).__name__:
+        case "Mixture_Model":
+            return Mixture(map(_from_reliability, model.distributions), model.proportions)
+        case "Competing_Risks_Model":
+            return Series(map(_from_reliability, model.distributions))
+        case "DSZI_Model":
+            base = _from_reliability(model._DSZI_Model__base_distribution)
+            return with_extremes(base, model.ZI, model.DS)
+    return _family(_RELIABILITY, type(model).__name__, lambda: model.parameters)
+
+
+def _from_surpyval(model: Any) -> Distribution:
+    kind = type(model).__name__
+    name = model.dist.name if kind in ("Parametric", "MixtureModel") else f"{kind}()"
+    if kind == "MixtureModel":
+        return Mixture(
+            [_family(_SURPYVAL, name, [*row, 0].copy) for row in model.params], list(model.w)
+        )
+    law = _family(_SURPYVAL, name, lambda: [*model.params, model.gamma])
+    mortal = model.lfp_p if hasattr(model, "lfp_p") else model.p  # renamed in later releases
+    law, ratio = with_extremes(law, model.f0, mortal), getattr(model, "hr", 1)
+    return law if ratio == 1 else WeakestLink(law, ratio)
+
+
+def _from_relife(model: Any) -> Distribution:
+    return _family(
+        _RELIFE,
+        type(model).__name__,
+        lambda: model.get_params() if hasattr(model, "get_params") else model.params,
+    )
+
+
+class _Library(NamedTuple):
+    law: Callable[[Any], Distribution]
+    survival: Callable[[Any, Floats], Any]
+
+
+_LIBRARIES = {
+    "lifelines": _Library(_from_lifelines, lambda model, t: model.survival_function_at_times(t)),
+    "reliability": _Library(_from_reliability, lambda model, t: model.SF(t, show_plot=False)),
+    "surpyval": _Library(_from_surpyval, lambda model, t: model.sf(t)),
+    "relife": _Library(_from_relife, lambda model, t: model.sf(t)),
+}
+
+
+def convert(name: str, model: Any) -> Distribution | None:
+    package = type(model).__module__.partition(".")[0]
+    if package not in _LIBRARIES:
+        return None
+    if package == "reliability":  # its fitters hold the model
+        model = getattr(model, "best_distribution", getattr(model, "distribution", model))
+    library = _LIBRARIES[package]
+    try:
+        law = library.law(model)
+        # A release that changes a convention must not pass unnoticed.
+        t = law.ppf(np.array([0.03, 0.3, 0.6, 0.97]) * law.cdf(math.inf)) * 1.001 + 1e-300
+        gap = np.abs(np.ravel(library.survival(model, t)) - law.sf(t)).max()
+        if not gap <= _AGREEMENT:
+            raise NotCarriedOverError(f"its own survival function differs from ours by {gap:.2g}")
+    except (ValueError, TypeError, AttributeError, ArithmeticError) as error:
+        raise ValueError(
+            f"{name} is a {type(model).__name__} of {package} that cannot be carried over: {error}"
+        ) from None
+    return law
