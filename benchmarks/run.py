@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 
-NAMES = ("standby", "renewal", "simulation", "partitions", "kit", "pair", "bundles")
+NAMES = ("standby", "renewal", "simulation", "partitions", "kit", "catalog", "pair", "bundles")
 
 if __name__ == "__main__":
     # Before NumPy loads, so that no side gets threads from its linear algebra.

@@ -1,6 +1,9 @@
+import shlex
+
 import pytest
 from hypothesis import HealthCheck, settings
 
+from outlast._cli.main import main
 from outlast._kernels import vector
 
 settings.register_profile(
@@ -22,3 +25,14 @@ def instruction_set(request):
     vector.use(request.param)
     yield request.param
     vector.use(before)
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs a command line, and gives its exit code, its output and its errors."""
+
+    def command(line):
+        status = main(shlex.split(line))
+        return status, *capsys.readouterr()
+
+    return command

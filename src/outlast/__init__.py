@@ -4,6 +4,7 @@ from outlast import _libraries as _libraries  # lets as_distribution take their 
 from outlast._bundles.asymptotics import BundleAsymptotics
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
+from outlast._catalog.columns import evaluate_catalog
 from outlast._data.life_data import LifeData
 from outlast._data.life_file import read_life_data
 from outlast._distributions.adapters import as_distribution
@@ -60,6 +61,7 @@ __all__ = [
     "Weibull",
     "as_distribution",
     "best_inspection",
+    "evaluate_catalog",
     "fit",
     "kit_frontier",
     "optimize_kit",

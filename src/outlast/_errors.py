@@ -1,8 +1,13 @@
 """The library's own error and warning."""
 
+import contextlib
 import sys
 import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
 from types import FrameType
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class LimitError(ValueError):
@@ -22,8 +27,22 @@ def warn_inaccurate(what: str, error: float, promise: float) -> None:
     warn_caller(f"{what} may be off by {size}; the promised accuracy is {promise:.0e}")
 
 
+@contextlib.contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Holds back this thread's accuracy warnings. The process's filters stay as they are."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+
+
 def warn_caller(message: str) -> None:
     """Point the warning at the first line outside this package."""
+    if (messages := _collected.get()) is not None:
+        messages.append(message)
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("outlast."):

@@ -1,13 +1,16 @@
 """The thread pool behind `workers=`, and seeds that do not depend on it."""
 
+import contextlib
 import os
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from outlast import _arguments as check
+from outlast._stopping import obey
 
 RandomState: TypeAlias = (
     "int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None"
@@ -37,11 +40,27 @@ def over_chunks(
     starts = range(0, size, chunk)
     if threads == 1 or len(starts) < 2:
         return [quietly(start) for start in starts]
-    pool = ThreadPoolExecutor(min(threads, len(starts), 256))
+    with thread_pool(min(threads, len(starts))) as pool:
+        return [result_of(future) for future in [pool.submit(quietly, start) for start in starts]]
+
+
+@contextlib.contextmanager
+def thread_pool(threads: int) -> Iterator[ThreadPoolExecutor]:
+    """Leaving it, as Ctrl-C does, stops the work in its threads."""
+    stop = threading.Event()
+    pool = ThreadPoolExecutor(min(threads, 256), initializer=obey, initargs=(stop,))
     try:
-        return list(pool.map(quietly, starts))
+        yield pool
     finally:
+        stop.set()
         pool.shutdown(cancel_futures=True)
+
+
+def result_of(future: Future[Result]) -> Result:
+    """On Windows, Ctrl-C does not end a wait that has no timeout."""
+    while isinstance(future, Future) and not wait([future], 0.2).done and not future.cancelled():
+        pass
+    return future.result()
 
 
 def chunk_generators(random_state: RandomState) -> Callable[[int], np.random.Generator]:

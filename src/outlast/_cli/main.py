@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from outlast import AccuracyWarning, __version__
-from outlast._cli import bundle, fit, kit, pair, plot_file, spares, standby
+from outlast._cli import bundle, catalog, fit, kit, pair, plot_file, spares, standby
 from outlast._cli.report import Report
 
 _COMMANDS = {
@@ -18,6 +18,7 @@ _COMMANDS = {
     "pair": pair,
     "bundle": bundle,
     "fit": fit,
+    "catalog": catalog,
 }
 
 

@@ -1,14 +1,13 @@
 """The option --plot, and the file that it writes."""
 
 import argparse
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from outlast._atomic import atomic_write
 from outlast._distributions.plot import require_matplotlib
-from outlast._errors import AccuracyWarning
+from outlast._errors import collected_warnings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,8 +32,7 @@ def save(path: str, draw: "Callable[[Figure], None]") -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(7, 4.5), layout="constrained")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)  # a picture shows three digits
+    with collected_warnings():  # a picture shows three digits
         draw(figure)
     with atomic_write(path) as stream:
         figure.savefig(stream, format=Path(path).suffix[1:].lower(), dpi=150)

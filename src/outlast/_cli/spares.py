@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import warnings
 from functools import partial
 from typing import Any
 
@@ -10,7 +9,7 @@ from outlast._cli import data_options, fleet_options, pictures, plot_file
 from outlast._cli.option_types import number
 from outlast._cli.report import Report, chances, columns, figure
 from outlast._distributions.base import Distribution
-from outlast._errors import AccuracyWarning
+from outlast._errors import collected_warnings
 from outlast._standby.cold_standby import ColdStandby
 from outlast._standby.positions import MOST_SPARES
 from outlast._standby.sizing import Mission, checked_mission, spares_needed, target_level
@@ -90,8 +89,7 @@ def _plausible_spares(
         except ValueError:  # past the limit, or out of reach
             return math.inf
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)  # far less than the fit's own doubt
+    with collected_warnings():  # far less than the fit's own doubt
         least = min(best, *(needed(life, 0) for life in fitted.contest.plausible(1)))
         most: float = best
         for life in fitted.contest.plausible(-1):

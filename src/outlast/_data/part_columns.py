@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import lru_cache
 
 from outlast import _arguments as check
 from outlast._data.headings import Field, heading_key, places
@@ -77,6 +78,12 @@ def checked_number(
         raise table.fault(row, field, error) from None
 
 
+@lru_cache(maxsize=64)
+def _parsed(text: str) -> Distribution:
+    """Rows with the same life then share its tables."""
+    return parse_distribution("life", text)
+
+
 def life_of(table: Table, row: Row) -> Distribution:
     text = table.text(row, "life")
     if text.lower() in ("", "weibull") and {"shape", "scale"} <= table.columns.keys():
@@ -95,6 +102,6 @@ def life_of(table: Table, row: Row) -> Distribution:
         if table.text(row, field):
             raise table.fault(row, field, f"the row also has a life, {text!r}; give only one")
     try:
-        return parse_distribution("life", text)
+        return _parsed(text)
     except ValueError as error:
         raise table.fault(row, "life", error) from None

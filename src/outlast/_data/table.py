@@ -42,6 +42,14 @@ class Table:
         more = self._skipped - _MOST_NOTED_ROWS
         return self._notes + [f"{more:,} more rows were skipped for such reasons"] * (more > 0)
 
+    @property
+    def needs_mark(self) -> bool:
+        return self._layout.book.needs_mark
+
+    def rough_size(self) -> int:
+        """The number of rows, with those that will be skipped. This takes a pass over the file."""
+        return sum(1 for _ in self._all_rows())
+
     def title(self, place: int) -> str:
         """A column without a heading goes by its number."""
         cells = self.header.cells

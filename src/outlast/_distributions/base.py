@@ -180,6 +180,14 @@ class Distribution(Value):
         """The same law as a new-style SciPy distribution. Needs SciPy 1.16 or later."""
         return new_style_scipy(self)
 
+    def ff(self, t: ArrayLike) -> Any:
+        """`cdf`, under the name that RePyability calls."""
+        return self.cdf(t)
+
+    def random(self, size: int | Sequence[int]) -> Floats:
+        """`rvs` as RePyability calls it: seeded by a draw from NumPy's global generator."""
+        return self.rvs(size, int.from_bytes(np.random.bytes(16), "little"))  # noqa: NPY002
+
     def plot(self, kind: str = "sf", ax: "Axes | None" = None) -> "Axes":
         """Draw "sf", "cdf", "pdf", "hazard", "logsf" or "logcdf", and return the axes.
 

@@ -21,7 +21,7 @@ class _Formulas:
         # SciPy takes the cdf at the start for 0, so a jump there must lie inside.
         if low == math.inf or low in law._atoms():
             low = math.nextafter(low, -math.inf)
-        self.parameters: dict[str, Any] = {}
+        self.parameters = ()
         self.support = {"endpoints": (low, high), "inclusive": (True, True)}
         self.pdf, self.logpdf, self.median = law.pdf, law.logpdf, law.median
         self.cdf, self.logcdf, self.icdf = law.cdf, law.logcdf, law.ppf

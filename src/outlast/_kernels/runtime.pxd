@@ -1,6 +1,7 @@
 # Memory and Ctrl-C, for code that runs without the GIL.
 
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.module cimport PyImport_ImportModule
 from libc.stddef cimport ptrdiff_t
 from libc.stdlib cimport realloc
 
@@ -27,10 +28,11 @@ cdef inline double *reserve(Buffer *buffer, ptrdiff_t count) except NULL nogil:
 
 
 cdef inline int spend(double *account, double nanoseconds) except -1 nogil:
-    """Count work, roughly, and let signal handlers run about every 50 ms."""
+    """Count work, roughly, and look for Ctrl-C about every 50 ms."""
     account[0] += nanoseconds
     if account[0] > 5e7:
         account[0] = 0
         with gil:
             PyErr_CheckSignals()
+            PyImport_ImportModule("outlast._stopping").check_not_stopped()
     return 0

@@ -79,10 +79,12 @@ def _classic(variable: Any, shift: float, scale: float) -> Any:
 
 def _own_family(variable: Any) -> Any:
     methods = {"pdf": "pdf", "logpdf": "logpdf", "cdf": "cdf", "sf": "ccdf", "ppf": "icdf"}
-    members = {f"_{old}": staticmethod(getattr(variable, new)) for old, new in methods.items()}
-    members["_rvs"] = staticmethod(
-        lambda size, random_state: variable.sample(size, rng=random_state)
-    )
+
+    def method(name: str) -> Callable[[Any, Any], Any]:
+        return lambda self, x: getattr(variable, name)(x)
+
+    members: dict[str, Any] = {f"_{old}": method(new) for old, new in methods.items()}
+    members["_rvs"] = lambda self, size, random_state: variable.sample(size, rng=random_state)
     low, high = map(float, variable.support())
     family = type("Variable", (sys.modules["scipy.stats"].rv_continuous,), members)
-    return family(a=low, b=high, name="variable", shapes="")
+    return family(a=low, b=high, name="variable")

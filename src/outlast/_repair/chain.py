@@ -68,7 +68,8 @@ class Chain:
     @cached_property
     def is_live(self) -> Flags:
         """The states that lie on a way to failure."""
-        return np.append(True, self._leads_to[START, 1:]) & ~self.is_safe
+        is_reached: Flags = np.append(True, self._leads_to[START, 1:])
+        return is_reached & ~self.is_safe
 
     @property
     def escapes(self) -> bool:

@@ -1,0 +1,1 @@
+"""Sizes and rates whole catalogs of parts."""

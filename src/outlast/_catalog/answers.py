@@ -1,0 +1,67 @@
+"""Answers a chunk of rows. This is all that runs on a worker."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from outlast._arrays import Floats
+from outlast._catalog.jobs import Job, Request
+from outlast._distributions.precision import STANDARD
+from outlast._distributions.weibull import Weibull
+from outlast._errors import collected_warnings
+from outlast._kernels.weibull_rows import size_rows
+from outlast._standby.positions import MOST_SPARES, Positions
+from outlast._standby.renewal import RenewalProcess
+from outlast._standby.sizing import Mission
+from outlast._stopping import check_not_stopped
+
+FIGURES = ("spares", "reliability", "risk", "expected_failures")
+OUTPUTS = (*FIGURES, "error")
+
+
+class Answers(NamedTuple):
+    figures: Floats  # a row for each request
+    errors: list[str]
+    warnings: list[tuple[int, str]]  # with the place of the request
+
+
+def answer(requests: Sequence[Request]) -> Answers:
+    """A row's answer does not depend on the other rows."""
+    figures = np.full((len(requests), len(FIGURES)), math.nan)
+    weibull = {
+        place: (job.life[0], job.mission / job.life[1], job.operating, job.spares, job.level)
+        for place, job in enumerate(requests)
+        if isinstance(job, Job) and isinstance(job.life, tuple) and not job.spares > MOST_SPARES
+    }
+    if weibull:
+        figures[list(weibull)] = size_rows(*np.array(list(weibull.values()), float).T.copy())
+    answers = Answers(figures, [""] * len(requests), [])
+    for place in np.flatnonzero(np.isnan(figures[:, 0])).tolist():
+        check_not_stopped()
+        job = requests[place]
+        if isinstance(job, str):
+            answers.errors[place] = job
+            continue
+        try:
+            with collected_warnings() as messages, np.errstate(all="ignore"):
+                figures[place] = _for_any_life(job)
+            answers.warnings.extend((place, message) for message in messages)
+        except (ValueError, ArithmeticError, MemoryError) as error:
+            answers.errors[place] = str(error) or "out of memory"
+    return answers
+
+
+def _for_any_life(job: Job) -> tuple[float, ...]:
+    life = Weibull(*job.life) if isinstance(job.life, tuple) else job.life
+    positions = Positions.checked(life, job.operating, None, "operating")
+    is_rating = math.isnan(job.level)
+    depth = 40.0 if is_rating else abs(job.level) + 20
+    mission = Mission(positions, job.mission, 1.0, depth)
+    spares = int(job.spares) if is_rating else mission.least_spares(job.level)
+    positions.check_limits(spares)
+    if abs(mission.level(spares)) > depth:
+        mission = Mission(positions, job.mission, 1.0, STANDARD.depth)
+    failures = RenewalProcess(life, positions=positions.count).mean(job.mission)
+    return spares, *mission.chances(spares), failures

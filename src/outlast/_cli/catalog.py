@@ -1,0 +1,109 @@
+"""`outlast catalog`"""
+
+import argparse
+import contextlib
+import sys
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Executor
+from itertools import chain
+from typing import Any
+
+from outlast._catalog.files import CatalogFile
+from outlast._catalog.progress import progress_bar
+from outlast._cli import file_options
+from outlast._cli.option_types import number
+from outlast._cli.report import Report, columns, printable
+from outlast._data.source import file_name
+from outlast._data.writer import write_table, write_text
+from outlast._parallel import thread_count
+
+SUMMARY = "The spares, reliability and expected failures of every part in a table."
+EXAMPLE = "parts.csv --output sized.csv"
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="a CSV, TSV or XLSX table (- for standard input) with the columns life (or shape "
+        "and scale), operating, mission, and spares or target",
+    )
+    parser.add_argument(
+        "--output", metavar="FILE", help="a CSV, TSV or XLSX file; CSV on standard output if none"
+    )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--workers", type=number, default=1, metavar="N", help="threads, or -1 for all cores"
+    )
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    file_options.add(parser, headings=True)
+
+
+def run(options: argparse.Namespace) -> Report:
+    try:
+        catalog = CatalogFile(options.file, file_options.stated(options))
+    except ValueError as error:
+        raise ValueError(f"{file_name(options.file)}: {error}") from None
+    table, tally = catalog.table, catalog.tally
+    output = None if options.output == "-" else options.output
+    data: dict[str, Any] = {"output": output}
+    shows_rows = output is None and sys.stdout.isatty()
+    total = table.rough_size() if sys.stderr.isatty() and not shows_rows else None
+    with _workers(options) as (threads, executor), progress_bar(total) as advance:
+        rows = catalog.answered_rows(threads, executor, advance)
+        if output is not None:
+            write_table(output, chain([catalog.headings], rows), table.needs_mark)
+        elif options.json:
+            names = list(map(str, catalog.headings))
+            data["parts"] = [dict(zip(names, map(_plain, row), strict=False)) for row in rows]
+        else:
+            write_text(sys.stdout.buffer, chain([catalog.headings], rows), ",", False)
+    file_options.warn_of_notes(table)
+    for message in tally.errors:
+        print(f"outlast: error: {printable(message)}", file=sys.stderr)
+    data |= {"rows": tally.rows, "bad_rows": tally.bad_rows, **file_options.data(table)}
+    summary = _summary(catalog, output)
+    if output is None and not options.json:
+        print(summary, file=sys.stderr)
+    return Report(data, [summary] if output else [], status=1 if tally.bad_rows else 0)
+
+
+def _plain(cell: object) -> object:
+    return cell if cell is None or isinstance(cell, str | int | float) else str(cell)
+
+
+def _summary(catalog: CatalogFile, output: str | None) -> str:
+    tally, lines = catalog.tally, file_options.rows(catalog.table)
+    lines = [["passed on", *line[1:]] if line[0] == "not used" else line for line in lines]
+    if "operating" not in catalog.table.columns:
+        lines.append(["operating", "no column, so 1 of each"])
+    if output is not None:
+        lines.append(["written to", printable(output)])
+    bad = f", of which {tally.bad_rows:,} bad: see the column 'error'" if tally.bad_rows else ""
+    return f"Rows: {tally.rows:,}{bad}\n" + columns(lines)
+
+
+@contextlib.contextmanager
+def _workers(options: argparse.Namespace) -> Iterator[tuple[int, Executor | None]]:
+    if options.scheduler is None:
+        yield thread_count(options.workers), None
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise ImportError("--scheduler needs Dask's distributed package, the dask extra") from None
+    dask: Any = distributed
+    if not options.scheduler.strip():  # Dask would start a cluster of its own
+        raise ValueError("--scheduler must be an address, such as tcp://localhost:8786")
+    try:
+        client = dask.Client(options.scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise OSError(f"no Dask scheduler answers at {options.scheduler!r}: {error}") from None
+    with client:
+        threads = sum(client.nthreads().values())
+        if not threads:
+            print("outlast: waiting for the cluster's first worker", file=sys.stderr)
+        try:
+            yield max(threads, 4), client.get_executor(pure=False)
+        except (dask.KilledWorker, CancelledError) as error:
+            raise OSError(f"the cluster did not finish a chunk: {error!r}") from None

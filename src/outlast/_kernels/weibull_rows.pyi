@@ -1,0 +1,9 @@
+from outlast._arrays import Floats
+
+def size_rows(
+    shape: Floats,
+    mission_in_scales: Floats,
+    positions: Floats,
+    spares: Floats,
+    target_level: Floats,
+) -> Floats: ...
