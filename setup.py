@@ -1,6 +1,7 @@
 """Builds the Cython kernels; everything else is declared in pyproject.toml."""
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -9,23 +10,29 @@ from setuptools import Extension, setup
 
 KERNELS = Path("src/outlast/_kernels")
 CSRC = Path("csrc")
+PRIMITIVES = [CSRC / "dispatch.c", *sorted(CSRC.glob("vector_*.c"))]
+SHIPPED = Path("src/outlast/include")  # what get_include() names
 # No -ffast-math (it would flush subnormals in the whole process) and no -march=native.
 FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-fno-math-errno"]
 
 
 def extension(kernel: Path) -> Extension:
     # The other kernels reach the primitives through the one module that links them.
-    linked = sorted(CSRC.glob("*.c")) if kernel.stem == "vector" else []
+    linked = PRIMITIVES if kernel.stem == "vector" else []
     return Extension(
         f"outlast._kernels.{kernel.stem}",
         [path.as_posix() for path in (kernel, *linked)],
         include_dirs=[CSRC.as_posix()],
-        depends=[path.as_posix() for path in sorted(CSRC.glob("*.h"))],
-        define_macros=[("Py_LIMITED_API", "0x030B0000")],
+        depends=[path.as_posix() for path in (*sorted(CSRC.glob("*.h")), CSRC / "outlast_table.c")],
+        define_macros=[("Py_LIMITED_API", "0x030B0000"), ("_USE_MATH_DEFINES", None)],
         extra_compile_args=FLAGS,
         py_limited_api=True,
     )
 
+
+SHIPPED.mkdir(exist_ok=True)
+for source in CSRC.glob("outlast_table.*"):
+    shutil.copyfile(source, SHIPPED / source.name)
 
 setup(
     ext_modules=cythonize(

@@ -8,6 +8,8 @@ from scipy import special
 import outlast as ol
 from outlast._arrays import between, log_complement
 from outlast._distributions.precision import Estimate, Tails
+from outlast._distributions.stored import StoredPanels
+from outlast._distributions.table_layout import Kind, Node
 
 
 class Train(ol.Distribution):
@@ -56,6 +58,24 @@ class Train(ol.Distribution):
         phase = np.where(generator.random(count) < self.sudden, 1, generator.random(count))
         return (whole + phase) * self.period
 
+    def _irregular_as_data(self):
+        """Written out from docs/table-format.md: one plain period, then nothing but ripple."""
+        even, rate, last = self.even, self.rate, math.ceil(650 / self.rate)
+        rise, edges = even / math.sqrt(12), np.append(0, 2.0 ** np.arange(-400, 1, 4))
+        panels, cell = np.zeros((edges.size, 42)), np.zeros((1, 18))
+        for row, low, high in zip(panels, edges[:-1], edges[1:], strict=False):
+            mean, tilt = even * (low + high) / 2, rise * (high - low)
+            row[[0, 1, 2, 3, 18, 19]] = low, high - low, mean, tilt, even * low, even * high
+            row[[22, 23, 38, 39]] = 1 - mean, -tilt, 1 - even * low, 1 - even * high
+        panels[-1, [0, 1, 2, 18, 19]] = 1, last, 1, 1, 1
+        cell[0, 1:3] = math.exp(-rate) * (even / 2 - 1), math.exp(-rate) * rise
+        head = [1e-9, *self.support(), 0, -math.inf, even > 0, self.period, math.nan, math.nan]
+        head += [self.period / rate, 0, self.period, 1e-280, 0]
+        head += [self.period * last, -rate * last, rate / self.period]
+        ripple = np.array([[1, -rate, 0]]), cell, np.zeros((0, 4)), np.zeros((1, 10))
+        blocks = np.array(head), self._atoms(), self._kinks(), panels, *ripple
+        return StoredPanels(Node(Kind.PANELS, blocks))
+
     def discounted_mean(self, scale):
         """The integral of sf(t) exp(-t / scale), period by period."""
         x = self.period / scale
@@ -84,6 +104,10 @@ class Escaping(ol.Distribution):
 
     def _escapes(self):
         return True
+
+    def _irregular_as_data(self):
+        parts = [ol.Exponential(1), ol.Never()]
+        return ol.Mixture(parts, [self.chance, 1 - self.chance])._as_data()
 
     def _log_tails(self, times):
         log_cdf = np.log(self.chance) + np.log(-np.expm1(-np.maximum(times.t, 0)))

@@ -14,7 +14,7 @@ from outlast._distributions.gamma import Gamma
 from outlast._distributions.hot_standby import HotStandby
 from outlast._distributions.lognormal import Lognormal
 from outlast._distributions.mixture import Mixture
-from outlast._distributions.table import Table
+from outlast._distributions.table import Table, get_include, load_table
 from outlast._distributions.weakest import Series, WeakestLink
 from outlast._distributions.weibull import Exponential, Weibull
 from outlast._errors import AccuracyWarning, LimitError
@@ -63,7 +63,9 @@ __all__ = [
     "best_inspection",
     "evaluate_catalog",
     "fit",
+    "get_include",
     "kit_frontier",
+    "load_table",
     "optimize_kit",
     "partitions",
     "read_life_data",

@@ -14,7 +14,7 @@ FIT = ol.fit(ol.read_life_data(EXAMPLES / "failures.csv"))
 COMMANDS = {
     "standby --operating 2 --spares 3 --at 9000": "--life",
     "spares --operating 4 --mission 8760 --reliability 0.999": "--life",
-    "pair --repair 300 --at 9000": "--life",
+    "pair --repair 300 --mission 9000": "--life",
     "bundle --fibers 30 --at 5000": "--strength",
 }
 

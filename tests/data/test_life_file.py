@@ -115,3 +115,10 @@ def test_a_bad_cell_is_reported_with_its_place(read, content, message):
 def test_no_row_is_dropped_silently(read):
     with pytest.warns(UserWarning, match="row 6 was skipped: it is a total"):
         assert read(table("time,status") + "Total,4\n") == CLEAN
+
+
+def test_an_empty_status_column_does_not_make_all_rows_failures(tmp_path):
+    (tmp_path / "a.csv").write_text("time,status\n5,\n6,\n9,\n")
+    with pytest.raises(ValueError, match="'status' is empty"):
+        ol.read_life_data(tmp_path / "a.csv")
+    assert ol.read_life_data(tmp_path / "a.csv", status="none").failures == 3

@@ -11,8 +11,10 @@ from outlast._standby.cold_standby import ColdStandby
 from outlast._text import parse_distributions
 
 
-def add(parser: argparse.ArgumentParser) -> None:
-    data_options.add_beside(parser).add_argument(
+def add(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
+    """Returns the place for other options that stand in for --life."""
+    choice = data_options.add_beside(parser)
+    choice.add_argument(
         "--life",
         nargs="+",
         action="extend",
@@ -40,6 +42,7 @@ def add(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help="the chance that one changeover works (default: 1)",
     )
+    return choice
 
 
 def keywords(options: argparse.Namespace, fitted: Fitted | None) -> dict[str, Any]:

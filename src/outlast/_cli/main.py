@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from outlast import AccuracyWarning, __version__
-from outlast._cli import bundle, catalog, fit, kit, pair, plot_file, spares, standby
+from outlast._cli import bundle, catalog, export, fit, kit, pair, plot_file, spares, standby
 from outlast._cli.report import Report
 
 _COMMANDS = {
@@ -19,6 +19,7 @@ _COMMANDS = {
     "bundle": bundle,
     "fit": fit,
     "catalog": catalog,
+    "export": export,
 }
 
 

@@ -7,10 +7,9 @@ from typing import Any
 
 from outlast import _arguments as check
 from outlast._cli import data_options, pictures, plot_file
-from outlast._cli.option_types import number
+from outlast._cli.option_types import duration, number
 from outlast._cli.report import Report, chances, columns, figure
 from outlast._distributions.base import Distribution
-from outlast._distributions.fixed import Fixed
 from outlast._repair.cycle import STRATEGIES
 from outlast._repair.inspection import NoBestIntervalError, best_inspection
 from outlast._repair.pair import RepairablePair
@@ -56,7 +55,7 @@ def run(options: argparse.Namespace) -> Report:
     fitted = data_options.fitted(options)
     laws = {"life": fitted.law if fitted else parse_distribution("--life", options.life)}
     texts = {name: getattr(options, name) for name in _TIMES}
-    laws |= {name: _time(f"--{name}", text) for name, text in texts.items() if text is not None}
+    laws |= {name: duration(f"--{name}", text) for name, text in texts.items() if text is not None}
     for name in ("inspection", "strategy"):
         if getattr(options, name) is not None and "maintenance" not in laws:
             raise ValueError(f"--{name} needs --maintenance, the time that maintenance takes")
@@ -97,14 +96,6 @@ def run(options: argparse.Namespace) -> Report:
         draw = partial(pictures.system_life, pair, [mission] if mission else [])
     report = Report(data | {"mission": mission} | results, paragraphs, draw)
     return data_options.with_fit(report, fitted)
-
-
-def _time(name: str, text: str) -> Distribution:
-    try:
-        value = float(text)
-    except ValueError:
-        return parse_distribution(name, text)
-    return Fixed(check.non_negative(name, value))
 
 
 def _outcome(pair: RepairablePair, mission: float | None) -> dict[str, Any]:

@@ -275,6 +275,11 @@ def _refuse_hidden_status(unused: list[Column]) -> None:
     """Without a status all rows count as failures, which must not happen by oversight."""
     for column in unused:
         tokens = column.tokens
+        if column.role == "status" and not tokens:
+            raise ValueError(
+                f"the column {column} is empty; fill it in, or give status (--status) 'none' if "
+                "every row is a failure"
+            )
         has_survivors = any(len(v) > 2 and WORDS.get(v) is Status.RUNNING for v in tokens)
         is_coded = len(tokens) == 2 and (is_flag(tokens) or tokens == {"1", "2"})
         if has_survivors or (is_coded and column.role != "label" and len(column.cells) > 2):

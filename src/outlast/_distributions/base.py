@@ -21,6 +21,7 @@ from outlast._distributions.pointwise import Checked, elementwise, inverse_eleme
 from outlast._distributions.precision import (
     FLOOR_LEVEL,
     PROMISE,
+    SAVED,
     TIERS,
     Estimate,
     Precision,
@@ -29,7 +30,8 @@ from outlast._distributions.precision import (
 )
 from outlast._distributions.rippled_moments import rippled_moment
 from outlast._distributions.search import least_times
-from outlast._distributions.segment import Segment, quantiles
+from outlast._distributions.segment import Segment, quantiles, segment_blocks
+from outlast._distributions.table_layout import Kind, Node
 from outlast._distributions.to_scipy import new_style_scipy
 from outlast._errors import LimitError, warn_inaccurate
 from outlast._parallel import RandomState, chunk_generators, over_chunks, thread_count
@@ -303,7 +305,23 @@ class Distribution(Value):
         halfway = np.logaddexp(0, level + math.log(2))
         return float(self._quantile(halfway, TIERS[0]).value[0]) - start
 
+    def _irregular_as_data(self) -> "Distribution":
+        """The same law with only data at its leaves, where curves cannot stand in for it."""
+        return self
+
     # Shared machinery.
+
+    def _as_data(self) -> "Distribution":
+        from outlast._distributions.stored import StoredCurves  # a subclass
+
+        if self._is_irregular():
+            return self._irregular_as_data()
+        return StoredCurves(self._curves_node(SAVED))
+
+    def _curves_node(self, precision: Precision) -> Node:
+        head = np.array([self._promise, *self.support()])
+        blocks = segment_blocks(self._segments(precision))
+        return Node(Kind.CURVES, (head, self._atoms(), self._kinks(), *blocks))
 
     def _is_irregular(self) -> bool:
         """Whether curves cannot stand in for it."""

@@ -45,6 +45,9 @@ class HotStandby(Composite):
     def _arguments(self) -> dict[str, Any]:
         return {"life": self.life, "operating": self.operating, "spares": self.spares}
 
+    def _irregular_as_data(self) -> Distribution:
+        return HotStandby(self.life._as_data(), operating=self.operating, spares=self.spares)
+
     @property
     def _units(self) -> int:
         units = self.operating + self.spares

@@ -50,6 +50,9 @@ class Mixture(Composite):
     def _arguments(self) -> dict[str, Any]:
         return {"components": self.components, "weights": self.weights}
 
+    def _irregular_as_data(self) -> Distribution:
+        return Mixture([part._as_data() for part in self._parts], self._shares.tolist())
+
     def _escapes(self) -> bool:
         return any(part._escapes() for part in self._parts)
 

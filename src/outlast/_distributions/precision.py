@@ -26,6 +26,8 @@ class Precision(NamedTuple):
 STANDARD = Precision(5e-12, 140.0)
 # Logs, quantiles and moments go on to the next of these where the one before is too shallow.
 TIERS = (STANDARD, Precision(5e-12, 750.0), Precision(5e-12, 3000.0))
+# Of a table: fine enough to be the life of the largest system, and as deep as a float can show.
+SAVED = Precision(1e-13, 750.0)
 
 
 class Estimate(NamedTuple):

@@ -127,3 +127,14 @@ def quantiles(segments: Sequence[Segment], levels: Floats, highest: float) -> Es
             found = segments[index].levels(np.maximum(u, -FARTHEST)).error
             error[places] = 0 if found is None else found
     return Estimate(t, error)
+
+
+def segment_blocks(segments: Sequence[Segment]) -> tuple[Floats, Floats]:
+    """The rows of the segments and of their pieces, as a table file holds them."""
+    rows, pieces, first = [], [np.empty((0, 22))], 0
+    for segment in segments:
+        curve, count = segment.curve, segment.edges.size - 1
+        rows.append([*segment.axis, *segment.precision, first, count])
+        pieces.append(np.column_stack([curve.edges[:-1], curve.levels[:-1], curve.pieces]))
+        first += count
+    return np.array(rows, float).reshape(-1, 7), np.concatenate(pieces)

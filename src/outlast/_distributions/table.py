@@ -1,102 +1,179 @@
-"""A distribution as data."""
+"""A distribution as data, and its file."""
 
-from typing import Any, cast
+import math
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from outlast import _arguments as check
 from outlast._arrays import Floats
+from outlast._atomic import atomic_write
+from outlast._distributions import table_layout
 from outlast._distributions.axis import Times
 from outlast._distributions.base import Distribution
-from outlast._distributions.precision import Estimate, Precision, Tails
+from outlast._distributions.precision import FLOOR_LEVEL, Estimate, Precision, Tails
 from outlast._distributions.segment import Segment
-from outlast._distributions.tabulated import Tabulated
+from outlast._distributions.table_tree import law_of, node_of
+from outlast._errors import warn_inaccurate
+from outlast._kernels import vector
+from outlast._kernels.saved import SavedTable
 
-# Fine enough to be the life of the largest system, and as deep as a float can show.
-_PRECISION = Precision(1e-13, 750.0)
 
+class Table(Distribution):
+    """A law as polynomial pieces, made by `Distribution.tabulate` or `load_table`.
 
-class Table(Tabulated):
-    """A law as polynomial pieces, made by `Distribution.tabulate`. `rvs` inverts its cdf.
+    It holds no reference to the law that it came from, and `rvs` inverts its cdf.
 
-    A law with a fixed period or with mass at infinity fits no such pieces, and is kept as it is.
+    Args:
+        source: A distribution, or the bytes of a saved table.
+
+    Attributes:
+        description: The `repr` of the law that was tabulated, to 4,000 characters.
     """
 
     __module__ = "outlast"
-    _source: Distribution
-    _data: tuple[Segment, ...]
-    _keeps_source = False
+    description: str
+    _law: Distribution
+    _saved: SavedTable
+    _call: str
 
-    def __init__(self, source: Distribution) -> None:
-        if not isinstance(source, Distribution):
-            raise TypeError(f"source must be a Distribution, got {source!r}")
-        if source._is_irregular():
-            self._set(_source=source, _data=(), _keeps_source=True, _tiers=source._tiers)
+    def __init__(self, source: Distribution | bytes) -> None:
+        if isinstance(source, Distribution):
+            with np.errstate(all="ignore"):
+                content = table_layout.pack(node_of(source._as_data()), repr(source))
+            call = f"{source!r}.tabulate()"
+        elif isinstance(source, bytes):
+            content, call = source, f"Table(<{len(source):,} bytes>)"
         else:
-            self._set(_source=source, _data=source._segments(_PRECISION))
+            raise TypeError(check.refusal("source", "a Distribution or a table's bytes", source))
+        saved = SavedTable(content)
+        root, description = table_layout.unpack(content)
+        law = law_of(root)
+        self._set(description=description, _law=law, _saved=saved, _call=call, _tiers=law._tiers)
 
-    def __repr__(self) -> str:
-        return f"{self._source!r}.tabulate()"
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the file, all at once or not at all. `load_table` and the C evaluator read it.
+
+        Warns:
+            AccuracyWarning: If the table misses the promise somewhere, since C cannot say so.
+        """
+        name = _checked_path(path)
+        if self._worst_error > self._promise:
+            warn_inaccurate(f"a part of {self._brief()}", self._worst_error, self._promise)
+        with atomic_write(name) as file:
+            file.write(self._saved.content)
 
     def support(self) -> tuple[float, float]:
-        return self._source.support()
+        return self._law.support()
 
     def tabulate(self) -> "Table":
         return self
 
+    def var(self) -> float:
+        return self._law.var() if self._is_irregular() else super().var()
+
+    def __repr__(self) -> str:
+        return self._call
+
+    def __reduce__(self) -> Any:
+        return Table, (self._saved.content,), {"_call": self._call}
+
     def _arguments(self) -> dict[str, Any]:
-        return {"source": self._source}
+        return {"source": self._saved.content}
+
+    @cached_property
+    def _worst_error(self) -> float:
+        """Of the smaller tail, at quantiles a quarter of a unit of log-odds apart."""
+        with np.errstate(all="ignore"):
+            t = self._times_at(np.arange(-FLOOR_LEVEL, FLOOR_LEVEL, 0.25)).value
+            # So near to an end of the support, the rounding of the time decides the answer.
+            low, high = self.support()
+            t = t[(t > low * (1 + 1e-6)) & (t < min(high * (1 - 1e-6), math.inf))]
+            errors = [self._law._tail(t, upper).error for upper in (False, True)]
+        return max((float(e.max(initial=0)) for e in errors if e is not None), default=0.0)
+
+    def _tail(self, t: Floats, upper: bool) -> Estimate:
+        found = self._law._tail(t, upper)
+        if vector.in_use() == "portable" and (self._is_irregular() or self._atoms().size):
+            return found._replace(value=self._saved.tail(t, upper))
+        return found
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        if self._is_irregular():
+            return self._times_at(generator.logistic(size=count)).value
+        return self._law._draw(generator, count)
+
+    def _raw_moment(self, order: int) -> float:
+        return self._law._raw_moment(order) if self._is_irregular() else super()._raw_moment(order)
 
     @property
     def _promise(self) -> float:
-        return self._source._promise
+        return self._law._promise
+
+    def _as_data(self) -> Distribution:
+        return self._law
 
     def _atoms(self) -> Floats:
-        return self._source._atoms()
+        return self._law._atoms()
 
     def _kinks(self) -> Floats:
-        return self._source._kinks()
-
-    def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
-        return self._data
+        return self._law._kinks()
 
     def _periods(self) -> tuple[float, ...]:
-        return self._source._periods()
+        return self._law._periods()
 
     def _escapes(self) -> bool:
-        return self._source._escapes()
-
-    @property
-    def _evaluator(self) -> Distribution:
-        return self._source if self._keeps_source else cast(Distribution, super())
+        return self._law._escapes()
 
     def _leaves(self) -> tuple[Distribution, ...]:
-        return self._evaluator._leaves()
+        return self._law._leaves()
 
     def _breaks(self, low: float, high: float) -> Floats:
-        return self._evaluator._breaks(low, high)
+        return self._law._breaks(low, high)
+
+    def _segments(self, precision: Precision) -> tuple[Segment, ...]:
+        return self._law._segments(precision)
 
     def _log_tails(self, times: Times) -> Tails:
-        return self._evaluator._log_tails(times)
-
-    def _tail(self, t: Floats, upper: bool) -> Estimate:
-        return self._evaluator._tail(t, upper)
+        return self._law._log_tails(times)
 
     def _log_density(self, times: Times) -> Estimate:
-        return self._evaluator._log_density(times)
+        return self._law._log_density(times)
 
     def _log_hazard(self, times: Times) -> Estimate:
-        return self._evaluator._log_hazard(times)
+        return self._law._log_hazard(times)
 
     def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
-        return self._evaluator._quantile(levels, precision)
+        return self._law._quantile(levels, precision)
 
-    def _raw_moment(self, order: int) -> float:
-        return self._evaluator._raw_moment(order)
 
-    def var(self) -> float:
-        return self._evaluator.var()
+def load_table(path: str | os.PathLike[str]) -> Table:
+    """The table in a file that `Table.save` or `outlast export` wrote.
 
-    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        if self._keeps_source:
-            return self._times_at(generator.logistic(size=count)).value
-        return super()._draw(generator, count)
+    Raises:
+        ValueError: For a file that is cut, altered, of a newer format or no table, with the reason.
+    """
+    name = _checked_path(path)
+    with open(name, "rb") as file:
+        content = file.read(len(table_layout.MAGIC))
+        content += file.read() if content == table_layout.MAGIC else b""
+    try:
+        table = Table(content)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    table._set(_call=f"load_table({name!r})")
+    return table
+
+
+def get_include() -> str:
+    """The folder of outlast_table.h, outlast_table.c and outlast_table.pxd."""
+    return str(Path(__file__).parents[1] / "include")
+
+
+def _checked_path(path: object) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(check.refusal("path", "the name of a file", path))
+    return os.fsdecode(path)

@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from outlast._distributions.axis import Times
 from outlast._distributions.base import Distribution
 from outlast._distributions.precision import STANDARD, Estimate, Precision, Tails
 from outlast._distributions.segment import FARTHEST, Segment
+from outlast._distributions.table_layout import pack
+from outlast._kernels import vector
+from outlast._kernels.saved import SavedTable
 
 
 class Tabulated(Distribution):
@@ -45,8 +49,14 @@ class Tabulated(Distribution):
         if not self._atoms().size:
             (segment,) = self._segments(STANDARD)
             if segment.flaw * segment.precision.depth <= self._promise:
+                if vector.in_use() == "portable":
+                    return Estimate(self._portable.tail(t, upper))
                 return Estimate(segment.curve.tail(t, *segment.axis, upper))
         return super()._tail(t, upper)
+
+    @cached_property
+    def _portable(self) -> SavedTable:
+        return SavedTable(pack(self._curves_node(STANDARD)))
 
     def _log_density(self, times: Times) -> Estimate:
         return self._log_rate(times, is_hazard=False)

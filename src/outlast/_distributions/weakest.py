@@ -57,6 +57,9 @@ class Series(_Least):
     def _arguments(self) -> dict[str, Any]:
         return {"parts": self.parts}
 
+    def _irregular_as_data(self) -> Distribution:
+        return Series([part._as_data() for part in self.parts])
+
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         values = np.full(count, math.inf)
         for part in self.parts:
@@ -112,3 +115,6 @@ class WeakestLink(LeastOfLike):
 
     def _arguments(self) -> dict[str, Any]:
         return {"part": self.part, "count": self.count}
+
+    def _irregular_as_data(self) -> Distribution:
+        return WeakestLink(self.part._as_data(), self.count)

@@ -1,6 +1,8 @@
 from outlast._arrays import Floats
 
 class Curve:
+    @staticmethod
+    def of_rows(rows: Floats) -> Curve: ...
     @property
     def edges(self) -> Floats: ...
     @property

@@ -115,6 +115,18 @@ cdef class Curve:
     def __dealloc__(self):
         release(&self.data)
 
+    @staticmethod
+    def of_rows(const double[:, ::1] rows):
+        """A row per piece: its left edge, the log-odds there, and the fields of `pieces`."""
+        cdef Curve curve = Curve()
+        cdef Py_ssize_t i, count = rows.shape[0]
+        allocate(&curve.data, count)
+        for i in range(count):
+            curve.data.edges[i], curve.data.levels[i] = rows[i, 0], rows[i, 1]
+            memcpy(&curve.data.pieces[i], &rows[i, 2], sizeof(outlast_piece))
+        curve.data.edges[count] = curve.data.levels[count] = INFINITY
+        return curve
+
     @property
     def edges(self):
         return copied(self.data.edges, self.data.count + 1)

@@ -24,5 +24,3 @@ cdef struct Tables:
 
 cdef const Tables *tables() except NULL
 cdef void basis_rows(const double *y, int orders, double *rows) noexcept nogil
-cdef double series(const double *coefficients, double y) noexcept nogil
-cdef double series_slope(const double *coefficients, double y) noexcept nogil

@@ -29,32 +29,6 @@ cdef void basis_rows(const double *y, int orders, double *rows) noexcept nogil:
             )
 
 
-cdef double series(const double *coefficients, double y) noexcept nogil:
-    cdef double before = 0, value = 1, total = 0, centered = y - 0.5
-    cdef int k
-    for k in range(1, TERMS):
-        before, value = value, (
-            (centered * shared.inverse_steps[k]) * value
-            - (shared.steps[k - 1] * shared.inverse_steps[k]) * before
-        )
-        total += coefficients[k] * value
-    return coefficients[0] + total
-
-
-cdef double series_slope(const double *coefficients, double y) noexcept nogil:
-    cdef double before = 0, value = 1, slope_before = 0, slope = 0, total = 0
-    cdef int k
-    for k in range(1, TERMS):
-        slope_before, slope = slope, shared.inverse_steps[k] * (
-            value + (y - 0.5) * slope - shared.steps[k - 1] * slope_before
-        )
-        before, value = value, shared.inverse_steps[k] * (
-            (y - 0.5) * value - shared.steps[k - 1] * before
-        )
-        total += coefficients[k] * slope
-    return total
-
-
 def basis(y, int count=TERMS):
     """The first polynomials at y, along a new last axis."""
     scales = np.sqrt(2 * np.arange(count) + 1)

@@ -3,30 +3,13 @@ from numpy.typing import NDArray
 
 from outlast._arrays import Floats
 
-class Ripple:
-    first: float
-    def __init__(
-        self,
-        first: float,
-        log_stay: float,
-        edges: Floats,
-        shape: Floats,
-        modes: Floats,
-        grids: Floats,
-        error: float,
-    ) -> None: ...
+_Ripple = tuple[Floats, Floats, Floats, Floats]
 
 class Panels:
-    def __init__(
-        self,
-        starts: Floats,
-        widths: Floats,
-        terms: Floats,
-        ends: Floats,
-        errors: Floats,
-        offset: float,
-        unit: float,
-        ripple: Ripple | None,
-    ) -> None: ...
+    rows: Floats
+    offset: float
+    unit: float
+    ripple: _Ripple
+    def __init__(self, rows: Floats, offset: float, unit: float, ripple: _Ripple) -> None: ...
     def read(self, t: Floats, wants_density: bool = ...) -> Floats: ...
     def inverse(self, tails: Floats, sides: NDArray[np.uint8]) -> Floats: ...

@@ -3,173 +3,70 @@
 import numpy as np
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, M_PI, cos, exp, fabs, floor, isnan, nextafter, sin
+from libc.math cimport INFINITY, fabs, floor, nextafter
 from libc.stddef cimport ptrdiff_t
 
-from outlast._kernels.legendre cimport TERMS, series, series_slope
+from outlast._kernels.evaluator cimport (
+    COUNTABLE_PERIODS,
+    ENDS,
+    SIDE_WIDTH,
+    SIDES,
+    START,
+    WIDTH,
+    panels_at,
+    panels_smaller,
+    panels_time,
+    series_at,
+    table_block,
+    table_panels,
+    table_reading,
+)
 from outlast._kernels.runtime cimport spend
 from outlast._kernels.vector cimport last_below
 
-cdef double COUNTABLE = 2.0 ** 50  # periods that a float still tells apart
 
-
-cdef struct Reading:
-    double value, error, slope, slope_error
-
-
-cdef inline ptrdiff_t panel_at(const double[::1] starts, double x) noexcept nogil:
-    cdef ptrdiff_t place = last_below(&starts[0], starts.shape[0], x)
-    return place + (place + 1 < starts.shape[0] and starts[place + 1] == x)
-
-
-cdef class Ripple:
-    """What the cdf adds to its trend, from period `first` on. docs/methods.md gives the form.
-
-    `shape` holds the series of that period on cells with the edges `edges`, each followed by the
-    error of its slope. `modes` has a row for each low harmonic: its amplitude and its rate, real
-    and imaginary. `grids` holds, by place in the period, the Taylor terms of all higher harmonics.
-    """
-
-    cdef const double[::1] edges
-    cdef const double[:, ::1] shape, modes, grids
-    cdef readonly double first
-    cdef double log_stay, error
-
-    def __init__(self, first, log_stay, edges, shape, modes, grids, error):
-        self.first, self.log_stay, self.error = first, log_stay, error
-        self.edges, self.shape, self.modes, self.grids = edges, shape, modes, grids
-
-    cdef Reading at(self, double period, double phase) noexcept nogil:
-        cdef double elapsed = period - self.first, total = elapsed + phase
-        cdef double stay = exp(self.log_stay * elapsed), tilt = exp(self.log_stay * total)
-        cdef ptrdiff_t cell = panel_at(self.edges, phase), k
-        cdef double width = self.edges[cell + 1] - self.edges[cell]
-        cdef double y = (phase - self.edges[cell]) / width
-        cdef Reading found = Reading(0, 0, 0, 0)
-        if tilt > 0:
-            found = self.high_harmonics(total, phase)
-        found.slope = tilt * (found.slope + self.log_stay * found.value)
-        found.slope += stay * series_slope(&self.shape[cell, 0], y) / width
-        found.value = tilt * found.value + stay * series(&self.shape[cell, 0], y)
-        found.error *= tilt
-        found.slope_error = tilt * found.slope_error + stay * self.shape[cell, TERMS]
-
-        cdef double size, angle, real, imaginary, time, turn
-        cdef const double *mode
-        cdef int is_start
-        for k in range(self.modes.shape[0]):
-            mode, turn = &self.modes[k, 0], 2 * M_PI * (k + 1)
-            for is_start in range(2):
-                time = phase if is_start else total
-                size = exp(self.log_stay * total + mode[2] * time) * (-2 if is_start else 2)
-                angle = turn * phase + mode[3] * time
-                real = size * (mode[0] * cos(angle) - mode[1] * sin(angle))
-                imaginary = size * (mode[0] * sin(angle) + mode[1] * cos(angle))
-                found.value += real
-                found.slope += (self.log_stay + mode[2]) * real - (turn + mode[3]) * imaginary
-        return found
-
-    cdef Reading high_harmonics(self, double total, double phase) noexcept nogil:
-        """By a cubic through the grid; its fourth difference shows where a kink defeats that."""
-        cdef ptrdiff_t count = self.grids.shape[0], cell = <ptrdiff_t>(phase * count), i, m
-        cdef double y = phase * count - cell, late = 1, early = 1, weight, drift = 0
-        cdef double v[5]
-        v[0] = v[1] = v[2] = v[3] = v[4] = 0
-        for m in range(self.grids.shape[1]):
-            drift += -self.log_stay * (late - early) * (
-                (1 - y) * self.grids[cell, m] + y * self.grids[(cell + 1) % count, m]
-            )
-            late *= -self.log_stay * total / (m + 1)
-            early *= -self.log_stay * phase / (m + 1)
-            weight = late - early
-            for i in range(5):
-                v[i] += weight * self.grids[(cell + count + i - 1) % count, m]
-        cdef double second = 0.5 * (v[0] + v[2]) - v[1]
-        cdef double third = (v[3] - v[0] + 3 * (v[1] - v[2])) / 6
-        cdef double first = v[2] - v[1] - second - third
-        cdef double fourth = fabs(v[0] + v[4] - 4 * (v[1] + v[3]) + 6 * v[2])
-        return Reading(
-            v[1] + y * (first + y * (second + y * third)),
-            8 * fourth,
-            count * (first + y * (2 * second + 3 * y * third)) + drift,
-            8 * fourth * count,
-        )
+cdef table_block block_of(const double[:, ::1] rows):
+    return table_block(<const unsigned char *>&rows[0, 0], rows.shape[0], rows.shape[1])
 
 
 cdef class Panels:
-    """A time is offset + unit * x. Arrays have the panel first, then the side: cdf, sf.
+    """A time is offset + unit * x. The arrays are the blocks of docs/table-format.md."""
 
-    `ends` holds each series' two ends, made monotone from panel to panel. `errors` holds those of
-    its value and of its slope. Each whole x is at the float that its product with `unit` gives.
-    """
+    cdef readonly object rows, ripple
+    cdef readonly double offset, unit
+    cdef table_panels data
+    cdef const double[:, ::1] panels, reached
+    cdef double ripple_start, cost
 
-    cdef const double[::1] starts, widths
-    cdef const double[:, :, ::1] terms, ends, errors
-    cdef const double[:, ::1] reached
-    cdef double offset, unit
-    cdef Ripple ripple
-    cdef double ripple_start
-
-    def __init__(self, starts, widths, terms, ends, errors, offset, unit, Ripple ripple):
-        self.starts, self.widths, self.terms, self.ends = starts, widths, terms, ends
-        self.errors, self.offset, self.unit, self.ripple = errors, offset, unit, ripple
-        self.reached = np.ascontiguousarray((ends[:, :, 1] * [1, -1]).T)
-        self.ripple_start = INFINITY if ripple is None else ripple.first
+    def __init__(self, rows, double offset, double unit, ripple):
+        head, cells, modes, grid = ripple
+        self.rows = self.panels = rows
+        self.offset, self.unit, self.ripple = offset, unit, ripple
+        self.data = table_panels(
+            offset, unit, block_of(rows), block_of(head), block_of(cells), block_of(modes),
+            block_of(grid),
+        )
+        self.reached = np.ascontiguousarray((rows[:, SIDES + ENDS + 1::SIDE_WIDTH] * [1, -1]).T)
+        self.ripple_start = head[0, 0] if len(head) else INFINITY
+        self.cost = 200 + 100 * len(modes)
 
     cdef inline double time(self, double x) noexcept nogil:
-        cdef volatile double product = self.unit * x  # never fused, so as to round as Python does
-        return self.offset + product
-
-    cdef Reading at(self, double t, int side, bint wants_slope) noexcept nogil:
-        cdef double x = (t - self.offset) / self.unit, period = floor(x), phase = 0
-        if period < COUNTABLE:
-            period += (self.time(period + 1) <= t) - (self.time(period) > t)
-            phase = min((t - self.time(period)) / self.unit, 1 - DBL_EPSILON / 2)
-            x = period + phase
-            if x == period + 1:
-                x = nextafter(x, 0)
-        if not x >= 0:
-            return Reading(side, 0, 0, 0)
-        cdef ptrdiff_t panel = panel_at(self.starts, x)
-        cdef double y = min((x - self.starts[panel]) / self.widths[panel], 1.0)
-        cdef const double *terms = &self.terms[panel, side, 0]
-        cdef const double *ends = &self.ends[panel, side, 0]
-        cdef Reading found = Reading(
-            min(max(series(terms, y), ends[side]), ends[1 - side]),
-            self.errors[panel, side, 0],
-            series_slope(terms, y) / self.widths[panel] if wants_slope else 0,
-            self.errors[panel, side, 1],
-        )
-        if not self.ripple_start <= period < COUNTABLE:
-            return found
-        cdef Reading added = self.ripple.at(period, phase)
-        cdef double sign = 1 - 2 * side
-        return Reading(
-            max(found.value + sign * added.value, 0.0),
-            found.error + added.error + self.ripple.error * found.value,
-            found.slope + sign * added.slope,
-            found.slope_error + added.slope_error + 10 * self.ripple.error * fabs(found.slope),
-        )
+        return panels_time(&self.data, x)
 
     def read(self, const double[::1] t, bint wants_density=False):
         """Rows: the cdf, the sf, the error of the smaller, the density and its error."""
         result = np.empty((5, t.shape[0]))
         cdef double[:, ::1] out = result
-        cdef ptrdiff_t i, median = last_below(&self.reached[0, 0], self.reached.shape[1], 0.5)
-        cdef double surely_late = self.time(self.starts[min(median + 2, self.starts.shape[0] - 1)])
-        cdef Reading found
+        cdef table_reading found
+        cdef double work = 0
+        cdef ptrdiff_t i
         cdef int side
         with nogil:
             for i in range(t.shape[0]):
-                side = t[i] > surely_late
-                found = self.at(t[i], side, wants_density)
-                if found.value > 0.5 and not isnan(t[i]):
-                    side = 1 - side
-                    found = self.at(t[i], side, wants_density)
+                found = panels_smaller(&self.data, t[i], wants_density, &side)
                 out[side, i], out[1 - side, i] = found.value, 1 - found.value
-                out[2, i] = found.error
-                out[3, i] = (1 - 2 * side) * found.slope / self.unit
-                out[4, i] = found.slope_error / self.unit
+                out[2, i], out[3, i], out[4, i] = found.error, found.slope, found.slope_error
+                spend(&work, self.cost)
         return result
 
     def inverse(self, const double[::1] tails, const unsigned char[::1] sides):
@@ -181,21 +78,22 @@ cdef class Panels:
         with nogil:
             for i in range(tails.shape[0]):
                 out[i] = self.time_at(tails[i], sides[i])
-                spend(&work, 2000)
+                spend(&work, 20 * self.cost)
         return result
 
     cdef inline double excess(self, double t, double tail, int side) noexcept nogil:
-        return (1 - 2 * side) * (self.at(t, side, False).value - tail)
+        return (1 - 2 * side) * (panels_at(&self.data, t, side, False).value - tail)
 
     cdef double time_at(self, double tail, int side) noexcept nogil:
         cdef double target = (1 - 2 * side) * tail
-        cdef ptrdiff_t count = self.starts.shape[0], panel = 0
+        cdef ptrdiff_t count = self.panels.shape[0], panel = 0
         if self.reached[side, 0] < target:
             panel = last_below(&self.reached[side, 0], count, target) + 1
         if panel == count:
             return INFINITY
-        cdef double low = self.starts[panel], high = low + self.widths[panel], middle, step = 1
-        if high >= self.ripple_start and low < COUNTABLE:
+        cdef double low = self.panels[panel, START], middle, step = 1
+        cdef double high = low + self.panels[panel, WIDTH]
+        if high >= self.ripple_start and low < COUNTABLE_PERIODS:
             # The trend alone gives the period, near enough; then find the one that holds it.
             low = high = floor(self.on_trend(panel, tail, side))
             while low > 0 and self.excess(self.time(low), tail, side) >= 0:
@@ -204,7 +102,7 @@ cdef class Panels:
                 low, high, step = high, high + step, 2 * step
                 if high == INFINITY:
                     return high
-            while high - low > 1 and high < COUNTABLE:
+            while high - low > 1 and high < COUNTABLE_PERIODS:
                 middle = floor(0.5 * (low + high))
                 if self.excess(self.time(middle), tail, side) < 0:
                     low = middle
@@ -213,14 +111,16 @@ cdef class Panels:
         return self.crossing(self.time(low), self.time(high), tail, side)
 
     cdef double on_trend(self, ptrdiff_t panel, double tail, int side) noexcept nogil:
-        cdef double low = 0, high = 1, y
-        while (high - low) * self.widths[panel] > 0.5 and high - low > DBL_EPSILON:
+        cdef double low = 0, high = 1, y, found
+        cdef int column = SIDES + side * SIDE_WIDTH
+        while (high - low) * self.panels[panel, WIDTH] > 0.5 and high - low > DBL_EPSILON:
             y = 0.5 * (low + high)
-            if (1 - 2 * side) * (series(&self.terms[panel, side, 0], y) - tail) < 0:
+            found = series_at(&self.data.panels, panel, column, y, False).value
+            if (1 - 2 * side) * (found - tail) < 0:
                 low = y
             else:
                 high = y
-        return self.starts[panel] + low * self.widths[panel]
+        return self.panels[panel, START] + low * self.panels[panel, WIDTH]
 
     cdef double crossing(self, double low, double end, double tail, int side) noexcept nogil:
         """The Illinois method, within a stretch that may have a jump at either end."""

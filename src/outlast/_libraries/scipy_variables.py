@@ -1,5 +1,6 @@
 """SciPy's new-style distributions, which it calls random variables."""
 
+import pickle
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -26,6 +27,11 @@ class _Variable(FrozenScipy):
         return f"as_distribution({self._variable})"
 
     def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        try:
+            pickle.dumps(self._variable)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            # SciPy's transformed variables hold lambdas; their table is the same law.
+            return super().__reduce__()[0], (self.tabulate(),)
         return super().__reduce__()[0], (self._variable,)
 
     def _arguments(self) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from outlast._arrays import Floats
+from outlast._distributions.panel_reader import Ripple
 from outlast._kernels.legendre import basis, gauss
 from outlast._kernels.march import March
-from outlast._kernels.panels import Ripple
 from outlast._repair.leaves import Leaves
 from outlast._repair.ripple import FILTER_REACH, Rhythm, trend
 from outlast._repair.scaled import Clock
@@ -41,26 +41,27 @@ class Continuation:
         self._side = int(self._trend.terms[0, 0, 0] > 0.5)
         self.leaves = Leaves(*map(np.concatenate, zip(earlier, self._trend, strict=True)))
 
-        self.phases = self._marched.starts[self._marched.starts < self.first + 1] - self.first
-        self._edges = np.append(self.phases, 1)
-        phases = self.phases[:, None] + np.diff(self._edges)[:, None] * self._nodes
+        starts = self._marched.starts[self._marched.starts < self.first + 1] - self.first
+        edges = np.append(starts, 1)
+        phases = starts[:, None] + np.diff(edges)[:, None] * self._nodes
         # In the narrowest cells a node may round into the next one.
-        phases = np.minimum(
-            phases, np.nextafter(self.first + self._edges[1:, None], 0) - self.first
-        )
-        self._shape = np.c_[
+        phases = np.minimum(phases, np.nextafter(self.first + edges[1:, None], 0) - self.first)
+        cells = np.c_[
+            starts,
             self._ripple_at(phases.ravel()).reshape(-1, 16) @ to_terms,
-            self._marched.slope_errors[: self.phases.size, self._side],
+            self._marched.slope_errors[: starts.size, self._side],
         ]
+        self._cells = np.ascontiguousarray(cells)
 
     def ripple(self, grid: int, floor: float) -> tuple[Ripple, Misses]:
         """With its high harmonics on a grid of this many places."""
         modes, grids, decay = self._rhythm.harmonics(
             self._ripple_at((np.arange(grid) + 0.5) / grid)
         )
-        form = self.first, self._rhythm.log_stay, self._edges, self._shape, modes, grids
-        misses = self._misses(Ripple(*form, 0), decay, floor)
-        return Ripple(*form, misses.unreported), misses
+        head = np.array([[self.first, self._rhythm.log_stay, 0.0]])
+        ripple = Ripple(head, self._cells, modes, grids)
+        misses = self._misses(ripple, decay, floor)
+        return ripple._replace(head=np.array([[*head[0, :2], misses.unreported]])), misses
 
     def _ripple_at(self, phases: Floats) -> Floats:
         rest = self._marched.values(self.first + phases) - self._trend.values(self.first + phases)

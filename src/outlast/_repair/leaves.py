@@ -5,9 +5,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from outlast._arrays import Flags, Floats
+from outlast._distributions.panel_reader import Ripple
 from outlast._kernels.legendre import basis
 from outlast._kernels.march import March
-from outlast._kernels.panels import Panels, Ripple
+from outlast._kernels.panels import Panels
 from outlast._repair.scaled import Clock
 
 _SIGNS = np.array([1.0, -1.0])  # the cdf rises and the sf falls
@@ -45,7 +46,7 @@ class Leaves(NamedTuple):
         values: Floats = np.einsum("nk,nsk->ns", rows, self.terms[cells])
         return values
 
-    def panels(self, clock: Clock, floor: float, cycle: float, ripple: Ripple | None) -> Panels:
+    def panels(self, clock: Clock, floor: float, cycle: float, ripple: Ripple) -> Panels:
         """`cycle` is the least length, in the clock's units, of a ripple that slack may hide."""
         ends, terms, errors = self.ends, self.terms.copy(), self.errors.copy()
         changes, sizes = np.abs(ends[..., 1] - ends[..., 0]), ends.min(axis=2)
@@ -54,7 +55,7 @@ class Leaves(NamedTuple):
         errors[is_wild] += changes[is_wild]
         ends[is_wild] = terms[is_wild, :1]
         # The trend may start below where the marched cells end.
-        first_of_trend = np.searchsorted(self.starts, ripple.first if ripple else 0)
+        first_of_trend = np.searchsorted(self.starts, ripple.first if ripple.head.size else 0)
         ends = np.concatenate([_monotone(part) for part in np.split(ends, [first_of_trend])])
 
         is_straight = is_wild | (errors > 1e-3 * changes)
@@ -65,16 +66,9 @@ class Leaves(NamedTuple):
         hidden = 4 * np.maximum.accumulate(self.slacks)[:, None] * ends.max(axis=2)
         slope_errors = self._replace(errors=errors).slope_errors + 2 * np.pi * hidden / cycle
         errors += hidden + 1e-7 * floor
-        return Panels(
-            np.ascontiguousarray(self.starts),
-            np.ascontiguousarray(self.widths),
-            terms,
-            np.ascontiguousarray(ends),
-            np.stack([errors, slope_errors], axis=2),
-            clock.offset,
-            clock.unit,
-            ripple,
-        )
+        sides = np.concatenate([terms, ends, errors[..., None], slope_errors[..., None]], axis=2)
+        rows = np.column_stack([self.starts, self.widths, sides.reshape(len(sides), -1)])
+        return Panels(np.ascontiguousarray(rows), clock.offset, clock.unit, ripple)
 
 
 def _monotone(ends: Floats) -> Floats:

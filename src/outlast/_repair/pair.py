@@ -11,24 +11,25 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from outlast import _arguments as check
-from outlast._arrays import EPSILON, Floats, between, log_complement, saturating_exp
+from outlast._arrays import Floats, between, saturating_exp
 from outlast._distributions.adapters import DistributionLike
-from outlast._distributions.axis import Times
 from outlast._distributions.base import Distribution
-from outlast._distributions.fixed import Fixed
-from outlast._distributions.precision import PROMISE, STANDARD, TIERS, Estimate, Precision, Tails
+from outlast._distributions.fixed import Fixed, Never
+from outlast._distributions.mixture import Mixture
+from outlast._distributions.panelled import DEPTHS, Panelled
+from outlast._distributions.precision import PROMISE, STANDARD, TIERS
+from outlast._distributions.stored import StoredPanels
 from outlast._errors import LimitError, warn_inaccurate
 from outlast._repair.chain import Chain
 from outlast._repair.cycle import START, Cycle
 from outlast._repair.mesh import Goal, refined_mesh
 from outlast._repair.scaled import Clock
 from outlast._repair.simulation import simulate
-from outlast._repair.solution import Reading, Solution
+from outlast._repair.solution import Solution
 
 DISTRIBUTION_PROMISE = 1e-7
 MOST_CYCLES = 2e9
 _LISTED_JUMPS = 256
-DEPTHS = (175.0, 650.0)  # the logs of the smallest chances that the solutions resolve
 _PARTS_PRECISIONS = (STANDARD.deeper(70), TIERS[1])
 
 
@@ -41,7 +42,7 @@ class PairAsymptotics:
     cycle_mean: float
 
 
-class RepairablePair(Distribution):
+class RepairablePair(Panelled):
     """The time until a unit must stop while the other is still away.
 
     One unit works and the other waits without ageing. A unit that fails goes to repair, one that
@@ -83,10 +84,6 @@ class RepairablePair(Distribution):
             maintenance=cycle.maintenance,
             strategy=cycle.strategy,
         )
-
-    def support(self) -> tuple[float, float]:
-        low, high = self._chain.failure_span
-        return low, math.inf if self._escapes() else high
 
     @property
     def asymptotics(self) -> PairAsymptotics:
@@ -187,6 +184,19 @@ class RepairablePair(Distribution):
     def _escapes(self) -> bool:
         return self._chain.escapes
 
+    @property
+    def _span(self) -> tuple[float, float]:
+        return self._chain.failure_span
+
+    @property
+    def _log_fates(self) -> tuple[float, float]:
+        fails, escapes = self._chain.log_fates
+        return float(fails[START]), float(escapes[START])
+
+    @property
+    def _has_density(self) -> bool:
+        return self._chain.has_density
+
     def _periods(self) -> tuple[float, ...]:
         return self._clock.periods
 
@@ -199,12 +209,6 @@ class RepairablePair(Distribution):
         sums = np.add.outer(np.add.outer(breaks, breaks), breaks)
         return between(sums.ravel(), *self.support())
 
-    def _breaks(self, low: float, high: float) -> Floats:
-        ends = between(np.array(self.support()), low, high)
-        if self._is_certain:
-            return ends
-        return np.union1d(self._solution(DEPTHS[0]).breaks(low, high), ends)
-
     def _typical_excess(self, start: float) -> float:
         excess = self.support()[0] - start + self._chain.first_cycle_mean * self._chain.mean_cycles
         return excess if 0 < excess < math.inf else 1.0
@@ -212,12 +216,6 @@ class RepairablePair(Distribution):
     @property
     def _promise(self) -> float:
         return max(DISTRIBUTION_PROMISE, *(law._promise for law in self._cycle.laws if law))
-
-    @property
-    def _is_certain(self) -> bool:
-        """Whether there is only one time at which it can fail."""
-        low, high = self._chain.failure_span
-        return low >= high
 
     @cached_property
     def _clock(self) -> Clock:
@@ -243,67 +241,13 @@ class RepairablePair(Distribution):
                     self._solutions[depth] = Solution(self._fine_chain(depth), self._clock, depth)
         return self._solutions[depth]
 
-    def _given_failure(self, times: Times, wants_density: bool) -> Reading:
-        """The law of the time to failure, given that there is one."""
-        t, (low, high) = times.t, self._chain.failure_span
-        if self._jumps.size and self._jumps[0] <= low * (1 + 4 * EPSILON):
-            low, is_inside = self._jumps[0], (t >= self._jumps[0]) & (t < high)
-        else:
-            is_inside = (t > low) & (t < high)
-        is_over = (t >= high) & (t >= low)
-        rows = np.zeros((5, t.size))
-        rows[0], rows[1], rows[3] = np.log(is_over), np.log(~is_over), -math.inf
-        for depth in DEPTHS:
-            if not is_inside.any():
-                break
-            rows[:, is_inside] = self._solution(depth).read(t[is_inside], wants_density)
-            is_inside &= (np.minimum(rows[0], rows[1]) < -depth) & (times.precision.depth > depth)
-        return Reading(*rows)
-
-    def _log_tails(self, times: Times) -> Tails:
-        log_cdf, log_sf, error, _, _ = self._given_failure(times, False)
-        if not self._escapes():
-            return Tails(log_cdf, log_sf, error)
-        fails, escapes = (logs[START] for logs in self._chain.log_fates)
-        tails = Tails.from_smaller(fails + log_cdf, np.logaddexp(escapes, fails + log_sf))
-        log_shares = fails + np.minimum(log_cdf, log_sf) - np.minimum(tails.log_cdf, tails.log_sf)
-        return tails._replace(error=np.nan_to_num(error * np.exp(log_shares), nan=0.0))
-
-    def _log_density(self, times: Times) -> Estimate:
-        reading = self._given_failure(times, True)
-        if not self._chain.has_density:
-            return Estimate(np.full(times.t.size, -math.inf))
-        return Estimate(
-            self._chain.log_fates[0][START] + reading.log_density, reading.density_error
-        )
-
-    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
-        low, high = self._chain.failure_span
-        log_cdf, log_sf, _ = Tails.from_level(levels)
-        is_late = np.zeros(levels.size, bool)
-        if self._escapes():
-            fails, escapes = (logs[START] for logs in self._chain.log_fates)
-            is_late = levels > fails - escapes + 1e-14 * max(1, abs(fails - escapes))
-            # What is left of the sf above the escapes, down to the last that rounding can show.
-            shares = np.where(levels < 0, log_cdf - fails, escapes - log_sf)
-            left = log_complement(np.minimum(shares, -EPSILON))
-            log_cdf, log_sf = log_cdf - fails, left + np.where(levels < 0, 0, log_sf - fails)
+    def _irregular_as_data(self) -> Distribution:
         if self._is_certain:
-            return Estimate(np.where(is_late, math.inf, low))
-        t = self._solution(DEPTHS[0]).quantiles(log_cdf, log_sf)
-        if (is_deep := np.minimum(log_cdf, log_sf) < -DEPTHS[0]).any():
-            t[is_deep] = self._solution(DEPTHS[1]).quantiles(log_cdf[is_deep], log_sf[is_deep])
-        t = np.where(is_late, math.inf, np.clip(t, low, high))
-        return Estimate(t, self._quantile_error(t, precision))
-
-    def _quantile_error(self, t: Floats, precision: Precision) -> Floats | None:
-        """An error in the tails does not count where it moves the time by a few floats alone."""
-        error = self._log_tails(Times(t, precision)).error
-        if error is not None and (unsure := error > self._promise).any():
-            nearby = [Times(t[unsure] * (1 + step), precision) for step in (-1e-9, 1e-9)]
-            below, above = (self._log_tails(times).level for times in nearby)
-            error[unsure] *= ~(above - below > error[unsure])
-        return error
+            (low, _), chances = self._span, np.exp(self._log_fates).tolist()
+            if not self._escapes() or low == math.inf:
+                return (Never() if low == math.inf else Fixed(low))._as_data()
+            return Mixture([Fixed(low), Never()], chances)._as_data()
+        return StoredPanels.of(self, self._solution(DEPTHS[1]).as_data())
 
     def _check_draws(self, count: int) -> None:
         with np.errstate(all="ignore"):

@@ -2,14 +2,14 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Floats, between
+from outlast._arrays import Floats
+from outlast._distributions.panel_reader import PanelReader, Ripple
 from outlast._kernels.cells import Cells
 from outlast._kernels.march import March
-from outlast._kernels.panels import Panels, Ripple
+from outlast._kernels.panels import Panels
 from outlast._repair.chain import Chain
 from outlast._repair.continuation import Continuation
 from outlast._repair.cycle import FAILURE
@@ -23,24 +23,11 @@ _FIRST_GRID, _FINEST_GRID = 1 << 12, 1 << 15
 _DENSITY_GRIDS = 1 << 14, 1 << 16
 _MANY_LEAVES = 14_000
 _RIPPLE_TOLERANCE = 1e-8
-_LOST = -800.0  # stands for the log of a chance that is too small to have been computed
 
 
-class Reading(NamedTuple):
-    """The errors are relative: that of the smaller tail, and that of the density."""
-
-    log_cdf: Floats
-    log_sf: Floats
-    error: Floats
-    log_density: Floats
-    density_error: Floats
-
-
-class Solution:
-    """For times inside the support. NumPy's float warnings must be off."""
-
+class Solution(PanelReader):
     def __init__(self, chain: Chain, clock: Clock, depth: float) -> None:
-        self._clock, self.floor, self._error = clock, math.exp(-depth), chain.mesh.error
+        self._clock, self.floor, self.error = clock, math.exp(-depth), chain.mesh.error
         cycle = ScaledCycle.of(chain, clock)
         self._cycle_length = max(chain.first_cycle_mean / clock.unit, 1e-300)
         self._last_level = min(1025 - math.frexp(clock.unit)[1], 1020)
@@ -60,66 +47,39 @@ class Solution:
             march.advance(self._last_level)
         self._continuation, leaves = later, later.leaves if later else Leaves.of(march)
 
-        # Past the floor the survival goes on as an exponential, and is marked as unknown.
         survivals = leaves.ends[:, 1]
         last = int(np.flatnonzero(survivals[:, 1] >= 0.01 * self.floor).max(initial=0))
         if last + 1 < leaves.starts.size and survivals[last + 1, 0] >= self.floor:
             last += 1
         self._leaves = leaves.where(slice(last + 1))
-        self._panels = self._panels_with(ripple)
-        self._end = self._time(leaves.starts[last] + leaves.widths[last])
-        t = self._end - np.array([0.1 * (self._end - self._time(0)), 0])
-        earlier, latest = np.log(self._panels.read(np.nextafter(t, 0))[1] + 1e-320)
-        self._log_last, self._last_rate = latest, (earlier - latest) / (t[1] - t[0])
+        self.panels = self._panels_with(ripple or Ripple())
+        self.last_time = self._time(leaves.starts[last] + leaves.widths[last])
+        t = self.last_time - np.array([0.1 * (self.last_time - self._time(0)), 0])
+        earlier, latest = np.log(self.panels.read(np.nextafter(t, 0))[1] + 1e-320)
+        self.log_last, self.last_rate = latest, (earlier - latest) / (t[1] - t[0])
 
-    def read(self, t: Floats, wants_density: bool) -> Reading:
-        cdf, sf, error, density, density_error = self._panels.read(t, wants_density)
+    def as_data(self) -> PanelReader:
+        """With one ripple, which is fine enough for the density too."""
+        panels = self.panels
+        if self._continuation and len(Ripple(*panels.ripple).grid) < _DENSITY_GRIDS[0]:
+            panels = self._panels_with(self._continuation.ripple(_DENSITY_GRIDS[0], self.floor)[0])
+        return PanelReader(
+            panels, self.floor, self.error, self.last_time, self.log_last, self.last_rate
+        )
+
+    def _rows(self, t: Floats, wants_density: bool) -> Floats:
+        rows = self.panels.read(t, wants_density)
         if wants_density and self._continuation:
             is_rippled = t >= self._time(self._continuation.first)
             if is_rippled.any():
                 coarse, fine = (p.read(t[is_rippled], True) for p in self._panels_for_density)
-                density[is_rippled] = fine[3]
-                density_error[is_rippled] = fine[4] + 0.3 * np.abs(fine[3] - coarse[3])
-        smaller = np.minimum(cdf, sf)
-        log_smaller, log_larger = np.maximum(np.log(smaller), _LOST), np.log1p(-smaller)
-        error = np.minimum(error / smaller, 1e3) + self._error
-        log_density = np.log(np.maximum(density, 0))
-        density_error = np.where(density > 0, density_error / density, 1e3)
-        density_error[smaller < self.floor] = 1e3
-        if (is_late := t >= self._end).any():
-            logs = self._log_last - self._last_rate * (t[is_late] - self._end)
-            log_smaller[is_late], log_larger[is_late] = np.maximum(logs, -1e300), -np.exp(logs)
-            log_density[is_late] = log_smaller[is_late] + np.log(self._last_rate)
-            error[is_late] = density_error[is_late] = 1e3 - log_smaller[is_late]
-        is_lower = cdf < sf
-        return Reading(
-            np.where(is_lower, log_smaller, log_larger),
-            np.where(is_lower, log_larger, log_smaller),
-            error,
-            log_density,
-            density_error,
-        )
-
-    def quantiles(self, log_cdf: Floats, log_sf: Floats) -> Floats:
-        is_upper, logs = log_sf < log_cdf, np.minimum(log_cdf, log_sf)
-        # A chance that is the value at a jump, but for rounding, gives that jump.
-        rounding = np.where(is_upper, 1e-15, -1e-15) * (2 - logs)
-        t = self._panels.inverse(np.exp(logs + rounding), is_upper.view(np.uint8))
-        late = self._end + np.maximum(self._log_last - logs, 0) / self._last_rate
-        return np.where(t == math.inf, np.nan_to_num(late, nan=math.inf, posinf=math.inf), t)
-
-    def breaks(self, low: float, high: float) -> Floats:
-        places = [self._leaves.starts]
-        first, last = ((t - self._clock.offset) / self._clock.unit for t in (low, high))
-        if (later := self._continuation) and later.first < last < math.inf:
-            periods = np.arange(max(math.floor(first), later.first), math.ceil(last) + 1)
-            places.append(np.add.outer(periods, later.phases).ravel())
-        return between(self._clock.offset + self._clock.unit * np.concatenate(places), low, high)
+                rows[3:, is_rippled] = fine[3], fine[4] + 0.3 * np.abs(fine[3] - coarse[3])
+        return rows
 
     def _time(self, place: float) -> float:
         return min(self._clock.offset + self._clock.unit * float(place), 1.7e308)
 
-    def _panels_with(self, ripple: Ripple | None) -> Panels:
+    def _panels_with(self, ripple: Ripple) -> Panels:
         return self._leaves.panels(self._clock, self.floor, self._cycle_length, ripple)
 
     @cached_property

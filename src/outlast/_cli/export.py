@@ -1,0 +1,80 @@
+"""`outlast export`"""
+
+import argparse
+import os
+
+from outlast._bundles.bundle import Bundle
+from outlast._bundles.chain import BundleChain
+from outlast._cli import data_options, fleet_options
+from outlast._cli.data_options import Fitted
+from outlast._cli.option_types import duration, number
+from outlast._cli.report import Report, columns, printable
+from outlast._distributions.base import Distribution
+from outlast._distributions.table_layout import VERSION
+from outlast._repair.cycle import STRATEGIES
+from outlast._repair.pair import RepairablePair
+from outlast._standby.cold_standby import ColdStandby
+from outlast._text import parse_distribution
+
+SUMMARY = "Save a distribution as a table file, for load_table and the C evaluator."
+EXAMPLE = '"ColdStandby(Weibull(2.2, 12000), operating=4, spares=6)" --output pumps.table'
+# The option that asks for each system, and those that go with it.
+_SYSTEMS = {
+    "spares": ("operating", "ages", "switch"),
+    "repair": ("inspection", "maintenance", "strategy"),
+    "fibers": ("links",),
+}
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    choice = fleet_options.add(parser)
+    choice.add_argument(
+        "distribution", nargs="?", metavar="DISTRIBUTION", help="any part or system, as in Python"
+    )
+    choice.add_argument("--strength", metavar="DISTRIBUTION", help="the strength of one fibre")
+    parser.add_argument("--output", required=True, metavar="FILE", help="the file to write")
+    group = parser.add_argument_group("a system of that part, as in standby, pair and bundle")
+    for name in ("spares", "fibers", "links"):
+        group.add_argument(f"--{name}", type=number, metavar="N")
+    for name in ("repair", "inspection", "maintenance"):
+        group.add_argument(f"--{name}", metavar="TIME")
+    group.add_argument("--strategy", type=str.lower, choices=STRATEGIES)
+    parser.set_defaults(switch=None)
+
+
+def run(options: argparse.Namespace) -> Report:
+    _check_one_system(options)
+    fitted = data_options.fitted(options)
+    law = _system(options, fitted)
+    law.tabulate().save(options.output)
+    size = os.path.getsize(options.output)
+    rows = [["of", law._brief()], ["written to", printable(options.output)], ["bytes", f"{size:,}"]]
+    data = {"distribution": repr(law), "output": options.output, "bytes": size, "version": VERSION}
+    return data_options.with_fit(Report(data, ["Table\n" + columns(rows)]), fitted)
+
+
+def _check_one_system(options: argparse.Namespace) -> None:
+    asked = [name for name in _SYSTEMS if getattr(options, name) is not None]
+    if len(asked) > 1:
+        raise ValueError(f"--{asked[0]} and --{asked[1]} make different systems; give one")
+    for name, companions in _SYSTEMS.items():
+        for companion in companions:
+            if name not in asked and getattr(options, companion) is not None:
+                raise ValueError(f"--{companion} needs --{name}")
+    if options.life and len(options.life) > 1 and options.spares is None:
+        raise ValueError("a life for each position needs --spares")
+
+
+def _system(options: argparse.Namespace, fitted: Fitted | None) -> Distribution:
+    options.life = options.life or [options.strength or options.distribution or ""]
+    if options.spares is not None:
+        options.switch = 1.0 if options.switch is None else options.switch
+        return ColdStandby(**fleet_options.keywords(options, fitted), spares=options.spares)
+    part = fitted.law if fitted else parse_distribution("the distribution", options.life[0])
+    if options.repair is not None:
+        texts = {name: getattr(options, name) for name in ("repair", "inspection", "maintenance")}
+        times = {n: duration(f"--{n}", text) for n, text in texts.items() if text is not None}
+        return RepairablePair(part, **times, strategy=options.strategy or "rigid")
+    if options.links is not None:
+        return BundleChain(part, options.fibers, options.links)
+    return part if options.fibers is None else Bundle(part, options.fibers)

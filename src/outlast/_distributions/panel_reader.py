@@ -1,0 +1,93 @@
+"""Reads a law from polynomial panels of its two tails."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from outlast._arrays import Floats, between
+from outlast._kernels.panels import Panels
+
+_LOST = -800.0  # stands for the log of a chance that is too small to have been computed
+
+
+class Ripple(NamedTuple):
+    """What the cdf adds to its trend late in life, as the blocks of docs/table-format.md."""
+
+    head: Floats = np.empty((0, 3))
+    cells: Floats = np.empty((0, 18))
+    modes: Floats = np.empty((0, 4))
+    grid: Floats = np.empty((0, 10))
+
+    @property
+    def first(self) -> float:
+        """The period from which it applies."""
+        return float(self.head[0, 0]) if self.head.size else math.inf
+
+
+class Reading(NamedTuple):
+    """The errors are relative: that of the smaller tail, and that of the density."""
+
+    log_cdf: Floats
+    log_sf: Floats
+    error: Floats
+    log_density: Floats
+    density_error: Floats
+
+
+@dataclass(eq=False)
+class PanelReader:
+    """For times inside the support. NumPy's float warnings must be off.
+
+    Past `last_time` the survival goes on as an exponential, and is marked as unknown.
+    """
+
+    panels: Panels
+    floor: float  # the smallest chance that is resolved
+    error: float  # relative, and shared by all values
+    last_time: float
+    log_last: float
+    last_rate: float
+
+    def read(self, t: Floats, wants_density: bool) -> Reading:
+        cdf, sf, error, density, density_error = self._rows(t, wants_density)
+        smaller = np.minimum(cdf, sf)
+        log_smaller, log_larger = np.maximum(np.log(smaller), _LOST), np.log1p(-smaller)
+        error = np.minimum(error / smaller, 1e3) + self.error
+        log_density = np.log(np.maximum(density, 0))
+        density_error = np.where(density > 0, density_error / density, 1e3)
+        density_error[smaller < self.floor] = 1e3
+        if (is_late := t >= self.last_time).any():
+            logs = self.log_last - self.last_rate * (t[is_late] - self.last_time)
+            log_smaller[is_late], log_larger[is_late] = np.maximum(logs, -1e300), -np.exp(logs)
+            log_density[is_late] = log_smaller[is_late] + np.log(self.last_rate)
+            error[is_late] = density_error[is_late] = 1e3 - log_smaller[is_late]
+        is_lower = cdf < sf
+        return Reading(
+            np.where(is_lower, log_smaller, log_larger),
+            np.where(is_lower, log_larger, log_smaller),
+            error,
+            log_density,
+            density_error,
+        )
+
+    def quantiles(self, log_cdf: Floats, log_sf: Floats) -> Floats:
+        is_upper, logs = log_sf < log_cdf, np.minimum(log_cdf, log_sf)
+        # A chance that is the value at a jump, but for rounding, gives that jump.
+        rounding = np.where(is_upper, 1e-15, -1e-15) * (2 - logs)
+        t = self.panels.inverse(np.exp(logs + rounding), is_upper.view(np.uint8))
+        late = self.last_time + np.maximum(self.log_last - logs, 0) / self.last_rate
+        return np.where(t == math.inf, np.nan_to_num(late, nan=math.inf, posinf=math.inf), t)
+
+    def breaks(self, low: float, high: float) -> Floats:
+        offset, unit, ripple = self.panels.offset, self.panels.unit, Ripple(*self.panels.ripple)
+        places = [self.panels.rows[:, 0]]
+        first, last = ((t - offset) / unit for t in (low, high))
+        if ripple.first < last < math.inf:
+            periods = np.arange(max(math.floor(first), ripple.first), math.ceil(last) + 1)
+            places.append(np.add.outer(periods, ripple.cells[:, 0]).ravel())
+        return between(offset + unit * np.concatenate(places), low, high)
+
+    def _rows(self, t: Floats, wants_density: bool) -> Floats:
+        return self.panels.read(t, wants_density)

@@ -1,0 +1,112 @@
+"""Laws that are read from panels: those that may ripple with a period, or never end."""
+
+import math
+from abc import abstractmethod
+
+import numpy as np
+
+from outlast._arrays import EPSILON, Floats, between, log_complement
+from outlast._distributions.axis import Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.panel_reader import PanelReader, Reading
+from outlast._distributions.precision import Estimate, Precision, Tails
+
+DEPTHS = (175.0, 650.0)  # the logs of the smallest chances that the panels resolve
+
+
+class Panelled(Distribution):
+    @property
+    @abstractmethod
+    def _span(self) -> tuple[float, float]:
+        """The support, given that there is a failure."""
+
+    @property
+    @abstractmethod
+    def _log_fates(self) -> tuple[float, float]:
+        """The log chances of failing at some time, and of never failing."""
+
+    @property
+    @abstractmethod
+    def _has_density(self) -> bool: ...
+
+    @abstractmethod
+    def _solution(self, depth: float) -> PanelReader: ...
+
+    def support(self) -> tuple[float, float]:
+        low, high = self._span
+        return low, math.inf if self._escapes() else high
+
+    @property
+    def _bounds(self) -> tuple[float, float]:
+        """The span, from the very float of a jump that starts it."""
+        (low, high), jumps = self._span, self._atoms()
+        return float(jumps[0]) if jumps.size and jumps[0] <= low * (1 + 4 * EPSILON) else low, high
+
+    def _breaks(self, low: float, high: float) -> Floats:
+        ends = between(np.array(self.support()), low, high)
+        if self._is_certain:
+            return ends
+        return np.union1d(self._solution(DEPTHS[0]).breaks(low, high), ends)
+
+    @property
+    def _is_certain(self) -> bool:
+        """Whether there is only one time at which it can fail."""
+        low, high = self._span
+        return low >= high
+
+    def _given_failure(self, times: Times, wants_density: bool) -> Reading:
+        """The law of the time to failure, given that there is one."""
+        t, (low, high) = times.t, self._bounds
+        is_inside = ((t >= low) if low in self._atoms()[:1] else (t > low)) & (t < high)
+        is_over = (t >= high) & (t >= low)
+        rows = np.zeros((5, t.size))
+        rows[0], rows[1], rows[3] = np.log(is_over), np.log(~is_over), -math.inf
+        for depth in DEPTHS:
+            if not is_inside.any():
+                break
+            rows[:, is_inside] = self._solution(depth).read(t[is_inside], wants_density)
+            is_inside &= (np.minimum(rows[0], rows[1]) < -depth) & (times.precision.depth > depth)
+        return Reading(*rows)
+
+    def _log_tails(self, times: Times) -> Tails:
+        log_cdf, log_sf, error, _, _ = self._given_failure(times, False)
+        if not self._escapes():
+            return Tails(log_cdf, log_sf, error)
+        fails, escapes = self._log_fates
+        tails = Tails.from_smaller(fails + log_cdf, np.logaddexp(escapes, fails + log_sf))
+        log_shares = fails + np.minimum(log_cdf, log_sf) - np.minimum(tails.log_cdf, tails.log_sf)
+        return tails._replace(error=np.nan_to_num(error * np.exp(log_shares), nan=0.0))
+
+    def _log_density(self, times: Times) -> Estimate:
+        reading = self._given_failure(times, True)
+        if not self._has_density:
+            return Estimate(np.full(times.t.size, -math.inf))
+        return Estimate(self._log_fates[0] + reading.log_density, reading.density_error)
+
+    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
+        low, high = self._span
+        log_cdf, log_sf, _ = Tails.from_level(levels)
+        is_late = np.zeros(levels.size, bool)
+        if self._escapes():
+            fails, escapes = self._log_fates
+            is_late = levels > fails - escapes + 1e-14 * max(1, abs(fails - escapes))
+            # What is left of the sf above the escapes, down to the last that rounding can show.
+            shares = np.where(levels < 0, log_cdf - fails, escapes - log_sf)
+            left = log_complement(np.minimum(shares, -EPSILON))
+            log_cdf, log_sf = log_cdf - fails, left + np.where(levels < 0, 0, log_sf - fails)
+        if self._is_certain:
+            return Estimate(np.where(is_late, math.inf, low))
+        t = self._solution(DEPTHS[0]).quantiles(log_cdf, log_sf)
+        if (is_deep := np.minimum(log_cdf, log_sf) < -DEPTHS[0]).any():
+            t[is_deep] = self._solution(DEPTHS[1]).quantiles(log_cdf[is_deep], log_sf[is_deep])
+        t = np.where(is_late, math.inf, np.clip(t, low, high))
+        return Estimate(t, self._quantile_error(t, precision))
+
+    def _quantile_error(self, t: Floats, precision: Precision) -> Floats | None:
+        """An error in the tails does not count where it moves the time by a few floats alone."""
+        error = self._log_tails(Times(t, precision)).error
+        if error is not None and (unsure := error > self._promise).any():
+            nearby = [Times(t[unsure] * (1 + step), precision) for step in (-1e-9, 1e-9)]
+            below, above = (self._log_tails(times).level for times in nearby)
+            error[unsure] *= ~(above - below > error[unsure])
+        return error

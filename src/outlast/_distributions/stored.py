@@ -1,0 +1,133 @@
+"""The two laws that are nothing but data, and so can be the leaves of a table."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+
+from outlast._arrays import Floats
+from outlast._distributions.axis import Axis
+from outlast._distributions.base import Distribution
+from outlast._distributions.panel_reader import PanelReader, Ripple
+from outlast._distributions.panelled import Panelled
+from outlast._distributions.precision import Precision
+from outlast._distributions.segment import Segment
+from outlast._distributions.table_layout import Kind, Node
+from outlast._distributions.tabulated import Tabulated
+from outlast._errors import collected_warnings
+from outlast._kernels.curve import Curve
+from outlast._kernels.panels import Panels
+
+
+class Stored(Distribution):
+    node: Node
+    _head: list[float]
+
+    def __init__(self, node: Node) -> None:
+        self._set(node=node, _head=node.blocks[0].ravel().tolist())
+
+    def __repr__(self) -> str:
+        return "<table>"
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"identity": id(self)}
+
+    def _as_data(self) -> Distribution:
+        return self
+
+    @property
+    def _promise(self) -> float:
+        return self._head[0]
+
+    def _atoms(self) -> Floats:
+        return self.node.blocks[1].ravel()
+
+    def _kinks(self) -> Floats:
+        return self.node.blocks[2].ravel()
+
+
+class StoredCurves(Stored, Tabulated):
+    def support(self) -> tuple[float, float]:
+        return self._head[1], self._head[2]
+
+    def _segments(self, precision: Precision) -> tuple[Segment, ...]:
+        """The same ones for every precision."""
+        return super()._segments(self._tiers[0])
+
+    def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
+        segments, pieces = self.node.blocks[3:]
+        return tuple(
+            Segment(
+                Axis(origin, unit, end),
+                Curve.of_rows(pieces[int(first) : int(first + count)]),
+                Precision(tolerance, depth),
+            )
+            for origin, unit, end, tolerance, depth, first, count in segments.tolist()
+        )
+
+
+class StoredPanels(Stored, Panelled):
+    _period: float
+    _mean: float
+    _variance: float
+    _typical: float
+    _reader: PanelReader
+
+    def __init__(self, node: Node) -> None:
+        super().__init__(node)
+        period, mean, variance, typical, offset, unit, *scalars = self._head[6:]
+        rows, *ripple = node.blocks[3:]
+        reader = PanelReader(Panels(rows, offset, unit, Ripple(*ripple)), *scalars)
+        self._set(_period=period, _mean=mean, _variance=variance, _typical=typical, _reader=reader)
+
+    @classmethod
+    def of(cls, law: Panelled, reader: PanelReader) -> Self:
+        panels, (low, high) = reader.panels, law._bounds
+        head = [law._promise, low, high, *law._log_fates, law._has_density]
+        head += [max(law._periods(), default=0.0), _if_exact(law.mean), _if_exact(law.var)]
+        head += [law._typical_excess(low), panels.offset, panels.unit, reader.floor, reader.error]
+        head += [reader.last_time, reader.log_last, reader.last_rate]
+        blocks = np.array(head), law._atoms(), law._kinks(), panels.rows, *panels.ripple
+        return cls(Node(Kind.PANELS, blocks))
+
+    @property
+    def _span(self) -> tuple[float, float]:
+        return self._head[1], self._head[2]
+
+    @property
+    def _log_fates(self) -> tuple[float, float]:
+        return self._head[3], self._head[4]
+
+    @property
+    def _has_density(self) -> bool:
+        return self._head[5] > 0
+
+    def _solution(self, depth: float) -> PanelReader:
+        return self._reader
+
+    def _escapes(self) -> bool:
+        return self._log_fates[1] > -math.inf
+
+    def _periods(self) -> tuple[float, ...]:
+        return (self._period,) if self._period else ()
+
+    def _typical_excess(self, start: float) -> float:
+        excess = self._span[0] - start + self._typical
+        return excess if 0 < excess < math.inf else 1.0
+
+    def _raw_moment(self, order: int) -> float:
+        return self._mean if order == 1 and self._mean >= 0 else super()._raw_moment(order)
+
+    def var(self) -> float:
+        return self._variance if self._variance >= 0 else super().var()
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        return self._times_at(generator.logistic(size=count)).value
+
+
+def _if_exact(moment: Callable[[], float]) -> float:
+    """NaN for a moment that misses its promise, so that whoever asks for it is warned."""
+    with collected_warnings() as misses:
+        value = moment()
+    return math.nan if misses else value

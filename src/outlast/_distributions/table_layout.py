@@ -1,0 +1,87 @@
+"""The bytes of a table file, as a tree of nodes. docs/table-format.md specifies them."""
+
+import struct
+import zlib
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from outlast._arrays import Floats
+from outlast._errors import LimitError
+
+MAGIC = b"\x89OUTLAST"
+VERSION = 1
+MOST_DEPTH = 32
+_MOST_DESCRIPTION = 4000
+_HEADER = struct.Struct("<8sIIQQ")
+_NODE = struct.Struct("<QQ")
+_WORD = struct.Struct("<Q")
+
+
+class Kind(IntEnum):
+    CURVES = 1
+    PANELS = 2
+    NEVER = 3
+    MIXTURE = 4
+    LEAST = 5
+    ORDER = 6
+
+
+_WIDTHS = {
+    Kind.CURVES: (3, 1, 1, 7, 22),
+    Kind.PANELS: (17, 1, 1, 42, 3, 18, 4, 10),
+    Kind.NEVER: (),
+    Kind.MIXTURE: (1,),
+    Kind.LEAST: (1,),
+    Kind.ORDER: (2,),
+}
+
+
+class Node(NamedTuple):
+    kind: Kind
+    blocks: Sequence[Floats] = ()
+    parts: Sequence["Node"] = ()
+
+
+def pack(root: Node, description: str = "") -> bytes:
+    text = description[:_MOST_DESCRIPTION].encode(errors="replace")
+    text += bytes(-len(text) % 8)
+    body = text + _packed(root, 1)
+    checked = _WORD.pack(_HEADER.size + len(body)) + _WORD.pack(len(text)) + body
+    return MAGIC + struct.pack("<II", VERSION, zlib.crc32(checked)) + checked
+
+
+def unpack(content: bytes) -> tuple[Node, str]:
+    """For bytes that the C evaluator has accepted. The blocks are views of them."""
+    start = _HEADER.size + _HEADER.unpack_from(content)[-1]
+    description = content[_HEADER.size : start].rstrip(b"\0").decode(errors="replace")
+    return _unpacked(content, start)[0], description
+
+
+def _packed(node: Node, depth: int) -> bytes:
+    if depth > MOST_DEPTH:
+        raise LimitError(
+            f"the law nests systems with a fixed period or mass at infinity deeper than a table's "
+            f"limit of {MOST_DEPTH}; put the parts of nested Series or Mixtures into one"
+        )
+    pieces = []
+    for block, width in zip(node.blocks, _WIDTHS[node.kind], strict=True):
+        pieces += [_WORD.pack(block.size // width), block.astype("<f8", copy=False).tobytes()]
+    body = b"".join(pieces + [_packed(part, depth + 1) for part in node.parts])
+    return _NODE.pack(node.kind, _NODE.size + len(body)) + body
+
+
+def _unpacked(content: bytes, start: int) -> tuple[Node, int]:
+    kind, size = _NODE.unpack_from(content, start)
+    place, blocks, parts = start + _NODE.size, [], []
+    for width in _WIDTHS[kind]:
+        (rows,) = _WORD.unpack_from(content, place)
+        block = np.frombuffer(content, np.float64, rows * width, place + 8).reshape(rows, width)
+        blocks.append(block if block.flags.aligned else block.copy())
+        place += 8 + block.nbytes
+    while place < start + size:
+        part, place = _unpacked(content, place)
+        parts.append(part)
+    return Node(Kind(kind), blocks, parts), place

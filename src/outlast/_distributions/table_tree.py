@@ -1,0 +1,44 @@
+"""Between a law that is made of data and the nodes of its file."""
+
+import numpy as np
+
+from outlast._distributions.base import Distribution
+from outlast._distributions.fixed import Never
+from outlast._distributions.hot_standby import HotStandby
+from outlast._distributions.mixture import Mixture
+from outlast._distributions.stored import Stored, StoredCurves, StoredPanels
+from outlast._distributions.table_layout import Kind, Node
+from outlast._distributions.weakest import Series, WeakestLink
+
+
+def node_of(law: Distribution) -> Node:
+    match law:
+        case Stored():
+            return law.node
+        case Never():
+            return Node(Kind.NEVER)
+        case Mixture():
+            kind, parameters = Kind.MIXTURE, law._shares.tolist()
+        case Series():
+            kind, parameters = Kind.LEAST, [1]
+        case WeakestLink():
+            kind, parameters = Kind.LEAST, [law.count]
+        case HotStandby():
+            kind, parameters = Kind.ORDER, [law.operating, law._units - law.operating]
+        case _:
+            raise TypeError(f"{law._brief()} is not one of outlast's own laws, and has no file")
+    return Node(kind, [np.array(parameters, float)], [node_of(part) for part in law._parts])
+
+
+def law_of(node: Node) -> Distribution:
+    if node.kind is Kind.NEVER:
+        return Never()
+    if not node.parts:
+        return StoredCurves(node) if node.kind is Kind.CURVES else StoredPanels(node)
+    parts, parameters = [law_of(part) for part in node.parts], node.blocks[0].ravel().tolist()
+    if node.kind is Kind.MIXTURE:
+        return Mixture(parts, parameters)
+    if node.kind is Kind.ORDER:
+        return HotStandby(parts[0], operating=int(parameters[0]), spares=int(parameters[1]))
+    least = parts[0] if len(parts) == 1 else Series(parts)
+    return least if parameters[0] == 1 else WeakestLink(least, parameters[0])

@@ -1,1 +1,0 @@
-cdef double log_front(double shape, double log_ratio) noexcept nogil
