@@ -4,7 +4,7 @@ BIN := .venv/bin
 KERNELS := $(wildcard csrc/* src/outlast/_kernels/*.pyx src/outlast/_kernels/*.pxd)
 WARNINGS := -std=c99 -O2 -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wvla -Werror
 
-.PHONY: run test lint bench clean
+.PHONY: run test lint bench clean wheel git-install workflows cross emulated oldest sanitize fuzz
 
 run: .venv/built
 	$(BIN)/outlast standby --life "Weibull(2.2, 12000)" --operating 4 --spares 6 --at 8760 17520
@@ -19,20 +19,24 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint src/outlast/_kernels/*.pyx src/outlast/_kernels/*.pxd
 	$(BIN)/mypy
-	for file in csrc/*.c; do $(CC) $(WARNINGS) -c $$file -o /dev/null || exit 1; done
+	for file in csrc/*.c tests/c/*.c examples/*.c; do $(CC) $(WARNINGS) -Icsrc -c $$file -o /dev/null || exit 1; done
 
 bench: .venv/built .venv/bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
+# What can be proved of a release on one Linux machine; docs/platforms.md says what each needs.
+wheel git-install workflows cross emulated oldest sanitize fuzz: .venv/release
+	PATH="$(CURDIR)/$(BIN):$$PATH" WARNINGS="$(WARNINGS)" tools/$@.sh
+
 clean:
-	rm -rf .venv build dist src/*.egg-info src/outlast/_kernels/*.so
+	rm -rf .venv build dist src/*.egg-info src/outlast/_kernels/*.so src/outlast/include
 
 .venv/ready:
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q "pip>=25.1"
 	touch $@
 
-.venv/dev .venv/bench: pyproject.toml | .venv/ready
+.venv/dev .venv/bench .venv/release: pyproject.toml | .venv/ready
 	$(BIN)/pip install -q --group $(@F)
 	touch $@
 

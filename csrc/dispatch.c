@@ -59,6 +59,9 @@ const outlast_vector_ops *outlast_vector_available(int rank)
         return &outlast_vector_avx512;
     if (runs_avx2() && rank-- == 0)
         return &outlast_vector_avx2;
+#elif defined(OUTLAST_ARM64)
+    if (rank-- == 0)
+        return &outlast_vector_neon;
 #endif
     return rank == 0 ? &outlast_vector_portable : NULL;
 }

@@ -58,6 +58,9 @@ const outlast_vector_ops *outlast_vector_available(int rank);
 #if defined(__x86_64__) || defined(_M_X64)
 #define OUTLAST_X86_64 1
 extern const outlast_vector_ops outlast_vector_avx2, outlast_vector_avx512;
+#elif defined(__aarch64__) || defined(_M_ARM64)
+#define OUTLAST_ARM64 1
+extern const outlast_vector_ops outlast_vector_neon;
 #endif
 extern const outlast_vector_ops outlast_vector_portable;
 

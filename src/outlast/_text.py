@@ -4,7 +4,6 @@ import ast
 import difflib
 import inspect
 import reprlib
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -19,6 +18,7 @@ from outlast._distributions.mixture import Mixture
 from outlast._distributions.weakest import Series, WeakestLink
 from outlast._distributions.weibull import Exponential, Weibull
 from outlast._repair.pair import RepairablePair
+from outlast._sharing import ignoring_warnings_of
 from outlast._standby.cold_standby import ColdStandby
 
 MOST_CHARACTERS = 200_000
@@ -71,8 +71,7 @@ def _syntax(text: str) -> ast.expr:
     if len(text) > MOST_CHARACTERS:
         raise ValueError(f"the text is longer than the limit of {MOST_CHARACTERS:,} characters")
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="<unknown>")  # the compiler's, on odd text
+        with ignoring_warnings_of("<unknown"):  # the compiler's, on odd text
             return ast.parse(" ".join(text.lower().split()), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise ValueError(f"the text cannot be read; {_EXAMPLE}") from None

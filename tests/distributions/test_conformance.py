@@ -3,6 +3,7 @@
 import copy
 import math
 import pickle
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
@@ -14,6 +15,7 @@ from irregular_laws import Escaping, Train
 from scipy import stats
 
 import outlast as ol
+from outlast._kernels.saved import SavedTable
 
 WEAR = ol.Weibull(2.2, 12_000)
 JUMPY = ol.Mixture([ol.Fixed(1), ol.Fixed(2.5), ol.Gamma(2, 1)], [0.2, 0.3, 0.5])
@@ -345,3 +347,23 @@ def test_table_is_the_same_law(law):
     np.testing.assert_allclose(table.cdf(t), law.cdf(t), rtol=tolerance(law), atol=1e-69)
     np.testing.assert_allclose(table.sf(t), law.sf(t), rtol=tolerance(law), atol=1e-69)
     assert table.mean() == close(law.mean(), tolerance(law))
+
+
+def test_its_file_is_the_same_law_in_python_and_in_c(law, tmp_path):
+    law.tabulate().save(tmp_path / "a")
+    table, in_c = ol.load_table(tmp_path / "a"), SavedTable((tmp_path / "a").read_bytes())
+    atoms = law._atoms()[:20]
+    t = np.concatenate([grid(law), atoms, np.nextafter(atoms, 0), [-1, 0, math.inf, math.nan]])
+    assert table == law.tabulate()
+    assert table.support() == close(law.support(), 1e-14)
+    assert (*in_c.ppf(np.array([0.0, 1.0])),) == table.support()
+    for upper, tail in enumerate((law.cdf, law.sf)):
+        np.testing.assert_allclose(in_c.tail(t, upper), tail(t), tolerance(law), 1e-69)
+    with warnings.catch_warnings(action="ignore"):
+        np.testing.assert_allclose(in_c.pdf(t), table.pdf(t), 1e-9, 1e-300)
+    q = np.concatenate([SMALL, [0.77, 0.999], in_c.tail(atoms, False)])
+    # Where the cdf is flat to rounding, times far apart are the same quantile.
+    found, expected = in_c.ppf(q), table.ppf(q)
+    differs = ~np.isclose(found, expected, 1e-9, 1e-300)
+    assert (table.pdf(expected[differs]) > 0).all()
+    np.testing.assert_allclose(table.cdf(found[differs]), q[differs], 1e-13)

@@ -1,7 +1,6 @@
 """The strength of a bundle of fibres that share their load equally."""
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,6 +24,7 @@ from outlast._distributions.tabulated import Tabulated
 from outlast._errors import LimitError
 from outlast._kernels.bundle_draw import Quantiles
 from outlast._kernels.tabulate import FunctionSampler
+from outlast._sharing import cached_property
 
 _MOST_WALKS = 100  # a table takes about twice as many
 

@@ -4,12 +4,12 @@ import csv
 import io
 import re
 import unicodedata
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from outlast._data.source import FilePath, Text, opener
+from outlast._sharing import ignoring_warnings_of
 
 Cell: TypeAlias = str | int | float  # only a workbook knows that a cell is a number
 
@@ -115,13 +115,11 @@ def _worksheets(data: bytes) -> list[Sheet]:
         import openpyxl
     except ImportError:
         raise ValueError(
-            'reading XLSX needs openpyxl: pip install "outlast[xlsx]", or save the table as CSV'
+            "reading XLSX needs the xlsx extra: pip install openpyxl, or save the table as CSV"
         ) from None
     sheets = []
     try:
-        with warnings.catch_warnings():
-            # About styles and extensions, which are not read.
-            warnings.filterwarnings("ignore", module="openpyxl")
+        with ignoring_warnings_of("openpyxl"):  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             for sheet in book.worksheets:
                 # Some programs state too small a size, and the rows past it would be lost.

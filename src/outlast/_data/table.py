@@ -3,12 +3,12 @@
 import re
 import reprlib
 from collections.abc import Collection, Iterator, Mapping
-from functools import cached_property
 
 from outlast._data.headings import is_unit
 from outlast._data.layout import Layout, is_rule
 from outlast._data.numerals import Numeral, read_numeral
 from outlast._data.sheets import WIDE_GAP, Cell, Row
+from outlast._sharing import cached_property
 
 _MOST_NOTED_ROWS = 20
 _WITH_POINT = re.compile(r"[0-9]+\.(?P<decimals>[0-9]+)")

@@ -3,13 +3,13 @@
 import math
 import sys
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from outlast._arrays import EPSILON, Floats, log_expit
 from outlast._distributions.precision import STANDARD, Precision
+from outlast._sharing import cached_property
 
 
 class Axis(NamedTuple):

@@ -1,10 +1,8 @@
 """The one abstraction: the law of a life or a strength."""
 
 import math
-import threading
 from abc import abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, overload
 
@@ -35,6 +33,7 @@ from outlast._distributions.table_layout import Kind, Node
 from outlast._distributions.to_scipy import new_style_scipy
 from outlast._errors import LimitError, warn_inaccurate
 from outlast._parallel import RandomState, chunk_generators, over_chunks, thread_count
+from outlast._sharing import cached_property, lock_of
 from outlast._value import Value
 
 if TYPE_CHECKING:
@@ -344,7 +343,7 @@ class Distribution(Value):
         segments = self._tables.get(precision)
         if segments is not None:
             return segments
-        with self.__dict__.setdefault("_lock", threading.RLock()), np.errstate(all="ignore"):
+        with lock_of(self), np.errstate(all="ignore"):
             if precision not in self._tables:
                 segments = self._build_segments(precision)
                 for stale in [key for key in self._tables if key not in self._tiers][

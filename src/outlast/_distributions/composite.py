@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from outlast._distributions.axis import Times
 from outlast._distributions.base import Distribution
 from outlast._distributions.precision import TIERS, Estimate, Tails, sum_of_errors
 from outlast._distributions.survey import ladder
+from outlast._sharing import cached_property
 
 
 class Composite(Distribution):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from outlast._distributions.foreign_tails import CheckedTails, quietly
 from outlast._distributions.precision import Estimate, Precision
 from outlast._distributions.segment import Segment
 from outlast._distributions.tabulated import Tabulated
+from outlast._sharing import cached_property
 
 MOST_MASS_BELOW_ZERO = 3e-7  # a normal law has 2.9e-7 beyond five deviations
 

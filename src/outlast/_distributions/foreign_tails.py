@@ -4,10 +4,7 @@ Many families compute one tail as 1 minus the other, or take the log of a number
 """
 
 import math
-import threading
-import warnings
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,20 +12,18 @@ import numpy as np
 from outlast._arrays import EPSILON, Floats, log_complement
 from outlast._distributions.axis import Axis, Times
 from outlast._distributions.precision import Estimate, Tails
+from outlast._sharing import cached_property, ignoring_warnings_of
 
 # An exp-sinh rule for the half line. Every second node gives the same rule at half the density.
 _STEP = 1 / 16
 _TAU = _STEP * np.arange(-60, 96)[:, None]
 _DISTANCES = np.exp(_TAU - np.exp(-_TAU))
 _LOG_WEIGHTS = np.log(_STEP * _DISTANCES * (1 + np.exp(-_TAU)))
-_FILTERS = threading.RLock()
 
 
 def quietly(function: Callable[..., Any], *arguments: Any) -> Any:
     """SciPy's complaints about extreme arguments are answered by the check in this module."""
-    # Filters are global: take turns, and never hide another thread's AccuracyWarning.
-    with np.errstate(all="ignore"), _FILTERS, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module=r"scipy\.")
+    with np.errstate(all="ignore"), ignoring_warnings_of("scipy"):
         return function(*arguments)
 
 

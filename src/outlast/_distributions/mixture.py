@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from outlast._distributions.axis import Times
 from outlast._distributions.base import Distribution
 from outlast._distributions.composite import Composite, weighted_error
 from outlast._distributions.precision import Estimate, Tails
+from outlast._sharing import cached_property
 
 
 class Mixture(Composite):

@@ -28,7 +28,7 @@ _DEEPEST = 1e-12
 
 def require_matplotlib() -> None:
     if find_spec("matplotlib") is None:
-        raise ImportError('plots need Matplotlib: pip install "outlast[plot]"')
+        raise ImportError("plots need Matplotlib, the plot extra: pip install matplotlib")
 
 
 def draw(law: "Distribution", kind: str, ax: "Axes | None") -> "Axes":

@@ -1,7 +1,6 @@
 """What is left of the life of a unit that has reached an age."""
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from outlast._arrays import EPSILON, Floats, log_complement
 from outlast._distributions.axis import Times
 from outlast._distributions.base import Distribution
 from outlast._distributions.precision import STANDARD, TIERS, Estimate, Precision, Tails
+from outlast._sharing import cached_property
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _WHOLE_AND_HALVES = np.concatenate([(1 + _NODES) / 2, (1 + _NODES) / 4, (3 + _NODES) / 4])

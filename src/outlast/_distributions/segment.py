@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -13,6 +12,7 @@ from outlast._distributions.axis import Axis, AxisTimes, Times
 from outlast._distributions.precision import Estimate, Precision, Tails
 from outlast._kernels.curve import Curve
 from outlast._kernels.tabulate import FunctionSampler, Sampler, tabulate
+from outlast._sharing import cached_property
 
 FARTHEST = 5e4  # the coordinate at which a curve has reached its one-sided limit at an atom
 

@@ -2,7 +2,6 @@
 
 import math
 import os
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +19,7 @@ from outlast._distributions.table_tree import law_of, node_of
 from outlast._errors import warn_inaccurate
 from outlast._kernels import vector
 from outlast._kernels.saved import SavedTable
+from outlast._sharing import cached_property
 
 
 class Table(Distribution):

@@ -3,7 +3,6 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from outlast._distributions.segment import FARTHEST, Segment
 from outlast._distributions.table_layout import pack
 from outlast._kernels import vector
 from outlast._kernels.saved import SavedTable
+from outlast._sharing import cached_property
 
 
 class Tabulated(Distribution):

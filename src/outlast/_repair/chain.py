@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -11,6 +10,7 @@ from scipy import special
 from outlast._arrays import Flags, Floats, log_sum
 from outlast._repair.cycle import FAILURE, MAINTENANCE, REPAIR, START, STATES, alpha_of
 from outlast._repair.mesh import TO_LEGENDRE, Mesh
+from outlast._sharing import cached_property
 
 _FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(40)
 _SPENT = 50.0  # past s·t of this within a panel, the rest of it counts for nothing

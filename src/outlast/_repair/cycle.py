@@ -8,7 +8,6 @@ import math
 import numbers
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -20,6 +19,7 @@ from outlast._distributions.axis import Times
 from outlast._distributions.base import Distribution
 from outlast._distributions.fixed import Fixed
 from outlast._distributions.precision import Precision
+from outlast._sharing import cached_property
 
 STRATEGIES = ("rigid", "sliding", "economical")
 START, REPAIR, MAINTENANCE = STATES = range(3)

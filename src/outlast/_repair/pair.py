@@ -1,9 +1,7 @@
 """Two units, one at work and one in cold standby, with repair and preventive maintenance."""
 
 import math
-import threading
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +24,7 @@ from outlast._repair.mesh import Goal, refined_mesh
 from outlast._repair.scaled import Clock
 from outlast._repair.simulation import simulate
 from outlast._repair.solution import Solution
+from outlast._sharing import cached_property, lock_of
 
 DISTRIBUTION_PROMISE = 1e-7
 MOST_CYCLES = 2e9
@@ -236,7 +235,7 @@ class RepairablePair(Panelled):
 
     def _solution(self, depth: float) -> Solution:
         if depth not in self._solutions:
-            with self.__dict__.setdefault("_lock", threading.RLock()), np.errstate(all="ignore"):
+            with lock_of(self), np.errstate(all="ignore"):
                 if depth not in self._solutions:
                     self._solutions[depth] = Solution(self._fine_chain(depth), self._clock, depth)
         return self._solutions[depth]

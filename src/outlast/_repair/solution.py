@@ -1,7 +1,6 @@
 """The distribution of the time to failure, given that the pair fails: marched, then evaluated."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from outlast._repair.cycle import FAILURE
 from outlast._repair.leaves import Leaves
 from outlast._repair.ripple import Rhythm
 from outlast._repair.scaled import Clock, ScaledCycle
+from outlast._sharing import cached_property
 
 _FIRST_RIPPLE_LEVEL = 7
 _CHEAP_LEAVES, _CHEAP_LEVEL = 2500, 9  # marching is the more precise, so it goes on this far

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +17,7 @@ from outlast._distributions.segment import Segment
 from outlast._distributions.tabulated import Tabulated
 from outlast._errors import LimitError
 from outlast._kernels.partitions import Patterns, pattern_sum
+from outlast._sharing import cached_property
 from outlast._standby import approximations, bounds, patterns
 from outlast._standby.exact import Counter, surely_failed_by
 from outlast._standby.positions import Positions

@@ -1,7 +1,6 @@
 """The law of the number of failures by one time."""
 
 import math
-import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +10,7 @@ from outlast._arrays import Floats, log_expit
 from outlast._distributions.pointwise import Checked, elementwise_of_count, inverse_elementwise
 from outlast._distributions.precision import DENSITY_PROMISE, FLOOR_LEVEL
 from outlast._errors import LimitError
+from outlast._sharing import lock_of
 from outlast._standby.patterns import log_between
 from outlast._standby.positions import MOST_SPARES, Positions
 from outlast._standby.sizing import Mission
@@ -27,7 +27,6 @@ class FailureCount(Value):
     _process: Any
     _mission: Mission
     _top: int
-    _lock: threading.Lock
 
     def __init__(self, process: Any, t: float) -> None:
         positions: Positions = process._positions
@@ -40,7 +39,7 @@ class FailureCount(Value):
                 f"count({t:g}) reaches past the limit of {MOST_SPARES:,} failures; use mean and "
                 "var, or approx_count_cdf"
             ) from None
-        self._set(t=t, _process=process, _mission=mission, _top=top, _lock=threading.Lock())
+        self._set(t=t, _process=process, _mission=mission, _top=top)
 
     def __repr__(self) -> str:
         return f"{self._process!r}.count({self.t!r})"
@@ -93,7 +92,7 @@ class FailureCount(Value):
         counts, places = np.unique(
             np.clip(np.nan_to_num(np.floor(k)), -1, self._top), return_inverse=True
         )
-        with self._lock:
+        with lock_of(self):
             found = [
                 self._mission.level_and_error(int(n)) if n >= 0 else (math.inf, 0) for n in counts
             ]

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -18,6 +17,7 @@ from outlast._distributions.adapters import (
 from outlast._distributions.base import Distribution
 from outlast._distributions.precision import PROMISE, ROUGH_PROMISE
 from outlast._errors import LimitError
+from outlast._sharing import cached_property
 
 MOST_POSITIONS = 10**9
 MOST_SPARES = 200_000

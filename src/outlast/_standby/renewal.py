@@ -1,9 +1,7 @@
 """Failures under unlimited spares."""
 
 import math
-import threading
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +13,7 @@ from outlast._distributions.adapters import DistributionLike
 from outlast._distributions.base import Distribution
 from outlast._distributions.pointwise import Checked, elementwise
 from outlast._distributions.precision import DENSITY_PROMISE
+from outlast._sharing import cached_property, lock_of
 from outlast._standby import approximations
 from outlast._standby.failure_count import FailureCount
 from outlast._standby.positions import Positions, is_fixed
@@ -33,7 +32,6 @@ class RenewalProcess(Value):
     positions: int
     ages: float | tuple[float, ...] | None
     _positions: Positions
-    _lock: threading.Lock
 
     def __init__(
         self,
@@ -46,7 +44,7 @@ class RenewalProcess(Value):
         if any(life.support()[1] == 0 for life in checked.lives):
             raise ValueError("life must be above 0: Fixed(0) fails endlessly at time 0")
         self._set(life=checked.life, positions=checked.count, ages=checked.ages)
-        self._set(_positions=checked, _lock=threading.Lock())
+        self._set(_positions=checked)
 
     @elementwise
     def mean(self, t: Floats) -> Checked:
@@ -89,7 +87,7 @@ class RenewalProcess(Value):
         inside = (t > 0) & (t < math.inf)
         times, places = np.unique(t[inside], return_inverse=True)
         totals, errors = np.zeros(times.size), np.zeros(times.size)
-        with self._lock:
+        with lock_of(self):
             for moments in self._moments if times.size else ():
                 found, missed = moments.at(quantity, times)
                 totals, errors = totals + found, errors + missed
