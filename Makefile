@@ -4,7 +4,8 @@ BIN := .venv/bin
 KERNELS := $(wildcard csrc/* src/outlast/_kernels/*.pyx src/outlast/_kernels/*.pxd)
 WARNINGS := -std=c99 -O2 -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wvla -Werror
 
-.PHONY: run test lint bench clean wheel git-install workflows cross emulated oldest sanitize fuzz
+.PHONY: run test lint bench sweep docs clean
+.PHONY: wheel git-install workflows cross emulated oldest sanitize fuzz
 
 run: .venv/built
 	$(BIN)/outlast standby --life "Weibull(2.2, 12000)" --operating 4 --spares 6 --at 8760 17520
@@ -23,6 +24,9 @@ lint: .venv/dev
 
 bench: .venv/built .venv/bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
+
+sweep: .venv/built .venv/dev
+	cd tests && OPENBLAS_NUM_THREADS=1 ../$(BIN)/python -m sweeps $(or $(CASES),500) 0 $(ONLY)
 
 # What can be proved of a release on one Linux machine; docs/platforms.md says what each needs.
 wheel git-install workflows cross emulated oldest sanitize fuzz: .venv/release

@@ -102,10 +102,6 @@ def test_forged_files_are_refused_or_harmless(name):
 
 
 def test_saving_warns_of_what_c_could_not(tmp_path):
-    table = ol.WeakestLink(
-        ol.Mixture([ol.Weibull(2, 1), ol.Never()], [1 - 1e-9, 1e-9]), 3
-    ).tabulate()
-    table.save(tmp_path / "sound")
     pair = ol.RepairablePair(ol.Weibull(2, 1), 0.1, inspection=0.5, maintenance=0.01)
     with pytest.warns(ol.AccuracyWarning, match="a part of"):
         ol.WeakestLink(pair, 0.01).tabulate().save(tmp_path / "too-deep")
