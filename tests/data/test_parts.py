@@ -102,7 +102,7 @@ def test_workbooks(read, monkeypatch):
         read(workbook("A"), sheet="C")
     content = workbook("A")
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(ValueError, match=r"outlast\[xlsx\]"):
+    with pytest.raises(ValueError, match="xlsx extra: pip install openpyxl"):
         read(content)
 
 

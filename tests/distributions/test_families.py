@@ -108,3 +108,12 @@ def test_mixture_of_atoms_has_the_generalised_inverse():
 def test_bad_input_is_named(make, error, message):
     with pytest.raises(error, match=message):
         make()
+
+
+@pytest.mark.parametrize("shape", [1e-290, 1e-20, 1e-8, 1e-3, 0.04])
+@pytest.mark.parametrize("t", [1e-320, 1e-290, 1e-9, 1.9])
+def test_a_tiny_gamma_shape_keeps_both_tails(shape, t):
+    with mp.workdps(400):
+        cdf = mp.gammainc(shape, 0, t, regularized=True)
+        expected = [float(cdf), float(1 - cdf)]
+    assert [ol.Gamma(shape, 1).cdf(t), ol.Gamma(shape, 1).sf(t)] == close(expected)

@@ -49,8 +49,8 @@ def sweep(kind, seeds, pool):
         for outcome in found:
             tally[outcome.verdict] += 1
             worst, slowest = max(worst, outcome.error), max(slowest, outcome.seconds)
-            if outcome.verdict in ("FAULT", "warned"):
-                print(f"  {outcome.verdict} at seed {seed}: {outcome.error:.1e} {outcome.what}")
+            if outcome.verdict == "FAULT":
+                print(f"  seed {seed}: {outcome.error:.1e} {outcome.what}", flush=True)
     figure = f"slowest {slowest:.2f} s" if slowest else f"worst error {worst:.1e}"
     print(f"{kind.__name__}: {len(seeds)} cases, {dict(tally)}, {figure}", flush=True)
     return tally["FAULT"]

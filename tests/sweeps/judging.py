@@ -48,6 +48,9 @@ def attempted(attempt):
         allowed = ol.LimitError if attempt.must_refuse else (ValueError, TypeError, OSError)
         verdict = "refused" if isinstance(error, allowed) and is_ours(error) else "FAULT"
         remark = f": {error!r}"
+    except BaseException as error:
+        error.add_note(attempt.what)
+        raise
     return Outcome(verdict, attempt.what + remark, seconds=time.perf_counter() - start)
 
 

@@ -26,6 +26,7 @@ from outlast._kernels.bundle_draw import Quantiles
 from outlast._kernels.tabulate import FunctionSampler
 from outlast._sharing import cached_property
 
+LEAST_LOAD = 1e-300
 _MOST_WALKS = 100  # a table takes about twice as many
 
 
@@ -120,6 +121,11 @@ class Bundle(Tabulated):
         if self._atoms().size:
             return ()
         self._check_limit()
+        if self._typical_load < LEAST_LOAD:
+            raise LimitError(
+                f"the bundle carries less than the limit of {LEAST_LOAD:g}, where floats lose their "
+                "digits; give the strength in a smaller unit"
+            )
         precision = precision._replace(depth=min(precision.depth, DEEPEST - 40))
         low, high = self.support()
         axis = Axis.over(low, high, self._typical_excess(low))

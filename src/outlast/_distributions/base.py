@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from outlast._distributions.table import Table
 
 MOST_ORDER = 1000
+MOST_DRAWS = 10**10
 _KEPT_TABLES = 8
 _MOST_BISECTED = 2000  # for more quantiles at once, a table or a search pays
 
@@ -161,6 +162,8 @@ class Distribution(Value):
         lengths: Any = () if size is None else size if check.is_sequence(size) else [size]
         shape = [check.whole("size", length, 0) for length in lengths]
         threads, generator_for = thread_count(workers), chunk_generators(random_state)
+        if math.prod(max(length, 1) for length in shape) > MOST_DRAWS:
+            raise LimitError(f"size is past the limit of {MOST_DRAWS:.0e} values; draw in batches")
         self._check_draws(math.prod(shape))
         chunk = self._draws_per_chunk()
         values = np.empty(math.prod(shape))

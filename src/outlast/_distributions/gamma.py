@@ -12,7 +12,7 @@ from outlast._distributions.precision import Tails
 from outlast._errors import LimitError
 from outlast._kernels import incomplete_gamma
 
-MOST_SHAPE = 1e10
+LEAST_SHAPE, MOST_SHAPE = 1e-300, 1e10
 
 
 class Gamma(Family):
@@ -34,12 +34,19 @@ class Gamma(Family):
                 f"shape is {self.shape:g}, past the limit of {MOST_SHAPE:g}; a life this narrow "
                 "is a Lognormal with sigma = shape ** -0.5"
             )
+        if self.shape < LEAST_SHAPE:
+            raise LimitError(
+                f"shape is {self.shape:g}, below the limit of {LEAST_SHAPE:g}; use Fixed(shift)"
+            )
         logs = incomplete_gamma.log_tails(self.shape, w)
         if self.shape < 0.05:
             # The sf is small even below the mean, where the kernel takes it from the cdf.
-            x = self.shape * np.exp(w)
-            near = (x > 1e-300) & (x < 2)
-            sf = special.gammaincc(self.shape, x[near])
+            log_x = math.log(self.shape) + w
+            near = (self.shape * log_x > -2) & (log_x < 0.7)
+            # Below where x would underflow, the cdf goes on as a power of it.
+            held = np.maximum(log_x[near], -690)
+            sf = special.gammaincc(self.shape, np.exp(held))
+            sf -= (1 - sf) * np.expm1(self.shape * (log_x[near] - held))
             logs[2, near] += logs[1, near] - np.log(sf)
             logs[0, near] = np.where(sf < 0.5, np.log1p(-sf), logs[0, near])
             logs[1, near] = np.log(sf)
