@@ -26,6 +26,7 @@ def extension(kernel: Path) -> Extension:
         depends=[path.as_posix() for path in (*sorted(CSRC.glob("*.h")), CSRC / "outlast_table.c")],
         define_macros=[("Py_LIMITED_API", "0x030B0000"), ("_USE_MATH_DEFINES", None)],
         extra_compile_args=FLAGS,
+        libraries=[] if sys.platform == "win32" else ["m"],  # else glibc gives its slow, old exp
         py_limited_api=True,
     )
 

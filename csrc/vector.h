@@ -5,6 +5,7 @@
 #include "curve.h"
 
 #define OUTLAST_PANEL_NODES 24
+#define OUTLAST_MOST_PANELS 8 /* in one call of panel_sums */
 #define OUTLAST_PANEL_RULES 5
 #define OUTLAST_PADDING 32 /* zeros that convolve may read on each side of b */
 #define OUTLAST_STRIP 16   /* columns that add_rows keeps in registers */
@@ -24,8 +25,11 @@ typedef struct {
     double side;
     double log_scale; /* the sums come out divided by exp(log_scale) */
     int bounded;
-    const double *nodes; /* OUTLAST_PANEL_NODES on [-1, 1] */
-    const double *rules; /* OUTLAST_PANEL_RULES rows of weights */
+    int node_count;      /* a multiple of 8, up to OUTLAST_PANEL_NODES */
+    const double *nodes; /* on [-1, 1] */
+    const double *rules; /* OUTLAST_PANEL_RULES rows of OUTLAST_PANEL_NODES weights */
+    double sums[OUTLAST_PANEL_RULES]; /* the result of each rule */
+    double largest;                   /* the largest exponent met, after scaling */
 } outlast_panel;
 
 typedef struct {
@@ -41,8 +45,7 @@ typedef struct {
                      double *out);
     /* For finite u. A value does not depend on its neighbours in the array. */
     void (*curve_values)(const outlast_curve *curve, const double *u, ptrdiff_t n, double *out);
-    /* Fills one sum per rule; returns the largest exponent met, after scaling. */
-    double (*panel_sums)(const outlast_panel *panel, double *sums);
+    void (*panel_sums)(outlast_panel *panels, int count);
     /* `due` holds `positions` rising rows of OUTLAST_BATCH failure times. Each of `steps` rows of
      * `lives` replaces the unit that fails first. */
     void (*replace_earliest)(double *due, ptrdiff_t positions, const double *lives,

@@ -79,15 +79,23 @@ static void test_curves(const outlast_vector_ops *ops, int n)
 static void test_panels(const outlast_vector_ops *ops, int n)
 {
     double nodes[OUTLAST_PANEL_NODES], rules[OUTLAST_PANEL_RULES * OUTLAST_PANEL_NODES];
-    double got[OUTLAST_PANEL_RULES], expected[OUTLAST_PANEL_RULES];
     fill(nodes, OUTLAST_PANEL_NODES, -1, 1);
     fill(rules, OUTLAST_PANEL_RULES * OUTLAST_PANEL_NODES, 0, 1);
     outlast_piece own = rising_piece(-3, 1), partner = rising_piece(-1, 3);
-    outlast_panel panel = {&own, &partner, -3.5, -2.5, -2, 1, n & 1 ? 1 : -1, -5, n >> 1 & 1,
-                           nodes, rules};
-    CHECK(is_close(ops->panel_sums(&panel, got), portable->panel_sums(&panel, expected), 1e-10));
-    for (int rule = 0; rule < OUTLAST_PANEL_RULES; rule++)
-        CHECK(got[rule] > 0 && is_close(got[rule], expected[rule], 1e-13));
+    outlast_panel got[OUTLAST_MOST_PANELS], expected[OUTLAST_MOST_PANELS];
+    int count = 1 + n % OUTLAST_MOST_PANELS;
+    for (int i = 0; i < count; i++) {
+        outlast_panel panel = {&own, &partner, uniform(-4, -3), -2.5, -2, 1, i & 1 ? 1 : -1, -5,
+                               i >> 1 & 1, 8 + 8 * ((n + i) % 3), nodes, rules, {0}, 0};
+        got[i] = expected[i] = panel;
+        portable->panel_sums(&expected[i], 1);
+    }
+    ops->panel_sums(got, count);
+    for (int i = 0; i < count; i++) {
+        CHECK(fabs(got[i].largest - expected[i].largest) < 1e-13 && got[i].sums[0] > 0);
+        for (int rule = 0; rule < OUTLAST_PANEL_RULES; rule++)
+            CHECK(is_close(got[i].sums[rule], expected[i].sums[rule], 1e-13));
+    }
 }
 
 static void test_replacements(const outlast_vector_ops *ops, int n)

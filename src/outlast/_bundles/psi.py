@@ -90,7 +90,9 @@ def _airy_zeros() -> Floats:
 
 
 def _log_airy(x: _Complexes) -> _Complexes:
-    logs: _Complexes = np.log(special.airye(x)[0]) - 2 / 3 * x * np.sqrt(x)
+    # In parts, since SciPy does not look for Ctrl-C.
+    parts = [special.airye(part)[0] for part in np.array_split(x.ravel(), 1 + x.size // 20_000)]
+    logs: _Complexes = np.log(np.concatenate(parts)).reshape(x.shape) - 2 / 3 * x * np.sqrt(x)
     return logs
 
 

@@ -9,12 +9,15 @@ where I(X, Y) integrates Y's tail at what is left over dF_X(v), for v <= u.
 import numpy as np
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, NAN, exp, expm1, fabs, log, log1p
+from libc.math cimport INFINITY, M_LOG2E, NAN, exp, expm1, fabs, log, log1p
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
 from outlast._kernels.logmath cimport log_complement, log_expit
 from outlast._kernels.runtime cimport spend
 from outlast._kernels.tabulate cimport allowance
 from outlast._kernels.vector cimport (
+    MOST_PANELS,
     PANEL_NODES,
     PANEL_RULES,
     curve_value,
@@ -25,20 +28,24 @@ from outlast._kernels.vector cimport (
     piece_value,
 )
 
-cdef double[PANEL_NODES] GAUSS_NODES
-# The Gauss weights, then the rules for four Legendre coefficients, whose decay gives the error.
-cdef double[PANEL_RULES * PANEL_NODES] RULES
+cdef int SHORT_NODES = 16
+# For the long rule and the short one: the Gauss nodes; the weights, and then the rules for four
+# Legendre coefficients, whose decay gives the error.
+cdef double[2][PANEL_NODES] GAUSS_NODES
+cdef double[2][PANEL_RULES * PANEL_NODES] RULES
 cdef double MOST_VARIATION = 90  # of the log-odds over a panel: no peak can hide between nodes
+cdef double SHORT_VARIATION = 14  # up to here the short rule is tried first
 cdef double END_OF_SUPPORT = 30  # this far up a bounded axis, rounding hides the distance left
 
 
 def _prepare_rules():
-    places, weights = np.polynomial.legendre.leggauss(PANEL_NODES)
-    legendre = np.polynomial.legendre.legvander(places, PANEL_NODES - 1)
-    for i in range(PANEL_NODES):
-        GAUSS_NODES[i] = places[i]
-        for rule, order in enumerate((0, 16, 17, 22, 23)):
-            RULES[rule * PANEL_NODES + i] = (2 * order + 1) * weights[i] * legendre[i, order]
+    for is_short, (count, early) in enumerate([(PANEL_NODES, 16), (SHORT_NODES, 10)]):
+        places, weights = np.polynomial.legendre.leggauss(count)
+        rows = np.polynomial.legendre.legvander(places, count - 1) * weights[:, None]
+        for i in range(count):
+            GAUSS_NODES[is_short][i] = places[i]
+            for rule, order in enumerate((0, early, early + 1, count - 2, count - 1)):
+                RULES[is_short][rule * PANEL_NODES + i] = (2 * order + 1) * rows[i, order]
 
 
 _prepare_rules()
@@ -58,8 +65,30 @@ cdef struct Place:
     double own, partner  # the log-odds there; the partner's has the sign of the side
 
 
+cdef struct Span:
+    Place top, bottom
+    Py_ssize_t own_piece, partner_piece
+    double variation
+
+
+cdef struct Walk:
+    const outlast_curve *own
+    const outlast_curve *partner
+    Span at  # its bottom is where the next panel starts
+    double width  # at most, after a panel that was too wide
+    double end_y, last_partner
+
+
 cdef inline double expit(double x) noexcept nogil:
     return 1 / (1 + exp(-x))
+
+
+cdef inline double rough_exp(double x) noexcept nogil:
+    """For bounds: 0 to 6% too large, since a float's bits are linear between powers of two."""
+    x = min(x, 700.0) * M_LOG2E + 1023 if x > -700 else 0.0
+    cdef int64_t bits = <int64_t>(x * 4503599627370496.0)
+    memcpy(&x, &bits, sizeof(double))
+    return x
 
 
 cdef inline double partner_at(const outlast_panel *panel, double v) noexcept nogil:
@@ -74,8 +103,9 @@ cdef inline double partner_at(const outlast_panel *panel, double v) noexcept nog
 cdef inline double own_at(const outlast_panel *panel, double y) noexcept nogil:
     cdef double u = panel.total, loss, part
     if not panel.bounded:
-        loss = expm1(y - u) / panel.unit_ratio
-        return u + log1p(-loss) if loss < 1 else -INFINITY
+        # exp and log take a third of the time of expm1 and log1p, and mostly lose nothing.
+        loss = (exp(y - u) - 1 if y - u > 0.01 else expm1(y - u)) / panel.unit_ratio
+        return u + (log(1 - loss) if loss > 0.01 else log1p(-loss)) if loss < 1 else -INFINITY
     part = -expm1(u - y) / panel.unit_ratio
     loss = part * exp(log_expit(y) - u)
     return u + log1p(-loss) - log1p(part * expit(y)) if loss < 1 else -INFINITY
@@ -98,9 +128,7 @@ cdef inline double panel_bound(
 ) noexcept nogil:
     cdef double log_mass = min(0.0, min(top.own, -bottom.own))
     cdef double log_partner = min(0.0, max(top.partner, bottom.partner))
-    return exp(min(log_mass + log_partner - integral.log_scale, 700.0)) * min(
-        1.0, top.own - bottom.own
-    )
+    return rough_exp(log_mass + log_partner - integral.log_scale) * min(1.0, top.own - bottom.own)
 
 
 cdef inline double typical_size(double a, double b) noexcept nogil:
@@ -119,40 +147,104 @@ cdef double inherited_share(
     )
 
 
-cdef bint add_panel(
-    outlast_panel *panel, const Place *top, const Place *bottom, bint last_try, Integral *integral
-) noexcept nogil:
-    """False if the panel is too wide to be integrated well."""
-    cdef double sums[PANEL_RULES]
-    cdef double variation = top.own - bottom.own + fabs(
-        min(top.partner, 40.0) - min(bottom.partner, 40.0)
-    )
-    if variation > MOST_VARIATION and not last_try:
-        return False
-    panel.low, panel.high, panel.log_scale = bottom.v, top.v, integral.log_scale
-    cdef double largest = ops().panel_sums(panel, sums)
-    if largest > 200:
-        rescale(integral, largest)
-        panel.log_scale = integral.log_scale
-        ops().panel_sums(panel, sums)
+cdef inline void choose_rule(outlast_panel *panel, bint is_short) noexcept nogil:
+    panel.node_count = SHORT_NODES if is_short else <int>PANEL_NODES
+    panel.nodes, panel.rules = GAUSS_NODES[is_short], RULES[is_short]
 
+
+cdef inline bint converges(outlast_panel *panel, Integral *integral) noexcept nogil:
+    if panel.log_scale + panel.largest > integral.log_scale + 200:
+        rescale(integral, panel.largest + (panel.log_scale - integral.log_scale))
+    if panel.log_scale != integral.log_scale:
+        panel.log_scale = integral.log_scale
+        ops().panel_sums(panel, 1)
+    # Gauss is exact for another four such steps of decay; three are counted on.
+    cdef const double *sums = panel.sums
     cdef double early = fabs(sums[1]) + fabs(sums[2]), late = fabs(sums[3]) + fabs(sums[4])
     cdef double decay = late / early if late < early else 1.0
-    cdef double estimate = late * decay * decay * decay, noise
-    if not estimate <= max(negligible(integral), integral.tolerance * sums[0]):
+    return late * decay * decay * decay <= max(negligible(integral), integral.tolerance * sums[0])
+
+
+cdef inline bint is_narrowest(const Span *span) noexcept nogil:
+    return not span.top.v - span.bottom.v >= 1e-13 * (1 + fabs(span.top.v))
+
+
+cdef bint add_panel(outlast_panel *panel, const Span *span, Integral *integral) noexcept nogil:
+    """For a panel whose sums have been taken. False if it is too wide to be integrated well."""
+    cdef const Place *top = &span.top
+    cdef const Place *bottom = &span.bottom
+    cdef double late, noise
+    cdef bint is_good = converges(panel, integral)
+    if not is_good and panel.node_count == SHORT_NODES:
+        choose_rule(panel, False)
+        ops().panel_sums(panel, 1)
+        is_good = converges(panel, integral)
+    if not is_good:
+        late = fabs(panel.sums[3]) + fabs(panel.sums[4])
         noise = fabs(top.own) + fabs(top.partner) + 4 + (
-            variation / (top.v - bottom.v) * (1 + fabs(top.v))
+            span.variation / (top.v - bottom.v) * (1 + fabs(top.v))
         )
         if min(top.partner, bottom.partner) < 40:
             noise += fabs(piece_slope(panel.partner, top.y)) * (1 + fabs(top.y))
-        if not late <= 30 * DBL_EPSILON * noise * fabs(sums[0]):
-            if not last_try:
+        if not late <= 30 * DBL_EPSILON * noise * fabs(panel.sums[0]):
+            if not is_narrowest(span):
                 return False
             integral.error += late
-    integral.total += sums[0]
+    integral.total += panel.sums[0]
     if panel.integrated.error or panel.partner.error:
-        integral.error += fabs(sums[0]) * inherited_share(panel, top, bottom)
+        integral.error += fabs(panel.sums[0]) * inherited_share(panel, top, bottom)
     return True
+
+
+cdef inline void retry_halved(Walk *walk, Span span) noexcept nogil:
+    walk.width, walk.at = 0.5 * (span.top.v - span.bottom.v), span
+    walk.at.bottom = span.top
+
+
+cdef inline bint next_panel(Walk *walk, outlast_panel *panel, Integral *integral) noexcept nogil:
+    """Step down to the next panel that matters. It lies in one piece of both curves."""
+    cdef Span *at = &walk.at
+    cdef Place *top = &at.top
+    cdef Place *bottom = &at.bottom
+    cdef double spread, edge_y, last = walk.last_partner
+    while bottom.y < walk.end_y:
+        at.top = at.bottom
+        # Below here the partner's tail lies between its present value and its last.
+        spread = min(0.0, top.own) + min(0.0, max(top.partner, last))
+        if not rough_exp(spread - integral.log_scale) * min(
+            1.0, min(fabs(top.partner - last), rough_exp(-min(top.partner, last)))
+        ) > negligible(integral):
+            break
+        while walk.own.edges[at.own_piece] >= top.v:
+            at.own_piece -= 1
+        while walk.partner.edges[at.partner_piece + 1] <= top.y:
+            at.partner_piece += 1
+        panel.integrated = &walk.own.pieces[at.own_piece]
+        panel.partner = &walk.partner.pieces[at.partner_piece]
+
+        # The map from v to y bends on a scale of 1 near u, and is singular at a bounded end.
+        bottom.v = top.v - min(walk.width, 6 + 1.5 * (panel.total - top.v))
+        bottom.v = max(bottom.v, walk.own.edges[at.own_piece])
+        bottom.y = partner_at(panel, bottom.v)
+        edge_y = min(walk.partner.edges[at.partner_piece + 1], min(top.y + 4, walk.end_y))
+        if bottom.y > edge_y:
+            bottom.v, bottom.y = min(top.v, max(bottom.v, own_at(panel, edge_y))), edge_y
+        bottom.own = piece_value(panel.integrated, bottom.v)
+        bottom.partner = panel.side * piece_value(panel.partner, bottom.y)
+        at.variation = top.own - bottom.own + fabs(
+            min(top.partner, 40.0) - min(bottom.partner, 40.0)
+        )
+        integral.panels += 1
+        if not panel_bound(top, bottom, integral) > negligible(integral):
+            walk.width = INFINITY
+        elif at.variation > MOST_VARIATION and not is_narrowest(at):
+            retry_halved(walk, walk.at)
+        else:
+            panel.low, panel.high, panel.log_scale = bottom.v, top.v, integral.log_scale
+            choose_rule(panel, at.variation < SHORT_VARIATION)
+            walk.width *= 2
+            return True
+    return False
 
 
 cdef void add_rest(double own, double partner, Integral *integral) noexcept nogil:
@@ -166,64 +258,41 @@ cdef void add_rest(double own, double partner, Integral *integral) noexcept nogi
 cdef void integrate(
     const outlast_curve *own, const outlast_curve *partner, outlast_panel *panel, Integral *integral
 ) noexcept nogil:
-    """Add I(own, partner), walking down from v = u in panels that each lie in one piece of both."""
-    cdef double u = panel.total, side = panel.side
-    cdef double last_y = partner_at(panel, -INFINITY), last_partner = side * INFINITY
-    cdef double end_y = max(u, 0.0) + END_OF_SUPPORT if panel.bounded else INFINITY
-    if last_y < end_y:
-        last_partner = side * curve_value(partner, last_y)
+    """Add I(own, partner), walking down from v = u, and summing several panels at a time."""
+    cdef double u = panel.total, side = panel.side, last_y = partner_at(panel, -INFINITY)
+    cdef Walk walk
+    walk.own, walk.partner, walk.width, walk.last_partner = own, partner, INFINITY, side * INFINITY
+    walk.end_y = max(u, 0.0) + END_OF_SUPPORT if panel.bounded else INFINITY
+    if last_y < walk.end_y:
+        walk.last_partner = side * curve_value(partner, last_y)
     if side < 0:
         integral.floor = max(
-            integral.floor, 0.5 * exp(min(min(last_partner, 0.0) - integral.log_scale, 200.0))
+            integral.floor, 0.5 * exp(min(min(walk.last_partner, 0.0) - integral.log_scale, 200.0))
         )
+    walk.at.own_piece, walk.at.partner_piece = piece_index(own, u), piece_index(partner, u)
+    walk.at.bottom.v = walk.at.bottom.y = u
+    walk.at.bottom.own = piece_value(&own.pieces[walk.at.own_piece], u)
+    walk.at.bottom.partner = side * piece_value(&partner.pieces[walk.at.partner_piece], u)
 
-    cdef Py_ssize_t i = piece_index(own, u), k = piece_index(partner, u)
-    cdef Place top = Place(
-        u, u, piece_value(&own.pieces[i], u), side * piece_value(&partner.pieces[k], u)
-    )
-    cdef Place bottom
-    cdef double spread, edge_y, width = INFINITY
-    cdef int halvings
-    while top.y < end_y:
-        # Below here the partner's tail lies between its present value and its last.
-        spread = min(0.0, top.own) + min(0.0, max(top.partner, last_partner))
-        if not exp(min(spread - integral.log_scale, 700.0)) * min(
-            1.0, min(fabs(top.partner - last_partner), exp(-min(top.partner, last_partner)))
-        ) > negligible(integral):
-            break
-        while own.edges[i] >= top.v:
-            i -= 1
-        while partner.edges[k + 1] <= top.y:
-            k += 1
-        panel.integrated, panel.partner = &own.pieces[i], &partner.pieces[k]
-
-        # The map from v to y bends on a scale of 1 near u, and is singular at a bounded end.
-        bottom.v = max(own.edges[i], top.v - min(width, 6 + 1.5 * (u - top.v)))
-        bottom.y = partner_at(panel, bottom.v)
-        edge_y = min(partner.edges[k + 1], min(top.y + 4, end_y))
-        if bottom.y > edge_y:
-            bottom.v, bottom.y = min(top.v, max(bottom.v, own_at(panel, edge_y))), edge_y
-
-        for halvings in range(41):
-            integral.panels += 1
-            bottom.own = piece_value(panel.integrated, bottom.v)
-            bottom.partner = side * piece_value(panel.partner, bottom.y)
-            if not panel_bound(&top, &bottom, integral) > negligible(integral):
-                width = INFINITY
+    cdef outlast_panel panels[MOST_PANELS]
+    cdef Span spans[MOST_PANELS]
+    cdef bint goes_on = True
+    cdef int i, count, most = MOST_PANELS
+    while goes_on:
+        count = 0
+        while count < most and goes_on:
+            panels[count] = panel[0]
+            goes_on = next_panel(&walk, &panels[count], integral)
+            spans[count] = walk.at
+            count += goes_on
+        ops().panel_sums(panels, count)
+        most = min(2 * most, <int>MOST_PANELS)
+        for i in range(count):
+            if not add_panel(&panels[i], &spans[i], integral):
+                retry_halved(&walk, spans[i])
+                goes_on, most = True, 1
                 break
-            if add_panel(
-                panel,
-                &top,
-                &bottom,
-                top.v - bottom.v < 1e-13 * (1 + fabs(top.v)) or halvings == 40,
-                integral,
-            ):
-                width = 2 * (top.v - bottom.v) if halvings else 2 * width
-                break
-            bottom.v = 0.5 * (top.v + bottom.v)
-            bottom.y = min(bottom.y, partner_at(panel, bottom.v))
-        top = bottom
-    add_rest(top.own, last_partner, integral)
+    add_rest(walk.at.bottom.own, walk.last_partner, integral)
 
 
 cdef class SumOfTwo(Sampler):
@@ -242,7 +311,7 @@ cdef class SumOfTwo(Sampler):
         cdef double log_corner = integral.log_scale
         cdef outlast_panel panel
         panel.total, panel.side, panel.bounded = u, side, self.bounded
-        panel.nodes, panel.rules, panel.unit_ratio = GAUSS_NODES, RULES, self.unit_ratio
+        panel.unit_ratio = self.unit_ratio
         integrate(self.first, self.second, &panel, &integral)
         if self.first == self.second:
             integral.total *= 2

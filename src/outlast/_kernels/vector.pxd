@@ -5,6 +5,7 @@ cdef extern from "vector.h" nogil:
     enum:
         DEGREE "OUTLAST_DEGREE"
         PANEL_NODES "OUTLAST_PANEL_NODES"
+        MOST_PANELS "OUTLAST_MOST_PANELS"
         PANEL_RULES "OUTLAST_PANEL_RULES"
         PADDING "OUTLAST_PADDING"
         BATCH "OUTLAST_BATCH"
@@ -25,9 +26,11 @@ cdef extern from "vector.h" nogil:
         const outlast_piece *integrated
         const outlast_piece *partner
         double low, high, total, unit_ratio, side, log_scale
-        int bounded
+        int bounded, node_count
         const double *nodes
         const double *rules
+        double sums[PANEL_RULES]
+        double largest
 
     ctypedef struct outlast_vector_ops:
         const char *name
@@ -41,7 +44,7 @@ cdef extern from "vector.h" nogil:
         void (*curve_values)(
             const outlast_curve *, const double *, ptrdiff_t, double *
         ) noexcept nogil
-        double (*panel_sums)(const outlast_panel *, double *) noexcept nogil
+        void (*panel_sums)(outlast_panel *, int) noexcept nogil
         void (*replace_earliest)(double *, ptrdiff_t, const double *, ptrdiff_t) noexcept nogil
         void (*add_rows)(
             const double *, const double *, ptrdiff_t, ptrdiff_t, double *

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from outlast import _arguments as check
-from outlast._arrays import Floats, Integers, least_float
+from outlast._arrays import NO_POINTS, Floats, Integers, least_float
 from outlast._distributions.adapters import (
     as_distributions,
     as_named_distribution,
@@ -73,6 +73,10 @@ class Timetable(NamedTuple):
 
     def times_within(self, low: float, high: float, most: int) -> Floats:
         """The distinct times in [low, high]; at most `most` of each group's, from the earliest."""
+        if not np.isfinite(self.steps).any():
+            return NO_POINTS
+        if not self.steps.any():
+            return np.zeros(int(low == 0))
         with np.errstate(all="ignore"):
             first = np.maximum(self._counts(low), 1)
             rows = int(np.max(np.minimum(self._counts(high) - first, most), initial=0)) + 1
