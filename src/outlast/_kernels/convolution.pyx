@@ -34,7 +34,7 @@ cdef int SHORT_NODES = 16
 cdef double[2][PANEL_NODES] GAUSS_NODES
 cdef double[2][PANEL_RULES * PANEL_NODES] RULES
 cdef double MOST_VARIATION = 90  # of the log-odds over a panel: no peak can hide between nodes
-cdef double SHORT_VARIATION = 14  # up to here the short rule is tried first
+cdef double SHORT_VARIATION = 24  # up to here the short rule is tried first
 cdef double END_OF_SUPPORT = 30  # this far up a bounded axis, rounding hides the distance left
 
 

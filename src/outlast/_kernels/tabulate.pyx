@@ -17,6 +17,7 @@ from outlast._kernels.vector cimport DEGREE, outlast_piece, piece_slope
 
 cdef double FARTHEST = 5e4  # |u| at which a curve ends, however shallow it still is
 cdef double OVERSHOOT = 6  # how far past the depth the last piece aims
+cdef double STRETCH = 1.3  # a piece grows this much, if that makes it the last
 cdef double ROOMY = 1e-3  # a piece with this share of its allowed error could be much longer
 # Across a kink the terms of a fit fall slowly, and a soft one hides below the first of them.
 cdef double KINK_MARGIN = 100
@@ -300,7 +301,7 @@ cdef int advance(Sampler sampler, const Plan *plan, Front *front) except -1 nogi
         front.count += 1
         front.edge = trial.far
         left = plan.depth + OVERSHOOT - front.direction * front.edge.level
-        if end_slope(front) * front.step > left:
+        if end_slope(front) * front.step * STRETCH > left:
             front.step = left / end_slope(front)
         if front.count > MANY_PIECES:
             front.slack = max(front.slack, plan.tolerance * pow(1.02, front.count - MANY_PIECES))
