@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import surpyval
-from measure import best_time, compare, megabytes_above_import
+from measure import best_time, compare, megabytes_above_import, on_each_instruction_set
 from repyability import RepairableRBD
 
 import outlast as ol
@@ -49,6 +49,7 @@ def run() -> None:
     peer_seconds, stocks = best_time(lambda: peer(few))
     same = np.sum(ol.evaluate_catalog(few)["spares"] == stocks)
     compare("A catalog row", seconds, "RePyability", peer_seconds / 200, f"{same} of 200 agree")
+    on_each_instruction_set(lambda: ol.evaluate_catalog(few))
     lives = [ol.Lognormal(np.log(b), 1 / a) for a, b, *_ in zip(*few.values(), strict=True)]
     others = {"life": lives, "operating": few["operating"], "mission": 1, "target": TARGET}
     print(f"  a lognormal row: {best_time(lambda: ol.evaluate_catalog(others))[0] * 5:.1f} ms")

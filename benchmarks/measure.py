@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from outlast._kernels import vector
+
 
 def best_time(work: Callable[[], Any], budget: float = 1.5) -> tuple[float, Any]:
     """The best of as many runs as fit the budget in seconds, and the result."""
@@ -35,6 +37,16 @@ def megabytes_above_import(work: Callable[..., Any], *arguments: Any) -> float:
     """In a new process, which has imported the module of `work`."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         return pool.apply(_growth, (work, *arguments))
+
+
+def on_each_instruction_set(work: Callable[[], Any]) -> None:
+    chosen, seconds = vector.in_use(), {}
+    for name in vector.instruction_sets():
+        vector.use(name)
+        seconds[name] = best_time(work)[0]
+    vector.use(chosen)
+    for name, taken in seconds.items():
+        print(f"  {name}: {taken * 1e3:.3g} ms, {seconds['portable'] / taken:.1f} times portable")
 
 
 def compare(title: str, ours: float, peer_name: str, peer: float, note: str = "") -> None:

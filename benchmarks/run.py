@@ -6,6 +6,7 @@ import platform
 import sys
 
 NAMES = ("standby", "renewal", "simulation", "partitions", "kit", "catalog", "pair", "bundles")
+NAMES += ("evaluation", "scaling", "workers")
 
 if __name__ == "__main__":
     # Before NumPy loads, so that no side gets threads from its linear algebra.

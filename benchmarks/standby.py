@@ -4,11 +4,10 @@ from functools import partial
 
 import numpy as np
 import surpyval
-from measure import best_time, compare, megabytes_above_import
+from measure import best_time, compare, megabytes_above_import, on_each_instruction_set
 from repyability.rbd.standby_node import StandbyModel
 
 import outlast as ol
-from outlast._kernels import vector
 
 # shape, scale, operating, spares, last time
 CASES = [(3.0, 1 / 0.3, 2, 18, 45.0), (1.5, 1.0, 10, 100, 15.0)]
@@ -43,12 +42,7 @@ def run() -> None:
             f"{memory[0]:.0f} MB and {memory[1]:.0f} MB above the import; "
             f"the two differ by {np.abs(exact - rough).max():.0e}",
         )
-        chosen = vector.in_use()
-        for name in vector.instruction_sets():
-            vector.use(name)
-            seconds = best_time(partial(ours, *case))[0]
-            print(f"  {name}: {seconds * 1e3:.3g} ms, {peer_seconds / seconds:.1f} times faster")
-        vector.use(chosen)
+        on_each_instruction_set(partial(ours, *case))
     for spares in (50, 2000):
         seconds = best_time(partial(aged_fleet, spares))[0]
         print(f"2,000 distinct ages, {spares:,} spares, the whole curve: {seconds:.2f} s")

@@ -61,12 +61,17 @@ typedef struct {
     const unsigned char *parts, *end;
 } table_node;
 
-/* Compilers make one load of this, on any alignment. */
-static inline uint64_t word_at(const unsigned char *b)
+/* On any alignment. Where the processor is little-endian, compilers make one load of this. */
+static inline uint64_t word_at(const unsigned char *bytes)
 {
-    return (uint64_t)b[0] | (uint64_t)b[1] << 8 | (uint64_t)b[2] << 16 | (uint64_t)b[3] << 24 |
-           (uint64_t)b[4] << 32 | (uint64_t)b[5] << 40 | (uint64_t)b[6] << 48 |
-           (uint64_t)b[7] << 56;
+    uint64_t word = 1;
+    if (*(const unsigned char *)&word == 1) {
+        memcpy(&word, bytes, sizeof word);
+        return word;
+    }
+    for (int i = 7; i >= 0; i--)
+        word = word << 8 | bytes[i];
+    return word;
 }
 
 static inline double float_of(uint64_t bits)

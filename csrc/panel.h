@@ -14,6 +14,15 @@ TARGET OUTLAST_INLINE vec v_local(const outlast_piece *piece, vec u)
     return v_mul(v_sub(u, v_set(piece->center)), v_set(piece->inverse_radius));
 }
 
+TARGET OUTLAST_INLINE vec v_piece_value(const outlast_piece *piece, vec u)
+{
+    vec x = v_local(piece, u), sum = v_set(piece->coefficients[OUTLAST_DEGREE]);
+    OUTLAST_UNROLL
+    for (int k = OUTLAST_DEGREE - 1; k >= 0; k--)
+        sum = v_fma(sum, x, v_set(piece->coefficients[k]));
+    return sum;
+}
+
 /* `share` is exp(v - total), with v the coordinate of the integrated life. */
 TARGET OUTLAST_INLINE vec partner_coordinate(const outlast_panel *panel, vec v, vec share)
 {
@@ -49,17 +58,21 @@ TARGET static void panel_sums(outlast_panel *panels, int panel_count)
         }
     }
     EACH_VECTOR term[i] = v_exp_floored(v_min(v_sub(y[i], v_set(owners[i]->total)), zero));
-    EACH_VECTOR y[i] = v_local(owners[i]->partner, partner_coordinate(owners[i], y[i], term[i]));
+    EACH_VECTOR y[i] = partner_coordinate(owners[i], y[i], term[i]);
     EACH_VECTOR {
         const double *own = owners[i]->integrated->coefficients;
         const double *other = owners[i]->partner->coefficients;
         vec level = v_set(own[OUTLAST_DEGREE]), partner = v_set(other[OUTLAST_DEGREE]);
-        vec slope = zero;
+        vec slope = zero, local = v_local(owners[i]->partner, y[i]);
         OUTLAST_UNROLL
         for (int k = OUTLAST_DEGREE - 1; k >= 0; k--) {
             slope = v_fma(slope, x[i], level);
             level = v_fma(level, x[i], v_set(own[k]));
-            partner = v_fma(partner, y[i], v_set(other[k]));
+            partner = v_fma(partner, local, v_set(other[k]));
+        }
+        for (int seam = 0; seam < owners[i]->seam_count; seam++) {
+            vec further = v_piece_value(owners[i]->partner + seam + 1, y[i]);
+            partner = v_if_less(v_set(owners[i]->seams[seam]), y[i], further, partner);
         }
         term[i] = slope;
         x[i] = v_sub(zero, v_abs(level));

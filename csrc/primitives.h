@@ -80,13 +80,8 @@ TARGET static void convolve(const double *a, ptrdiff_t na, const double *b, ptrd
 TARGET OUTLAST_INLINE void values_in_one_piece(const outlast_piece *piece, const double *u,
                                                double *out)
 {
-    for (int i = 0; i < RUN; i += LANES) {
-        vec x = v_local(piece, v_load(u + i)), sum = v_set(piece->coefficients[OUTLAST_DEGREE]);
-        OUTLAST_UNROLL
-        for (int k = OUTLAST_DEGREE - 1; k >= 0; k--)
-            sum = v_fma(sum, x, v_set(piece->coefficients[k]));
-        v_store(out + i, sum);
-    }
+    for (int i = 0; i < RUN; i += LANES)
+        v_store(out + i, v_piece_value(piece, v_load(u + i)));
 }
 
 /* Interleaved scalar chains beat gathers, and round exactly as the vector form does. */

@@ -19,6 +19,8 @@
  * for the partner of the total at coordinate `total`. */
 typedef struct {
     const outlast_piece *integrated, *partner;
+    const double *seams; /* the edges past which the partner goes on in its next pieces */
+    int seam_count;
     double low, high; /* the range of v */
     double total;
     double unit_ratio; /* the unit of the integrated law over its partner's */

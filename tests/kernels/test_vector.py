@@ -58,6 +58,12 @@ class TestEachSet:
         expected = on_portable(lambda: segment.curve.values(u))
         np.testing.assert_allclose(values, expected, rtol=1e-14, atol=1e-14)
 
+    @pytest.mark.parametrize("life", [ol.Weibull(2, 1, shift=0.1), stats.uniform(0, 3)])
+    def test_one_time_gives_the_same_bits_as_many(self, life):
+        system, t = ol.ColdStandby(life, spares=2), [-1, 0, 1e-320, *np.linspace(0, 12, 99), 1e299]
+        for tail in system.cdf, system.sf, system.tabulate().sf:
+            assert [tail(x) for x in t] == tail(t).tolist()
+
     @pytest.mark.parametrize("life", [ol.Weibull(0.7, 1), stats.beta(2, 3, scale=4)])
     def test_systems_agree(self, life):
         def answers():

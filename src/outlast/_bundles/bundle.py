@@ -93,6 +93,9 @@ class Bundle(Tabulated):
             return super()._tail(t, upper)
         return Distribution._tail(self, t, upper)
 
+    def _lone_tail(self, t: float, upper: bool) -> None:
+        """One walk is far cheaper than the table."""
+
     def _log_tails(self, times: Times) -> Tails:
         if times.t.size > _MOST_WALKS or self._atoms().size:
             return super()._log_tails(times)

@@ -15,7 +15,12 @@ from outlast._distributions import pointwise
 from outlast._distributions.axis import Axis, Times
 from outlast._distributions.moments import moment_about
 from outlast._distributions.plot import draw
-from outlast._distributions.pointwise import Checked, elementwise, inverse_elementwise
+from outlast._distributions.pointwise import (
+    Checked,
+    elementwise,
+    inverse_elementwise,
+    tail_elementwise,
+)
 from outlast._distributions.precision import (
     FLOOR_LEVEL,
     PROMISE,
@@ -57,12 +62,12 @@ class Distribution(Value):
 
     __module__ = "outlast"
 
-    @elementwise
+    @tail_elementwise
     def cdf(self, t: Floats) -> Checked:
         """The chance of failure at or before t."""
         return Checked(*self._tail(t, False), self._promise)
 
-    @elementwise
+    @tail_elementwise
     def sf(self, t: Floats) -> Checked:
         """The chance of outliving t."""
         return Checked(*self._tail(t, True), self._promise)
@@ -262,6 +267,10 @@ class Distribution(Value):
         if error is not None:
             error[tails.log_tail(upper) < -FLOOR_LEVEL] = 0
         return Estimate(np.exp(tails.log_tail(upper)), error)
+
+    def _lone_tail(self, t: float, upper: bool) -> float | None:
+        """The same value at one time without arrays, if there is a way that needs no warning."""
+        return None
 
     def _log_hazard(self, times: Times) -> Estimate:
         density, tails = self._log_density(times), self._log_tails(times)

@@ -61,6 +61,20 @@ def elementwise(method: Callable[[Owner, Floats], Checked]) -> OfTime:
     return cast(OfTime, _named_after(method, public))
 
 
+def tail_elementwise(method: Callable[[Owner, Floats], Checked]) -> OfTime:
+    """`elementwise` for `cdf` and `sf`, which programs call in loops on one time."""
+    upper = method.__name__ == "sf"
+
+    def public(self: Any, t: ArrayLike, *, workers: int = 1) -> float | Floats:
+        if (isinstance(t, float) or type(t) is int) and type(workers) is int and workers == 1:
+            value: float | None = self._lone_tail(t, upper) if abs(t) < 1e300 else None
+            if value is not None:
+                return value
+        return _apply(method, self, check.real_array("t", t), workers)
+
+    return cast(OfTime, _named_after(method, public))
+
+
 def inverse_elementwise(method: Callable[[Owner, Floats], Checked]) -> OfProbability:
     """Turn a method on flat arrays into a public one of a probability."""
 

@@ -97,9 +97,12 @@ class Table(Distribution):
 
     def _tail(self, t: Floats, upper: bool) -> Estimate:
         found = self._law._tail(t, upper)
-        if vector.in_use() == "portable" and (self._is_irregular() or self._atoms().size):
+        if vector.is_portable() and (self._is_irregular() or self._atoms().size):
             return found._replace(value=self._saved.tail(t, upper))
         return found
+
+    def _lone_tail(self, t: float, upper: bool) -> float | None:
+        return self._law._lone_tail(t, upper)
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         if self._is_irregular():

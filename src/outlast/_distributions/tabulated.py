@@ -45,14 +45,28 @@ class Tabulated(Distribution):
                 error[places] = found
         return Tails.from_level(level, error)
 
+    @cached_property
+    def _sure_segment(self) -> Segment | None:
+        """The one curve of a law without atoms, if it keeps the promise everywhere."""
+        with np.errstate(all="ignore"):
+            if self._atoms().size:
+                return None
+        (segment,) = self._segments(STANDARD)
+        return segment if segment.flaw * segment.precision.depth <= self._promise else None
+
     def _tail(self, t: Floats, upper: bool) -> Estimate:
-        if not self._atoms().size:
-            (segment,) = self._segments(STANDARD)
-            if segment.flaw * segment.precision.depth <= self._promise:
-                if vector.in_use() == "portable":
-                    return Estimate(self._portable.tail(t, upper))
-                return Estimate(segment.curve.tail(t, *segment.axis, upper))
-        return super()._tail(t, upper)
+        if (segment := self._sure_segment) is None:
+            return super()._tail(t, upper)
+        if vector.is_portable():
+            return Estimate(self._portable.tail(t, upper))
+        return Estimate(segment.curve.tail(t, *segment.axis, upper))
+
+    def _lone_tail(self, t: float, upper: bool) -> float | None:
+        if (segment := self._sure_segment) is None:
+            return None
+        if vector.is_portable():
+            return self._portable.lone_tail(t, upper)
+        return segment.curve.lone_tail(*segment.axis, t, upper)
 
     @cached_property
     def _portable(self) -> SavedTable:

@@ -6,7 +6,7 @@ cdef class SumOfTwo(Sampler):
     cdef const outlast_curve *first
     cdef const outlast_curve *second
     cdef double unit_ratio  # the first's unit over the second's
-    cdef bint bounded
+    cdef bint bounded, is_analytic
     cdef double tolerance, trusted
     cdef double work
 

@@ -34,7 +34,7 @@ cdef int SHORT_NODES = 16
 cdef double[2][PANEL_NODES] GAUSS_NODES
 cdef double[2][PANEL_RULES * PANEL_NODES] RULES
 cdef double MOST_VARIATION = 90  # of the log-odds over a panel: no peak can hide between nodes
-cdef double SHORT_VARIATION = 24  # up to here the short rule is tried first
+cdef double SHORT_VARIATION = 18  # up to here the short rule is tried first
 cdef double END_OF_SUPPORT = 30  # this far up a bounded axis, rounding hides the distance left
 
 
@@ -77,6 +77,7 @@ cdef struct Walk:
     Span at  # its bottom is where the next panel starts
     double width  # at most, after a panel that was too wide
     double end_y, last_partner
+    int most_seams
 
 
 cdef inline double expit(double x) noexcept nogil:
@@ -202,7 +203,7 @@ cdef inline void retry_halved(Walk *walk, Span span) noexcept nogil:
 
 
 cdef inline bint next_panel(Walk *walk, outlast_panel *panel, Integral *integral) noexcept nogil:
-    """Step down to the next panel that matters. It lies in one piece of both curves."""
+    """Step down to the next panel that matters. It lies in one piece of the own curve."""
     cdef Span *at = &walk.at
     cdef Place *top = &at.top
     cdef Place *bottom = &at.bottom
@@ -226,11 +227,19 @@ cdef inline bint next_panel(Walk *walk, outlast_panel *panel, Integral *integral
         bottom.v = top.v - min(walk.width, 6 + 1.5 * (panel.total - top.v))
         bottom.v = max(bottom.v, walk.own.edges[at.own_piece])
         bottom.y = partner_at(panel, bottom.v)
-        edge_y = min(walk.partner.edges[at.partner_piece + 1], min(top.y + 4, walk.end_y))
+        panel.seams, panel.seam_count = &walk.partner.edges[at.partner_piece + 1], 0
+        while (
+            panel.seam_count < walk.most_seams
+            and min(bottom.y, top.y + 4) > panel.seams[panel.seam_count]
+            and not panel.partner[panel.seam_count].error
+            and not panel.partner[panel.seam_count + 1].error
+        ):
+            panel.seam_count += 1
+        edge_y = min(panel.seams[panel.seam_count], min(top.y + 4, walk.end_y))
         if bottom.y > edge_y:
             bottom.v, bottom.y = min(top.v, max(bottom.v, own_at(panel, edge_y))), edge_y
         bottom.own = piece_value(panel.integrated, bottom.v)
-        bottom.partner = panel.side * piece_value(panel.partner, bottom.y)
+        bottom.partner = panel.side * piece_value(panel.partner + panel.seam_count, bottom.y)
         at.variation = top.own - bottom.own + fabs(
             min(top.partner, 40.0) - min(bottom.partner, 40.0)
         )
@@ -256,12 +265,18 @@ cdef void add_rest(double own, double partner, Integral *integral) noexcept nogi
 
 
 cdef void integrate(
-    const outlast_curve *own, const outlast_curve *partner, outlast_panel *panel, Integral *integral
+    const outlast_curve *own,
+    const outlast_curve *partner,
+    bint is_analytic,
+    outlast_panel *panel,
+    Integral *integral,
 ) noexcept nogil:
     """Add I(own, partner), walking down from v = u, and summing several panels at a time."""
     cdef double u = panel.total, side = panel.side, last_y = partner_at(panel, -INFINITY)
     cdef Walk walk
     walk.own, walk.partner, walk.width, walk.last_partner = own, partner, INFINITY, side * INFINITY
+    # Without kinks a panel may cross edges of the partner, whose slope it does not need.
+    walk.most_seams = 2 if is_analytic else 0
     walk.end_y = max(u, 0.0) + END_OF_SUPPORT if panel.bounded else INFINITY
     if last_y < walk.end_y:
         walk.last_partner = side * curve_value(partner, last_y)
@@ -312,13 +327,13 @@ cdef class SumOfTwo(Sampler):
         cdef outlast_panel panel
         panel.total, panel.side, panel.bounded = u, side, self.bounded
         panel.unit_ratio = self.unit_ratio
-        integrate(self.first, self.second, &panel, &integral)
+        integrate(self.first, self.second, self.is_analytic, &panel, &integral)
         if self.first == self.second:
             integral.total *= 2
             integral.error *= 2
         else:
             panel.unit_ratio = 1 / self.unit_ratio
-            integrate(self.second, self.first, &panel, &integral)
+            integrate(self.second, self.first, self.is_analytic, &panel, &integral)
         integral.total -= side * exp(log_corner - integral.log_scale)
         self.work += 700 * integral.panels
         error[0] = integral.error / integral.total

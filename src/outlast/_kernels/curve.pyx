@@ -186,6 +186,14 @@ cdef class Curve:
                 i += BLOCK
         return result
 
+    def lone_tail(self, double origin, double unit, double end, double t, bint upper):
+        """`tail` at one time, to the same bit."""
+        cdef double value
+        coordinates(&t, 1, origin, unit, end, &value)
+        values_anywhere(&self.data, &value, 1, &value)
+        ops().expit(&value, 1, -1.0 if upper else 1.0, &value)
+        return value
+
 
 cdef copied(const double *values, Py_ssize_t count):
     result = np.empty(count)

@@ -79,11 +79,13 @@ cdef class Folds(Position):
         double trusted,
         double most_lives,
         double horizon=INFINITY,
+        bint is_analytic=False,
     ):
         self.life, self.life_axis = life, Axis(axis[0], axis[1], axis[2])
         self.tolerance, self.trusted = tolerance, trusted
         self.most_lives, self.horizon = most_lives, horizon
         self.adder = SumOfTwo()
+        self.adder.is_analytic = is_analytic
         self.make_room()
 
     def __dealloc__(self):

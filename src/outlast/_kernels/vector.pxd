@@ -25,6 +25,8 @@ cdef extern from "vector.h" nogil:
     ctypedef struct outlast_panel:
         const outlast_piece *integrated
         const outlast_piece *partner
+        const double *seams
+        int seam_count
         double low, high, total, unit_ratio, side, log_scale
         int bounded, node_count
         const double *nodes

@@ -10,6 +10,7 @@ from libc.float cimport DBL_MIN
 
 cdef extern from "vector.h" nogil:
     const outlast_vector_ops *outlast_vector_available(int rank)
+    const outlast_vector_ops outlast_vector_portable
 
 
 cdef const outlast_vector_ops *chosen = outlast_vector_available(0)
@@ -29,6 +30,10 @@ def instruction_sets():
 
 def in_use():
     return chosen.name.decode()
+
+
+def is_portable():
+    return chosen == &outlast_vector_portable
 
 
 def use(name):

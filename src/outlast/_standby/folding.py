@@ -7,6 +7,7 @@ import numpy as np
 from outlast._arrays import Floats
 from outlast._distributions.axis import Axis, Times
 from outlast._distributions.base import Distribution
+from outlast._distributions.family import Family
 from outlast._distributions.precision import Precision
 from outlast._distributions.residual import Residual
 from outlast._kernels.aged import Aged, HeadStart
@@ -35,6 +36,7 @@ class Stock:
             trusted=precision.depth,
             most_lives=most_lives,
             horizon=horizon + self._start,  # a head start reads them that much later
+            is_analytic=isinstance(life, Family),
         )
 
     def position(self, age: float) -> Position:
