@@ -34,7 +34,7 @@ def rows(size: int) -> None:
 
 
 def run() -> None:
-    usual = {spares: 100, positions: 10, ages: 200, fibres: 10**5, points: 10**6, rows: 1000}
+    usual = {spares: 100, positions: 10, ages: 200, fibres: 10**5, points: 10**5, rows: 1000}
     for work, size in usual.items():
         cells = [
             f"{n:,}: {best_time(partial(work, n), 1)[0] * 1e3:,.0f} ms, "

@@ -10,8 +10,8 @@ import outlast as ol
 
 
 def many_systems(count: int) -> None:
-    for i, shape in enumerate(np.linspace(1, 3, count).tolist()):
-        life = ol.Weibull(shape, 1)
+    for i in range(count):
+        life = ol.Weibull(1 + 2 * i / count, 1)
         ol.ColdStandby(life, operating=2, spares=1).sf(1.0)
         if i % 100 == 0:
             ol.RepairablePair(life, 0.1).sf(1.0)
@@ -40,5 +40,5 @@ def run() -> None:
     for name, job in jobs.items():
         one, two = (best_time(partial(job, workers=workers), 2.5)[0] for workers in (1, 2))
         print(f"{name}: {one * 1e3:.0f} ms; two workers are {one / two:.2f} times faster")
-    for count in 1000, 100_000:
+    for count in 10_000, 100_000:
         print(f"{count:,} different systems: {megabytes_above_import(many_systems, count):.0f} MB")

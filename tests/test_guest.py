@@ -59,11 +59,11 @@ def test_a_fork_while_another_thread_builds():
     inside, go_on, parent = threading.Event(), threading.Event(), os.getpid()
 
     class Stalling(ol.Weibull):
-        def _log_tails(self, times):
+        def _tails_at(self, w):
             if os.getpid() == parent:
                 inside.set()
                 go_on.wait()
-            return super()._log_tails(times)
+            return super()._tails_at(w)
 
     system = ol.ColdStandby(Stalling(2.2, 1), spares=2)
     expected = ol.ColdStandby(WEAR, spares=2).sf(2.0)

@@ -125,3 +125,11 @@ def test_a_warning_on_a_worker_reaches_the_caller_with_its_row():
     table = {"life": [ol.Gamma(2, 1)] * 6 + [Doubtful(2, 1)], "mission": 1, "spares": 1}
     with pytest.warns(ol.AccuracyWarning, match="row 6: this may be off"):
         ol.evaluate_catalog(table, workers=2)
+
+
+@pytest.mark.parametrize("life", [ol.Lognormal(0, 1.5), ol.Gamma(9, 0.1, shift=0.3)], ids=repr)
+@pytest.mark.parametrize("mission", [0, 0.31, 3, 40, 3000])
+def test_expected_failures_are_the_renewal_function(life, mission):
+    row = {"life": [life], "operating": 3, "mission": mission, "spares": 2}
+    expected = ol.RenewalProcess(life, positions=3).mean(mission)
+    np.testing.assert_allclose(ol.evaluate_catalog(row)["expected_failures"], expected, 1e-9)

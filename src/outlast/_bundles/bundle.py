@@ -126,8 +126,8 @@ class Bundle(Tabulated):
         self._check_limit()
         if self._typical_load < LEAST_LOAD:
             raise LimitError(
-                f"the bundle carries less than the limit of {LEAST_LOAD:g}, where floats lose their "
-                "digits; give the strength in a smaller unit"
+                f"the bundle carries less than the limit of {LEAST_LOAD:g}, where floats lose "
+                "their digits; give the strength in a smaller unit"
             )
         precision = precision._replace(depth=min(precision.depth, DEEPEST - 40))
         low, high = self.support()

@@ -13,7 +13,7 @@ from outlast._distributions.weibull import Weibull
 from outlast._errors import collected_warnings
 from outlast._kernels.weibull_rows import size_rows
 from outlast._standby.positions import MOST_SPARES, Positions
-from outlast._standby.renewal import RenewalProcess
+from outlast._standby.renewal import expected_failures
 from outlast._standby.sizing import Mission
 from outlast._stopping import check_not_stopped
 
@@ -63,5 +63,5 @@ def _for_any_life(job: Job) -> tuple[float, ...]:
     positions.check_limits(spares)
     if abs(mission.level(spares)) > depth:
         mission = Mission(positions, job.mission, 1.0, STANDARD.depth)
-    failures = RenewalProcess(life, positions=positions.count).mean(job.mission)
+    failures = expected_failures(life, positions.count, job.mission)
     return spares, *mission.chances(spares), failures

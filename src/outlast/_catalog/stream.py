@@ -11,7 +11,7 @@ from outlast._parallel import result_of, thread_pool
 
 Tag = TypeVar("Tag")
 _CHUNK = 500  # Weibull rows: about 40 ms
-_OTHER_LIFE = 100  # what a row with another life costs, in such rows
+_OTHER_LIFE = 50  # what a row with another life costs, in such rows
 
 
 def answered(

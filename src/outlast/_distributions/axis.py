@@ -64,7 +64,7 @@ def log_ratio(distance: Floats, scale: float) -> Floats:
     return np.where(is_extreme, np.log(distance) - math.log(scale), result)
 
 
-def _log_quotient(above: float, below: float) -> float:
+def log_quotient(above: float, below: float) -> float:
     quotient = above / below
     if sys.float_info.min <= quotient < math.inf:
         return math.log(quotient)
@@ -118,7 +118,7 @@ class AxisTimes(Times):
         return self.axis.log_gap(self.u)
 
     def log_excess(self, start: float, scale: float) -> Floats:
-        exact = self._log_gap + _log_quotient(self.axis.unit, scale)
+        exact = self._log_gap + log_quotient(self.axis.unit, scale)
         if start == self.axis.origin:
             return exact
         gap = scaled_exp(self.axis.unit, self._log_gap)
@@ -129,7 +129,7 @@ class AxisTimes(Times):
 
     def log_room(self, end: float, scale: float) -> Floats:
         if end == self.axis.end:
-            return log_expit(-self.u) + _log_quotient(self.axis.unit, scale)
+            return log_expit(-self.u) + log_quotient(self.axis.unit, scale)
         return super().log_room(end, scale)
 
     def where(self, chosen: np.typing.NDArray[np.bool_ | np.intp]) -> Self:

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from outlast import _arguments as check
-from outlast._arrays import Floats, log_sum, saturating_exp
-from outlast._distributions.axis import Times, scaled_exp
+from outlast._arrays import NO_POINTS, Floats, log_sum, saturating_exp
+from outlast._distributions.axis import Times, log_quotient, scaled_exp
 from outlast._distributions.base import Distribution
 from outlast._distributions.precision import Estimate, Precision, Tails
+from outlast._distributions.segment import Segment
+from outlast._kernels.tabulate import FunctionSampler
 
 
 class Family(Distribution):
@@ -77,6 +79,13 @@ class Family(Distribution):
 
     def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
         return Estimate(self.shift + scaled_exp(self._unit, self._w_at(levels)))
+
+    def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
+        """Straight from w, since every system starts with this, and holds the GIL meanwhile."""
+        axis = self._axis(*self.support())
+        offset = log_quotient(axis.unit, self._unit)
+        sampler = FunctionSampler(lambda u: (self._tails_at(u + offset).level, None))
+        return (Segment.sampling(sampler, axis, precision, NO_POINTS),)
 
     def _typical_excess(self, start: float) -> float:
         return float(scaled_exp(self._unit, self._w_at(np.zeros(1)))[0])

@@ -34,18 +34,21 @@ class Segment:
         start: float = 0.0,
         horizon: float = math.inf,
     ) -> Self:
-        places = axis.coordinate(Times(kinks[(kinks > axis.origin) & (kinks < axis.end)]))
-        # Just past each kink, so that the time itself falls in the smooth piece before it.
-        places += EPSILON * (1 + 3 * np.abs(places))
+        if kinks.size:
+            kinks = axis.coordinate(Times(kinks[(kinks > axis.origin) & (kinks < axis.end)]))
+            # Just past each kink, so that the time itself falls in the smooth piece before it.
+            kinks = np.unique(kinks + EPSILON * (1 + 3 * np.abs(kinks)))
+        if horizon < math.inf:
+            horizon = max(axis.coordinate(Times(np.array([horizon])))[0], -1e4)
         curve = tabulate(
             sampler,
             tolerance=precision.tolerance,
             trusted=precision.depth,
             depth=precision.depth,
-            kinks=np.unique(places),
+            kinks=kinks,
             start=start,
             step=step,
-            horizon=max(axis.coordinate(Times(np.array([horizon])))[0], -1e4),
+            horizon=horizon,
             monotone=True,
         )
         return cls(axis, curve, precision)

@@ -32,6 +32,7 @@ class RenewalProcess(Value):
     positions: int
     ages: float | tuple[float, ...] | None
     _positions: Positions
+    _horizon = math.inf  # no later time will be asked
 
     def __init__(
         self,
@@ -81,7 +82,11 @@ class RenewalProcess(Value):
     @cached_property
     def _moments(self) -> list[RenewalMoments]:
         lives = self._positions.lives.items()
-        return [RenewalMoments(life, groups) for life, groups in lives if not is_fixed(life)]
+        return [
+            RenewalMoments(life, groups, self._horizon)
+            for life, groups in lives
+            if not is_fixed(life)
+        ]
 
     def _quantity(self, quantity: Quantity, t: Floats) -> Checked:
         inside = (t > 0) & (t < math.inf)
@@ -117,3 +122,10 @@ class RenewalProcess(Value):
             if not is_fixed(life) and (at_start := t == start).any():
                 rates[at_start] += copies * life.hazard(max(life.support()[0], age))
         return rates
+
+
+def expected_failures(life: Distribution, positions: int, t: float) -> float:
+    """`RenewalProcess.mean` at one time, with folds that end there."""
+    process = RenewalProcess(life, positions=positions)
+    process._set(_horizon=t)
+    return process.mean(t)

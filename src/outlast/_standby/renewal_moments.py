@@ -34,8 +34,8 @@ _PROBES = 4 ** (np.arange(1, 6) * (math.sqrt(5) - 1) / 2 % 1)
 class RenewalMoments:
     """Keeps its folds between calls. Not for use by two threads at once."""
 
-    def __init__(self, life: Distribution, groups: list[Group]) -> None:
-        self._life = life
+    def __init__(self, life: Distribution, groups: list[Group], horizon: float = math.inf) -> None:
+        self._life, self._horizon = life, horizon
         self._ages = np.array([group.age for group in groups])
         self._copies = np.array([float(group.copies) for group in groups])
         self._typical = life.median()
@@ -140,7 +140,7 @@ class RenewalMoments:
 
     def _stock(self, precision: Precision) -> Stock:
         if precision not in self._stocks:
-            self._stocks[precision] = Stock(self._life, precision, 1)
+            self._stocks[precision] = Stock(self._life, precision, 1, self._horizon)
         return self._stocks[precision]
 
     def _position(self, precision: Precision, age: float) -> Position:
