@@ -1,6 +1,7 @@
 import math
 
 import mpmath as mp
+import numpy as np
 import pytest
 from checks import close, counts, log_uniform
 from hypothesis import example, given
@@ -63,3 +64,12 @@ def test_series_adds_rates_and_is_a_life():
 def test_bad_input_is_named(make, error, message):
     with pytest.raises(error, match=message):
         make()
+
+
+@pytest.mark.parametrize("floats", [1, 2, 5, 30, 200])
+def test_a_table_warns_just_past_a_kink_where_the_cdf_soars(floats):
+    shift = 0.18682738165345161
+    law = ol.Mixture([ol.Gamma(0.28, 1.4, shift=shift), ol.Gamma(30, 1)], [0.2, 0.8])
+    assert law.tabulate().cdf(shift) == close(law.cdf(shift))
+    with pytest.warns(ol.AccuracyWarning):
+        law.tabulate().cdf(shift + floats * np.spacing(shift))

@@ -52,7 +52,10 @@ class _LoadCurve(NamedTuple):
         """Stresses over the whole law, at even steps of the log-odds."""
         levels = np.arange(-40, self.precision.depth - 10, 2.0)
         x = np.append(self.strength._times_at(levels).value, self.strength.support()[0])
-        return np.unique(x[(x > 0) & (x < math.inf)])
+        x = np.unique(x[(x > 0) & (x < math.inf)])
+        if not x.size:
+            raise self.refusal("stresses that floats can hold", "has none")
+        return x
 
     def refusal(self, needed: str, found: str) -> ValueError:
         return ValueError(

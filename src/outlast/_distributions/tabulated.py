@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from outlast._arrays import Floats, Integers, grouped, log_expit
-from outlast._distributions.axis import Times
+from outlast._distributions.axis import AxisTimes, Times
 from outlast._distributions.base import Distribution
 from outlast._distributions.precision import STANDARD, Estimate, Precision, Tails
 from outlast._distributions.segment import FARTHEST, Segment
@@ -15,6 +15,8 @@ from outlast._distributions.table_layout import pack
 from outlast._kernels import vector
 from outlast._kernels.saved import SavedTable
 from outlast._sharing import cached_property
+
+_BLUR = 2e-14  # of a time, relatively: the rounding of its coordinate
 
 
 class Tabulated(Distribution):
@@ -43,7 +45,27 @@ class Tabulated(Distribution):
             if found is not None:
                 error = np.zeros(level.size) if error is None else error
                 error[places] = found
+        if error is not None and not isinstance(times, AxisTimes):
+            self._doubt_past_kinks(times, level, error)
         return Tails.from_level(level, error)
+
+    @cached_property
+    def _known_kinks(self) -> Floats:
+        return np.append(-math.inf, self._kinks())
+
+    def _doubt_past_kinks(self, times: Times, level: Floats, error: Floats) -> None:
+        """A curve takes the first floats past a kink for the kink, though the cdf may soar."""
+        kinks = self._known_kinks
+        last = kinks[np.maximum(np.searchsorted(kinks, times.t) - 1, 0)]
+        near = np.flatnonzero(times.t < last * (1 + _BLUR))
+        # From the kink, at which the curve is right, to where it is again.
+        later = Times(last[near] * (1 + _BLUR), times.precision)
+        for segment, places, u in self._located(later) if near.size else ():
+            rise = segment.curve.values(u) - level[near[places]]
+            soars = near[places][rise > self._promise]
+            # The higher value, since one below the floor of the promise would not warn.
+            level[soars] += rise[rise > self._promise]
+            error[soars] += rise[rise > self._promise]
 
     @cached_property
     def _sure_segment(self) -> Segment | None:

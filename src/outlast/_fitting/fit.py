@@ -16,6 +16,8 @@ from outlast._fitting.search import NoMaximumError, Summit
 
 FAMILIES = (*FORMS, "best")
 
+_LEAST_SHAPE = 1e-100
+
 
 @dataclass(frozen=True)
 class Fit(HoldsDistribution):
@@ -72,6 +74,9 @@ def contest(data: LifeData | ArrayLike, family: object, shape: object) -> Contes
     known = None if shape is None else check.positive("shape", shape)
     if known is not None and family in ("exponential", "best"):
         raise ValueError(f"shape needs the family weibull, gamma or lognormal, got {family!r}")
+    if known is not None and not _LEAST_SHAPE <= known <= 1 / _LEAST_SHAPE:
+        allowed = f"from {_LEAST_SHAPE:g} to {1 / _LEAST_SHAPE:g}"
+        raise ValueError(check.refusal("shape", allowed, shape))
     if isinstance(data, str):
         raise TypeError(f"data must be LifeData or times, got text; use read_life_data({data!r})")
     data = data if isinstance(data, LifeData) else LifeData(data)

@@ -235,6 +235,7 @@ cdef int next_piece(Sampler sampler, const Plan *plan, Front *front, Trial *best
     cdef double first_far = far, failed_far = far
     cdef bint failed = False, at_kink = False
     cdef Trial trial
+    cdef Py_ssize_t i
     while True:
         attempt(sampler, plan, front, far, best)
         if best.strain <= 1:
@@ -243,7 +244,13 @@ cdef int next_piece(Sampler sampler, const Plan *plan, Front *front, Trial *best
             if best.width <= 1e4 * resolution(near):
                 return 0
         elif best.width <= 2 * resolution(near):
-            front.step = 4 * best.width
+            # Stop at a kink, so that what cannot be resolved lies on one side of it.
+            for i in range(plan.kink_count):
+                if min(near, best.far.u) < plan.kinks[i] < max(near, best.far.u):
+                    attempt(sampler, plan, front, plan.kinks[i], &trial)
+                    if trial.misfit < INFINITY and trial.width > 0:
+                        best[0] = trial
+            front.step = 4 * max(best.width, resolution(near))
             best.piece.error = max(best.piece.error, best.misfit)
             straighten(&best.piece, front.edge.level, best.far.level)
             return 1

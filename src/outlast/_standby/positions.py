@@ -55,7 +55,7 @@ class Timetable(NamedTuple):
         if not self.steps.size:
             return 0
         with np.errstate(all="ignore"):
-            return int(self._counts(t) @ self.copies)
+            return int(min(float(self._counts(t) @ self.copies), 1e18))  # far past any store
 
     def counts_by(self, t: Floats) -> Floats:
         return self._counts(t[:, None]) @ self.copies
