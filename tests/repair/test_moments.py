@@ -96,3 +96,18 @@ def test_a_pair_that_cannot_fail(strategy):
     pair = ol.RepairablePair(life, 3, inspection=5, maintenance=1, strategy=strategy)
     assert (pair.mean(), pair.var(), pair.moment(3)) == (math.inf,) * 3
     assert (pair.asymptotics.alpha, pair.laplace(0.1)) == (0, 0)
+
+
+@pytest.mark.parametrize("strategy", ["rigid", "sliding", "economical"])
+def test_an_inspection_that_never_comes_changes_nothing(strategy):
+    life = ol.Weibull(2, 1)
+    pair = ol.RepairablePair(life, 0.1, inspection=1e300, maintenance=0.01, strategy=strategy)
+    assert pair.mean() == close(life.mean() * (1 + 1 / life.cdf(0.1)))
+
+
+def test_a_time_too_narrow_for_floats_warns():
+    life, interval = ol.Weibull(2, 1), ol.Weibull(1e9, 1)
+    with pytest.warns(ol.AccuracyWarning):
+        mean = ol.RepairablePair(life, 0.1, inspection=interval, maintenance=0.01).mean()
+    fixed = ol.RepairablePair(life, 0.1, inspection=1, maintenance=0.01)
+    assert mean == pytest.approx(fixed.mean(), rel=1e-6)

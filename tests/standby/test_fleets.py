@@ -155,3 +155,12 @@ def test_a_target_out_of_reach_gives_the_best_reachable(switch):
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         ol.ColdStandby(**{"life": WEAR, "spares": 1} | arguments)
+
+
+@pytest.mark.parametrize("shape", [1e3, 1e5, 1e9])
+def test_aged_units_of_a_very_narrow_life(shape):
+    """Both fail near 0.5 and near 1.5, so the store empties as the later of those two fails."""
+    life = ol.Weibull(shape, 1)
+    system = ol.ColdStandby(life, operating=2, spares=3, ages=0.5, switch=0.9)
+    assert system.sf([0.3, 1.2, 1.7]) == close([1, 0.81, 0])
+    assert system.cdf(0.4) == close(0.2 * life.cdf(0.9))

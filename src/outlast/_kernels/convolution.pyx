@@ -320,10 +320,12 @@ cdef class SumOfTwo(Sampler):
             return first + second  # past all use; along two rays the walk would never end
         cdef double larger = min(0.0, max(first, second))
         cdef double tolerance = allowance(self.tolerance, self.trusted, larger)
+        cdef double log_corner = log_expit(first) + log_expit(second)
+        # From a corner that is past all use, a steep integrand would take ages to climb.
+        cdef double log_useless = -3 * (self.trusted + 60)
         cdef Integral integral = Integral(
-            log_expit(first) + log_expit(second), 0, 1, 0, min(tolerance / 4, 1e-4), 0
+            max(log_corner, log_useless), 0, 1, 0, min(tolerance / 4, 1e-4), 0
         )
-        cdef double log_corner = integral.log_scale
         cdef outlast_panel panel
         panel.total, panel.side, panel.bounded = u, side, self.bounded
         panel.unit_ratio = self.unit_ratio
@@ -336,6 +338,9 @@ cdef class SumOfTwo(Sampler):
             integrate(self.second, self.first, self.is_analytic, &panel, &integral)
         integral.total -= side * exp(log_corner - integral.log_scale)
         self.work += 700 * integral.panels
+        if log_corner < log_useless and not integral.total > exp(log_useless - integral.log_scale):
+            error[0] = 0
+            return log_useless
         error[0] = integral.error / integral.total
         return integral.log_scale + log(integral.total) if integral.total > 0 else NAN
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from outlast._arrays import EPSILON, Flags, Floats, Integers, grouped
-from outlast._distributions.axis import Axis, AxisTimes, Times
+from outlast._distributions.axis import Axis, AxisTimes, Times, log_ratio
 from outlast._distributions.precision import Precision
 from outlast._repair.cycle import LIFE, REPAIR, SKIPPED, Chances, Cycle, alpha_of
 
@@ -23,6 +23,7 @@ _RUNNING = legendre.legval(_PROBES, legendre.legint(TO_LEGENDRE.T, lbnd=-1))
 _INTEGRAL_TOLERANCE = 1e-13
 _POINT_TOLERANCE = 3e-11
 _MOST_PANELS = 20_000
+_MOST_STUBBORN = 600
 _MOST_ROUNDS = 60
 _LEAST, _GREATEST = 1e-303, 1e303
 LEAST_ALPHA = 1e-285  # below it, chances that underflow would count
@@ -106,6 +107,8 @@ class _Refinement:
             self._combine()
             unresolved, reaches = self._judge()
             is_last = attempt == _MOST_ROUNDS - 1 or self.failures.size > _MOST_PANELS
+            # So many flat panels, halved in vain, show rounding that no more splits would mend.
+            is_last |= int((self.failures[unresolved] > 5).sum()) > _MOST_STUBBORN
             if is_last or (reaches and not unresolved.any()):
                 break
             self._split(unresolved, not reaches)
@@ -154,8 +157,9 @@ class _Refinement:
             if stretch >= 0:
                 # A rounded time would lose the mass of a density that is infinite at the break.
                 axis = Axis.over(self.breaks[stretch], self.breaks[stretch + 1], starts[places[0]])
-                share = np.maximum(np.abs(offsets[places]) / axis.unit, 1e-300)
-                u = np.log(share) - (np.log1p(-share) if axis.is_bounded else 0)
+                u = log_ratio(np.abs(offsets[places]), axis.unit)
+                u = np.maximum(u, -690 - max(math.log(axis.unit), 0))
+                u -= np.log1p(-np.abs(offsets[places]) / axis.unit) if axis.is_bounded else 0
                 u[spans.lows[places] < 0] *= -1
                 times = AxisTimes.at(axis, u.ravel(), self.goal.precision)
             tails, tail_errors = self.cycle.log_tails(times)
