@@ -20,7 +20,11 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint src/outlast/_kernels/*.pyx src/outlast/_kernels/*.pxd
 	$(BIN)/mypy
+	PYTHONPATH=src $(BIN)/lint-imports --no-cache --no-logo
 	for file in csrc/*.c tests/c/*.c examples/*.c; do $(CC) $(WARNINGS) -Icsrc -c $$file -o /dev/null || exit 1; done
+
+docs: .venv/built .venv/docs
+	$(BIN)/sphinx-build -q --fail-on-warning --fresh-env docs build/manual
 
 bench: .venv/built .venv/bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
@@ -40,7 +44,7 @@ clean:
 	$(BIN)/pip install -q "pip>=25.1"
 	touch $@
 
-.venv/dev .venv/bench .venv/release: pyproject.toml | .venv/ready
+.venv/dev .venv/docs .venv/bench .venv/release: pyproject.toml | .venv/ready
 	$(BIN)/pip install -q --group $(@F)
 	touch $@
 

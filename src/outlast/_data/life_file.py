@@ -48,9 +48,10 @@ def read_life_data(
 ) -> LifeData:
     """Life data from a CSV, TSV, text or XLSX file; "-" is standard input.
 
+    Where the header leaves doubt, `time`, `status`, `count`, `entry` and `upper` each name a
+    column, by its heading or its number from 1. "none" says that the file has no such column.
+
     Args:
-        time, status, count, entry, upper: A column, by its heading or its number from 1, where
-            the header leaves doubt. "none" says that the file has no such column.
         failed_value: The status that means a failure, or a list of them.
         sheet: The worksheet, if several hold a table.
         decimal: "point" or "comma", if the numbers leave doubt.

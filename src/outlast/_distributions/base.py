@@ -116,18 +116,19 @@ class Distribution(Value):
         """The least and the greatest possible value."""
 
     def mean(self) -> float:
-        """`inf` if it diverges."""
+        """The expected value; `inf` if it diverges."""
         return self.moment(1)
 
     def var(self) -> float:
-        """`inf` if it diverges."""
+        """The variance; `inf` if it diverges."""
         return self._central_moment(2)
 
     def std(self) -> float:
-        """`inf` if it diverges."""
+        """The standard deviation; `inf` if it diverges."""
         return math.sqrt(self.var())
 
     def median(self) -> float:
+        """The least time at which `cdf` reaches a half."""
         return self.ppf(0.5)
 
     def moment(self, order: int) -> float:

@@ -86,7 +86,7 @@ class RepairablePair(Panelled):
 
     @property
     def asymptotics(self) -> PairAsymptotics:
-        """Janjić's alpha, and M: the mean of the lesser of the life and the time to inspection."""
+        """Janjić's alpha, and M, the mean of the lesser of the life and the time to inspection."""
         chain = self._chain
         if chain.mesh.diverges and self.life.mean() == math.inf:
             first = Cycle(self.life, self.repair, self.inspection, self.maintenance, "rigid")

@@ -76,12 +76,15 @@ class FailureCount(Value):
         return self._inverse(np.log(q) - np.log1p(-q))
 
     def mean(self) -> float:
+        """The expected failures."""
         return float(self._process.mean(self.t))
 
     def var(self) -> float:
+        """The variance of the failures."""
         return float(self._process.var(self.t))
 
     def std(self) -> float:
+        """The standard deviation of the failures."""
         return math.sqrt(self.var())
 
     def _arguments(self) -> dict[str, Any]:
