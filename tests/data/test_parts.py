@@ -155,6 +155,7 @@ def test_numerals(text, value):
         ("name,life,cost\na,Weibul(2, 1),3\n", "row 2, column 'life': .*did you mean"),
         ("name,life,shape,cost\na,Fixed(1),2,3\n", "give only one"),
         (b"PK\x03\x04 damaged", "not a readable XLSX"),
+        (b"PK\x03\x04 mimetypeapplication/vnd.oasis.opendocument.spreadsheet", "OpenDocument"),
         (b"\xd0\xcf\x11\xe0", "old or encrypted"),
     ],
 )

@@ -132,6 +132,8 @@ def _worksheets(data: bytes) -> list[Sheet]:
                         rows.append(row)
                 sheets.append(Sheet(rows.__iter__, name=sheet.title))
     except Exception as error:  # a damaged archive fails in many ways
+        if b"opendocument" in data[:200]:
+            raise ValueError("this is an OpenDocument file; save it as XLSX or CSV") from None
         raise ValueError(f"this is not a readable XLSX file ({error!r})") from None
     return sheets
 
