@@ -1,26 +1,42 @@
-/* exp and log on the includer's `vec`, by range reduction and Taylor series; within 2 ulp. */
+/* exp and log on the includer's `vec`, by range reduction and polynomials; within 2 ulp. */
 
 /* log 2 in two parts; the first times any exponent is exact. */
 #define LOG2_HIGH 0.693147180369123816490
 #define LOG2_LOW 1.90821492927058770002e-10
 
+TARGET OUTLAST_INLINE vec v_doublings(vec x) { return v_round(v_mul(x, v_set(1.4426950408889634))); }
+
+/* exp(x) / 2^k = 1 + r + r^2 p(r), with p a Chebyshev fit on |r| <= log(2) / 2, good to 2e-17. */
+TARGET OUTLAST_INLINE vec v_exp_reduced(vec x, vec k)
+{
+    static const double terms[] = {
+        0.5000000000000001,     0.16666666666666669,    0.04166666666662413,
+        0.008333333333330062,   0.0013888888917213717,  0.00019841269863053618,
+        2.4801521295954376e-05, 2.7557268459997064e-06, 2.7620088445409746e-07,
+        2.510038549551032e-08,
+    };
+    vec r = v_fma(k, v_set(-LOG2_LOW), v_fma(k, v_set(-LOG2_HIGH), x));
+    vec r2 = v_mul(r, r), even = v_set(terms[8]), odd = v_set(terms[9]);
+    OUTLAST_UNROLL
+    for (int i = 6; i >= 0; i -= 2) {
+        even = v_fma(even, r2, v_set(terms[i]));
+        odd = v_fma(odd, r2, v_set(terms[i + 1]));
+    }
+    return v_add(v_set(1.0), v_fma(v_fma(odd, r, even), r2, r));
+}
+
 TARGET OUTLAST_INLINE vec v_exp(vec x)
 {
-    static const double inverse_factorial[] = {
-        1.0 / 2,     1.0 / 6,      1.0 / 24,      1.0 / 120,      1.0 / 720,       1.0 / 5040,
-        1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800,
-    };
     x = v_min(v_set(710.0), v_max(v_set(-746.0), x));
-    vec k = v_round(v_mul(x, v_set(1.4426950408889634)));
-    vec r = v_fma(k, v_set(-LOG2_LOW), v_fma(k, v_set(-LOG2_HIGH), x));
-    vec r2 = v_mul(r, r);
-    vec even = v_set(inverse_factorial[10]), odd = v_set(inverse_factorial[11]);
-    OUTLAST_UNROLL
-    for (int i = 8; i >= 0; i -= 2) {
-        even = v_fma(even, r2, v_set(inverse_factorial[i]));
-        odd = v_fma(odd, r2, v_set(inverse_factorial[i + 1]));
-    }
-    return v_scale(v_add(v_set(1.0), v_fma(v_fma(odd, r, even), r2, r)), k);
+    vec k = v_doublings(x);
+    return v_scale(v_exp_reduced(x, k), k);
+}
+
+/* For |x| up to 700, where the result is a normal float. */
+TARGET OUTLAST_INLINE vec v_exp_normal(vec x)
+{
+    vec k = v_doublings(x);
+    return v_mul(v_exp_reduced(x, k), v_power_of_two(k));
 }
 
 /* With f = m - 1 and s = f / (m + 1), log m = 2 atanh s = f - s (f - 2 s^2/3 - 2 s^4/5 - ...). */

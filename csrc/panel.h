@@ -6,8 +6,9 @@
 #define EACH_VECTOR for (int i = 0; i < count; i++)
 #define EACH_RULE OUTLAST_UNROLL for (int rule = 0; rule < OUTLAST_PANEL_RULES; rule++)
 
-/* Subnormal results are slow, and terms this small never count. */
-TARGET OUTLAST_INLINE vec v_exp_floored(vec x) { return v_exp(v_max(x, v_set(-600.0))); }
+/* Subnormal results are slow, and terms below exp(-DEEPEST) never count. For x up to 700. */
+#define DEEPEST 600.0
+TARGET OUTLAST_INLINE vec v_exp_floored(vec x) { return v_exp_normal(v_max(x, v_set(-DEEPEST))); }
 
 TARGET OUTLAST_INLINE vec v_local(const outlast_piece *piece, vec u)
 {
@@ -44,6 +45,8 @@ TARGET static void panel_sums(outlast_panel *panels, int panel_count)
     const outlast_panel *owners[MOST_VECTORS];
     vec x[MOST_VECTORS], y[MOST_VECTORS], exponent[MOST_VECTORS], term[MOST_VECTORS];
     int count = 0;
+    if (!panel_count)
+        return;
 
     for (const outlast_panel *panel = panels; panel < panels + panel_count; panel++) {
         const outlast_piece *own = panel->integrated;
@@ -78,15 +81,22 @@ TARGET static void panel_sums(outlast_panel *panels, int panel_count)
         x[i] = v_sub(zero, v_abs(level));
         y[i] = v_mul(v_set(owners[i]->side), partner);
     }
+    vec depth = zero;
     EACH_VECTOR {
-        exponent[i] = v_sub(v_add(x[i], v_min(y[i], zero)), v_set(owners[i]->log_scale));
-        x[i] = v_add(one, v_exp_floored(x[i]));
+        exponent[i] = v_add(x[i], v_min(y[i], zero));
+        depth = v_max(depth, v_sub(zero, exponent[i]));
+        x[i] = v_exp_floored(x[i]);
     }
+    /* Mostly the two odds are far from underflow, and their product saves an exp. */
+    int is_shallow = v_largest(depth) < DEEPEST && fabs(panels->log_scale) < DEEPEST;
     EACH_VECTOR {
-        vec partner_odds = v_exp_floored(v_sub(zero, v_abs(y[i])));
-        term[i] = v_div(term[i], v_mul(v_mul(x[i], x[i]), v_add(one, partner_odds)));
+        vec partner_odds = v_exp_floored(v_sub(zero, v_abs(y[i]))), own = v_add(one, x[i]);
+        y[i] = v_mul(x[i], v_if_less(y[i], zero, partner_odds, one));
+        term[i] = v_div(term[i], v_mul(v_mul(own, own), v_add(one, partner_odds)));
     }
-    EACH_VECTOR term[i] = v_mul(term[i], v_exp_floored(exponent[i]));
+    const double log_scale = panels->log_scale, scale = is_shallow ? exp(-log_scale) : 1;
+    if (!is_shallow)
+        EACH_VECTOR y[i] = v_exp_floored(v_min(v_sub(exponent[i], v_set(log_scale)), v_set(700.0)));
 
     count = 0;
     for (outlast_panel *panel = panels; panel < panels + panel_count; panel++) {
@@ -96,10 +106,11 @@ TARGET static void panel_sums(outlast_panel *panels, int panel_count)
         for (int first = 0; first < panel->node_count; first += LANES, count++) {
             const double *weights = panel->rules + first;
             largest = v_max(largest, exponent[count]);
+            vec value = v_mul(term[count], y[count]);
             EACH_RULE sums[rule] =
-                v_fma(term[count], v_load(weights + rule * OUTLAST_PANEL_NODES), sums[rule]);
+                v_fma(value, v_load(weights + rule * OUTLAST_PANEL_NODES), sums[rule]);
         }
-        EACH_RULE panel->sums[rule] = v_sum(sums[rule]) * factor;
-        panel->largest = v_largest(largest);
+        EACH_RULE panel->sums[rule] = v_sum(sums[rule]) * scale * factor;
+        panel->largest = v_largest(largest) - log_scale;
     }
 }

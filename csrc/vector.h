@@ -47,6 +47,7 @@ typedef struct {
                      double *out);
     /* For finite u. A value does not depend on its neighbours in the array. */
     void (*curve_values)(const outlast_curve *curve, const double *u, ptrdiff_t n, double *out);
+    /* The panels share one log_scale. */
     void (*panel_sums)(outlast_panel *panels, int count);
     /* `due` holds `positions` rising rows of OUTLAST_BATCH failure times. Each of `steps` rows of
      * `lives` replaces the unit that fails first. */

@@ -30,6 +30,7 @@ typedef __m512d vec;
 #define v_sum _mm512_reduce_add_pd
 #define v_largest _mm512_reduce_max_pd
 #define v_scale _mm512_scalef_pd
+#define v_power_of_two(k) v_scale(v_set(1.0), k)
 #define v_exponent _mm512_getexp_pd
 #define v_mantissa(x) _mm512_getmant_pd(x, _MM_MANT_NORM_1_2, _MM_MANT_SIGN_zero)
 

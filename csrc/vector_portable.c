@@ -21,6 +21,7 @@ typedef double vec;
 #define scalar_fma v_fma
 #define v_abs fabs
 #define v_exp exp
+#define v_exp_normal exp
 #define v_log log
 #define v_if_less(a, b, then, otherwise) ((a) < (b) ? (then) : (otherwise))
 #define v_sum(x) (x)

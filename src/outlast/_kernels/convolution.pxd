@@ -10,4 +10,6 @@ cdef class SumOfTwo(Sampler):
     cdef double tolerance, trusted
     cdef double work
 
-    cdef double log_tail(self, double u, double side, double *error) noexcept nogil
+    cdef double log_tail(
+        self, double u, double side, double first, double second, double *error
+    ) noexcept nogil

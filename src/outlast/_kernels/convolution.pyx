@@ -311,9 +311,11 @@ cdef void integrate(
 
 
 cdef class SumOfTwo(Sampler):
-    cdef double log_tail(self, double u, double side, double *error) noexcept nogil:
-        cdef double first = side * curve_value(self.first, u)
-        cdef double second = side * curve_value(self.second, u)
+    cdef double log_tail(
+        self, double u, double side, double first, double second, double *error
+    ) noexcept nogil:
+        """`first` and `second` are the parts' log-odds at u."""
+        first, second = side * first, side * second
         # The sum's tail is at most that of its parts, and often is no smaller.
         if max(first, second) < -self.trusted - 60:
             error[0] = 0
@@ -345,13 +347,14 @@ cdef class SumOfTwo(Sampler):
         return integral.log_scale + log(integral.total) if integral.total > 0 else NAN
 
     cdef int sample(self, const double *u, int n, double *levels, double *errors) except -1 nogil:
-        cdef double side, tail
+        cdef double side, tail, first, second
         cdef int i
         for i in range(n):
-            side = 1 if curve_value(self.first, u[i]) + curve_value(self.second, u[i]) < 0 else -1
-            tail = self.log_tail(u[i], side, &errors[i])
+            first, second = curve_value(self.first, u[i]), curve_value(self.second, u[i])
+            side = 1 if first + second < 0 else -1
+            tail = self.log_tail(u[i], side, first, second, &errors[i])
             if tail > -0.2:
                 side = -side
-                tail = self.log_tail(u[i], side, &errors[i])
+                tail = self.log_tail(u[i], side, first, second, &errors[i])
             levels[i] = side * (tail - log_complement(tail))
         return spend(&self.work, 0)

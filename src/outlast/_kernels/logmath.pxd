@@ -13,6 +13,8 @@ cdef inline double log_complement(double log_p) noexcept nogil:
     """log(1 - p)"""
     if log_p >= 0:
         return -INFINITY
+    if log_p < -37:
+        return -exp(log_p)
     return log(-expm1(log_p)) if log_p > -M_LN2 else log1p(-exp(log_p))
 
 
