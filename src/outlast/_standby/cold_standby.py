@@ -19,7 +19,8 @@ from outlast._errors import LimitError
 from outlast._kernels.partitions import Patterns, pattern_sum
 from outlast._sharing import cached_property
 from outlast._standby import approximations, bounds, patterns
-from outlast._standby.exact import Counter, surely_failed_by
+from outlast._standby.exact import Counter
+from outlast._standby.horizon import surely_failed_by
 from outlast._standby.positions import Positions
 from outlast._standby.simulation import simulate, systems_per_chunk
 

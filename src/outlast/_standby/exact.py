@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from outlast._arrays import Floats, Integers
 from outlast._distributions.axis import Axis
 from outlast._distributions.precision import Precision
@@ -13,23 +11,6 @@ from outlast._kernels.folds import Folds
 from outlast._kernels.window import FEW_COUNTS
 from outlast._standby.folding import Stock
 from outlast._standby.positions import Positions, is_fixed
-
-
-def surely_failed_by(positions: Positions, spares: int, depth: float) -> float:
-    """A time at which the system's sf is below exp(-depth); no fold is needed past it.
-
-    While the system lives, all but `spares` of the first units of any group do.
-    """
-    life, age, copies = max(positions.groups, key=lambda group: group.copies)
-    if age or copies <= 2 * spares or positions.scheduled.steps.size:
-        return math.inf
-    log_ways = math.lgamma(copies + 1) - math.lgamma(spares + 1) - math.lgamma(copies - spares + 1)
-    log_sf = -(depth + 10 + log_ways) / (copies - spares)
-    if log_sf < -30:
-        return math.inf
-    level = math.log(-math.expm1(log_sf)) - log_sf
-    t = float(life._times_at(np.array([level])).value[0])
-    return t * (1 + 1e-12) if t > 1e-290 else math.inf
 
 
 class Counter:
