@@ -73,3 +73,12 @@ def test_a_table_warns_just_past_a_kink_where_the_cdf_soars(floats):
     assert law.tabulate().cdf(shift) == close(law.cdf(shift))
     with pytest.warns(ol.AccuracyWarning):
         law.tabulate().cdf(shift + floats * np.spacing(shift))
+
+
+@pytest.mark.parametrize("floats", [1, 5, 100, 400, 4000])
+def test_a_table_warns_where_the_cdf_leaps_from_nothing(floats):
+    shift = 0.00046550343286780045
+    law = ol.Mixture([ol.Lognormal(-2.7, 0.03), ol.Weibull(0.33, 0.018, shift=shift)], [0.5, 0.5])
+    assert law.tabulate().cdf(shift) < 1e-60
+    with pytest.warns(ol.AccuracyWarning):
+        law.tabulate().cdf(shift + floats * np.spacing(shift))

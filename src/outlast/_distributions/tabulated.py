@@ -9,7 +9,7 @@ import numpy as np
 from outlast._arrays import Floats, Integers, grouped, log_expit
 from outlast._distributions.axis import AxisTimes, Times
 from outlast._distributions.base import Distribution
-from outlast._distributions.precision import STANDARD, Estimate, Precision, Tails
+from outlast._distributions.precision import FLOOR_LEVEL, STANDARD, Estimate, Precision, Tails
 from outlast._distributions.segment import FARTHEST, Segment
 from outlast._distributions.table_layout import pack
 from outlast._kernels import vector
@@ -17,6 +17,7 @@ from outlast._kernels.saved import SavedTable
 from outlast._sharing import cached_property
 
 _BLUR = 2e-14  # of a time, relatively: the rounding of its coordinate
+_CLIFF = 1e-10  # the most that a piece spans which leaps from far below the floor of the promise
 
 
 class Tabulated(Distribution):
@@ -57,9 +58,10 @@ class Tabulated(Distribution):
         """A curve takes the first floats past a kink for the kink, though the cdf may soar."""
         kinks = self._known_kinks
         last = kinks[np.maximum(np.searchsorted(kinks, times.t) - 1, 0)]
-        near = np.flatnonzero(times.t < last * (1 + _BLUR))
+        clear = last * (1 + np.where(level < -FLOOR_LEVEL, _CLIFF, _BLUR))
+        near = np.flatnonzero(times.t < clear)
         # From the kink, at which the curve is right, to where it is again.
-        later = Times(last[near] * (1 + _BLUR), times.precision)
+        later = Times(clear[near], times.precision)
         for segment, places, u in self._located(later) if near.size else ():
             rise = segment.curve.values(u) - level[near[places]]
             soars = near[places][rise > self._promise]
