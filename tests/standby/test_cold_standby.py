@@ -1,6 +1,7 @@
 import math
 import signal
 import threading
+import warnings
 
 import mpmath as mp
 import numpy as np
@@ -215,3 +216,14 @@ def test_other_threads_and_ctrl_c_get_through_a_long_build():
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, previous)
+
+
+def test_folds_stay_tame_beside_a_point_of_infinite_density():
+    """Nearly all lives are the shifted gamma's, whose sums are known; the other is far later."""
+    life = ol.Mixture([ol.Lognormal(0, 0.2), ol.Gamma(0.86, 4, shift=0.006)], [1e-3, 0.999])
+    system, t = ol.ColdStandby(life, spares=2), 0.018 + np.array([1e-5, 1e-3])
+    with warnings.catch_warnings(action="ignore", category=ol.AccuracyWarning):
+        assert system.cdf(t) == close(0.999**3 * ol.Gamma(2.58, 4).cdf(t - 0.018), 1e-6)
+    with pytest.warns(ol.AccuracyWarning):
+        system.cdf(0.018 + 1e-7)
+    assert system._segments(system._tiers[0])[0].edges.size < 200

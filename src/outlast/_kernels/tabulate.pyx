@@ -22,6 +22,8 @@ cdef double ROOMY = 1e-3  # a piece with this share of its allowed error could b
 # Across a kink the terms of a fit fall slowly, and a soft one hides below the first of them.
 cdef double KINK_MARGIN = 100
 cdef double FINEST = 5e-14  # a margin that asked for more than this would only chase rounding
+# A sampler's errors excuse a misfit up to here, where no wild piece would be straightened.
+cdef double MOST_EXCUSED = 1e-5
 cdef int MANY_PIECES = 1500  # from here on the tolerance gives way, so that the march ends
 
 
@@ -163,7 +165,7 @@ cdef int attempt(
     trial.far = Point(far, levels[DEGREE], errors[DEGREE])
 
     cdef double estimate = fit(levels, near, far, &trial.piece)
-    cdef double allowed = INFINITY, smallest = INFINITY, inherited = 0, size, slope, noise
+    cdef double allowed = INFINITY, smallest = INFINITY, inherited = 0, size, slope, noise, excused
     cdef double tolerance = plan.tolerance
     if tolerance > FINEST and spans_kink(plan, near, far):
         tolerance = max(tolerance / KINK_MARGIN, FINEST)
@@ -175,11 +177,11 @@ cdef int attempt(
         )
         size = max(1.0, fabs(levels[i]))
         noise = DBL_EPSILON * (2 * size + slope * (1 + fabs(u[i])))
+        excused = 3 * max(errors[before], errors[i], errors[after])
+        if not plan.monotone:
+            excused = min(excused, MOST_EXCUSED * size)
         allowed = min(
-            allowed,
-            allowance(tolerance + front.slack, plan.trusted, size)
-            + noise
-            + 3 * max(errors[before], errors[i], errors[after]),
+            allowed, allowance(tolerance + front.slack, plan.trusted, size) + noise + excused
         )
         smallest = min(smallest, size)
         if size <= plan.trusted:
