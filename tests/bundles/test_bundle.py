@@ -196,3 +196,11 @@ def test_logs_below_the_floor_are_right_or_warn():
 def test_refusals(work, error, message):
     with pytest.raises(error, match=message):
         work()
+
+
+def test_a_load_whose_rounding_decides_warns():
+    """With one fibre broken, the rest carry a few floats more than a point of infinite density."""
+    strength = ol.Mixture([ol.Weibull(22, 1), ol.Weibull(0.37, 0.5, shift=0.9)], [1e-4, 1 - 1e-4])
+    with pytest.warns(ol.AccuracyWarning):
+        ol.Bundle(strength, 6).cdf(0.75 * (1 + 1e-15))
+    assert 0 < ol.Bundle(strength, 6).cdf(0.7501) < 1e-6

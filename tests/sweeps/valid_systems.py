@@ -167,7 +167,9 @@ def any_life(rng):
     system = ol.ColdStandby(life, operating=count(rng, 2, 1000), spares=min(spares, 15))
     t = system.isf(spread(rng, 1e-50, 0.5))
     if t > system.support()[0] * (1 + 1e-4):
-        yield from smaller_tail(system, t, 1, system.sf_by_partitions(t))
+        has_kink = len({part.shift for part in getattr(life, "components", [life])}) > 1
+        sf = system.sf_by_partitions(t)
+        yield from smaller_tail(system, t, 1, sf, 1e-6 if has_kink else 1e-9)
 
 
 def renewal_counts(rng):

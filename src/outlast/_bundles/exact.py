@@ -32,7 +32,7 @@ class Boundary:
 
     def __init__(self, strength: Distribution, fibers: int, load: Times) -> None:
         self._strength, self._fibers, self._load = strength, fibers, load
-        self._precision = load.precision
+        self._precision, self._kinks = load.precision, strength._kinks()
         self._error = 0.0
 
     def level_and_error(self) -> tuple[float, float]:
@@ -90,11 +90,25 @@ class Boundary:
         points[:, 2], self._error = broken, 0.0
         for start in range(0, broken.size, _CHUNK):
             rows = points[start : start + _CHUNK]
-            self._fill(rows, self._strength._log_tails(self._loads(rows[:, 2] / (n - rows[:, 2]))))
+            loads = self._loads(rows[:, 2] / (n - rows[:, 2]))
+            self._fill(rows, self._strength._log_tails(loads))
+            self._doubt_near_kinks(loads.t[rows[:, 2] > 0])
         if broken[0] == 0 and isinstance(self._load, AxisTimes):
             # The load itself may be nearer to an end of the support than a float can say.
             self._fill(points[:1], self._strength._log_tails(self._load))
         return points
+
+    def _doubt_near_kinks(self, loads: Floats) -> None:
+        """Where the strength's cdf soars, the rounding of a fibre's load changes it."""
+        if not self._kinks.size:
+            return
+        below = np.searchsorted(self._kinks, loads * (1 + 2 * EPSILON), side="right") - 1
+        near = loads[(below >= 0) & (loads < self._kinks[below] * (1 + 1e-6))]
+        if near.size:
+            around = np.outer([1 - 2 * EPSILON, 1 + 2 * EPSILON], near)
+            low, high = np.split(self._strength._log_tails(Times(around.ravel())).level, 2)
+            is_seen = np.minimum(np.abs(low), np.abs(high)) < self._precision.depth - 10
+            self._error = max(self._error, np.minimum(high - low, 1)[is_seen].max(initial=0))
 
     def _loads(self, added_shares: Floats) -> Times:
         load, low = float(self._load.t[0]), self._strength.support()[0]

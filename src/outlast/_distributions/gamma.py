@@ -63,11 +63,9 @@ class Gamma(Family):
 
     def _w_at(self, levels: Floats) -> Floats:
         log_cdf, log_sf = log_expit(levels), log_expit(-levels)
-        x = np.where(
-            levels < 0,
-            special.gammaincinv(self.shape, np.exp(log_cdf)),
-            special.gammainccinv(self.shape, np.exp(log_sf)),
-        )
+        x, is_lower = np.empty(levels.shape), levels < 0
+        x[is_lower] = special.gammaincinv(self.shape, np.exp(log_cdf[is_lower]))
+        x[~is_lower] = special.gammainccinv(self.shape, np.exp(log_sf[~is_lower]))
         w = np.log(np.where(x < math.inf, x, self.shape - log_sf) / self.shape)
         by_power = (log_cdf + math.lgamma(self.shape + 1)) / self.shape - math.log(self.shape)
         w = np.where(x > 1e-290, w, by_power)

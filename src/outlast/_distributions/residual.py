@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from outlast._arrays import EPSILON, Floats, log_complement
+from outlast._arrays import EPSILON, NO_POINTS, Floats, log_complement
 from outlast._distributions.axis import Times
 from outlast._distributions.base import Distribution
 from outlast._distributions.precision import STANDARD, TIERS, Estimate, Precision, Tails
+from outlast._parallel import over_chunks
 from outlast._sharing import cached_property
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -146,7 +147,10 @@ def remaining_lives(life: Distribution, ages: Floats, spent: Floats) -> Floats:
     """The times in which units gather this much more hazard; `spent` has a column per age."""
     log_sf_now = log_sf_at(life, ages)
     log_sf = (log_sf_now - spent).ravel()
-    remaining = life._times_at(log_complement(log_sf) - log_sf).value.reshape(spent.shape) - ages
+    levels = log_complement(log_sf) - log_sf
+    # In chunks, since Ctrl-C cannot stop one call of a slow inverse.
+    ends = over_chunks(lambda part: life._times_at(levels[part]).value, levels.size, 1 << 15, 1)
+    remaining = np.concatenate([NO_POINTS, *ends]).reshape(spent.shape) - ages
     # So far out the subtraction keeps few digits, and the hazard is as good as constant.
     is_ancient = log_sf_now < -1e8
     if is_ancient.any():
