@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+import oracles
 import surpyval
 from measure import best_time, compare, megabytes_above_import, on_each_instruction_set
 from repyability.rbd.standby_node import StandbyModel
@@ -11,6 +12,7 @@ import outlast as ol
 
 # shape, scale, operating, spares, last time
 CASES = [(3.0, 1 / 0.3, 2, 18, 45.0), (1.5, 1.0, 10, 100, 15.0)]
+CHECKED_PLACES = (410, 480)  # in the lower tails; later, the series would take hours
 
 
 def ours(shape: float, scale: float, operating: int, spares: int, last: float) -> np.ndarray:
@@ -23,13 +25,23 @@ def peer(shape: float, scale: float, operating: int, spares: int, last: float) -
     return StandbyModel(units, k=operating).sf(np.linspace(0, last, 1000))
 
 
+def errors(case: tuple[float, float, int, int, float], place: int, *sides: np.ndarray) -> str:
+    """Of the risk at one of the times, relatively, beside a series in high precision."""
+    shape, scale, operating, spares, last = case
+    t = np.linspace(0, last, 1000)[place] / scale
+    law = oracles.count_law(oracles.weibull_fold_tails(shape, t, spares + 1), spares)
+    risk, _ = oracles.system_tails([(law, operating)], spares)
+    misses = " and ".join(f"{abs((1 - sf[place]) / risk - 1):.0e}" for sf in sides)
+    return f"at a risk of {risk:.0e} the errors are {misses}"
+
+
 def aged_fleet(spares: int) -> float:
     ages = np.random.default_rng(0).uniform(0, 2, 2000)
     return ol.ColdStandby(ol.Weibull(2.2, 1), spares=spares, ages=ages).sf(0.1)
 
 
 def run() -> None:
-    for case in CASES:
+    for case, place in zip(CASES, CHECKED_PLACES, strict=True):
         (seconds, exact), (peer_seconds, rough) = (
             best_time(partial(f, *case)) for f in (ours, peer)
         )
@@ -40,7 +52,7 @@ def run() -> None:
             "RePyability",
             peer_seconds,
             f"{memory[0]:.0f} MB and {memory[1]:.0f} MB above the import; "
-            f"the two differ by {np.abs(exact - rough).max():.0e}",
+            + errors(case, place, exact, rough),
         )
         on_each_instruction_set(partial(ours, *case))
     for spares in (50, 2000):
