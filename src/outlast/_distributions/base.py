@@ -223,6 +223,10 @@ class Distribution(Value):
     _tiers: tuple[Precision, ...] = TIERS  # the tables that quantiles and moments try in turn
 
     @property
+    def _tails_per_chunk(self) -> int:
+        return pointwise.CHUNK
+
+    @property
     def _promise(self) -> float:
         return PROMISE
 

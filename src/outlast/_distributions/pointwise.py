@@ -15,7 +15,7 @@ from outlast._errors import warn_inaccurate
 from outlast._parallel import over_chunks, thread_count
 from outlast._value import Value
 
-_CHUNK = 1 << 15
+CHUNK = 1 << 15
 Owner = TypeVar("Owner", bound=Value)
 
 
@@ -70,7 +70,7 @@ def tail_elementwise(method: Callable[[Owner, Floats], Checked]) -> OfTime:
             value: float | None = self._lone_tail(t, upper) if abs(t) < 1e300 else None
             if value is not None:
                 return value
-        return _apply(method, self, check.real_array("t", t), workers)
+        return _apply(method, self, check.real_array("t", t), workers, self._tails_per_chunk)
 
     return cast(OfTime, _named_after(method, public))
 
@@ -101,7 +101,11 @@ def _named_after(method: Callable[..., Any], public: Callable[..., Any]) -> Call
 
 
 def _apply(
-    method: Callable[[Owner, Floats], Checked], owner: Owner, points: Floats, workers: int
+    method: Callable[[Owner, Floats], Checked],
+    owner: Owner,
+    points: Floats,
+    workers: int,
+    chunk: int = CHUNK,
 ) -> float | Floats:
     flat = points.ravel()
     values = np.empty(flat.size)
@@ -116,7 +120,7 @@ def _apply(
         worst = error.argmax()
         return (error[worst], flat[part][worst], promise) if error[worst] > promise else None
 
-    misses = [m for m in over_chunks(evaluate, flat.size, _CHUNK, thread_count(workers)) if m]
+    misses = [m for m in over_chunks(evaluate, flat.size, chunk, thread_count(workers)) if m]
     if misses:
         error, point, promise = max(misses)
         warn_inaccurate(f"{method.__name__}({point:.6g}) of {owner._brief()}", error, promise)

@@ -113,6 +113,10 @@ class Table(Distribution):
         return self._law._raw_moment(order) if self._is_irregular() else super()._raw_moment(order)
 
     @property
+    def _tails_per_chunk(self) -> int:
+        return self._law._tails_per_chunk
+
+    @property
     def _promise(self) -> float:
         return self._law._promise
 

@@ -21,6 +21,10 @@ _CLIFF = 1e-10  # the most that a piece spans which leaps from far below the flo
 
 
 class Tabulated(Distribution):
+    @property
+    def _tails_per_chunk(self) -> int:
+        return 1 << 18  # with fewer, threads would spend their time passing the GIL
+
     @abstractmethod
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]: ...
 
