@@ -30,7 +30,7 @@ bench: .venv/built .venv/bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
 sweep: .venv/built .venv/dev
-	cd tests && OPENBLAS_NUM_THREADS=1 ../$(BIN)/python -m sweeps $(or $(CASES),500) 0 $(ONLY)
+	cd tests && OPENBLAS_NUM_THREADS=1 ../$(BIN)/python -m sweeps $(or $(CASES),500) $(or $(FIRST),0) $(ONLY)
 
 # What can be proved of a release on one Linux machine; docs/platforms.md says what each needs.
 wheel git-install workflows cross emulated oldest sanitize fuzz: .venv/release
