@@ -199,6 +199,23 @@ def test_two_unrelated_periods_warn_at_their_jumps():
         pair.cdf(3 * math.pi + 20 + np.arange(-8, 9) * 4e-15)
 
 
+@pytest.mark.parametrize("shape", [1.05, 1.2, 1.4, 1.5, 1.6, 1.7, 2.1, 2.5])
+@pytest.mark.parametrize("inspection_time", [40.0, 120.0])
+def test_the_density_at_a_cusp_is_right_or_warns(shape, inspection_time):
+    pair = inspected(ol.Weibull(shape, 100), 20, 40, 5)
+    delays = np.geomspace(2e-3, 0.3, 12)
+    powers = delays[:, None] ** np.array([0, shape - 1, 1, shape, 2 * shape - 1, 2])
+    limit = np.linalg.lstsq(powers, pair.pdf(inspection_time + delays), rcond=None)[0][0]
+    for function, expected, promise in [
+        (pair.pdf, limit, 1e-3),
+        (pair.hazard, limit / pair.sf(inspection_time), 1e-4),
+    ]:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            found = function(inspection_time)
+        assert (caught and shape < 2) or (not caught and found == close(expected, promise))
+
+
 def test_too_many_cycles_are_refused_and_the_table_draws():
     pair = ol.RepairablePair(ol.Weibull(2, 1000), 1e-3)
     for law in (pair, ol.Series([pair, WEAR])):

@@ -85,7 +85,7 @@ class Distribution(Value):
     @elementwise
     def pdf(self, t: Floats) -> Checked:
         """The density of the continuous part."""
-        return Checked(np.exp(self._log_density(Times(t)).value))
+        return pointwise.density(self._log_density, self._log_tails, t)
 
     @elementwise
     def logpdf(self, t: Floats) -> Checked:

@@ -73,4 +73,5 @@ def _times(law: "Distribution", kind: str) -> tuple[Floats, bool]:
         t = np.linspace(low if kind == "logcdf" else start, high + margin, _POINTS)
     # Both sides of a jump, so that it is drawn upright.
     jumps = between(law._atoms(), t[0], t[-1])[:_POINTS]
-    return np.unique(np.concatenate([t, jumps, np.nextafter(jumps, 0)])), is_wide
+    after = jumps * (1 + 1e-4) if kind in ("pdf", "hazard") else jumps  # clear of a cusp
+    return np.unique(np.concatenate([t, after, np.nextafter(jumps, 0)])), is_wide

@@ -10,7 +10,15 @@ from numpy.typing import ArrayLike
 from outlast import _arguments as check
 from outlast._arrays import Floats
 from outlast._distributions.axis import Times
-from outlast._distributions.precision import DENSITY_PROMISE, FLOOR_LEVEL, TIERS, Estimate, Tails
+from outlast._distributions.precision import (
+    DENSITY_PROMISE,
+    FLOOR_LEVEL,
+    PDF_PROMISE,
+    PROMISE,
+    TIERS,
+    Estimate,
+    Tails,
+)
 from outlast._errors import warn_inaccurate
 from outlast._parallel import over_chunks, thread_count
 from outlast._value import Value
@@ -156,6 +164,19 @@ def log_tail(
         return Estimate(logs, np.where(is_near_one, 0.0, tails.error / leeway(logs)))
 
     return deepening(estimate, t, promise)
+
+
+def density(
+    function: Callable[[Times], Estimate], log_tails: Callable[[Times], Tails], t: Floats
+) -> Checked:
+    """An error does not count where it is too small to show in the smaller tail."""
+    logs, error = function(Times(t))
+    if error is not None and (unsure := np.flatnonzero(error > PDF_PROMISE)).size:
+        tails = log_tails(Times(t[unsure]))
+        log_smaller = np.minimum(tails.log_cdf, tails.log_sf)
+        shift_of_tail = error[unsure] * np.exp(logs[unsure] - log_smaller) * np.abs(t[unsure])
+        error[unsure] *= (shift_of_tail > PROMISE) & (log_smaller >= -FLOOR_LEVEL)
+    return Checked(np.exp(logs), error, PDF_PROMISE)
 
 
 def log_density(function: Callable[[Times], Estimate], t: Floats) -> Checked:

@@ -10,6 +10,7 @@ from outlast._arrays import Floats, log_complement, log_expit
 PROMISE = 1e-9
 ROUGH_PROMISE = 1e-6  # for systems whose life has a kink or a jump in its density
 DENSITY_PROMISE = 1e-6
+PDF_PROMISE = 1e-3  # wider, since a quadrature samples it a hair from a cusp and takes no harm
 FLOOR_LEVEL = -math.log(1e-60)
 
 

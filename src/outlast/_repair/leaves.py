@@ -39,6 +39,14 @@ class Leaves(NamedTuple):
     def slope_errors(self) -> Floats:
         return 100 * self.errors / self.widths[:, None]
 
+    @property
+    def slope_ranges(self) -> Floats:
+        """How far the slope of a series can stray from that of its straight part."""
+        degrees = np.arange(2, self.terms.shape[-1])
+        steepest = np.sqrt(2 * degrees + 1) * degrees * (degrees + 1)
+        ranges: Floats = np.abs(self.terms[..., 2:]) @ steepest / self.widths[:, None]
+        return ranges
+
     def values(self, places: Floats) -> Floats:
         """By place and side."""
         cells = np.searchsorted(self.starts, places, side="right") - 1
@@ -65,6 +73,12 @@ class Leaves(NamedTuple):
 
         hidden = 4 * np.maximum.accumulate(self.slacks)[:, None] * ends.max(axis=2)
         slope_errors = self._replace(errors=errors).slope_errors + 2 * np.pi * hidden / cycle
+        # A narrow cell with a doubtful slope may hold a cusp, which it misses most at its ends.
+        # If its series hardly bends, the doubt is only that of rounding the time.
+        is_narrow = (self.widths < 1e-4 * self.starts)[:, None]
+        is_doubtful = is_narrow & (errors > 1e-8 * changes) & ~is_straight
+        at_cusps = np.minimum(30 * slope_errors, 10 * self.slope_ranges)
+        slope_errors[is_doubtful] = at_cusps[is_doubtful]
         errors += hidden + 1e-7 * floor
         sides = np.concatenate([terms, ends, errors[..., None], slope_errors[..., None]], axis=2)
         rows = np.column_stack([self.starts, self.widths, sides.reshape(len(sides), -1)])
