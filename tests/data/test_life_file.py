@@ -21,6 +21,25 @@ def read(tmp_path):
     return records
 
 
+@pytest.mark.parametrize("mark", ".,")
+def test_plain_and_spelled_rows_mix_in_a_long_file(read, mark):
+    spellings = ["{}.5", "{}.50 h", "{}5e-1", "+{}.5", "{}.500"]
+    lines = [
+        f"A{n};{spellings[n % 5].format(n)};{'FSL'[n % 3]};{n % 4 + 1};{'' if n % 7 else 1}"
+        for n in range(1, 700)
+    ]
+    content = "\n".join(["serial;hours;status;count;entry", *lines]).replace(".", mark)
+    expected = []
+    for n in range(1, 700):
+        time, entry = n + 0.5, int(n % 7 == 0)
+        ends = [(time, time), (time, INF), (entry, time)][n % 3]
+        expected.append((*ends, n % 4 + 1, entry))
+    assert read(content) == sorted(expected)
+    for bad in ("-1;F;1;0", "5;F;1e-1;0", "5;F;1;6", "1e999;F;1;0", "5;;1;0"):
+        with pytest.raises(ValueError, match="row 701, column"):
+            read(f"{content}\nB;{bad}")
+
+
 def table(header, failed="F", running="S", separator=","):
     rows = [(980.5, failed), (1200, failed), (1500, running), (2750, failed)]
     return "\n".join([header, *(f"{time}{separator}{status}" for time, status in rows)]) + "\n"

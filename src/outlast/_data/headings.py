@@ -13,6 +13,7 @@ _UNITS = re.compile(
 )
 _UNIT_ALONE = re.compile(rf"\W*|pcs|usd|eur|gbp|chf|{MEASURES}|\(.*\)|\[.*\]")
 _TOTALS = frozenset(("total", "totals", "sum", "subtotal", "grandtotal"))
+_TOTAL_START = re.compile(r"t\W*o|s\W*u\W*[bm]|g\W*r", re.IGNORECASE)  # a quick test for most rows
 
 
 class Field(NamedTuple):
@@ -33,7 +34,7 @@ def is_unit(text: str) -> bool:
 
 
 def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell[:1] in "tTsSgG" and heading_key(cell) in _TOTALS
+    return isinstance(cell, str) and bool(_TOTAL_START.match(cell)) and heading_key(cell) in _TOTALS
 
 
 def matches(cells: Sequence[Cell], fields: Mapping[str, Field]) -> dict[str, list[int]]:

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outlast._arrays import Floats
 from outlast._data import life_status
-from outlast._data.headings import is_total
 from outlast._data.layout import MISSING, Format, find_numbers
 from outlast._data.life_columns import Column, choose, columns_of, known_headings
 from outlast._data.life_data import LifeData
 from outlast._data.life_status import Status, tally, token
 from outlast._data.sheets import Cell, Row
 from outlast._data.source import FilePath, file_name
-from outlast._data.table import Table
+from outlast._data.table import Columns, Table
 
 _OPEN_ENDS = MISSING | {"inf", "+inf", "infinity", "∞"}
 _LEGEND = re.compile(r"(\w+)\s*(?:=>?|:|if)\s*(?:fail|event|dead|died)", re.IGNORECASE)
@@ -81,35 +81,25 @@ def read_life_file(
         table = Table(layout, places, places.keys() - {"status"}, stated.mark)
         if not any(layout.headings) and layout.header.number:
             table.note(f"there is no header, and the data start in row {layout.header.number + 1}")
-        rows = list(_data_rows(table))
-        meanings = _meanings(table, rows, chosen.get("status"), failed_value)
-        records = [record for row in rows for record in _records(table, row, meanings)]
-        if not records:
+        columns = table.gathered()
+        meanings = _meanings(table, columns, chosen.get("status"), failed_value)
+        if not columns.numbers:
             raise ValueError("the table has no rows")
-        times, upper, counts, entry = np.array(records).T
+        times, upper, counts, entry = _all_records(table, columns, meanings).T
         return LifeFile(LifeData(times, counts=counts, entry=entry, upper=upper), table)
     except ValueError as error:
         raise ValueError(f"{file_name(path)}: {error}") from None
 
 
-def _data_rows(table: Table) -> Iterator[Row]:
-    for row in table.rows():
-        if any(map(is_total, row.cells[:2])):
-            table.skip(row, "it is a total")
-        else:
-            table.check_width(row)
-            yield Row(row.number, row.cells)
-
-
 def _meanings(
-    table: Table, rows: list[Row], column: Column | None, failed_value: object
+    table: Table, columns: Columns, column: Column | None, failed_value: object
 ) -> dict[Cell, Status]:
     """For each cell of the status column that has one."""
     if column is None:
         if failed_value is not None:
             raise ValueError("failed_value needs a status column; name it with status (--status)")
         return {}
-    cells = Counter(table.cell(row, "status") for row in rows)
+    cells = Counter(columns.cells["status"])
     tokens = Counter[str]()
     for cell, count in cells.items():
         tokens[token(cell)] += count
@@ -131,6 +121,33 @@ def _meanings(
     if failed_value is None and not column.heading and "1" in meanings:
         table.note(f"the column {column} has no heading; 1 was taken as failed and 0 as running")
     return {cell: meanings[token(cell)] for cell in cells if token(cell) in meanings}
+
+
+def _all_records(table: Table, columns: Columns, meanings: Mapping[Cell, Status]) -> Floats:
+    rows = map(columns.row, range(len(columns.numbers)))
+    if not table.places.keys() <= {"time", "status", "count", "entry"}:
+        return np.array([record for row in rows for record in _records(table, row, meanings)])
+    records = _plain_records(table, columns, meanings)
+    for index in np.flatnonzero(np.isnan(records).any(axis=1)).tolist():
+        (records[index],) = _records(table, columns.row(index), meanings)
+    return records
+
+
+def _plain_records(table: Table, columns: Columns, meanings: Mapping[Cell, Status]) -> Floats:
+    """All at once. A row that is more than a good failure or survivor has a NaN."""
+    size = len(columns.numbers)
+    time, count, entry = (
+        np.array(table.plain_numbers(columns, field), float)
+        if field in table.places
+        else np.full(size, absent)
+        for field, absent in [("time", math.nan), ("count", 1.0), ("entry", 0.0)]
+    )
+    gaps = {Status.FAILED: 0.0, Status.RUNNING: math.inf}
+    by_cell = {cell: gaps[status] for cell, status in meanings.items() if status in gaps}
+    gap = [by_cell.get(cell, math.nan) for cell in columns.cells["status"]] if meanings else 0.0
+    is_whole = (np.floor(count) == count) & (count >= 0) & (count <= 2**53)
+    time[~(is_whole & (entry >= 0) & (entry <= time) & (time < math.inf))] = math.nan
+    return np.column_stack([time, time + gap, count, entry])
 
 
 def _records(table: Table, row: Row, meanings: Mapping[Cell, Status]) -> list[Record]:

@@ -1,7 +1,9 @@
 """Numbers as people write them: either decimal mark, grouped digits, a currency or a unit."""
 
+import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import NamedTuple
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -44,6 +46,10 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+# The usual spellings, which long columns are spared the full grammar for.
+_PLAIN = {m: re.compile(rf"[0-9]+(?:[{m}][0-9]+)?(?:[eE][-+]?[0-9]+)?") for m in ".,"}
+_WHOLE = re.compile(r"[0-9]+")
+_SHOWS_NO_MARK = re.compile(r"[0-9]+|[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 class Numeral(NamedTuple):
@@ -76,3 +82,26 @@ def read_numeral(text: str) -> Numeral:
     if unit == "s" and text.endswith("S"):
         return Numeral({})  # more likely a suspension than seconds
     return Numeral(values, _SAME_UNITS.get(unit, unit))
+
+
+def marks_shown(cells: Iterable[object]) -> set[str]:
+    """The decimal marks that some cell needs in order to be a number."""
+    shown: set[str] = set()
+    adds_nothing = _SHOWS_NO_MARK.fullmatch
+    for cell in cells:
+        is_telling = isinstance(cell, str) and not adds_nothing(cell)
+        if is_telling and (mark := read_numeral(str(cell).rstrip("+ ")).mark):
+            shown.add(mark)
+            adds_nothing = _PLAIN[mark].fullmatch
+    return shown
+
+
+def plain_values(cells: Iterable[str | float], mark: str | None) -> list[float]:
+    """NaN for a text that is more than digits, this decimal mark and an exponent."""
+    is_plain = (_PLAIN[mark] if mark else _WHOLE).fullmatch
+    return [
+        (float(cell.replace(",", ".")) if is_plain(cell) else math.nan)
+        if isinstance(cell, str)
+        else cell
+        for cell in cells
+    ]

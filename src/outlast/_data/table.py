@@ -3,15 +3,36 @@
 import re
 import reprlib
 from collections.abc import Collection, Iterator, Mapping
+from itertools import chain, islice
+from typing import NamedTuple
 
-from outlast._data.headings import is_unit
+from outlast._data.headings import is_total, is_unit
 from outlast._data.layout import Layout, is_rule
-from outlast._data.numerals import Numeral, read_numeral
+from outlast._data.numerals import Numeral, marks_shown, plain_values, read_numeral
 from outlast._data.sheets import WIDE_GAP, Cell, Row
 from outlast._sharing import cached_property
 
 _MOST_NOTED_ROWS = 20
+_BATCH = 256
 _WITH_POINT = re.compile(r"[0-9]+\.(?P<decimals>[0-9]+)")
+
+
+class Columns(NamedTuple):
+    """Rows held by field, which spares memory and the garbage collector."""
+
+    numbers: list[int]
+    cells: dict[str, list[Cell]]
+    places: Mapping[str, int]
+
+    def row(self, index: int) -> Row:
+        cells: list[Cell] = [""] * (max(self.places.values()) + 1)
+        for field, place in self.places.items():
+            cells[place] = self.cells[field][index]
+        return Row(self.numbers[index], cells)
+
+
+def _batches(rows: Iterator[Row]) -> Iterator[list[Row]]:
+    return iter(lambda: list(islice(rows, _BATCH)), [])
 
 
 class Table:
@@ -63,6 +84,41 @@ class Table:
             else:
                 yield row
 
+    def gathered(self) -> Columns:
+        """The fields of all rows but totals. This stands in for `rows`."""
+        numbers: list[int] = []
+        cells: dict[str, list[Cell]] = {field: [] for field in self.places}
+        totals: list[Row] = []
+        for batch in _batches(self._rows_but_totals(totals)):
+            numbers += [row.number for row in batch]
+            for field, column in cells.items():
+                column += self._column(batch, field)
+        # With the cells at hand, the marks need no pass of their own.
+        self._marks = {
+            field: marks_shown(chain(cells[field], self._column(totals, field)))
+            for field in self._numbers
+        }
+        return Columns(numbers, cells, self.places)
+
+    def _rows_but_totals(self, totals: list[Row]) -> Iterator[Row]:
+        for row in self.rows():
+            if any(map(is_total, row.cells[:2])):
+                self.skip(row, "it is a total")
+                totals.append(row)
+            else:
+                self.check_width(row)
+                yield row
+
+    def _column(self, rows: list[Row], field: str) -> list[Cell]:
+        place = self.places[field]
+        return [row.cells[place] if place < len(row.cells) else "" for row in rows]
+
+    def plain_numbers(self, columns: Columns, field: str) -> list[float]:
+        """What `number` gives for the usual spellings, and NaN for any other."""
+        shown = self._marks[field]
+        mark = self._mark or (next(iter(shown)) if len(shown) == 1 else None)
+        return plain_values(columns.cells[field], mark)
+
     def note(self, text: str) -> None:
         if text not in self._notes:
             self._notes.append(text)
@@ -73,11 +129,15 @@ class Table:
             self.note(f"row {row.number} was skipped: {reason}")
 
     def _all_rows(self) -> Iterator[tuple[Row, str | None]]:
+        above, headings = self.header.number, self.header.cells
         for row in self._layout.sheet.rows():
-            if row.number <= self.header.number:
+            if row.number <= above:
                 continue
             first = row.cells[0]
-            if not isinstance(first, str) or (first[:1].isdigit() and first != "0"):
+            is_figure = not isinstance(first, str) or (first[:1].isdigit() and first != "0")
+            if is_figure or (
+                str(first)[:1].isalpha() and row.number > above + 1 and row.cells != headings
+            ):
                 yield row, None
             elif not is_rule(row):
                 yield row, self._why_not_data(row)
@@ -162,16 +222,9 @@ class Table:
     def _marks(self) -> dict[str, set[str]]:
         """The decimal marks that each column shows. This takes a pass over the file."""
         marks: dict[str, set[str]] = {field: set() for field in self._numbers}
-        for row, reason in self._all_rows():
-            for field, shown in marks.items() if reason is None else ():
-                cell = self.cell(row, field)
-                if not isinstance(cell, str) or cell.isdigit():
-                    continue
-                if plain := _WITH_POINT.fullmatch(cell):
-                    if len(plain["decimals"]) != 3 or plain.start("decimals") > 4 or cell < "1":
-                        shown.add(".")
-                elif mark := read_numeral(cell.rstrip("+ ")).mark:
-                    shown.add(mark)
+        for batch in _batches(row for row, reason in self._all_rows() if reason is None):
+            for field, shown in marks.items():
+                shown |= marks_shown(self._column(batch, field))
         return marks
 
     def _marks_for(self, field: str, numeral: Numeral) -> Collection[str]:
