@@ -11,6 +11,7 @@ from outlast._arrays import Floats, log_expit
 from outlast._bundles import approximations, simulation
 from outlast._bundles.asymptotics import BundleAsymptotics, asymptotics_of
 from outlast._bundles.exact import DEEPEST, MOST_FIBERS, Boundary, strength_precision
+from outlast._bundles.fiber_loads import boundaries
 from outlast._distributions.adapters import (
     DistributionLike,
     as_named_distribution,
@@ -108,9 +109,9 @@ class Bundle(Tabulated):
         levels, errors = first.level, np.zeros(times.t.size)
         if self.fibers == 1:
             return levels, errors if first.error is None else first.error
-        for i in np.flatnonzero(np.isfinite(levels)):
-            boundary = Boundary(self.strength, self.fibers, times.where(np.array([i])))
-            levels[i], errors[i] = boundary.level_and_error()
+        inner = np.flatnonzero(np.isfinite(levels))
+        for i, points_at in boundaries(self.strength, self.fibers, times, inner):
+            levels[i], errors[i] = Boundary(self.strength, self.fibers, points_at).level_and_error()
         return levels, errors
 
     def _check_limit(self) -> None:

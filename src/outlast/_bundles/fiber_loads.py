@@ -1,0 +1,113 @@
+"""The strength's two tails at the loads that the last fibres of a bundle carry."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from outlast._arrays import EPSILON, Floats, Integers
+from outlast._distributions.axis import Axis, AxisTimes, Times
+from outlast._distributions.base import Distribution
+from outlast._distributions.precision import Tails
+
+_CHUNK = 1 << 13
+_MOST_SHORT = 1 << 10  # so few fibres cost less all at once than the calls that would select some
+
+
+class Points(NamedTuple):
+    """Rows of the fibres expected below and above a load, and the count that stops there.
+
+    `errors` are those of the strength's log-odds.
+    """
+
+    rows: Floats
+    errors: Floats
+
+
+PointsAt: TypeAlias = Callable[[Floats], Points]  # of rising counts of broken fibres
+
+
+def boundaries(
+    strength: Distribution, fibers: int, loads: Times, chosen: Integers
+) -> Iterator[tuple[int, PointsAt]]:
+    """The boundary of each chosen load, with the load's place."""
+    is_near_start = strength.support()[0] >= loads.t[chosen] / 4
+    batch = _CHUNK // fibers if fibers <= _MOST_SHORT else 1
+    for group in chosen[is_near_start], chosen[~is_near_start]:
+        for start in range(0, group.size, batch):
+            places = group[start : start + batch]
+            evaluate = _FiberLoads(strength, fibers, loads.where(places)).points
+            if fibers > _MOST_SHORT:
+                yield int(places[0]), partial(_only, evaluate)
+                continue
+            for place, *whole in zip(
+                places.tolist(), *evaluate(np.arange(0.0, fibers)), strict=True
+            ):
+                yield place, partial(_selected, Points(*whole))
+
+
+def _only(evaluate: PointsAt, broken: Floats) -> Points:
+    rows, errors = evaluate(broken)
+    return Points(rows[0], errors[0])
+
+
+def _selected(whole: Points, broken: Floats) -> Points:
+    places = broken.astype(np.intp)
+    return Points(whole.rows[places], whole.errors[places])
+
+
+class _FiberLoads:
+    """With k fibres broken, each of the others carries load * fibers / (fibers - k).
+
+    The loads are all near the start of the strength's support, or none is.
+    """
+
+    def __init__(self, strength: Distribution, fibers: int, loads: Times) -> None:
+        self._strength, self._fibers, self._loads = strength, fibers, loads
+        self._precision, self._kinks = loads.precision, strength._kinks()
+
+    def points(self, broken: Floats) -> Points:
+        """By load, and then by count."""
+        shape = self._loads.t.size, broken.size
+        rows, errors = np.empty((*shape, 3)), np.zeros(shape)
+        rows[..., 2] = broken
+        for start in range(0, broken.size, _CHUNK):
+            part = slice(start, start + _CHUNK)
+            carried = self._carried(broken[part] / (self._fibers - broken[part]))
+            self._fill(rows[:, part], errors[:, part], self._strength._log_tails(carried))
+            if self._kinks.size:
+                doubts = self._doubts_near_kinks(carried.t).reshape(shape[0], -1)
+                errors[:, part] = np.maximum(errors[:, part], doubts * (broken[part] > 0))
+        if broken[0] == 0 and isinstance(self._loads, AxisTimes):
+            # The load itself may be nearer to an end of the support than a float can say.
+            self._fill(rows[:, :1], errors[:, :1], self._strength._log_tails(self._loads))
+        return Points(rows, errors)
+
+    def _carried(self, added_shares: Floats) -> Times:
+        loads, low = self._loads.t[:, None], self._strength.support()[0]
+        if low < loads[0, 0] / 4:
+            return Times((loads + loads * added_shares).ravel(), self._precision)
+        # Just above a shift, subtracting it from a rounded load would cancel.
+        excess = np.exp(self._loads.log_excess(low, low))[:, None] + loads / low * added_shares
+        return AxisTimes.at(Axis(low, low, math.inf), np.log(excess.ravel()), self._precision)
+
+    def _fill(self, rows: Floats, errors: Floats, tails: Tails) -> None:
+        rows[..., 0] = self._fibers * np.exp(tails.log_cdf).reshape(errors.shape)
+        rows[..., 1] = self._fibers * np.exp(tails.log_sf).reshape(errors.shape)
+        if tails.error is not None:
+            is_seen = np.abs(tails.level) < self._precision.depth - 10
+            np.maximum(errors, np.where(is_seen, tails.error, 0).reshape(errors.shape), out=errors)
+
+    def _doubts_near_kinks(self, carried: Floats) -> Floats:
+        """Where the strength's cdf soars, the rounding of a fibre's load changes it."""
+        below = np.searchsorted(self._kinks, carried * (1 + 2 * EPSILON), side="right") - 1
+        is_near = (below >= 0) & (carried < self._kinks[below] * (1 + 1e-6))
+        doubts = np.zeros(carried.size)
+        if is_near.any():
+            around = np.outer([1 - 2 * EPSILON, 1 + 2 * EPSILON], carried[is_near])
+            low, high = np.split(self._strength._log_tails(Times(around.ravel())).level, 2)
+            is_seen = np.minimum(np.abs(low), np.abs(high)) < self._precision.depth - 10
+            doubts[is_near] = np.where(is_seen, np.minimum(high - low, 1), 0)
+        return doubts
