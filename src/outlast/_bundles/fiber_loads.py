@@ -42,9 +42,8 @@ def boundaries(
             if fibers > _MOST_SHORT:
                 yield int(places[0]), partial(_only, evaluate)
                 continue
-            for place, *whole in zip(
-                places.tolist(), *evaluate(np.arange(0.0, fibers)), strict=True
-            ):
+            rows, errors = evaluate(np.arange(0.0, fibers))
+            for place, *whole in zip(places.tolist(), rows, errors, strict=True):
                 yield place, partial(_selected, Points(*whole))
 
 
