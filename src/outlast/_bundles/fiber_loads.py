@@ -13,6 +13,7 @@ from outlast._distributions.base import Distribution
 from outlast._distributions.precision import Tails
 
 _CHUNK = 1 << 13
+_NEAR = 4  # times the start of the support
 _MOST_SHORT = 1 << 10  # so few fibres cost less all at once than the calls that would select some
 
 
@@ -33,7 +34,7 @@ def boundaries(
     strength: Distribution, fibers: int, loads: Times, chosen: Integers
 ) -> Iterator[tuple[int, PointsAt]]:
     """The boundary of each chosen load, with the load's place."""
-    is_near_start = strength.support()[0] >= loads.t[chosen] / 4
+    is_near_start = loads.t[chosen] <= _NEAR * strength.support()[0]
     batch = _CHUNK // fibers if fibers <= _MOST_SHORT else 1
     for group in chosen[is_near_start], chosen[~is_near_start]:
         for start in range(0, group.size, batch):
@@ -86,7 +87,7 @@ class _FiberLoads:
 
     def _carried(self, added_shares: Floats) -> Times:
         loads, low = self._loads.t[:, None], self._strength.support()[0]
-        if low < loads[0, 0] / 4:
+        if loads[0, 0] > _NEAR * low:
             return Times((loads + loads * added_shares).ravel(), self._precision)
         # Just above a shift, subtracting it from a rounded load would cancel.
         excess = np.exp(self._loads.log_excess(low, low))[:, None] + loads / low * added_shares
