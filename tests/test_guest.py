@@ -59,17 +59,17 @@ def test_a_fork_while_another_thread_builds():
     inside, go_on, parent = threading.Event(), threading.Event(), os.getpid()
 
     class Stalling(ol.Weibull):
-        def _tails_at(self, w):
+        def _levels_at(self, w):
             if os.getpid() == parent:
                 inside.set()
                 go_on.wait()
-            return super()._tails_at(w)
+            return super()._levels_at(w)
 
     system = ol.ColdStandby(Stalling(2.2, 1), spares=2)
     expected = ol.ColdStandby(WEAR, spares=2).sf(2.0)
     with ThreadPoolExecutor(1) as pool:
         in_parent = pool.submit(system.sf, 2.0)
-        inside.wait()
+        assert inside.wait(120)
         child = multiprocessing.get_context("fork").Process(
             target=lambda: os._exit(int(system.sf([2.0] * 70_000, workers=2)[-1] != expected))
         )

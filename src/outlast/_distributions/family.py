@@ -46,6 +46,9 @@ class Family(Distribution):
     @abstractmethod
     def _draw_units(self, generator: np.random.Generator, count: int) -> Floats: ...
 
+    def _levels_at(self, w: Floats) -> Floats:
+        return self._tails_at(w).level
+
     def support(self) -> tuple[float, float]:
         return self.shift, math.inf
 
@@ -84,7 +87,7 @@ class Family(Distribution):
         """Straight from w, since every system starts with this, and holds the GIL meanwhile."""
         axis = self._axis(*self.support())
         offset = log_quotient(axis.unit, self._unit)
-        sampler = FunctionSampler(lambda u: (self._tails_at(u + offset).level, None))
+        sampler = FunctionSampler(lambda u: (self._levels_at(u + offset), None))
         return (Segment.sampling(sampler, axis, precision, NO_POINTS),)
 
     def _typical_excess(self, start: float) -> float:

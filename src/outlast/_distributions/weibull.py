@@ -18,6 +18,12 @@ class _PowerHazard(Family):
     def _tails_at(self, w: Floats) -> Tails:
         return Tails.from_log_hazard(self._power * w)
 
+    def _levels_at(self, w: Floats) -> Floats:
+        """In half the array calls, whose overhead is most of the cost of a table."""
+        log_total = self._power * w
+        total = np.exp(log_total)
+        return np.where(total < 1e-17, log_total, total + np.log(-np.expm1(-total)))
+
     def _log_hazard_at(self, w: Floats) -> Floats:
         if self._power == 1:
             return np.zeros(w.size)

@@ -156,7 +156,7 @@ cdef class Folds(Position):
             self.trusted,
             self.trusted + DEPTH_MARGIN,
             start,
-            1.5 / first.pieces[piece_index(first, start)].inverse_radius,
+            1.65 / first.pieces[piece_index(first, start)].inverse_radius,
             INFINITY,
             &kinks[0],
             0,

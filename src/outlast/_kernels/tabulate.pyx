@@ -226,6 +226,16 @@ cdef bint is_noise(Front *front, const Trial *failed) noexcept nogil:
     return failed.misfit < 1e-3 and failed.width < 1e-6 * front.failed_width
 
 
+cdef double growth(const Trial *last, bint had_failed) noexcept nogil:
+    """The next width over the last. The factors took the fewest samples over 15 varied systems."""
+    cdef double boldness = 1.1
+    if fabs(last.far.level) < 3.5:
+        boldness = 0.95  # the log-odds bend most on leaving the middle
+    elif last.far.level < -12 and last.strain < 0.3 and not had_failed:
+        boldness = 2  # a lower tail straightens out
+    return min(4.0, boldness * pow(max(last.strain, 1e-9), -1.0 / 14))
+
+
 cdef int next_piece(Sampler sampler, const Plan *plan, Front *front, Trial *best) except -1 nogil:
     """Find a piece that starts at the front. Returns 0 where the function stops being finite."""
     cdef double near = front.edge.u, limit = FARTHEST * front.direction
@@ -282,7 +292,7 @@ cdef int next_piece(Sampler sampler, const Plan *plan, Front *front, Trial *best
                 failed_far = far
         front.step = best.width
     else:
-        front.step = best.width * min(4.0, 1.15 * pow(max(best.strain, 1e-9), -1.0 / 14))
+        front.step = best.width * growth(best, failed)
     if best.misfit < front.slack / 30:
         front.slack /= 3
     return 1
