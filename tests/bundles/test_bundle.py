@@ -204,3 +204,10 @@ def test_a_load_whose_rounding_decides_warns():
     with pytest.warns(ol.AccuracyWarning):
         ol.Bundle(strength, 6).cdf(0.75 * (1 + 1e-15))
     assert 0 < ol.Bundle(strength, 6).cdf(0.7501) < 1e-6
+
+
+@pytest.mark.parametrize(("low", "high"), [(1.0, 4.0), (3.0, 4.0), (0.0, 4.0), (0.5, 2.0)])
+def test_a_load_just_below_the_greatest_strength_needs_every_fibre(low, high):
+    loads = high - np.arange(1, 60) * np.spacing(high / 2)
+    bundle = ol.Bundle(stats.uniform(low, high - low), 3)
+    np.testing.assert_allclose(bundle.sf(loads), ((high - loads) / (high - low)) ** 3, rtol=1e-9)

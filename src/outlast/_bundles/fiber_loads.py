@@ -67,6 +67,7 @@ class _FiberLoads:
     def __init__(self, strength: Distribution, fibers: int, loads: Times) -> None:
         self._strength, self._fibers, self._loads = strength, fibers, loads
         self._precision, self._kinks = loads.precision, strength._kinks()
+        self._is_near_start = loads.t[0] <= _NEAR * strength.support()[0]
 
     def points(self, broken: Floats) -> Points:
         """By load, and then by count."""
@@ -80,14 +81,14 @@ class _FiberLoads:
             if self._kinks.size:
                 doubts = self._doubts_near_kinks(carried.t).reshape(shape[0], -1)
                 errors[:, part] = np.maximum(errors[:, part], doubts * (broken[part] > 0))
-        if broken[0] == 0 and isinstance(self._loads, AxisTimes):
-            # The load itself may be nearer to an end of the support than a float can say.
+        if broken[0] == 0 and (self._is_near_start or isinstance(self._loads, AxisTimes)):
+            # The load itself may be too near an end of the support to bear any rounding.
             self._fill(rows[:, :1], errors[:, :1], self._strength._log_tails(self._loads))
         return Points(rows, errors)
 
     def _carried(self, added_shares: Floats) -> Times:
         loads, low = self._loads.t[:, None], self._strength.support()[0]
-        if loads[0, 0] > _NEAR * low:
+        if not self._is_near_start:
             return Times((loads + loads * added_shares).ravel(), self._precision)
         # Just above a shift, subtracting it from a rounded load would cancel.
         excess = np.exp(self._loads.log_excess(low, low))[:, None] + loads / low * added_shares
