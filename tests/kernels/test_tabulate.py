@@ -49,6 +49,13 @@ def test_noise_is_recorded_and_does_not_make_endless_pieces():
     assert 1e-10 < pieces[:, -1].max() < 1e-6
 
 
+@pytest.mark.parametrize("noise", [1e-8, 1e-10, 1e-11])
+def test_no_run_of_luck_stalls_a_march_through_noise(noise):
+    rng = np.random.default_rng(1)
+    for _ in range(50):
+        assert len(curve_of(lambda u: u + noise * rng.standard_normal(u.size)).pieces) < 500
+
+
 def test_an_unsure_deep_end_does_not_taint_the_shallow_part():
     sampler = FunctionSampler(lambda u: (u, np.where(u > 600, 1e3, 0.0)))
     curve = tabulate(sampler, tolerance=1e-12, trusted=3000, depth=3000, kinks=np.empty(0))

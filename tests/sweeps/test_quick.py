@@ -2,7 +2,9 @@
 
 import pytest
 from sweeps import bad_inputs, valid_systems
-from sweeps.judging import attempted, outcomes
+from sweeps.judging import attempted, compared, outcomes
+
+import outlast as ol
 
 
 @pytest.mark.parametrize("kind", valid_systems.KINDS + bad_inputs.KINDS[:-1])
@@ -29,3 +31,34 @@ def test_each_limit_refuses(line):
 def test_lines_that_sweeps_have_broken(run, line):
     status, _, err = run(line)
     assert status == 0 or (status == 2 and err.count("outlast: error") == 1)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        # A faint singularity of the integrand, which the quadrature's own terms do not show.
+        ol.ColdStandby(
+            ol.Lognormal(0.050710908047440134, 1.7898342026824232),
+            ages=[0.3956949172858069, 36.438522567608686, 0.05549238275329476],
+            spares=4,
+        ),
+        ol.ColdStandby(
+            [
+                ol.Weibull(1.3506783656853962, 0.8749655578617788),
+                ol.Weibull(2.11309662644985, 0.7094946575679462),
+                ol.Weibull(1.4887005119839753, 0.5764723405136958),
+            ],
+            spares=2,
+        ),
+        # Fits whose error, deep in a tail, is several times its estimate.
+        ol.ColdStandby(ol.Weibull(35.6807554131705, 0.8893100824732464), spares=3),
+        ol.ColdStandby(
+            ol.Lognormal(-0.02153293756707185, 0.21661796022211866),
+            ages=[0.6731868161402209, 0.5413774533141036, 0.5857948421058683],
+            spares=12,
+        ),
+    ],
+)
+def test_curves_that_sweeps_have_broken(law):
+    found = [compared(comparison) for comparison in valid_systems.at_the_worst_time(law)]
+    assert [outcome.verdict for outcome in found] == ["right", "right"]

@@ -172,6 +172,36 @@ def any_life(rng):
         yield from smaller_tail(system, t, 1, sf, 1e-6 if has_kink else 1e-9)
 
 
+def whole_curves(rng):
+    """At the worst of 4,000 times: a few random ones miss the peaks of a fit's error."""
+    life, spares, kind = continuous(rng, 1), count(rng, 0, 40), rng.integers(4)
+    if isinstance(life, ol.Mixture):
+        spares //= 4
+    if kind == 0:
+        law = ol.ColdStandby([life, family(rng, 1), family(rng, 1)], spares=spares)
+    elif kind == 1:
+        law = ol.ColdStandby(life, ages=life.rvs(3, rng) * rng.random(), spares=spares)
+    elif kind == 2:
+        law = ol.ColdStandby(life, operating=count(rng, 1, 30), spares=spares)
+    else:
+        law = ol.ColdStandby(family(rng, 1), operating=count(rng, 1, 1e3), spares=15 * spares)
+    yield from at_the_worst_time(law)
+
+
+def at_the_worst_time(law):
+    """Beside its table, which is built anew from other pieces, 50 times finer."""
+    table, chances = law.tabulate(), np.geomspace(2e-60, 0.5, 2000)
+    for tail, finer, t in [
+        (law.cdf, table.cdf, law.ppf(chances)),
+        (law.sf, table.sf, law.isf(chances)),
+    ]:
+        t = t[finer(t) > 1e-60]
+        if t.size:
+            worst = float(t[np.abs(tail(t) / finer(t) - 1).argmax()])
+            what = f"{law!r}.{tail.__name__}({worst!r})"
+            yield Comparison(what, partial(tail, worst), finer(worst), law._promise)
+
+
 def renewal_counts(rng):
     shape, scale = spread(rng, 0.1, 100), any_scale(rng)
     process, lives = ol.RenewalProcess(ol.Gamma(shape, scale)), spread(rng, 0.3, 300)
@@ -265,6 +295,7 @@ KINDS = [
     weibull_fleets,
     aged_fleets,
     any_life,
+    whole_curves,
     renewal_counts,
     compositions,
     small_bundles,

@@ -9,7 +9,7 @@ where I(X, Y) integrates Y's tail at what is left over dF_X(v), for v <= u.
 import numpy as np
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, M_LOG2E, NAN, exp, expm1, fabs, log, log1p
+from libc.math cimport INFINITY, M_LOG2E, NAN, exp, expm1, fabs, log, log1p, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
@@ -153,6 +153,20 @@ cdef inline void choose_rule(outlast_panel *panel, bint is_short) noexcept nogil
     panel.nodes, panel.rules = GAUSS_NODES[is_short], RULES[is_short]
 
 
+cdef inline double slowest_decay(const outlast_panel *panel) noexcept nogil:
+    """From the last measured terms to the first that Gauss misses, by Bernstein's ellipse.
+
+    The map to the partner is singular just above u. Where that is faint, the measured terms fall
+    quickly until they reach its own.
+    """
+    cdef double distance = panel.total - panel.high + 1 / (panel.unit_ratio + 0.5)
+    cdef double root = sqrt(1 + (panel.high - panel.low) / distance)
+    cdef double decay = (root - 1) / (root + 1)
+    for _ in range(3):
+        decay *= decay
+    return decay * decay * (1.0 if panel.node_count == SHORT_NODES else decay)
+
+
 cdef inline bint converges(outlast_panel *panel, Integral *integral) noexcept nogil:
     if panel.log_scale + panel.largest > integral.log_scale + 200:
         rescale(integral, panel.largest + (panel.log_scale - integral.log_scale))
@@ -163,7 +177,10 @@ cdef inline bint converges(outlast_panel *panel, Integral *integral) noexcept no
     cdef const double *sums = panel.sums
     cdef double early = fabs(sums[1]) + fabs(sums[2]), late = fabs(sums[3]) + fabs(sums[4])
     cdef double decay = late / early if late < early else 1.0
-    return late * decay * decay * decay <= max(negligible(integral), integral.tolerance * sums[0])
+    cdef double allowed = max(negligible(integral), integral.tolerance * sums[0])
+    if late <= allowed:
+        return True
+    return late * decay * decay * decay <= allowed and late * slowest_decay(panel) <= allowed
 
 
 cdef inline bint is_narrowest(const Span *span) noexcept nogil:

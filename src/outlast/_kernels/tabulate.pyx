@@ -21,6 +21,9 @@ cdef double STRETCH = 1.3  # a piece grows this much, if that makes it the last
 cdef double ROOMY = 1e-3  # a piece with this share of its allowed error could be much longer
 # Across a kink the terms of a fit fall slowly, and a soft one hides below the first of them.
 cdef double KINK_MARGIN = 100
+# Deep in a tail the tolerance is close to the promise, and a fit's error can be several times
+# its estimate. An answer, which may ripple with the counts, is misjudged more than a fold.
+cdef double ANSWER_MARGIN = 10, FOLD_MARGIN = 3
 cdef double FINEST = 5e-14  # a margin that asked for more than this would only chase rounding
 # A sampler's errors excuse a misfit up to here, where no wild piece would be straightened.
 cdef double MOST_EXCUSED = 1e-5
@@ -80,6 +83,7 @@ cdef struct Front:
     double step
     double slack  # added to the tolerance while the sampler is noisy
     double failed_width, failed_misfit  # a recent piece that did not fit
+    int slivers  # pieces in a row that are about as narrow as floats allow
     Trial *done
     Py_ssize_t count
 
@@ -166,9 +170,8 @@ cdef int attempt(
 
     cdef double estimate = fit(levels, near, far, &trial.piece)
     cdef double allowed = INFINITY, smallest = INFINITY, inherited = 0, size, slope, noise, excused
-    cdef double tolerance = plan.tolerance
-    if tolerance > FINEST and spans_kink(plan, near, far):
-        tolerance = max(tolerance / KINK_MARGIN, FINEST)
+    cdef double tolerance, least_margin = KINK_MARGIN if spans_kink(plan, near, far) else 1.0
+    cdef double deep_margin = ANSWER_MARGIN if plan.monotone else FOLD_MARGIN
     cdef int before, after
     for i in range(NODES):
         before, after = max(i - 1, 0), min(i + 1, DEGREE)
@@ -180,6 +183,8 @@ cdef int attempt(
         excused = 3 * max(errors[before], errors[i], errors[after])
         if not plan.monotone:
             excused = min(excused, MOST_EXCUSED * size)
+        tolerance = plan.tolerance / max(least_margin, min(size / 8, deep_margin))
+        tolerance = max(tolerance, min(plan.tolerance, FINEST))
         allowed = min(
             allowed, allowance(tolerance + front.slack, plan.trusted, size) + noise + excused
         )
@@ -226,14 +231,16 @@ cdef bint is_noise(Front *front, const Trial *failed) noexcept nogil:
     return failed.misfit < 1e-3 and failed.width < 1e-6 * front.failed_width
 
 
-cdef double growth(const Trial *last, bint had_failed) noexcept nogil:
+cdef double growth(const Trial *last, bint had_failed, bint is_noisy) noexcept nogil:
     """The next width over the last. The factors took the fewest samples over 15 varied systems."""
     cdef double boldness = 1.1
     if fabs(last.far.level) < 3.5:
         boldness = 0.95  # the log-odds bend most on leaving the middle
     elif last.far.level < -12 and last.strain < 0.3 and not had_failed:
         boldness = 2  # a lower tail straightens out
-    return min(4.0, boldness * pow(max(last.strain, 1e-9), -1.0 / 14))
+    # On noise the strain says nothing of the width, and growth must outweigh chance failures.
+    cdef double least = 3 if is_noisy else 1.15
+    return max(least, min(4.0, boldness * pow(max(last.strain, 1e-9), -1.0 / 14)))
 
 
 cdef int next_piece(Sampler sampler, const Plan *plan, Front *front, Trial *best) except -1 nogil:
@@ -292,7 +299,7 @@ cdef int next_piece(Sampler sampler, const Plan *plan, Front *front, Trial *best
                 failed_far = far
         front.step = best.width
     else:
-        front.step = best.width * growth(best, failed)
+        front.step = best.width * growth(best, failed, front.slack > plan.tolerance)
     if best.misfit < front.slack / 30:
         front.slack /= 3
     return 1
@@ -322,6 +329,9 @@ cdef int advance(Sampler sampler, const Plan *plan, Front *front) except -1 nogi
         left = plan.depth + OVERSHOOT - front.direction * front.edge.level
         if end_slope(front) * front.step * STRETCH > left:
             front.step = left / end_slope(front)
+        front.slivers = front.slivers + 1 if trial.width < 64 * resolution(front.edge.u) else 0
+        if front.slivers > 32 and trial.misfit < 1e-7:  # noise that `is_noise` missed
+            front.slack = max(front.slack, 10 * trial.misfit)
         if front.count > MANY_PIECES:
             front.slack = max(front.slack, plan.tolerance * pow(1.02, front.count - MANY_PIECES))
     return 0
@@ -393,8 +403,8 @@ cdef int assemble(
 cdef int march(Sampler sampler, const Plan *plan, outlast_curve *out) except -1 nogil:
     cdef Point start = Point(0, INFINITY, 0)
     cdef bint found = find_start(sampler, plan, &start)
-    cdef Front down = Front(start, -1, plan.step, 0, 0, 0, NULL, 0)
-    cdef Front up = Front(start, 1, plan.step, 0, 0, 0, NULL, 0)
+    cdef Front down = Front(start, -1, plan.step, 0, 0, 0, 0, NULL, 0)
+    cdef Front up = Front(start, 1, plan.step, 0, 0, 0, 0, NULL, 0)
     try:
         if found:
             advance(sampler, plan, &down)
