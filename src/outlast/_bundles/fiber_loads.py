@@ -36,10 +36,11 @@ def boundaries(
     """The boundary of each chosen load, with the load's place."""
     is_near_start = loads.t[chosen] <= _NEAR * strength.support()[0]
     batch = _CHUNK // fibers if fibers <= _MOST_SHORT else 1
-    for group in chosen[is_near_start], chosen[~is_near_start]:
+    for are_near in True, False:
+        group = chosen[is_near_start == are_near]
         for start in range(0, group.size, batch):
             places = group[start : start + batch]
-            evaluate = _FiberLoads(strength, fibers, loads.where(places)).points
+            evaluate = _FiberLoads(strength, fibers, loads.where(places), are_near).points
             if fibers > _MOST_SHORT:
                 yield int(places[0]), partial(_only, evaluate)
                 continue
@@ -64,10 +65,12 @@ class _FiberLoads:
     The loads are all near the start of the strength's support, or none is.
     """
 
-    def __init__(self, strength: Distribution, fibers: int, loads: Times) -> None:
+    def __init__(
+        self, strength: Distribution, fibers: int, loads: Times, is_near_start: bool
+    ) -> None:
         self._strength, self._fibers, self._loads = strength, fibers, loads
         self._precision, self._kinks = loads.precision, strength._kinks()
-        self._is_near_start = loads.t[0] <= _NEAR * strength.support()[0]
+        self._is_near_start = is_near_start
 
     def points(self, broken: Floats) -> Points:
         """By load, and then by count."""

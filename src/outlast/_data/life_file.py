@@ -124,8 +124,8 @@ def _meanings(
 
 
 def _all_records(table: Table, columns: Columns, meanings: Mapping[Cell, Status]) -> Floats:
-    rows = map(columns.row, range(len(columns.numbers)))
     if not table.places.keys() <= {"time", "status", "count", "entry"}:
+        rows = map(columns.row, range(len(columns.numbers)))
         return np.array([record for row in rows for record in _records(table, row, meanings)])
     records = _plain_records(table, columns, meanings)
     for index in np.flatnonzero(np.isnan(records).any(axis=1)).tolist():
