@@ -1,0 +1,9 @@
+from outlast._arrays import Floats, Integers
+
+def split(
+    content: bytes, separator: int, spaces: int, is_last: bool
+) -> tuple[bytes, Integers, Integers, Integers, int, int, int]: ...
+def group(
+    data: bytes, starts: Integers, ends: Integers, masked: bool
+) -> tuple[Integers, Integers]: ...
+def read_digits(data: bytes, starts: Integers, groups: Integers, plans: Integers) -> Floats: ...
