@@ -1,7 +1,4 @@
-"""A million censored lives: reading their file, and fitting them beside SciPy."""
-
-import tempfile
-from pathlib import Path
+"""A fit to a million censored lives, beside SciPy."""
 
 import numpy as np
 from measure import best_time, compare
@@ -21,7 +18,3 @@ def run() -> None:
     compare("A Weibull fit to a million rows", seconds, "SciPy", peer_seconds, note)
     seconds = best_time(lambda: ol.fit(ol.LifeData(times, failed=failed), "best"))[0]
     print(f"  the best of four families: {seconds:.1f} s")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "lives.csv")
-        np.savetxt(path, np.c_[times, failed], "%.7g", ",", header="hours,failed", comments="")
-        print(f"  reading them from CSV: {best_time(lambda: ol.read_life_data(path))[0]:.1f} s")

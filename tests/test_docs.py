@@ -1,6 +1,7 @@
 """The manual's examples run, and give the figures that it shows."""
 
 import ast
+import doctest
 import re
 import runpy
 import shutil
@@ -73,6 +74,13 @@ def test_the_api_page_has_every_public_name():
     listed = re.findall(r"\.\. auto\w+:: (\w+)", PAGES["docs/api.md"])
     assert sorted(listed) == sorted(ol.__all__)
     assert all(getattr(ol, name).__doc__ for name in listed)
+
+
+@pytest.mark.parametrize("name", [n for n in ol.__all__ if ">>>" in (getattr(ol, n).__doc__ or "")])
+def test_the_examples_of_a_docstring(name):
+    example = doctest.DocTestParser().get_doctest(getattr(ol, name).__doc__, {}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 0) == (0, True)
 
 
 def test_pumps_example(capsys):

@@ -6,7 +6,7 @@ from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._catalog.columns import evaluate_catalog
 from outlast._data.life_data import LifeData
-from outlast._data.life_file import read_life_data
+from outlast._data.lives.reader import read_life_data
 from outlast._distributions.adapters import as_distribution
 from outlast._distributions.base import Distribution
 from outlast._distributions.fixed import Fixed, Never
@@ -17,7 +17,7 @@ from outlast._distributions.mixture import Mixture
 from outlast._distributions.table import Table, get_include, load_table
 from outlast._distributions.weakest import Series, WeakestLink
 from outlast._distributions.weibull import Exponential, Weibull
-from outlast._errors import AccuracyWarning, LimitError
+from outlast._errors import AccuracyWarning, DataWarning, LimitError
 from outlast._fitting.fit import Fit, fit
 from outlast._repair.inspection import InspectionPlan, best_inspection
 from outlast._repair.pair import PairAsymptotics, RepairablePair
@@ -37,6 +37,7 @@ __all__ = [
     "BundleAsymptotics",
     "BundleChain",
     "ColdStandby",
+    "DataWarning",
     "Distribution",
     "Exponential",
     "FailureCount",

@@ -1,4 +1,4 @@
-"""The library's own error and warning."""
+"""The library's own error and warnings."""
 
 import contextlib
 import sys
@@ -18,6 +18,28 @@ class LimitError(ValueError):
 
 class AccuracyWarning(RuntimeWarning):
     """A result misses the promised accuracy. The message says by how much."""
+
+    __module__ = "outlast"
+
+
+class DataWarning(UserWarning):
+    """A file was read, but something in it may change the answer.
+
+    The message names the column or the row, and the option that settles the doubt.
+
+    Examples
+    --------
+    A program that must not go on in doubt can make it an error:
+
+    >>> import warnings
+    >>> import outlast as ol
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", ol.DataWarning)
+    ...     row = {"life": "Weibull(2, 900)", "Antal": 4, "mission": 500, "target": 0.99}
+    ...     ol.evaluate_catalog(row)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    outlast.DataWarning: ... the column 'Antal' may hold the units in service; ...
+    """
 
     __module__ = "outlast"
 

@@ -52,7 +52,7 @@ def test_each_kind_of_life_and_goal():
         ({"scale": "soon"}, "'soon' is not a number"),
         ({"scale": None}, "column 'scale': the cell is empty"),
         ({"operating": 2.5}, "operating must be a whole number"),
-        ({"operating": True}, "'<bool>' is not a number"),
+        ({"operating": True}, "'True' is not a number"),
         ({"operating": 10**400}, "operating must be a whole number"),
         ({"mission": math.inf}, "mission must be a finite number"),
         ({"target": 99}, "write 95% as 0.95"),

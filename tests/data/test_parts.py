@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 
 import outlast as ol
-from outlast._data.layout import Format
-from outlast._data.numerals import read_numeral
-from outlast._data.parts import read_parts
+from outlast._data.parts.kit_table import read_parts
+from outlast._data.tables.numerals import read_numeral, value_of
+from outlast._data.tables.options import Options
 
 PARTS = [
     ol.Part("Kühler", ol.Weibull(2.2, 12000), operating=4, cost=1850.5),
@@ -24,7 +24,7 @@ def read(tmp_path):
             content.save(path)
         else:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_parts(path, Format(**stated))
+        return read_parts(path, Options(**stated))
 
     return reader
 
@@ -48,6 +48,7 @@ def workbook(*titles):
         *(CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
         *(CLEAN.replace(",", mark) for mark in ("\t", ";", " | ", "   ", ", ")),
         CLEAN.replace("\n", "\r"),
+        CLEAN.replace("cost\n", "cost\n,-,hours,pcs,(EUR)\n"),
         CLEAN.replace("\n", ",\r\n\r\n"),
         CLEAN.replace("00123", "\x1b[32m00123\x1b[0m"),
         f"```csv\n{CLEAN}```\n",
@@ -55,13 +56,13 @@ def workbook(*titles):
         "0;Kühler;2,2;12.000;4;1.850,50 €;x\n;;;\n1;00123;1,125;900;1;42 €\n",
         'name,life,operating,cost\nKühler,Weibull(2.2, 12000),4,"$1,850.50"\n'
         '00123,"weibull(1.125, 900)",1,$42\n',
-        "name,life,shape,scale,operating,cost\nKühler,Weibull,2.2,12 000 h,4,1850.5\n"
+        "name,life,shape,scale,operating,cost\nKühler,Weibull,2.2,12 000,4,1850.5\n"
         "00123,Weibull(1.125,900),,,1,42\n",
     ],
 )
 def test_files_as_people_save_them(read, content):
     parts, table = read(content)
-    assert (parts, table.notes) == (PARTS, [])
+    assert (parts, table.warnings) == (PARTS, [])
 
 
 @pytest.mark.parametrize(
@@ -72,16 +73,16 @@ def test_files_as_people_save_them(read, content):
         (CLEAN + "Total,3.325,12900,5,1892.5\n", "row 4 was skipped: it is a total"),
         (CLEAN + HEADER, "row 4 was skipped: it repeats"),
         (CLEAN + "# from the supplier\n", "row 4 was skipped: it is a comment"),
-        (
-            CLEAN.replace("cost\n", "cost\n,-,hours,pcs,(EUR)\n"),
-            "row 2 was skipped: it gives units",
-        ),
+        (CLEAN.replace("12000", "12 000 h"), "row 3, column 'scale': the life has no unit"),
+        (CLEAN + "Yhteensä,3.325,12900,5,1892.5\n", "row 4 was skipped: it gives the sum"),
+        (CLEAN + "\nPrices, as of March\n", "row 5 was skipped: 'Prices' is a note"),
+        (CLEAN.replace("00123", "Seals,,,,\n00123"), "row 3 was skipped: 'Seals' is a note, or"),
     ],
 )
 def test_what_is_assumed_or_skipped_is_noted(read, content, note):
     parts, table = read(content)
     assert parts == PARTS
-    assert [note in text for text in table.notes] == [True]
+    assert [note in text for text in table.warnings] == [True]
 
 
 def test_encodings(read):
@@ -89,7 +90,7 @@ def test_encodings(read):
     assert read(text.encode("cp1251"), encoding="cp1251")[0][0].name == "Насосы"
     parts, table = read(text.encode().replace(b"00123", b"\xe9"))
     assert [part.name for part in parts] == ["Насосы", r"\xe9"]
-    assert "stray bytes" in table.notes[0]
+    assert "stray bytes" in table.warnings[0]
 
 
 def test_workbooks(read, monkeypatch):
@@ -114,11 +115,9 @@ def test_an_ambiguous_number_needs_the_decimal_mark(read, decimal, cost):
     assert read(content, decimal=decimal)[0][0].cost == cost
 
 
-@pytest.mark.parametrize(
-    "text", ["12k", "1,2,3", "1 2", "10³", "5%", "1.2.2024", "nan", "--1", "."]
-)
+@pytest.mark.parametrize("text", ["12k", "1,2,3", "1 2", "10³", "1.2.2024", "nan", "--1", "."])
 def test_what_is_not_a_number(text):
-    assert not read_numeral(text).values
+    assert not read_numeral(text).readings
 
 
 @pytest.mark.parametrize(
@@ -132,7 +131,7 @@ def test_what_is_not_a_number(text):
     ],
 )
 def test_numerals(text, value):
-    assert list(read_numeral(text).values.values()) == [value]
+    assert [value_of(text, mark) for mark in read_numeral(text).readings] == [value]
 
 
 @pytest.mark.parametrize(
@@ -142,6 +141,9 @@ def test_numerals(text, value):
         (HEADER, "no parts"),
         ("a,2,100,1,5\n", "no column is headed name or cost or life"),
         (CLEAN.replace("42", "n/a"), "row 3, column 'cost': 'n/a' is not a number"),
+        (CLEAN.replace("42", "5%"), "row 3, column 'cost': '5%' is in %, which is no unit of cost"),
+        (CLEAN.replace(",4,", ",4 h,"), "row 2, column 'operating': '4 h' is in hours"),
+        (CLEAN.replace("12000", "9 days").replace("900", "9 km"), "km cannot be converted to days"),
         (CLEAN.replace("42", "0"), "row 3, column 'cost': cost must be"),
         (CLEAN.replace(",4,", ",,"), "row 2, column 'operating': the cell is empty"),
         (CLEAN.replace(",4,", ",2.5,"), "row 2, column 'operating': .* whole"),
@@ -155,8 +157,11 @@ def test_numerals(text, value):
         ("name,life,cost\na,Weibul(2, 1),3\n", "row 2, column 'life': .*did you mean"),
         ("name,life,shape,cost\na,Fixed(1),2,3\n", "give only one"),
         (b"PK\x03\x04 damaged", "not a readable XLSX"),
-        (b"PK\x03\x04 mimetypeapplication/vnd.oasis.opendocument.spreadsheet", "OpenDocument"),
-        (b"\xd0\xcf\x11\xe0", "old or encrypted"),
+        (
+            b"PK\x03\x04 mimetypeapplication/vnd.oasis.opendocument.spreadsheet",
+            "not a readable ODS",
+        ),
+        (b"\xd0\xcf\x11\xe0", "not a readable XLS .* has a password"),
     ],
 )
 def test_bad_files(read, content, message):

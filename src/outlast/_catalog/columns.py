@@ -1,78 +1,49 @@
 """Catalogs in memory: a dict of columns, or a DataFrame."""
 
 import contextlib
-import math
-import numbers
-import sys
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from outlast import _arguments as check
+from outlast._arrays import Flags
 from outlast._catalog.answers import FIGURES, OUTPUTS
 from outlast._catalog.jobs import FIELDS, REQUIRED, Request, request_of
-from outlast._catalog.output import output_headings
+from outlast._catalog.output import has_spares_beside_target, output_headings
 from outlast._catalog.progress import progress_bar
 from outlast._catalog.stream import answered
-from outlast._data.headings import places
-from outlast._data.layout import Layout
-from outlast._data.part_columns import check_no_misspelling, missing_columns
-from outlast._data.sheets import Book, Cell, Row, Sheet
-from outlast._data.table import Table
+from outlast._data.formats.frames import frame_columns, frame_library
+from outlast._data.parts.columns import use_columns
+from outlast._data.parts.rows import PartRows
+from outlast._data.tables.layout import frame_layout
+from outlast._data.tables.options import Options, as_list
+from outlast._data.tables.table import Table
+from outlast._data.units import checked_unit
 from outlast._distributions.adapters import as_named_distribution
-from outlast._errors import warn_caller
+from outlast._errors import DataWarning, warn_caller
 from outlast._parallel import thread_count
 
 _MOST_EXECUTOR_THREADS = 1024
+_BLOCK = 4096  # rows whose cells are held as Python's objects at a time
 
 
-class _Columns(Table):
-    """Cells that are read as a file's are, but need no row number: an error stays in its row."""
-
-    def __init__(self, headings: list[str], columns: list[Any]) -> None:
-        found = places(headings, FIELDS)
-        if missing := missing_columns(found, REQUIRED):
-            raise ValueError(f"table has no column {missing}; it has {headings[:20]}")
-        self.spares_place = found.get("spares")
-        self._cells = [columns[place].tolist() for place in found.values()]
-        sheet, header = Sheet(self._rows), Row(-1, [headings[place] for place in found.values()])
-        ranks = {field: rank for rank, field in enumerate(found)}
-        super().__init__(Layout(Book([], []), sheet, header, []), ranks, found, ".")
-        check_no_misspelling(found, [h for i, h in enumerate(headings) if i not in found.values()])
-
-    def fault(self, row: Row, field: str, problem: object) -> ValueError:
-        return ValueError(f"column {self.columns[field]!r}: {problem}")
-
-    def _rows(self) -> Iterator[Row]:
-        for number, raw in enumerate(zip(*self._cells, strict=True)):
-            yield Row(number, list(map(_cell, raw)), raw)
-
-    def requests(self) -> Iterator[tuple[int, Request]]:
-        for row in self._rows():
-            given = row.raw[self.places["life"]] if self.cell(row, "life") != "" else ""
+def _requests(table: Table, lives: Any) -> Iterator[tuple[int, Request]]:
+    """Cells are read as a file's are, but a life may also be an object."""
+    ((rows, _),) = table.bodies()
+    for start in range(0, rows.size, _BLOCK):
+        indexes = np.arange(start, min(start + _BLOCK, rows.size))
+        parts = PartRows(table, rows.take(indexes))
+        for index, row in enumerate(indexes.tolist()):
+            given = lives[row] if parts.text(index, "life") else ""
             try:
                 life = None if isinstance(given, str) else as_named_distribution("life", given)
             except (ValueError, TypeError) as error:
-                yield row.number, str(error)
+                yield row, str(error)
             else:
-                yield row.number, request_of(self, row, life)
-
-
-def _cell(value: Any) -> Cell:
-    if type(value) is float:
-        return "" if math.isnan(value) else value
-    if type(value) is int:
-        return value
-    if isinstance(value, str):
-        return value.strip()
-    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
-        return _cell(float(value))
-    if value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant"):
-        return ""
-    return f"<{type(value).__name__}>"
+                yield row, request_of(parts, index, life)
 
 
 def _array(column: Any) -> Any:
@@ -96,46 +67,97 @@ def _arrays(table: Mapping[Any, Any]) -> list[Any]:
 
 
 def evaluate_catalog(
-    table: Any, *, workers: int = 1, executor: Executor | None = None, progress: bool = False
+    table: Any,
+    *,
+    workers: int = 1,
+    executor: Executor | None = None,
+    progress: bool = False,
+    unit: str | None = None,
+    ignore: str | Sequence[str] = (),
 ) -> Any:
     """Size or rate the spares of each part in a table.
 
-    Args:
-        table: A dict of columns or a DataFrame, with a row for each part. It has `life` (a
-            distribution or its text) or the Weibull `shape` and `scale`; `operating` (1 if
-            absent); `mission`; and `spares` or `target`, a reliability, which wins where a row
-            has both. In a dict, one value may stand for a whole column.
-        workers: A number of threads, or -1 for all cores.
-        executor: Any `concurrent.futures` executor, to use in place of threads.
-        progress: Whether to show a bar on standard error.
+    Parameters
+    ----------
+    table : dict of columns, or a pandas or polars DataFrame
+        A row for each part. It has `life` (a distribution or its text), or the Weibull `shape` and
+        `scale`, or `mtbf`; `operating` (1 if absent); `mission`; and `spares` or `target`, a
+        reliability, which wins where a row has both. In a dict, one value may stand for a whole
+        column. A time may have a unit, in its cell or in its heading.
+    workers : int, optional
+        A number of threads, or -1 for all cores.
+    executor : concurrent.futures.Executor, optional
+        To use in place of threads.
+    progress : bool, optional
+        Whether to show a bar on standard error.
+    unit : str, optional
+        The unit of the times that have none, such as "hours".
+    ignore : str or list of str, optional
+        Columns that only pass through, and should draw no warning.
 
-    Returns:
-        A new table of the same kind, with `spares`, `reliability`, `risk`, `expected_failures`
-        and `error`. A bad row has NaN figures and its message in `error`.
+    Returns
+    -------
+    dict or DataFrame
+        A new table of the same kind, with `spares`, `reliability`, `risk`, `expected_failures` and
+        `error`. A bad row has NaN figures and its message in `error`. Spares that an answer would
+        replace are kept as `input_spares`.
+
+    Warns
+    -----
+    DataWarning
+        For a column or a missing unit that may change the answers.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> parts = {"shape": [2.2, 1.4], "scale (h)": [12000, 6000], "operating": [4, 8]}
+    >>> ol.evaluate_catalog(parts | {"mission": "52 weeks", "target": "99%"})["spares"].tolist()
+    [4.0, 18.0]
     """
     threads = thread_count(workers)
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(check.refusal("executor", "a concurrent.futures executor", executor))
-    pandas = sys.modules.get("pandas")
-    is_frame = pandas is not None and isinstance(table, pandas.DataFrame)
-    if not is_frame and not isinstance(table, Mapping):
+    library = frame_library(table)
+    if not library and not isinstance(table, Mapping):
         raise TypeError(check.refusal("table", "a dict of columns or a DataFrame", table))
-    columns = [column for _, column in table.items()] if is_frame else _arrays(table)
-    source = _Columns(list(map(str, table)), columns)
+    names, columns = frame_columns(table) if library else (list(table), _arrays(table))
+    stated = Options(decimal="point", unit=checked_unit(unit), ignore=as_list(ignore))
+    source = Table(frame_layout(names, columns), stated, names_rows=False)
+    use_columns(source, FIELDS, REQUIRED)
+    lives = columns[source.places["life"]].tolist() if "life" in source.places else None
     threads = threads if executor is None else _MOST_EXECUTOR_THREADS
-    outputs = _outputs(source, len(columns[0]), threads, executor, progress)
-    names = output_headings(list(table), source.spares_place)[: len(columns)]
-    if is_frame:
-        return table.set_axis(names, axis="columns").assign(**outputs)
-    return dict(zip(names, columns, strict=True)) | outputs
+    outputs = _outputs(_requests(source, lives), len(columns[0]), threads, executor, progress)
+    for message in source.reading.warnings:
+        warnings.warn(message, DataWarning, stacklevel=2)
+    keeps_spares = has_spares_beside_target(source) or _has_spares_in(
+        source, outputs["error"] != ""
+    )
+    headings = output_headings(names, source, keeps_spares)[: len(names)]
+    if library == "pandas":
+        return table.set_axis(headings, axis="columns").assign(**outputs)
+    if library == "polars":
+        outputs["error"] = outputs["error"].astype(str)
+        return table.rename(dict(zip(names, headings, strict=True))).with_columns(**outputs)
+    return dict(zip(headings, columns, strict=True)) | outputs
+
+
+def _has_spares_in(table: Table, is_bad: Flags) -> bool:
+    """A bad row's spares would give way to NaN."""
+    ((rows, _),) = table.bodies()
+    place = table.places.get("spares")
+    return place is not None and bool((is_bad & ~rows.column(place).is_blank).any())
 
 
 def _outputs(
-    source: _Columns, size: int, threads: int, executor: Executor | None, progress: bool
+    requests: Iterator[tuple[int, Request]],
+    size: int,
+    threads: int,
+    executor: Executor | None,
+    progress: bool,
 ) -> dict[str, Any]:
     figures, errors = np.empty((len(FIGURES), size)), np.empty(size, object)
     doubts = []
-    chunks = answered(source.requests(), threads, executor)
+    chunks = answered(requests, threads, executor)
     with progress_bar(size if progress else None) as advance, contextlib.closing(chunks):
         for rows, answers in chunks:
             figures[:, rows], errors[rows] = answers.figures.T, answers.errors

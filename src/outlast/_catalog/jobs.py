@@ -5,25 +5,28 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from outlast import _arguments as check
-from outlast._data.headings import Field
-from outlast._data.layout import MISSING
-from outlast._data.part_columns import PART_FIELDS, checked_number, life_of
-from outlast._data.sheets import Row
-from outlast._data.table import Table
+from outlast._data.parts.fields import PART_FIELDS
+from outlast._data.parts.lives import life_field, life_of
+from outlast._data.parts.rows import PartRows
+from outlast._data.tables.headings import Field
+from outlast._data.tables.options import option
+from outlast._data.units import Unit
 from outlast._distributions.base import Distribution
 from outlast._distributions.weibull import Exponential, Weibull
 from outlast._standby.sizing import target_level
 
 # A catalog has many other columns, so a field's own name goes before its synonyms.
 FIELDS = {
-    name: field._replace(headings=[name, *field.headings]) for name, field in PART_FIELDS.items()
+    name: field._replace(headings=[name, *field.headings] if field.headings else [])
+    for name, field in PART_FIELDS.items()
 } | {
     "mission": Field(["mission", "mission time, mission length, mission duration"], is_number=True),
     "spares": Field(["spares", "spare units, number of spares"], is_number=True),
+    "input_spares": Field(["input spares"], is_number=True),
     "target": Field(["target", "target reliability, reliability target"], is_number=True),
 }
 REQUIRED = ("mission", "spares or target")
-_POSITIONS, _SPARES = partial(check.whole, least=1), partial(check.whole, least=0)
+_SPARES = partial(check.whole, least=0)
 
 
 class Job(NamedTuple):
@@ -39,34 +42,60 @@ class Job(NamedTuple):
 Request: TypeAlias = Job | str  # or why the row cannot be read
 
 
-def request_of(table: Table, row: Row, life: Distribution | None = None) -> Request:
+def request_of(parts: PartRows, index: int, life: Distribution | None = None) -> Request:
+    """`life` stands in for the row's own."""
     try:
-        table.check_width(row)
-        law = _light(life or life_of(table, row))
-        has_positions = "operating" in table.columns
-        operating = checked_number(table, row, "operating", _POSITIONS) if has_positions else 1
-        mission = checked_number(table, row, "mission", check.non_negative)
-        if table.text(row, "target").lower() not in MISSING:
-            return Job(law, operating, mission, math.nan, _level(table, row))
-        if table.text(row, "spares").lower() in MISSING:
-            field = "target" if "target" in table.columns else "spares"
-            raise table.fault(row, field, "the cell is empty; give spares or a target")
-        return Job(law, operating, mission, checked_number(table, row, "spares", _SPARES), math.nan)
+        parts.check_width(index)
+        unit = _unit_of_row(parts, index)
+        law = _light(life or life_of(parts, index, unit))
+        operating = parts.operating(index)
+        mission = parts.time(index, "mission", check.non_negative, unit)
+        if parts.has(index, "target"):
+            level = target_level(parts.share(index, "target"), None)
+            return Job(law, operating, mission, math.nan, level)
+        return Job(law, operating, mission, _spares(parts, index), math.nan)
     except ValueError as error:
         return str(error)
+
+
+def _unit_of_row(parts: PartRows, index: int) -> Unit | None:
+    """That of its life, to which its mission is converted. Rows may differ."""
+    reading, stated = parts.table.reading, parts.table.stated.unit
+    field, mission = life_field(parts, index), parts.unit(index, "mission")
+    unit = parts.unit(index, field) or stated
+    if mission and not unit:
+        reading.doubt(
+            f"the mission is in {mission}, but the column {reading.columns[field]!r} has no unit, "
+            f"so the lives were taken in {mission} too; state their unit with {option('unit')}"
+        )
+    reading.add_unit(field, unit or mission)
+    reading.add_unit("mission", mission or stated or unit)
+    is_mixed = len(reading.units.get(field, ())) > 1 and "unit" not in parts.table.places
+    if is_mixed and not (mission or stated):
+        reading.doubt(
+            f"the column {reading.columns['mission']!r} has no unit, and the lives have several, "
+            "so each mission was taken in that of its row's life; state the unit of the missions "
+            f"with {option('unit')}"
+        )
+    return unit or mission
+
+
+def _spares(parts: PartRows, index: int) -> float:
+    """An earlier run has left the user's own in `input_spares`, and its answer in `spares`."""
+    given = [field for field in ("spares", "input_spares") if parts.has(index, field)]
+    if not given:
+        field = "target" if "target" in parts.table.places else "spares"
+        raise parts.fault(index, field, "the cell is empty; give spares or a target")
+    spares, *others = (parts.number(index, field, _SPARES) for field in given)
+    if others not in ([], [spares]):
+        parts.table.reading.doubt(
+            "rows without a target were rated with the column 'spares', where 'input_spares' "
+            "differs; to rate the latter, give --column spares=input_spares"
+        )
+    return spares
 
 
 def _light(life: Distribution) -> Distribution | tuple[float, float]:
     if type(life) is Weibull and not life.shift:
         return life.shape, life.scale
     return (1.0, life.scale) if type(life) is Exponential and not life.shift else life
-
-
-def _level(table: Table, row: Row) -> float:
-    text = table.text(row, "target")
-    if not text.endswith("%"):
-        return target_level(checked_number(table, row, "target", check.open_probability), None)
-    share = float(f"{table.number(row, 'target', text[:-1].rstrip()) / 100:.15g}")
-    if not 0 < share < 1:
-        raise table.fault(row, "target", f"target must be above 0% and below 100%, got {text!r}")
-    return target_level(share, None)

@@ -17,8 +17,8 @@ from outlast._bundles.asymptotics import asymptotics_of
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._cli import data_options, pictures, plot_file
-from outlast._cli.option_types import number
-from outlast._cli.report import Report, chances, columns, figure
+from outlast._cli.option_types import amount, number
+from outlast._cli.report import Figures, Report, columns
 from outlast._distributions.base import Distribution
 from outlast._distributions.weakest import WeakestLink
 from outlast._distributions.weibull import Weibull
@@ -63,7 +63,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for names, what in (["--load", "--at"], "per fibre"), (["--total-load"], "on all the fibres"):
         parser.add_argument(
             *names,
-            type=number,
+            type=amount,
             nargs="+",
             action="extend",
             default=[],
@@ -86,7 +86,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Report:
-    fitted = data_options.fitted(options)
+    fitted, shown = data_options.prepare(options)
     measured = fitted.law if fitted else parse_distribution("--strength", options.strength)
     strength = _at_length(measured, options.gauge_length, options.length)
     links = check.whole("links", options.links, 1)
@@ -137,7 +137,7 @@ def run(options: argparse.Namespace) -> Report:
         "unavailable": approximate.unavailable,
     }
     draw = partial(pictures.bundle_strength, system, exact.quantiles, approximate.quantiles)
-    return data_options.with_fit(Report(data, _paragraphs(data), draw), fitted)
+    return data_options.with_fit(Report(data, _paragraphs(data, shown), draw), fitted)
 
 
 def _at_length(strength: Distribution, gauge_length: object, length: object) -> Distribution:
@@ -200,8 +200,8 @@ def _column(by_method: dict[str, list[float]], index: int) -> dict[str, float]:
     return {method: values[index] for method, values in by_method.items()}
 
 
-def _paragraphs(data: dict[str, Any]) -> list[str]:
-    paragraphs = [_description(data)]
+def _paragraphs(data: dict[str, Any], shown: Figures) -> list[str]:
+    paragraphs, figure = [_description(data, shown)], shown.number
     if not math.isnan(data["mean"]):
         moments = [
             [label, figure(data[key]), figure(data[f"total_{key}"])]
@@ -209,18 +209,23 @@ def _paragraphs(data: dict[str, Any]) -> list[str]:
         ]
         paragraphs.append("Strength\n" + columns([["", "per fibre", "in total"], *moments]))
     quantiles = [
-        [f"{row['risk']:g}", _exact_figure(row["load"]), _exact_figure(row["total_load"])]
+        [f"{row['risk']:g}", *(_exact_figure(row[key], shown) for key in ("load", "total_load"))]
         for row in data["quantiles"]
     ]
-    table = _beside_approximations(["risk", "per fibre", "in total"], quantiles, data["quantiles"])
+    table = _beside_approximations(
+        ["risk", "per fibre", "in total"], quantiles, data["quantiles"], shown
+    )
     paragraphs.append("Load at which a risk is reached (approximations are per fibre)\n" + table)
     if data["at"]:
         risks = [
-            [figure(row["load"]), figure(row["total_load"]), *_exact_chances(row)]
+            [
+                *map(shown.given.number, (row["load"], row["total_load"])),
+                *_exact_chances(row, shown),
+            ]
             for row in data["at"]
         ]
         header = ["per fibre", "in total", "reliability", "risk"]
-        table = _beside_approximations(header, risks, data["at"])
+        table = _beside_approximations(header, risks, data["at"], shown)
         paragraphs.append("Under load (approximations are of the risk, unclipped)\n" + table)
     if data["asymptotics"]:
         constants = ([key.replace("_", " "), figure(x)] for key, x in data["asymptotics"].items())
@@ -232,32 +237,37 @@ def _paragraphs(data: dict[str, Any]) -> list[str]:
     return paragraphs
 
 
-def _description(data: dict[str, Any]) -> str:
-    rows = [["fibre strength", data["strength"]]]
+def _description(data: dict[str, Any], shown: Figures) -> str:
+    rows = [["fibre strength", shown.distribution(data["strength"])]]
     if data["length"] is not None:
         rows = [
-            [f"fibre strength at length {figure(data[length])}", data[strength]]
+            [
+                f"fibre strength at length {shown.given.number(data[length])}",
+                shown.distribution(data[strength]),
+            ]
             for length, strength in (("gauge_length", "strength"), ("length", "fiber_strength"))
         ]
+    rows += [["unit", str(shown.unit)]] * bool(shown.unit)
     rows.append(["fibres", f"{data['fibers']:,}"])
-    if data["links"] == 1:
-        return "Bundle\n" + columns(rows)
-    return "Chain of bundles\n" + columns([*rows, ["links", f"{data['links']:,}"]])
+    rows += [["links", f"{data['links']:,}"]] * (data["links"] > 1)
+    length = ", and are as long as those tested" * (data["length"] is None)
+    rows.append(["assumed", f"surviving fibres share the load equally{length}"])
+    return ("Bundle\n" if data["links"] == 1 else "Chain of bundles\n") + columns(rows)
 
 
-def _exact_figure(value: float) -> str:
-    return "-" if math.isnan(value) else figure(value)
+def _exact_figure(value: float, shown: Figures) -> str:
+    return "-" if math.isnan(value) else shown.number(value)
 
 
-def _exact_chances(row: dict[str, Any]) -> list[str]:
-    return ["-", "-"] if math.isnan(row["risk"]) else chances(row["reliability"], row["risk"])
+def _exact_chances(row: dict[str, Any], shown: Figures) -> list[str]:
+    return ["-", "-"] if math.isnan(row["risk"]) else shown.chances(row["reliability"], row["risk"])
 
 
 def _beside_approximations(
-    header: list[str], cells: list[list[str]], rows: list[dict[str, Any]]
+    header: list[str], cells: list[list[str]], rows: list[dict[str, Any]], shown: Figures
 ) -> str:
     lines = (
-        [*exact, *map(figure, row["approximations"].values())]
+        [*exact, *map(shown.number, row["approximations"].values())]
         for exact, row in zip(cells, rows, strict=True)
     )
     return columns([[*header, *rows[0]["approximations"]], *lines])

@@ -5,7 +5,6 @@ import contextlib
 import sys
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
-from itertools import chain
 from typing import Any
 
 from outlast._catalog.files import CatalogFile
@@ -13,8 +12,8 @@ from outlast._catalog.progress import progress_bar
 from outlast._cli import file_options
 from outlast._cli.option_types import number
 from outlast._cli.report import Report, columns, printable
-from outlast._data.source import file_name
-from outlast._data.writer import write_table, write_text
+from outlast._data.formats.source import file_name
+from outlast._data.formats.writer import write_text
 from outlast._parallel import thread_count
 
 SUMMARY = "The spares, reliability and expected failures of every part in a table."
@@ -25,8 +24,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="a CSV, TSV or XLSX table (- for standard input) with the columns life (or shape "
-        "and scale), operating, mission, and spares or target",
+        help=f"{file_options.FORMATS} (- for standard input) with the columns life (or shape "
+        "and scale, or MTBF), operating, mission, and spares or target",
     )
     parser.add_argument(
         "--output", metavar="FILE", help="a CSV, TSV or XLSX file; CSV on standard output if none"
@@ -36,7 +35,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--workers", type=number, default=1, metavar="N", help="threads, or -1 for all cores"
     )
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    file_options.add(parser, headings=True)
+    file_options.add_for_parts(parser)
 
 
 def run(options: argparse.Namespace) -> Report:
@@ -44,24 +43,24 @@ def run(options: argparse.Namespace) -> Report:
         catalog = CatalogFile(options.file, file_options.stated(options))
     except ValueError as error:
         raise ValueError(f"{file_name(options.file)}: {error}") from None
-    table, tally = catalog.table, catalog.tally
+    reading, tally = catalog.table.reading, catalog.tally
     output = None if options.output == "-" else options.output
     data: dict[str, Any] = {"output": output}
     shows_rows = output is None and sys.stdout.isatty()
-    total = table.rough_size() if sys.stderr.isatty() and not shows_rows else None
+    total = catalog.rough_size() if sys.stderr.isatty() and not shows_rows else None
     with _workers(options) as (threads, executor), progress_bar(total) as advance:
         rows = catalog.answered_rows(threads, executor, advance)
         if output is not None:
-            write_table(output, chain([catalog.headings], rows), table.needs_mark)
+            catalog.write(output, rows)
         elif options.json:
             names = list(map(str, catalog.headings))
-            data["parts"] = [dict(zip(names, map(_plain, row), strict=False)) for row in rows]
+            data["parts"] = [dict(zip(names, map(_plain, row.cells), strict=False)) for row in rows]
         else:
-            write_text(sys.stdout.buffer, chain([catalog.headings], rows), ",", False)
-    file_options.warn_of_notes(table)
+            write_text(sys.stdout.buffer, catalog.with_header(rows), ",", False)
+    file_options.warn_of_doubts(reading)
     for message in tally.errors:
         print(f"outlast: error: {printable(message)}", file=sys.stderr)
-    data |= {"rows": tally.rows, "bad_rows": tally.bad_rows, **file_options.data(table)}
+    data |= {"rows": tally.rows, "bad_rows": tally.bad_rows, **file_options.data(reading)}
     summary = _summary(catalog, output)
     if output is None and not options.json:
         print(summary, file=sys.stderr)
@@ -73,10 +72,7 @@ def _plain(cell: object) -> object:
 
 
 def _summary(catalog: CatalogFile, output: str | None) -> str:
-    tally, lines = catalog.tally, file_options.rows(catalog.table)
-    lines = [["passed on", *line[1:]] if line[0] == "not used" else line for line in lines]
-    if "operating" not in catalog.table.columns:
-        lines.append(["operating", "no column, so 1 of each"])
+    tally, lines = catalog.tally, file_options.rows(catalog.table.reading, "passed on")
     if output is not None:
         lines.append(["written to", printable(output)])
     bad = f", of which {tally.bad_rows:,} bad: see the column 'error'" if tally.bad_rows else ""

@@ -6,8 +6,8 @@ import os
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._cli import data_options, fleet_options
-from outlast._cli.data_options import Fitted
-from outlast._cli.option_types import duration, number
+from outlast._cli.fit_report import Fitted
+from outlast._cli.option_types import amount_or_distribution, duration, number
 from outlast._cli.report import Report, columns, printable
 from outlast._distributions.base import Distribution
 from outlast._distributions.table_layout import VERSION
@@ -37,18 +37,19 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for name in ("spares", "fibers", "links"):
         group.add_argument(f"--{name}", type=number, metavar="N")
     for name in ("repair", "inspection", "maintenance"):
-        group.add_argument(f"--{name}", metavar="TIME")
+        group.add_argument(f"--{name}", type=amount_or_distribution, metavar="TIME")
     group.add_argument("--strategy", type=str.lower, choices=STRATEGIES)
     parser.set_defaults(switch=None)
 
 
 def run(options: argparse.Namespace) -> Report:
     _check_one_system(options)
-    fitted = data_options.fitted(options)
+    fitted, shown = data_options.prepare(options)
     law = _system(options, fitted)
     law.tabulate().save(options.output)
     size = os.path.getsize(options.output)
     rows = [["of", law._brief()], ["written to", printable(options.output)], ["bytes", f"{size:,}"]]
+    rows += [["unit", str(shown.unit)]] * bool(shown.unit)
     data = {"distribution": repr(law), "output": options.output, "bytes": size, "version": VERSION}
     return data_options.with_fit(Report(data, ["Table\n" + columns(rows)]), fitted)
 

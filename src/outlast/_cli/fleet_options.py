@@ -4,9 +4,9 @@ import argparse
 from typing import Any
 
 from outlast._cli import data_options
-from outlast._cli.data_options import Fitted
-from outlast._cli.option_types import number
-from outlast._cli.report import figure
+from outlast._cli.fit_report import Fitted
+from outlast._cli.option_types import amount, number, probability
+from outlast._cli.report import Figures
 from outlast._standby.cold_standby import ColdStandby
 from outlast._text import parse_distributions
 
@@ -29,7 +29,7 @@ def add(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
     )
     parser.add_argument(
         "--ages",
-        type=number,
+        type=amount,
         nargs="+",
         action="extend",
         metavar="AGE",
@@ -37,7 +37,7 @@ def add(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
     )
     parser.add_argument(
         "--switch",
-        type=number,
+        type=probability,
         default=1.0,
         metavar="P",
         help="the chance that one changeover works (default: 1)",
@@ -69,14 +69,17 @@ def data(system: ColdStandby) -> dict[str, Any]:
     }
 
 
-def rows(system: ColdStandby) -> list[list[str]]:
-    lives = [repr(life) for life in system._positions.lives]
-    shown = "; ".join(lives) if len(lives) <= 4 else f"{len(lives):,} different ones"
-    described = [["life", shown], ["operating", f"{system.operating:,}"]]
-    if system.ages is not None:
+def rows(system: ColdStandby, shown: Figures) -> list[list[str]]:
+    lives = [shown.distribution(life) for life in system._positions.lives]
+    life = "; ".join(lives) if len(lives) <= 4 else f"{len(lives):,} different ones"
+    life += f", in {shown.unit}" if shown.unit else ""
+    described = [["life", life], ["operating", f"{system.operating:,}"]]
+    if system.ages is None:
+        described.append(["ages", "all units are assumed new; give --ages if they are not"])
+    else:
         ages = system.ages if isinstance(system.ages, tuple) else (system.ages,)
-        span = f"{figure(min(ages))} to {figure(max(ages))}"
-        described.append(["ages", ", ".join(map(figure, ages)) if len(ages) <= 8 else span])
+        joint, ends = (", ", ages) if len(ages) <= 8 else (" to ", (min(ages), max(ages)))
+        described.append(["ages", joint.join(map(shown.given.amount, ends))])
     if system.switch < 1:
         described.append(["switch", repr(system.switch)])
-    return described
+    return [*described, ["assumed", "spares do not age in store, and none arrive later"]]

@@ -10,6 +10,7 @@ from typing import NoReturn
 from outlast import AccuracyWarning, __version__
 from outlast._cli import bundle, catalog, export, fit, kit, pair, plot_file, spares, standby
 from outlast._cli.report import Report
+from outlast._data.tables.options import for_command
 
 _COMMANDS = {
     "standby": standby,
@@ -59,7 +60,7 @@ def _run(argv: Sequence[str] | None) -> int:
         report: Report = _COMMANDS[options.command].run(options)
         if picture is not None and report.draw:
             plot_file.save(picture, report.draw)
-    messages = list(dict.fromkeys(str(warning.message) for warning in caught))
+    messages = list(dict.fromkeys(for_command(str(warning.message)) for warning in caught))
     for message in messages:
         print(f"outlast: warning: {message}", file=sys.stderr)
     text = report.as_json(messages) if options.json else report.as_text()
@@ -77,7 +78,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
-        print(f"outlast: error: {str(error) or 'out of memory'}", file=sys.stderr)
+        print(f"outlast: error: {for_command(str(error)) or 'out of memory'}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

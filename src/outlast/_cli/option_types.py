@@ -1,9 +1,27 @@
 """Turns the text of an option into a value."""
 
+import argparse
+import math
+import warnings
+from decimal import Decimal
+from typing import NamedTuple
+
 from outlast import _arguments as check
+from outlast._data.tables.numerals import read_numeral, value_of
+from outlast._data.tables.reading import Reading
+from outlast._data.units import Unit, checked_unit, converted, is_measure
 from outlast._distributions.base import Distribution
 from outlast._distributions.fixed import Fixed
+from outlast._errors import DataWarning
 from outlast._text import parse_distribution
+
+
+class Amount(NamedTuple):
+    """A time or a load as it was typed, until `convert_amounts` knows the unit of the lives."""
+
+    text: str
+    value: float
+    unit: Unit | None
 
 
 def number(text: str) -> int | float:
@@ -14,9 +32,80 @@ def number(text: str) -> int | float:
         return float(text)
 
 
-def duration(name: str, text: str) -> Distribution:
+def probability(text: str) -> int | float:
+    """0.999 or 99.9%"""
+    if not text.rstrip().endswith("%"):
+        return number(text)
     try:
-        value = float(text)
+        return float(Decimal(text.rstrip()[:-1]).scaleb(-2))
+    except ArithmeticError:
+        raise ValueError(text) from None
+
+
+def amount(text: str) -> Amount:
+    """8760, "18 months", 1200:30 or "2.5 GPa" """
+    try:
+        return Amount(text, number(text), None)
     except ValueError:
-        return parse_distribution(name, text)
-    return Fixed(check.non_negative(name, value))
+        text = " ".join(text.split())
+    unit, value = read_numeral(text).unit, value_of(text, ".")
+    if not is_measure(unit) or math.isnan(value) or "," in text or read_numeral(text).bound:
+        raise argparse.ArgumentTypeError(
+            f'{text!r} is no number with a unit that we know; write it like 8760, "1.5 years" or '
+            '"6 weeks", without commas'
+        )
+    return Amount(text, value, unit)
+
+
+def amount_or_distribution(text: str) -> Amount | str:
+    return amount(text) if text.lstrip(" +-.")[:1].isdigit() else text
+
+
+def duration(name: str, given: float | str) -> Distribution:
+    if isinstance(given, str):
+        return parse_distribution(name, given)
+    return Fixed(check.non_negative(name, given))
+
+
+def assignment(text: str) -> tuple[str, str]:
+    name, sign, value = text.partition("=")
+    if not sign or not name.strip():
+        raise argparse.ArgumentTypeError(f"write a name, = and a value, got {text!r}")
+    return name.strip(), value.strip()
+
+
+def convert_amounts(options: argparse.Namespace, reading: Reading | None) -> Unit | None:
+    """Turns every Amount among the options into a number in the unit of the lives, and gives it."""
+    unit = reading.unit if reading else checked_unit(options.unit)
+    found = {one for units in reading.units.values() for one in units} if reading else set()
+
+    def in_unit(flag: str, given: object) -> object:
+        if not isinstance(given, Amount):
+            return given
+        if given.unit is None:
+            if len(found) > 1 and options.unit is None:
+                warnings.warn(
+                    f"the file has several units, and {flag} {given.text} was taken in {unit}; "
+                    "give it a unit, or state one with --unit",
+                    DataWarning,
+                    stacklevel=1,
+                )
+            return given.value
+        if unit is None:
+            example = "hours" if given.unit.kind == "time" else given.unit
+            raise ValueError(
+                f"{flag} is {given.text!r}, but nothing says which unit the distribution is in; "
+                f"state that with --unit, as in --unit {example}"
+            )
+        try:
+            return converted(given.value, given.unit, unit)
+        except ValueError as error:
+            raise ValueError(f"{flag} {given.text!r}: {error}; give it in {unit}") from None
+
+    for name, given in vars(options).items():
+        flag = "--" + name.replace("_", "-")
+        is_list = isinstance(given, list)
+        setattr(
+            options, name, [in_unit(flag, x) for x in given] if is_list else in_unit(flag, given)
+        )
+    return unit

@@ -7,8 +7,8 @@ from typing import Any
 
 from outlast import _arguments as check
 from outlast._cli import data_options, pictures, plot_file
-from outlast._cli.option_types import duration, number
-from outlast._cli.report import Report, chances, columns, figure
+from outlast._cli.option_types import amount, amount_or_distribution, duration
+from outlast._cli.report import Figures, Report, columns
 from outlast._distributions.base import Distribution
 from outlast._repair.cycle import STRATEGIES
 from outlast._repair.inspection import NoBestIntervalError, best_inspection
@@ -35,7 +35,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help='the life of a unit, such as "Weibull(2.5, 1000)"',
     )
     for name, text in _TIMES.items():
-        parser.add_argument(f"--{name}", required=name == "repair", metavar="TIME", help=text)
+        parser.add_argument(
+            f"--{name}",
+            type=amount_or_distribution,
+            required=name == "repair",
+            metavar="TIME",
+            help=text,
+        )
     parser.add_argument(
         "--strategy",
         type=str.lower,
@@ -44,7 +50,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "waits (sliding) or is skipped (economical) (default: all three)",
     )
     parser.add_argument(
-        "--mission", type=number, metavar="TIME", help="the time at which to give the reliability"
+        "--mission", type=amount, metavar="TIME", help="the time at which to give the reliability"
     )
     plot_file.add(
         parser, "the mean life against the interval, or the reliability without maintenance"
@@ -52,7 +58,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Report:
-    fitted = data_options.fitted(options)
+    fitted, shown = data_options.prepare(options)
     laws = {"life": fitted.law if fitted else parse_distribution("--life", options.life)}
     texts = {name: getattr(options, name) for name in _TIMES}
     laws |= {name: duration(f"--{name}", text) for name, text in texts.items() if text is not None}
@@ -73,18 +79,25 @@ def run(options: argparse.Namespace) -> Report:
     }
 
     described = [[name, repr(law)] for name, law in laws.items()]
+    described[0][1] = shown.distribution(laws["life"])
+    described += [["unit", str(shown.unit)]] * bool(shown.unit)
+    described.append(["assumed", "both units start new, and each repair or maintenance renews one"])
     headings = ["mean time to failure"]
     if mission is not None:
-        described.append(["mission", figure(mission)])
+        described.append(["mission", shown.given.amount(mission)])
         headings += ["reliability", "risk"]
     outcomes = {"no maintenance": unmaintained} | given
     paragraphs = [
         "Repairable pair\n" + columns(described),
-        columns([["strategy", *headings], *([name, *_cells(o)] for name, o in outcomes.items())]),
+        columns(
+            [["strategy", *headings], *([name, *_cells(o, shown)] for name, o in outcomes.items())]
+        ),
     ]
     if best:
         jumps = {time for law in laws.values() for time in law._atoms().tolist()}
-        rows = ([name, *_plan_cells(plan, jumps, len(headings))] for name, plan in best.items())
+        rows = (
+            [name, *_plan_cells(plan, jumps, len(headings), shown)] for name, plan in best.items()
+        )
         table = [["strategy", "inspect", *headings], *rows]
         paragraphs.append("Best fixed interval\n" + columns(table))
     data = {name: repr(laws[name]) if name in laws else None for name in ("life", *_TIMES)}
@@ -124,19 +137,21 @@ def _best(
     return found | _outcome(pair, mission)
 
 
-def _cells(outcome: dict[str, Any]) -> list[str]:
+def _cells(outcome: dict[str, Any], shown: Figures) -> list[str]:
     if outcome["risk"] is None:
-        return [figure(outcome["mean"])]
-    return [figure(outcome["mean"]), *chances(outcome["reliability"], outcome["risk"])]
+        return [shown.number(outcome["mean"])]
+    return [shown.number(outcome["mean"]), *shown.chances(outcome["reliability"], outcome["risk"])]
 
 
-def _plan_cells(plan: dict[str, Any] | None, jumps: set[float], figures: int) -> list[str]:
+def _plan_cells(
+    plan: dict[str, Any] | None, jumps: set[float], width: int, shown: Figures
+) -> list[str]:
     if plan is None:
-        return ["as often as possible", *[""] * figures]
-    return [_advice(plan["kind"], plan["interval"], jumps), *_cells(plan)]
+        return ["as often as possible", *[""] * width]
+    return [_advice(plan["kind"], plan["interval"], jumps, shown), *_cells(plan, shown)]
 
 
-def _advice(kind: str, interval: float, jumps: set[float]) -> str:
+def _advice(kind: str, interval: float, jumps: set[float], shown: Figures) -> str:
     if kind != "interval":
         return "never" if kind == "never" else "when the other unit is back"
     # The mean jumps at a fixed time, so rounding must not cross one.
@@ -144,4 +159,4 @@ def _advice(kind: str, interval: float, jumps: set[float]) -> str:
         return f"after {interval!r}".removesuffix(".0")
     if (jump := math.nextafter(interval, math.inf)) in jumps:
         return f"just before {jump!r}".removesuffix(".0")
-    return f"after {interval:.6g}"
+    return f"after {Figures(min(shown.digits, 6)).number(interval)}"

@@ -10,11 +10,10 @@ from outlast._arrays import Floats
 from outlast._bundles import approximations
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
-from outlast._data.life_data import LifeData
+from outlast._cli.fit_report import Fitted
 from outlast._distributions.base import Distribution
 from outlast._errors import LimitError
 from outlast._fitting.empirical import failed_shares
-from outlast._fitting.fit import Contest
 from outlast._repair.interval_scan import IntervalScan
 from outlast._standby.kit import Kit
 from outlast._standby.positions import MOST_SPARES
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
 
 _FLOOR = 1e-60
 _MOST_MARKERS = 2000
+_MAX_PAPERS = 16
 _CHOSEN: dict[str, Any] = {"color": "C3", "marker": "o", "linestyle": "", "zorder": 3}
 _GUIDE: dict[str, Any] = {"color": "0.4", "linestyle": "--", "linewidth": 1}
 
@@ -123,28 +123,46 @@ def bundle_strength(
     ax.set_ylim(1e-8, 2)
 
 
-def weibull_paper(data: LifeData, contest: Contest, figure: "Figure") -> None:
-    law = contest.summits[contest.family].distribution
+def weibull_papers(fits: Mapping[str, Fitted], figure: "Figure") -> None:
+    """One for each title."""
+    if len(fits) > _MAX_PAPERS:
+        raise LimitError(
+            f"a picture holds {_MAX_PAPERS} groups, and there are {len(fits):,}; keep some with "
+            "--where"
+        )
+    across = math.ceil(math.sqrt(len(fits)))
+    down = math.ceil(len(fits) / across)
+    if across > 1:
+        figure.set_size_inches(5 * across, 4 * down)
+    for place, (title, fitted) in enumerate(fits.items(), 1):
+        _weibull_paper(fitted, title.replace("$", r"\$"), figure.add_subplot(down, across, place))
+
+
+def _weibull_paper(fitted: Fitted, title: str, ax: "Axes") -> None:
+    data, contest, law, unit = fitted.lives, fitted.contest, fitted.law, fitted.reading.unit
     times, shares = failed_shares(data)
     kept = np.unique(np.linspace(0, times.size - 1, min(times.size, _MOST_MARKERS)).astype(int))
     # The data say nothing about failures before the earliest entry, so the fit supplies those.
     hazards = -np.log1p(-shares[kept]) - law.logsf(data.entry[data.counts > 0].min())
-    times, ax = times[kept], figure.subplots()
+    times = times[kept]
     ax.plot(times, hazards, "o", markersize=4, label="failures", zorder=3)
     ends = np.append(times[times > 0], data.times.max() or law.median())
     t = np.geomspace(ends.min() / 1.2, ends.max() * 1.2, 200)
     parameters = ", ".join(f"{name} {value:.4g}" for name, value in law._arguments().items())
-    fitted = -law.logsf(t)
-    ax.plot(t, fitted, color="C3", label=f"{type(law).__name__}: {parameters}")
+    line = -law.logsf(t)
+    ax.plot(t, line, color="C3", label=f"{type(law).__name__}: {parameters}")
     edges = [*contest.plausible(-1), *contest.plausible(1)]
     if None not in edges:
         band = np.array([-edge.logsf(t) for edge in edges if edge is not None])
         low, high = band.min(axis=0), band.max(axis=0)
         ax.fill_between(t, low, high, color="C3", alpha=0.12, linewidth=0, label="95% bounds")
-    labels = {"xlabel": "time or strength", "ylabel": "share failed"}
-    _finish(ax, title="Weibull probability plot", xscale="log", yscale="log", **labels)
-    seen = hazards if hazards.size else fitted
-    low, high = seen.min() / 3, min(max(seen.max() * 2, fitted[-1]), 12)
+    labels = {
+        "xlabel": str(unit or "time or strength").replace("$", r"\$"),
+        "ylabel": "share failed",
+    }
+    _finish(ax, title=title, xscale="log", yscale="log", **labels)
+    seen = hazards if hazards.size else line
+    low, high = seen.min() / 3, min(max(seen.max() * 2, line[-1]), 12)
     marks = np.array([*10.0 ** np.arange(-9, -1), 0.02, 0.05, 0.1, 0.2, 0.5, 0.8, 0.95, 0.999])
     ax.set_yticks(-np.log1p(-marks), [f"{100 * mark:g}%" for mark in marks])
     ax.set_yticks([], minor=True)

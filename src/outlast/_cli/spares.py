@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any
 
 from outlast._cli import data_options, fleet_options, pictures, plot_file
-from outlast._cli.option_types import number
-from outlast._cli.report import Report, chances, columns, figure
+from outlast._cli.fit_report import Fitted
+from outlast._cli.option_types import amount, probability
+from outlast._cli.report import Report, columns
 from outlast._distributions.base import Distribution
 from outlast._errors import collected_warnings
 from outlast._standby.cold_standby import ColdStandby
@@ -21,20 +22,27 @@ EXAMPLE = '--life "Weibull(2.2, 12000)" --operating 4 --mission 8760 --reliabili
 def add_options(parser: argparse.ArgumentParser) -> None:
     fleet_options.add(parser)
     parser.add_argument(
-        "--mission", type=number, required=True, metavar="TIME", help="the time to last"
+        "--mission",
+        type=amount,
+        required=True,
+        metavar="TIME",
+        help='the time to last, such as 8760 or "18 months"',
     )
     target = parser.add_mutually_exclusive_group(required=True)
     target.add_argument(
-        "--reliability", type=number, metavar="P", help="the chance of lasting, such as 0.999"
+        "--reliability",
+        type=probability,
+        metavar="P",
+        help="the chance of lasting, as 0.999 or 99.9%%",
     )
     target.add_argument(
-        "--risk", type=number, metavar="P", help="the chance of not lasting, such as 1e-9"
+        "--risk", type=probability, metavar="P", help="the chance of not lasting, such as 1e-9"
     )
     plot_file.add(parser, "risk against spares")
 
 
 def run(options: argparse.Namespace) -> Report:
-    fitted = data_options.fitted(options)
+    fitted, shown = data_options.prepare(options)
     fleet = fleet_options.keywords(options, fitted)
     target = target_level(options.reliability, options.risk)
     mission = checked_mission(**fleet, duration=options.mission, depth=abs(target) + 140)
@@ -47,14 +55,14 @@ def run(options: argparse.Namespace) -> Report:
     kind = "risk" if options.reliability is None else "reliability"
     goal = getattr(options, kind)
     described = [
-        *fleet_options.rows(system),
-        ["mission", figure(options.mission)],
+        *fleet_options.rows(system, shown),
+        ["mission", shown.given.amount(options.mission)],
         ["target", f"{kind} at {'most' if kind == 'risk' else 'least'} {goal!r}"],
     ]
     rows = (
         [
             f"{row['spares']:,}",
-            *chances(row["reliability"], row["risk"]),
+            *shown.chances(row["reliability"], row["risk"]),
             "<- the least that meets the target" if row["spares"] == spares else "",
         ]
         for row in nearby
@@ -77,7 +85,7 @@ def run(options: argparse.Namespace) -> Report:
 
 
 def _plausible_spares(
-    fitted: data_options.Fitted, fleet: dict[str, Any], options: argparse.Namespace, best: int
+    fitted: Fitted, fleet: dict[str, Any], options: argparse.Namespace, best: int
 ) -> tuple[int, int | None]:
     """The extremes over the laws whose likelihood is within the 95% bound. None is no bound."""
     goal = {"mission": options.mission, "reliability": options.reliability, "risk": options.risk}

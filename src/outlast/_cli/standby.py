@@ -5,8 +5,8 @@ from functools import partial
 
 from outlast import _arguments as check
 from outlast._cli import data_options, fleet_options, pictures, plot_file
-from outlast._cli.option_types import number
-from outlast._cli.report import Report, chances, columns, figure
+from outlast._cli.option_types import amount, number
+from outlast._cli.report import Report, columns
 from outlast._standby.cold_standby import ColdStandby
 
 SUMMARY = "How long a system with spares lasts."
@@ -21,7 +21,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--at",
-        type=number,
+        type=amount,
         nargs="+",
         action="extend",
         default=[],
@@ -32,24 +32,30 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Report:
-    fitted = data_options.fitted(options)
+    fitted, shown = data_options.prepare(options)
     system = ColdStandby(**fleet_options.keywords(options, fitted), spares=options.spares)
     times = [check.non_negative("--at", time) for time in options.at]
     at = [{"time": t, "reliability": system.sf(t), "risk": system.cdf(t)} for t in times]
     quantiles = [{"risk": risk, "time": system.ppf(risk)} for risk in _RISKS]
     summary = {"mean": system.mean(), "std": system.std(), "median": system.median()}
 
-    described = [*fleet_options.rows(system), ["spares", f"{system.spares:,}"]]
+    described = [*fleet_options.rows(system, shown), ["spares", f"{system.spares:,}"]]
     labels = "mean", "standard deviation", "median"
     paragraphs = [
         "Cold standby\n" + columns(described),
-        "System life\n" + columns(zip(labels, map(figure, summary.values()), strict=True)),
+        "System life\n" + columns(zip(labels, map(shown.amount, summary.values()), strict=True)),
         columns(
-            [["risk", "reached at"], *([f"{q['risk']:g}", figure(q["time"])] for q in quantiles)]
+            [
+                ["risk", "reached at"],
+                *([f"{q['risk']:g}", shown.amount(q["time"])] for q in quantiles),
+            ]
         ),
     ]
     if at:
-        rows = ([figure(row["time"]), *chances(row["reliability"], row["risk"])] for row in at)
+        rows = (
+            [shown.given.amount(row["time"]), *shown.chances(row["reliability"], row["risk"])]
+            for row in at
+        )
         paragraphs.append(columns([["time", "reliability", "risk"], *rows]))
     data = fleet_options.data(system) | summary | {"quantiles": quantiles, "at": at}
     if fitted and times:

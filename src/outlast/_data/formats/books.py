@@ -1,0 +1,48 @@
+"""Tells a file's format from its first bytes."""
+
+import io
+import zipfile
+from collections.abc import Callable
+
+from outlast._data.formats.cells import Book, Sheet
+from outlast._data.formats.ods import ods_sheets
+from outlast._data.formats.source import FilePath, opener
+from outlast._data.formats.text import read_text
+from outlast._data.formats.xls import xls_sheets
+from outlast._data.formats.xlsx import xlsx_sheets
+
+_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_READERS: dict[str, tuple[Callable[[bytes], list[Sheet]], str]] = {
+    "XLSX": (xlsx_sheets, "openpyxl"),
+    "XLS": (xls_sheets, "xlrd"),
+    "ODS": (ods_sheets, "python-calamine"),
+}
+
+
+def read_book(path: FilePath, encoding: str | None) -> Book:
+    reopen = opener(path)
+    with reopen() as stream:
+        start = stream.read(4)
+        data = start + stream.read() if start in (_ZIP, _COMPOUND_FILE) else None
+    if data is None:
+        return read_text(reopen, encoding)
+    kind = "XLS" if start == _COMPOUND_FILE else "ODS" if _is_open_document(data) else "XLSX"
+    reader, package = _READERS[kind]
+    try:
+        return Book(reader(data), [], is_xlsx=kind == "XLSX")
+    except ImportError:
+        raise ValueError(
+            f"reading {kind} needs the xlsx extra: pip install {package}, or save the table as CSV"
+        ) from None
+    except Exception as error:  # a damaged file fails in many ways
+        raise ValueError(
+            f"this is not a readable {kind} file ({error!r}); if it is damaged or has a password, "
+            "open it and save a plain copy"
+        ) from None
+
+
+def _is_open_document(data: bytes) -> bool:
+    try:
+        return "content.xml" in zipfile.ZipFile(io.BytesIO(data)).namelist()
+    except Exception:  # the reader will say what is wrong
+        return b"opendocument" in data[:200]

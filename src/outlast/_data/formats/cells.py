@@ -1,0 +1,206 @@
+"""The cells of a sheet, held so that a whole column can be worked on at once."""
+
+import datetime
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from outlast._arrays import Flags, Floats, Integers
+from outlast._kernels import text_cells
+
+NO_STORED_VALUE = "#FORMULA"  # stands for a formula that was saved without its result
+_INVISIBLE = re.compile(r"[\ufeff\u200b]|\x1b\[[\d;]*m")  # the last is a terminal colour
+_NUMBER, _HOURS, _PERCENT = "0", "0 h", "0%"
+_MISSING_TYPES = ("NoneType", "NAType", "NaTType", "MaskedConstant")
+
+
+class Percentage(float):
+    """A share that its workbook shows with a percent sign."""
+
+
+def tidy(text: str) -> str:
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
+
+
+class Cells(NamedTuple):
+    """Spans of one UTF-8 buffer.
+
+    Workbooks and frames store numbers as such. Those are in `stored`, which is NaN for the other
+    cells, and their text is a 0 with their unit.
+    """
+
+    data: bytes
+    starts: Integers
+    ends: Integers
+    stored: Floats | None = None
+
+    @classmethod
+    def of(cls, values: Iterable[object]) -> Self:
+        pairs = [(value, math.nan) if type(value) is str else _typed(value) for value in values]
+        texts = [text.encode(errors="replace") for text, _ in pairs]
+        bounds = np.cumsum([0, *map(len, texts)], dtype=np.int64)
+        stored = np.array([number for _, number in pairs], float)
+        return cls(b"".join(texts), bounds[:-1], bounds[1:], stored)
+
+    @classmethod
+    def of_array(cls, values: Any) -> Self:
+        if values.dtype.kind == "m":
+            text, stored = _HOURS, values / np.timedelta64(1, "h")
+        elif values.dtype.kind == "f" or (
+            values.dtype.kind in "iu" and np.abs(values).max(initial=0) < 2**53
+        ):
+            text, stored = _NUMBER, values.astype(float)
+        else:
+            return cls.of(values if values.dtype.kind == "M" else values.tolist())
+        stored = np.ma.filled(stored, math.nan)
+        kinds = np.select([np.isfinite(stored), stored > 0, stored < 0], [1, 2, 3])
+        cells = cls.of(["", text, "inf", "-inf"]).take(kinds)
+        return cells._replace(stored=np.where(kinds == 1, stored, math.nan))
+
+    def take(self, places: Integers | Flags) -> Self:
+        stored = None if self.stored is None else self.stored[places]
+        return self._replace(starts=self.starts[places], ends=self.ends[places], stored=stored)
+
+    def blanked(self, is_absent: Flags) -> Self:
+        stored = None if self.stored is None else np.where(is_absent, math.nan, self.stored)
+        return self._replace(ends=np.where(is_absent, self.starts, self.ends), stored=stored)
+
+    def saved(self) -> list[str]:
+        spans = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
+        return [self.data[start:end].decode() for start, end in spans]
+
+    def texts(self) -> list[str]:
+        """As a person would read them."""
+        texts = list(map(tidy, self.saved()))
+        for place, number in enumerate([] if self.stored is None else self.stored.tolist()):
+            if not math.isnan(number):
+                texts[place] = repr(number).removesuffix(".0") + texts[place][1:]
+        return texts
+
+    def by_pattern(self) -> tuple[Integers, Integers]:
+        """Each cell's group and each group's first cell, where cells differ only in digits."""
+        return text_cells.group(self.data, self.starts, self.ends, True)
+
+    def by_value(self) -> tuple[Integers, Integers]:
+        """Each cell's group and each group's first cell, where cells are the same."""
+        groups, firsts = text_cells.group(self.data, self.starts, self.ends, False)
+        if self.stored is None or np.isnan(self.stored).all():
+            return groups, firsts
+        keys = np.unique(self.stored, return_inverse=True)[1] * firsts.size + groups
+        _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
+        return groups, firsts
+
+
+def _typed(value: Any) -> tuple[str, float]:
+    """The text and the stored number."""
+    if isinstance(value, str):
+        return value, math.nan
+    if type(value).__name__ in _MISSING_TYPES or (
+        isinstance(value, np.datetime64 | np.timedelta64) and np.isnat(value)
+    ):
+        return "", math.nan
+    if isinstance(value, datetime.time):  # how workbooks give a duration of less than a day
+        value = datetime.datetime.combine(datetime.date.min, value, None) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        return _HOURS, float(value / datetime.timedelta(hours=1))
+    if isinstance(value, Percentage):
+        return _PERCENT, float(f"{100 * value:.15g}")
+    is_long = isinstance(value, numbers.Integral) and abs(int(value)) >= 2**53
+    if is_long or isinstance(value, bool | np.bool_ | datetime.date | np.datetime64):
+        return str(value), math.nan
+    if not isinstance(value, numbers.Real | Decimal):
+        return f"<{type(value).__name__}>", math.nan
+    number = float(value)
+    if math.isfinite(number):
+        return _NUMBER, number
+    return "" if math.isnan(number) else str(number), math.nan
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+class Block(NamedTuple):
+    """Some rows of a sheet. Cell `place` of a row is cells[first + place * stride]."""
+
+    cells: Cells
+    firsts: Integers
+    widths: Integers
+    numbers: Integers  # as the user counts rows
+    stride: int = 1
+    values: Sequence[Any] | None = None  # a workbook's cells, as it stores them
+
+    @classmethod
+    def of(cls, rows: Sequence[tuple[int, Sequence[Any]]]) -> Self:
+        values = [value for _, row in rows for value in row]
+        widths = np.array([len(row) for _, row in rows], np.int64)
+        numbers = np.array([number for number, _ in rows], np.int64)
+        return cls(Cells.of(values), widths.cumsum() - widths, widths, numbers, 1, values)
+
+    def take(self, rows: Integers | Flags | slice) -> Self:
+        return self._replace(
+            firsts=self.firsts[rows], widths=self.widths[rows], numbers=self.numbers[rows]
+        )
+
+    def column(self, place: int) -> Cells:
+        is_absent = self.widths <= place
+        if not is_absent.any():
+            return self.cells.take(self.firsts + place * self.stride)
+        places = np.where(is_absent, self.firsts, self.firsts + place * self.stride)
+        return self.cells.take(places).blanked(is_absent)
+
+    def rows(self) -> list[Row]:
+        texts = self._by_row(self.cells.take(self._places()).texts())
+        return list(map(Row, self.numbers.tolist(), texts))
+
+    def saved(self) -> list[list[Any]]:
+        """Each row's cells, untouched."""
+        if self.values is None:
+            return self._by_row(self.cells.take(self._places()).saved())
+        return self._by_row([self.values[place] for place in self._places().tolist()])
+
+    def _places(self) -> Integers:
+        starts = self.widths.cumsum() - self.widths
+        within = np.arange(self.widths.sum()) - np.repeat(starts, self.widths)
+        places: Integers = np.repeat(self.firsts, self.widths) + within * self.stride
+        return places
+
+    def _by_row(self, cells: list[Any]) -> list[list[Any]]:
+        spans = zip(self.widths.cumsum().tolist(), self.widths.tolist(), strict=True)
+        return [cells[end - width : end] for end, width in spans]
+
+
+class Sheet(NamedTuple):
+    """A worksheet, which has a name; a text as split by one separator; or a frame.
+
+    `blocks` gives the rows from the start: in blocks of about so many characters, or for None, or
+    where they are in memory anyway, in one.
+    """
+
+    blocks: Callable[[int | None], Iterator[Block]]
+    name: str | None = None
+    separator: str | None = None
+    merged: frozenset[int] = frozenset()  # the columns in which one cell spans several rows
+    hidden: frozenset[int] = frozenset()  # row numbers
+
+    @classmethod
+    def holding(cls, block: Block, **facts: Any) -> Self:
+        return cls(lambda size: iter([block]), **facts)
+
+
+class Book(NamedTuple):
+    """Every way to read a file, and notes on what was assumed."""
+
+    sheets: list[Sheet]
+    notes: list[str]
+    needs_mark: bool = True  # whether a copy in UTF-8 should start with a byte-order mark
+    is_xlsx: bool = False

@@ -1,0 +1,77 @@
+"""Reads the worksheets of an OpenDocument spreadsheet."""
+
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+from xml.etree import ElementTree
+
+from outlast._data.formats.cells import NO_STORED_VALUE, Percentage, Sheet
+from outlast._data.formats.worksheet import Span, worksheet
+
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_KIND = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
+_DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+
+
+def ods_sheets(data: bytes) -> list[Sheet]:
+    """Calamine gives the values. It drops errors, merges and formats, so the markup gives those."""
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    markup = ElementTree.fromstring(zipfile.ZipFile(io.BytesIO(data)).read("content.xml"))
+    sheets = []
+    for table in markup.iterfind(f".//{{*}}spreadsheet/{_TABLE}table"):
+        name = table.attrib[_TABLE + "name"]
+        grid: list[list[Any]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        merged, hidden = [], set()
+        for row, column, cell, is_hidden in _filled_cells(table):
+            grid += [[] for _ in range(row + 1 - len(grid))]
+            grid[row] += [""] * (column + 1 - len(grid[row]))
+            grid[row][column] = _as_shown(grid[row][column], cell)
+            height, width = (_count(cell, f"{side}-spanned") for side in ("rows", "columns"))
+            if height * width > 1:
+                merged.append(Span(range(row, row + height), range(column, column + width)))
+            if is_hidden:
+                hidden.add(row)
+        sheets.append(worksheet(name, grid, merged, hidden))
+    return sheets
+
+
+def _count(element: ElementTree.Element, what: str) -> int:
+    return int(element.get(f"{_TABLE}number-{what}", 1))
+
+
+def _filled_cells(
+    table: ElementTree.Element,
+) -> Iterator[tuple[int, int, ElementTree.Element, bool]]:
+    top = 0
+    for row in table.iter(_TABLE + "table-row"):
+        left, height = 0, _count(row, "rows-repeated")
+        is_hidden = row.get(_TABLE + "visibility", "visible") != "visible"
+        for cell in row:
+            width = _count(cell, "columns-repeated")
+            if cell.get(_KIND) or cell.get(_TABLE + "formula"):
+                for place in range(height * width):
+                    yield top + place // width, left + place % width, cell, is_hidden
+            left += width
+        top += height
+
+
+def _as_shown(value: Any, cell: ElementTree.Element) -> object:
+    paragraphs = cell.findall("{*}p")
+    shown, kind = "\n".join("".join(text.itertext()) for text in paragraphs), cell.get(_KIND)
+    if not kind and not paragraphs:
+        return NO_STORED_VALUE
+    if value == "":
+        return "#" + shown if shown.startswith("Err:") else shown
+    if kind == "percentage":
+        return Percentage(value)
+    if kind == "time" and (parts := _DURATION.fullmatch(str(value))):
+        days, hours, minutes, seconds = map(float, parts.groups("0"))
+        return datetime.timedelta(days, round(seconds, 3), minutes=minutes, hours=hours)
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return shown if re.fullmatch(r"0\d+", shown) else int(value)
+    return value

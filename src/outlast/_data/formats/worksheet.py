@@ -1,0 +1,73 @@
+"""What the formats of workbooks share: number formats, merged cells and blank rows."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from outlast._data.formats.cells import Block, Percentage, Sheet, tidy
+
+_LITERALS = re.compile(r'"[^"]*"|\\.|_.|\[(?![hms]+\])[^\]]*\]')
+
+
+class Span(NamedTuple):
+    """Merged cells, counted from 0."""
+
+    rows: range
+    columns: range
+
+
+@lru_cache(maxsize=256)
+def _codes(number_format: str) -> str:
+    return _LITERALS.sub("", number_format.lower().partition(";")[0])
+
+
+def is_duration_format(number_format: str) -> bool:
+    codes = _codes(number_format)
+    return bool(re.search("[hs]", codes)) and not re.search("[dy]|general", codes)
+
+
+def as_shown(number: float, number_format: str) -> object:
+    """What its format makes of a number. One that is shown with leading zeros is a code."""
+    if number_format == "General":
+        return number
+    if is_duration_format(number_format):
+        return datetime.timedelta(milliseconds=round(number * 86_400_000))
+    if "%" in _codes(number_format):
+        return Percentage(number)
+    if number >= 0 and number % 1 == 0 and re.fullmatch("00+", number_format):
+        return str(int(number)).zfill(len(number_format))
+    return number
+
+
+def worksheet(
+    name: str, grid: list[list[Any]], merged: Iterable[Span], hidden: Iterable[int]
+) -> Sheet:
+    """`grid` starts at A1, and `hidden` counts its rows from 0.
+
+    A merged cell stands in each of its rows, unless the row holds nothing else.
+    """
+    is_used, spanning = [any(map(_is_filled, row)) for row in grid], set[int]()
+    for rows, columns in merged:
+        top, left = rows.start, columns.start
+        value = grid[top][left] if top < len(grid) and left < len(grid[top]) else None
+        if not _is_filled(value):
+            continue
+        # Text that is merged across is a title, and belongs to no column but its first.
+        places = columns[:1] if isinstance(value, str) else columns
+        for row in filter(is_used.__getitem__, range(top, min(rows.stop, len(grid)))):
+            grid[row] += [None] * (places.stop - len(grid[row]))
+            grid[row][left : places.stop] = [value] * len(places)
+            if row > top and not isinstance(value, str):
+                spanning.update(places)
+    for cells in grid:
+        while cells and cells[-1] in (None, ""):  # cells that have only a style
+            cells.pop()
+    block = Block.of([(index + 1, row) for index, row in enumerate(grid) if is_used[index]])
+    numbers = frozenset(index + 1 for index in hidden)
+    return Sheet.holding(block, name=name, merged=frozenset(spanning), hidden=numbers)
+
+
+def _is_filled(value: object) -> bool:
+    return bool(tidy(value)) if isinstance(value, str) else value is not None

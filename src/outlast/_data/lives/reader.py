@@ -1,0 +1,251 @@
+"""Reads life data from a file or a frame."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outlast import _arguments as check
+from outlast._data.formats.frames import frame_columns, frame_library, with_named_index
+from outlast._data.formats.source import file_name
+from outlast._data.life_data import LifeData
+from outlast._data.lives import status as status_values
+from outlast._data.lives.choice import choose
+from outlast._data.lives.records import Records, read_records
+from outlast._data.lives.roles import is_plain_heading, known_headings
+from outlast._data.lives.unused import doubt_unused
+from outlast._data.tables.column import Column, token
+from outlast._data.tables.layout import Layout, find_numbers, frame_layout
+from outlast._data.tables.options import Options, as_list, option
+from outlast._data.tables.reading import Reading
+from outlast._data.tables.rows import Rows
+from outlast._data.tables.table import Table
+from outlast._data.units import checked_unit
+from outlast._errors import DataWarning, LimitError
+
+MAX_GROUPS = 1000
+
+
+class LifeFile(NamedTuple):
+    """The data, how they were read, and the data of each group, if groups were asked for."""
+
+    data: LifeData
+    reading: Reading
+    groups: dict[str, LifeData]
+
+
+def read_life_data(
+    path: Any,
+    *,
+    time: str | int | None = None,
+    status: str | int | None = None,
+    failed_value: object = None,
+    count: str | int | None = None,
+    entry: str | int | None = None,
+    upper: str | int | None = None,
+    installed: str | int | None = None,
+    removed: str | int | None = None,
+    inspected: str | int | None = None,
+    where: Mapping[Any, object] | None = None,
+    ignore: str | int | Sequence[str | int] = (),
+    unit: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> LifeData:
+    """Read life data from a file or a frame.
+
+    Columns are found by their headings and by what they hold. Where that leaves doubt, the keywords
+    from `time` to `inspected` each name a column, by its heading or by its number from 1. "none"
+    says that the file has no such column.
+
+    Parameters
+    ----------
+    path : str, path or DataFrame
+        A CSV, TSV, text, XLSX, XLS or ODS file; "-" for standard input; or a frame of pandas or
+        polars.
+    time : str or int, optional
+        The age at failure, or when last seen; or a strength.
+    status : str or int, optional
+        The column that tells failures from survivors.
+    failed_value : object or list, optional
+        The status that means a failure, or several. All others, and a blank, are then survivors.
+        "*" is any filled cell.
+    count : str or int, optional
+        The number of like units in a row; beside `inspected`, the number found failed.
+    entry : str or int, optional
+        The age at which observation began.
+    upper : str or int, optional
+        The end of an inspection interval that starts at `time`.
+    installed, removed : str or int, optional
+        A meter's readings at installation and at removal, whose difference is the life.
+    inspected : str or int, optional
+        The number of units inspected at that age, where each unit is inspected only once.
+    where : dict, optional
+        Keeps the rows in which each of these columns has that value, or one of a list of values.
+    ignore : str, int or list, optional
+        Columns that have no bearing on the lives, and should draw no warning.
+    unit : str, optional
+        The unit to convert to, such as "hours". Numbers without a unit are taken to be in it.
+    sheet : str, optional
+        The worksheet, if several hold a table.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, if the numbers leave doubt.
+    encoding : str, optional
+        The code page of a text file that is not Unicode.
+
+    Returns
+    -------
+    LifeData
+        In `unit`, or else in the unit of the time column.
+
+    Raises
+    ------
+    ValueError
+        For a bad cell, with its row and column; and for an ambiguous file, with the keyword that
+        settles it.
+
+    Warns
+    -----
+    DataWarning
+        For each row that is skipped, and for each column that may change the answer.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import outlast as ol
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "pumps.csv")
+    ...     _ = path.write_text("Days,Reason\\n50,Breakdown\\n75,Preventive\\n90,Breakdown\\n")
+    ...     data = ol.read_life_data(path, unit="hours")
+    >>> data
+    <LifeData: 2 failures, 1 survivors>
+    >>> data.times.tolist()
+    [1200.0, 1800.0, 2160.0]
+    """
+    named = {"time": time, "status": status, "count": count, "entry": entry, "upper": upper}
+    named |= {"installed": installed, "removed": removed, "inspected": inspected}
+    columns = {field: name for field, name in named.items() if name is not None}
+    stated = Options(
+        sheet, decimal, encoding, None, checked_unit(unit), where, as_list(ignore), columns
+    )
+    found = read_life_file(path, failed_value, stated)
+    for message in found.reading.warnings:
+        warnings.warn(f"{file_name(path)}: {message}", DataWarning, stacklevel=2)
+    return found.data
+
+
+def read_life_file(path: Any, failed_value: object, stated: Options, by: object = None) -> LifeFile:
+    try:
+        return _read(Table(_layout(path, stated), stated), failed_value, by)
+    except ValueError as error:
+        kind = LimitError if isinstance(error, LimitError) else ValueError
+        raise kind(f"{file_name(path)}: {error}") from None
+
+
+def _layout(path: Any, stated: Options) -> Layout:
+    if frame_library(path):
+        return frame_layout(*frame_columns(with_named_index(path)))
+    if hasattr(path, "columns") or hasattr(path, "collect"):
+        raise TypeError(
+            check.refusal("path", "a file's path, or a pandas or polars DataFrame", path)
+        )
+    return find_numbers(path, known_headings, stated)
+
+
+def _doubt_header(table: Table) -> None:
+    reading, header = table.reading, table.layout.header
+    if not any(header.cells) and header.number > 0:
+        reading.doubt(f"there is no header, and the data start in row {header.number + 1}")
+    for row in table.layout.above[-1:]:
+        if (
+            len(row.cells) == len(header.cells) == 1
+            and is_plain_heading(row.cells[0])
+            and not known_headings(header)
+        ):
+            reading.doubt(
+                f"row {header.number}, {header.cells[0]!r}, was taken as the heading; if it is a "
+                f"bad value, mend it, and if not, delete row {row.number}"
+            )
+
+
+def _read(table: Table, failed_value: object, by: object) -> LifeFile:
+    reading = table.reading
+    _doubt_header(table)
+    ((body, _),) = table.bodies()
+    every = table.data_of(body, is_end=True)
+    if not every.size:
+        raise ValueError("the table has no rows")
+    for message in table.slipped(every).values():
+        raise ValueError(message)
+    grouping = [] if by is None else [table.place_of(by, "--by")]
+    table.ignored.update(grouping)
+
+    # What a column is, and what its codes mean, is judged from all rows, whichever are kept.
+    chosen = choose(table, every.columns, failed_value)
+    places = {field: column.place for field, column in chosen.items()}
+    table.use(places, places.keys() - {"status", "unit"})
+    meanings = _meanings(table, chosen.get("status"), failed_value, body, every)
+
+    rows = table.selected(every)
+    if not rows.size:
+        raise ValueError(f"no row has all the values that {option('where')} asks for")
+    records = read_records(table, rows, meanings)
+    doubt_unused(table, rows, records)
+    _describe(table, rows, records, meanings)
+    groups = _groups(rows.column(grouping[0]), records) if grouping else {}
+    reading.unused = [text for text in reading.unused if text not in map(table.title, grouping)]
+    return LifeFile(records.life_data(), reading, groups)
+
+
+def _meanings(
+    table: Table, column: Column | None, failed_value: object, body: Rows, data: Rows
+) -> status_values.Meanings:
+    if column is None:
+        if failed_value is not None:
+            raise ValueError(
+                f"no column has the value {failed_value!r} of failed_value; name the one that "
+                f"tells failures from survivors with {option('status')}"
+            )
+        return {}
+    if failed_value is not None:
+        return status_values.stated_meanings(column, failed_value, table.reading)
+    below = body.block.take(slice(np.searchsorted(body.numbers, data.numbers[-1], "right"), None))
+    notes = [", ".join(row.cells) for row in [*table.layout.above, *below.rows()]]
+    return status_values.own_meanings(column, notes, table.reading)
+
+
+def _describe(table: Table, rows: Rows, records: Records, meanings: status_values.Meanings) -> None:
+    reading, places = table.reading, table.places
+    if "status" in places:
+        reading.details["status"] = status_values.described(rows.column(places["status"]), meanings)
+    elif "inspected" in places:
+        reading.details["count"] = "the units found failed"
+        reading.assume("each unit was inspected only once")
+    elif (records.times == records.upper).all() and not places.keys() & {"upper", "failures"}:
+        reading.assume("every row is a failure, since no column is a status")
+    if "removed" in places:
+        reading.assume("a life is the reading at removal less that at installation")
+    table.doubt_hidden_rows(rows)
+    for field in places.keys() & {"time", "count", "failures", "suspensions", "inspected"}:
+        if places[field] in table.layout.sheet.merged and "upper" not in places:
+            reading.doubt(
+                f"a merged cell in the column {reading.columns[field]!r} was read once for each "
+                "of its rows; if it is one record, unmerge it and delete the other rows"
+            )
+
+
+def _groups(column: Column, records: Records) -> dict[str, LifeData]:
+    """Values that differ only in case are one group, under the first spelling."""
+    if column.distinct > MAX_GROUPS:
+        raise LimitError(
+            f"the column {column} has {column.distinct:,} values, past the limit of "
+            f"{MAX_GROUPS:,} groups; keep some with {option('where')}"
+        )
+    firsts: dict[str, int] = {}
+    texts = column.values.texts
+    keys = (text if column.kind == "number" else token(text) for text in texts)
+    merged = np.array([firsts.setdefault(key, code) for code, key in enumerate(keys)])
+    codes = merged[column.values.codes][records.rows]
+    return {texts[code]: records.take(codes == code).life_data() for code in firsts.values()}

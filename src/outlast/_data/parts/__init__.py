@@ -1,0 +1,1 @@
+"""From a table to parts, for kits and catalogs."""

@@ -1,0 +1,93 @@
+"""Reads the part types of a kit."""
+
+from collections import Counter
+
+from outlast import _arguments as check
+from outlast._data.formats.source import FilePath, file_name
+from outlast._data.parts.columns import use_columns
+from outlast._data.parts.fields import PART_FIELDS
+from outlast._data.parts.lives import life_field, life_of, life_unit
+from outlast._data.parts.rows import PartRows
+from outlast._data.tables.headings import Field
+from outlast._data.tables.layout import find_named_table
+from outlast._data.tables.options import Options, option
+from outlast._data.tables.reading import Reading
+from outlast._data.tables.table import Table
+from outlast._data.units import is_money
+from outlast._standby.kit import Part
+
+_FIELDS = {
+    "name": Field(
+        [
+            "name, part name",
+            "part, part type",
+            "item, item name, component, component name",
+            "part number, part no, part id, pn, sku, item number, item no",
+            "description",
+            "id",
+        ]
+    ),
+    **PART_FIELDS,
+    "cost": Field(
+        [
+            "cost, price, unit cost, unit price, cost each, price each, cost per unit, "
+            "price per unit, spare cost, cost per spare"
+        ],
+        is_number=True,
+    ),
+}
+
+
+def read_parts(path: FilePath, stated: Options) -> tuple[list[Part], Reading]:
+    """The parts, with their lives in the unit of the reading."""
+    try:
+        table = Table(find_named_table(path, _FIELDS, stated), stated)
+        use_columns(table, _FIELDS, ("name", "cost"))
+        ((body, _),) = table.bodies()
+        rows = table.selected(table.data_of(body, is_end=True))
+        if not rows.size:
+            header = table.layout.header
+            raise ValueError(f"there are no parts under the headings in row {header.number}")
+        table.doubt_hidden_rows(rows)
+        cells = PartRows(table, rows)
+        _choose_unit(cells)
+        return _parts(cells), table.reading
+    except ValueError as error:
+        raise ValueError(f"{file_name(path)}: {error}") from None
+
+
+def _choose_unit(cells: PartRows) -> None:
+    """The one that the user states, or else the commonest."""
+    reading, stated = cells.table.reading, cells.table.stated.unit
+    units = [life_unit(cells, index) for index in range(cells.rows.size)]
+    counts = Counter(filter(None, units))
+    reading.unit = stated or next((unit for unit, _ in counts.most_common()), None)
+    for index, unit in enumerate(units):
+        reading.add_unit(life_field(cells, index), unit or reading.unit)
+    if counts and None in units and not stated:
+        index = units.index(None)
+        problem = (
+            f"the life has no unit, and was taken in {reading.unit} like others; state the unit of "
+            f"such numbers with {option('unit')}"
+        )
+        reading.doubt(str(cells.fault(index, life_field(cells, index), problem)))
+
+
+def _parts(cells: PartRows) -> list[Part]:
+    parts, first_rows, currency = [], dict[str, int](), None
+    for index, number in enumerate(cells.rows.numbers.tolist()):
+        cells.check_width(index)
+        if not (name := cells.text(index, "name")):
+            raise cells.fault(index, "name", "the cell is empty")
+        if first_rows.setdefault(name, number) != number:
+            raise cells.fault(index, "name", f"{name!r} is also the name in row {first_rows[name]}")
+        life, operating = life_of(cells, index, cells.table.reading.unit), cells.operating(index)
+        cost, unit = cells.number(index, "cost", check.positive), cells.unit(index, "cost")
+        if is_money(unit) and unit != (currency := currency or unit):
+            problem = f"it is not in {currency}, as the cells above it are; use one unit"
+            raise cells.fault(index, "cost", problem)
+        try:
+            parts.append(Part(name, life, operating=operating, cost=cost))
+        except ValueError as error:
+            raise cells.fault(index, life_field(cells, index), error) from None
+    return parts

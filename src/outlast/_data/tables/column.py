@@ -1,0 +1,248 @@
+"""What a column holds, judged from its cells alone."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from outlast._arrays import Flags, Floats, Integers
+from outlast._data.formats.cells import NO_STORED_VALUE, Cells, tidy
+from outlast._data.tables.numerals import Numeral, ascii_digits, evaluate, read_numeral
+from outlast._data.units import Unit, folded, unit_in_heading
+from outlast._sharing import cached_property
+
+MISSING = frozenset(("", "-", "--", "?", "*", ".", "na", "n/a", "#n/a", "nan", "null", "none"))
+MISSING |= {"\u2013", "\u2014", "<na>", "nat"}
+_ERROR = re.compile(rf"#[^\W\d][\w/]*[!?]|#N/?[AVD]|###+|#Err:\d+|{NO_STORED_VALUE}")
+_DATE = re.compile(
+    r"\d{1,4}([-/.])\d\d?\1\d{1,4}(?!\d)|\d{4}年|\d{4}-\d\d$|\d\d?/\d{4}$"
+    r"|\d\d?\.?[- /]?[^\W\d]{3,9}\.?[- /,]*\d{2,4}(?!\d)|[^\W\d]{3,9}\.? \d\d?,? \d{4}"
+)
+_DIGITS_IN_DISGUISE = re.compile(r"[^\D0-9]|\x1b")
+_DIGIT = re.compile(r"\d")
+_PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,25}([.,][0-9]{0,25})?")
+_MAX_CATEGORIES = 20
+_PROFILED_ROWS = 2000
+
+
+def is_error(text: str) -> bool:
+    """A spreadsheet's error, such as #DIV/0!."""
+    return _ERROR.fullmatch(text) is not None
+
+
+def has_digit(text: str) -> bool:
+    return _DIGIT.search(text) is not None
+
+
+def pattern_of(text: str) -> str:
+    """The same for P9 and P10."""
+    return re.sub(r"\d+", "0", text)
+
+
+def token(text: str) -> str:
+    """A value without its case and spelling: 1, 01 and 1,00 are the same."""
+    text = folded(text).removeprefix("'")
+    if _PLAIN_NUMBER.fullmatch(text):
+        return f"{Decimal(text.replace(',', '.')).normalize() + 0:f}"
+    return " ".join(text.replace("_", " ").replace("-", " ").split()).rstrip(".") or text
+
+
+def listed(counts: Counter[str]) -> str:
+    found = [
+        f"{repr(text[:40]) if text else 'nothing'} in {count:,} row{'s' * (count > 1)}"
+        for text, count in counts.most_common(6)
+    ]
+    return ", ".join(found) + (", and others" if len(counts) > 6 else "")
+
+
+class Groups(NamedTuple):
+    """Row i is in the group codes[i], of which texts has one cell."""
+
+    codes: Integers
+    texts: list[str]
+
+    def rows_where(self, holds: Callable[[str], object]) -> Flags:
+        return np.fromiter(map(bool, map(holds, self.texts)), bool)[self.codes]
+
+    def counts(self, key: Callable[[str], str] = str) -> Counter[str]:
+        counts = Counter[str]()
+        for text, count in zip(self.texts, np.bincount(self.codes).tolist(), strict=True):
+            counts[key(text)] += count
+        return counts
+
+
+class Column:
+    """`caption` is the heading with what a second line of the header adds, such as a unit."""
+
+    def __init__(self, place: int, heading: str, caption: str, cells: Cells) -> None:
+        self.place, self.heading, self.caption, self.cells = place, heading, caption, cells
+        self.size = cells.starts.size
+
+    def __str__(self) -> str:
+        return repr(self.title)
+
+    @property
+    def title(self) -> str:
+        """A column without a heading goes by its number."""
+        return self.heading or str(self.place + 1)
+
+    def take(self, rows: Integers | Flags) -> "Column":
+        return Column(self.place, self.heading, self.caption, self.cells.take(rows))
+
+    def text(self, row: int) -> str:
+        return self.cells.take(np.array([row])).texts()[0]
+
+    @cached_property
+    def patterns(self) -> Groups:
+        """Cells that differ only in their digits. Most rules need see only one of each."""
+        codes, firsts = self.cells.by_pattern()
+        saved = self.cells.take(firsts).saved()
+        joined = "".join(saved)
+        if not (joined.isascii() and joined.isprintable()) and _DIGITS_IN_DISGUISE.search(joined):
+            texts = self.cells._replace(stored=None).texts()
+            self.cells = Cells.of(map(ascii_digits, texts))._replace(stored=self.cells.stored)
+            codes, firsts = self.cells.by_pattern()
+            saved = self.cells.take(firsts).saved()
+        return Groups(codes, list(map(tidy, saved)))
+
+    @cached_property
+    def _by_value(self) -> tuple[Integers, Integers]:
+        return self.cells.by_value()
+
+    @cached_property
+    def values(self) -> Groups:
+        codes, firsts = self._by_value
+        return Groups(codes, self.cells.take(firsts).texts())
+
+    @cached_property
+    def tokens(self) -> Counter[str]:
+        """Without the blanks."""
+        counts = self.values.counts(lambda text: "" if text.lower() in MISSING else token(text))
+        del counts[""]
+        return counts
+
+    @cached_property
+    def is_blank(self) -> Flags:
+        return self.patterns.rows_where(lambda text: text.lower() in MISSING)
+
+    @cached_property
+    def numerals(self) -> list[Numeral]:
+        """Of each pattern."""
+        return list(map(read_numeral, self.patterns.texts))
+
+    @cached_property
+    def is_number(self) -> Flags:
+        return np.array([bool(n.readings) for n in self.numerals], bool)[self.patterns.codes]
+
+    @property
+    def sample(self) -> "Column":
+        """Rows from all over a long column, which are enough to tell its kind."""
+        return self if self.size <= _PROFILED_ROWS else self._thinned
+
+    @cached_property
+    def _thinned(self) -> "Column":
+        return self.take(np.linspace(0, self.size - 1, _PROFILED_ROWS).astype(np.int64))
+
+    @cached_property
+    def kind(self) -> Literal["empty", "number", "date", "text"]:
+        """Of most of the filled cells."""
+        column = self if self.sample.is_blank.all() else self.sample
+        is_void = column.is_blank | column.patterns.rows_where(is_error)
+        filled = column.size - is_void.sum()
+        if not filled:
+            return "empty" if column.is_blank.all() else "number"
+        if 2 * (column.is_number | column.is_infinite).sum() >= filled:
+            return "number"
+        return "date" if 2 * column.patterns.rows_where(_DATE.match).sum() >= filled else "text"
+
+    @cached_property
+    def is_infinite(self) -> Flags:
+        spellings = ("inf", "infinity", "∞")
+        return self.patterns.rows_where(lambda text: text.lower().lstrip("+") in spellings)
+
+    @cached_property
+    def heading_unit(self) -> Unit | None:
+        return unit_in_heading(self.caption)
+
+    @cached_property
+    def marks(self) -> set[str]:
+        """The decimal marks that some cell needs in order to be a number."""
+        return {numeral.mark for numeral in self.numerals if numeral.mark}
+
+    def numbers(self, marks_of: Callable[[str], Collection[str]]) -> Floats:
+        """NaN unless the decimal marks that may apply to a cell leave one reading of it."""
+        readings = []
+        for text, numeral in zip(self.patterns.texts, self.numerals, strict=True):
+            marks = marks_of(text) if numeral.readings else ()
+            found = {numeral.readings[mark] for mark in marks if mark in numeral.readings}
+            readings.append(found.pop() if len(found) == 1 else ())
+        return evaluate(self.cells, self.patterns.codes, readings)
+
+    @cached_property
+    def guessed(self) -> Floats:
+        """The numbers by the likelier decimal mark: good for a profile, and never for an answer."""
+        likelier = "," if self.marks == {","} else "."
+        return self.numbers(lambda text: read_numeral(text).mark or likelier)
+
+    @cached_property
+    def _finite(self) -> Floats:
+        return self.guessed[np.isfinite(self.guessed)]
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Whether its numbers could count things."""
+        if (
+            self.kind != "number"
+            or (self.sample.guessed > np.floor(self.sample.guessed)).any()
+            or not self._finite.size
+        ):
+            return False
+        has_unit = any(n.unit and n.unit.kind != "pieces" for n in self.numerals)
+        return not has_unit and bool(
+            ((np.floor(self._finite) == self._finite) & (self._finite >= 0)).all()
+        )
+
+    @cached_property
+    def step(self) -> float:
+        """What whole numbers rise by from row to row; NaN unless that is always the same."""
+        steps = np.diff(self._finite) if self.is_whole else np.empty(0)
+        is_even = steps.size > 1 and steps[0] > 0 and (steps == steps[0]).all()
+        return float(steps[0]) if is_even else math.nan
+
+    @cached_property
+    def is_serial(self) -> bool:
+        """Whole numbers that never repeat, and that lie closer than measurements would."""
+        if self.kind != "number" or self.sample.distinct < self.sample.is_number.sum():
+            return False
+        if not self.is_whole or self._finite.size < 3:
+            return False
+        numbers = self._finite
+        is_dense = np.ptp(numbers) < max(1.5 * numbers.size, 0.01 * numbers.min())
+        is_padded = any(re.match(r"0\d", text) for text in self.patterns.texts)
+        return bool(is_dense or is_padded) and self.distinct >= numbers.size
+
+    @cached_property
+    def distinct(self) -> int:
+        """The filled cells that differ."""
+        return int((~self.is_blank[self._by_value[1]]).sum())
+
+    @property
+    def filled(self) -> int:
+        return self.size - int(self.is_blank.sum())
+
+    @property
+    def has_categories(self) -> bool:
+        """Whether it holds a few values that repeat. Measurements also repeat now and then."""
+        if self.kind == "number":
+            most = min(max(2, self.filled // 2), _MAX_CATEGORIES)
+            return self.sample.distinct <= most and 2 <= self.distinct <= min(most, self.filled - 1)
+        column = self if self.sample.distinct < 2 else self.sample
+        return self.kind == "text" and 2 <= column.distinct <= 0.75 * column.filled
+
+
+def names(columns: Iterable[Column]) -> str:
+    return " and ".join(map(str, columns))

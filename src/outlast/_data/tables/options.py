@@ -1,0 +1,45 @@
+"""What the user says about a table."""
+
+import re
+from collections.abc import Mapping, Sequence, Set
+from typing import Any, NamedTuple
+
+from outlast import _arguments as check
+from outlast._data.tables.numerals import DECIMAL_MARKS
+from outlast._data.units import Unit
+
+_OPTION = re.compile(r"(\w+) \((--[a-z-]+)\)")
+
+
+class Options(NamedTuple):
+    sheet: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    headings: Sequence[str] | None = None  # for a file that has none
+    unit: Unit | None = None  # of the answer, and of numbers that have none
+    where: Mapping[object, object] | None = None  # a column, and the values whose rows are kept
+    ignore: Sequence[object] = ()  # columns
+    columns: Mapping[str, object] | None = None  # a field, and its column or "none"
+
+    @property
+    def mark(self) -> str | None:
+        if self.decimal is None:
+            return None
+        return DECIMAL_MARKS[check.one_of("decimal", self.decimal, DECIMAL_MARKS)]
+
+
+def option(name: str) -> str:
+    """For messages, which serve both Python and the command."""
+    return f"{name} (--{name.replace('_', '-')})"
+
+
+def for_command(message: str) -> str:
+    """With only the command's spelling of each option."""
+    return _OPTION.sub(
+        lambda found: found[2] if found[0] == option(found[1]) else found[0], message
+    )
+
+
+def as_list(value: Any) -> list[object]:
+    """One value, or several."""
+    return list(value) if check.is_sequence(value) or isinstance(value, Set) else [value]

@@ -1,0 +1,102 @@
+"""A field's cells as numbers with units."""
+
+import reprlib
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from outlast._arrays import Flags, Floats, Integers
+from outlast._data.formats.cells import NO_STORED_VALUE
+from outlast._data.tables.column import Column, is_error
+from outlast._data.tables.numerals import read_numeral, value_of
+from outlast._data.tables.rows import Rows
+from outlast._data.tables.table import Table
+from outlast._data.units import HOURS, MINUTES, Unit, is_measure, unit_named
+
+
+class Quantities(NamedTuple):
+    """`values` is NaN where a cell is no number. Row i is in units[unit_codes[i]], if in any."""
+
+    column: Column
+    values: Floats
+    units: list[Unit | None]
+    unit_codes: Integers
+
+    @property
+    def bounds(self) -> Integers:
+        """1 where a cell says "more than", and -1 where "less than"."""
+        bounds = np.array([numeral.bound for numeral in self.column.numerals], np.int64)
+        return bounds[self.column.patterns.codes]
+
+    def rows_by_unit(self) -> dict[Unit | None, Flags]:
+        """Of the rows with a number, the commonest unit first."""
+        is_number = ~np.isnan(self.values)
+        counts = np.bincount(self.unit_codes[is_number], minlength=len(self.units))
+        order = Counter(dict(enumerate(counts.tolist()))).most_common()
+        return {self.units[k]: is_number & (self.unit_codes == k) for k, count in order if count}
+
+
+def holds_units(column: Column) -> bool:
+    """Whether its cells name units of time, distance, stress and the like."""
+    if column.kind != "text" or column.sample.distinct > 20:
+        return False
+    counts = column.sample.tokens
+    units = {text: unit for text in counts if is_measure(unit := unit_named(text))}
+    # Single letters are more often codes: S for suspended, D and N for day and night.
+    is_spelled = any(len(text) > 1 for text in units) or units.keys() >= {"h"}
+    return is_spelled and sum(counts[text] for text in units) > 0.75 * counts.total()
+
+
+def read_quantities(table: Table, rows: Rows, field: str, unit_field: str = "") -> Quantities:
+    """A cell's own unit comes first, then that under `unit_field`, then the heading's."""
+    column = rows.column(table.places[field])
+    values = column.numbers(lambda text: table.marks_for(column, text))
+    # 12:30 is hours and minutes, unless the heading says that it is minutes and seconds.
+    clock = MINUTES if column.heading_unit == MINUTES else HOURS
+    own = [clock if numeral.colons == 1 else numeral.unit for numeral in column.numerals]
+    beside = rows.column(table.places[unit_field]).values if unit_field in table.places else None
+    stated = [_stated_unit(text) for text in beside.texts] if beside else []
+    units = list(dict.fromkeys([column.heading_unit, *filter(None, own + stated)]))
+
+    def codes(found: Sequence[Unit | None], groups: Integers) -> Integers:
+        return np.array([units.index(unit) if unit else -1 for unit in found], np.int64)[groups]
+
+    unit_codes = codes(own, column.patterns.codes)
+    if beside:
+        unit_codes = np.where(unit_codes < 0, codes(stated, beside.codes), unit_codes)
+    return Quantities(column, values, units, np.maximum(unit_codes, 0))
+
+
+def _stated_unit(text: str) -> Unit | None:
+    """One that we do not know converts to nothing but itself."""
+    return (unit_named(text) or Unit(repr(text), text.casefold())) if text else None
+
+
+def why_no_number(table: Table, column: Column, index: int) -> str:
+    text = column.text(index)
+    numeral, shown = read_numeral(text), reprlib.repr(text)
+    if not text:
+        return "the cell is empty"
+    if is_error(text):
+        return why_error(text)
+    if not numeral.readings or numeral.colons or numeral.bound:
+        return f"{shown} is not a number"
+    if table.stated.mark:
+        return f"{shown} does not have {table.stated.mark!r} as decimal mark"
+    if not numeral.is_ambiguous:
+        return f"{shown} is not a number"
+    low, high = sorted(value_of(text, mark) for mark in numeral.readings)
+    return (
+        f"{shown} could be {low:g} or {high:g}; give --decimal point or --decimal comma (decimal=)"
+    )
+
+
+def why_error(text: str) -> str:
+    if text == NO_STORED_VALUE:
+        return (
+            "the cell has a formula with no stored value; open the file in a spreadsheet program, "
+            "and save it again"
+        )
+    return f"the cell holds the error {text}; mend it, or delete the row"

@@ -1,0 +1,52 @@
+"""The account of how a table was read, which reports show."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from outlast._data.units import Unit
+
+_MAX_NAMED_ROWS = 20
+
+
+@dataclass
+class Reading:
+    """`columns` takes each field to its column's title, and `details` to what else is known of it.
+
+    `units` has those that each field's cells are in, and `unit` the one that they were brought to.
+    `assumed` has what any such table is taken to mean; `doubts` what this one leaves open.
+    """
+
+    sheet: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    details: dict[str, str] = field(default_factory=dict)
+    unused: list[str] = field(default_factory=list)
+    unit: Unit | None = None
+    units: dict[str, list[Unit]] = field(default_factory=dict)
+    assumed: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    skipped: int = 0
+    left_out: int = 0  # by `where`
+
+    @property
+    def warnings(self) -> list[str]:
+        more = self.skipped - _MAX_NAMED_ROWS
+        return self.doubts + [f"{more:,} more rows were skipped for such reasons"] * (more > 0)
+
+    def assume(self, text: str) -> None:
+        if text not in self.assumed:
+            self.assumed.append(text)
+
+    def doubt(self, text: str) -> None:
+        if text not in self.doubts:
+            self.doubts.append(text)
+
+    def add_unit(self, field: str, unit: Unit | None) -> None:
+        if unit and unit not in self.units.setdefault(field, []):
+            self.units[field].append(unit)
+
+    def skip(self, reasons: Iterable[tuple[int, str]]) -> None:
+        """Each row's number, and why it is no data."""
+        for number, reason in reasons:
+            self.skipped += 1
+            if self.skipped <= _MAX_NAMED_ROWS:
+                self.doubt(f"row {number} was skipped: {reason}")

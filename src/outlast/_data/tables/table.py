@@ -1,0 +1,200 @@
+"""The rows under a table's header: those that are data, and an account of the others."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+
+import numpy as np
+
+from outlast import _arguments as check
+from outlast._arrays import Flags
+from outlast._data.formats.text import SPACES
+from outlast._data.tables.column import Column, listed, token
+from outlast._data.tables.headings import named_place
+from outlast._data.tables.layout import Layout, is_number
+from outlast._data.tables.numerals import read_numeral, value_of
+from outlast._data.tables.options import Options, as_list, option
+from outlast._data.tables.reading import Reading
+from outlast._data.tables.remarks import find_remarks
+from outlast._data.tables.rows import Rows
+from outlast._data.tables.summaries import find_summaries
+from outlast._sharing import cached_property
+
+BLOCK_CHARACTERS = 1 << 16
+_MAX_DOUBTFUL_ROWS = 5
+
+
+class Table:
+    """`is_streamed` reads a text in blocks, so that memory does not grow with its rows.
+
+    Without `names_rows`, a bad cell's message has only its column.
+    """
+
+    def __init__(
+        self, layout: Layout, stated: Options, *, is_streamed: bool = False, names_rows: bool = True
+    ) -> None:
+        self._names_rows = names_rows
+        self.layout, self.stated, self._is_streamed = layout, stated, is_streamed
+        self.reading = Reading(layout.sheet.name, doubts=list(layout.book.notes))
+        self.places: dict[str, int] = {}
+        self._numeric: list[int] = []
+        captions = layout.captions
+        if layout.sheet.name is not None:  # a worksheet's cells cannot have slipped
+            block = next(layout.sheet.blocks(None))
+            width = block.widths[block.numbers > layout.last_header_row].max(initial=0)
+            captions += [""] * (width - len(captions))
+        self.headings = layout.header.cells + [""] * (len(captions) - len(layout.header.cells))
+        self._captions = captions
+        self.ignored = {self.place_of(name, option("ignore")) for name in stated.ignore}
+        if not isinstance(stated.where, Mapping | None):
+            raise TypeError(check.refusal("where", "a dict from columns to values", stated.where))
+        self.filters: dict[int, list[str]] = {}
+        for name, values in (stated.where or {}).items():
+            wanted = self.filters.setdefault(self.place_of(name, option("where")), [])
+            wanted += ["" if value is None else str(value) for value in as_list(values)]
+
+    def place_of(self, name: object, what: str) -> int:
+        return named_place(self.headings, name, what)
+
+    def title(self, place: int) -> str:
+        return self.headings[place] or str(place + 1)
+
+    def use(self, places: Mapping[str, int], numeric: Collection[str]) -> None:
+        """`places` has the column of each field, and `numeric` the fields that hold numbers."""
+        self.places = dict(places)
+        self._numeric = [place for field, place in places.items() if field in numeric]
+        self.reading.columns = {field: self.title(place) for field, place in places.items()}
+        taken = {*places.values(), *self.filters}
+        self.reading.unused = [
+            text for place, text in enumerate(self.headings) if text and place not in taken
+        ]
+
+    def bodies(self) -> Iterator[tuple[Rows, bool]]:
+        """All rows below the header, in blocks, and whether each block is the last."""
+        return self._read_bodies() if self._is_streamed else iter(self._held)
+
+    @cached_property
+    def _held(self) -> list[tuple[Rows, bool]]:
+        return list(self._read_bodies())
+
+    def _read_bodies(self) -> Iterator[tuple[Rows, bool]]:
+        rows = None
+        for block in self.layout.sheet.blocks(BLOCK_CHARACTERS if self._is_streamed else None):
+            start = np.searchsorted(block.numbers, self.layout.last_header_row, "right")
+            if rows is not None and rows.size:
+                yield rows, False
+            rows = Rows(block.take(slice(start, None)), self.headings, self._captions)
+        assert rows is not None  # even an empty sheet has a block
+        yield rows, True
+
+    def data_of(self, rows: Rows, is_end: bool) -> Rows:
+        """Without notes and summaries, which are reported; so call this once for each block."""
+        remarks = find_remarks(rows, self.layout, is_end)
+        skipped = {rows.numbers[index]: reason for index, reason in remarks.items() if reason}
+        rows = rows.without(remarks)
+        summaries = find_summaries(rows, is_end)
+        skipped |= {rows.numbers[index]: reason for index, reason in summaries.certain.items()}
+        self.reading.skip(sorted(skipped.items()))
+        for index, reason in list(summaries.doubtful.items())[-_MAX_DOUBTFUL_ROWS:]:
+            self.reading.doubt(
+                f"row {rows.numbers[index]} was read as data, but {reason}; if it sums up other "
+                "rows, delete it, and if not, label it like them"
+            )
+        return rows.without(summaries.certain)
+
+    def selected(self, rows: Rows) -> Rows:
+        """Those that `where` keeps."""
+        is_kept = np.ones(rows.size, bool)
+        for place, wanted in self.filters.items():
+            column = rows.column(place)
+            is_kept &= np.logical_or.reduce([self._holding(column, text) for text in wanted])
+            if column.is_blank.any() and "" not in wanted:
+                self.reading.doubt(
+                    f"rows in which {column} is empty were left out by {option('where')}; if they "
+                    "belong to the value above them, fill it in"
+                )
+        self.reading.left_out += rows.size - int(is_kept.sum())
+        return rows.take(is_kept)
+
+    def _holding(self, column: Column, text: str) -> Flags:
+        """The same text; or if no cell has that, the same but for case and leading zeros."""
+        if text.strip() in self._filtered_values[column.place]:
+            return column.values.rows_where(text.strip().__eq__)
+        return column.values.rows_where(lambda cell: token(cell) == token(text.strip()))
+
+    @cached_property
+    def _filtered_values(self) -> dict[int, Counter[str]]:
+        found = {place: Counter[str]() for place in self.filters}
+        for rows, _ in self.bodies():
+            for place, counts in found.items():
+                counts += rows.column(place).values.counts()
+        for place, counts in found.items():
+            tokens = set(map(token, counts))
+            for text in self.filters[place]:
+                if token(text.strip()) not in tokens:
+                    raise ValueError(
+                        f"{option('where')} asks for {text!r}, but the column "
+                        f"{self.title(place)!r} has {listed(counts)}"
+                    )
+        return found
+
+    def doubt_hidden_rows(self, rows: Rows) -> None:
+        hidden = rows.numbers[np.isin(rows.numbers, list(self.layout.sheet.hidden))]
+        if hidden.size and not self.filters:
+            self.reading.doubt(
+                f"the sheet hides {hidden.size:,} of the rows that were read, the first of them "
+                f"row {hidden[0]}; show them, or choose rows with {option('where')}"
+            )
+
+    def slipped(self, rows: Rows) -> dict[int, str]:
+        """The rows whose cells a separator without quotation marks has moved, with a message."""
+        separator, width, block = self.layout.sheet.separator, len(self.headings), rows.block
+        if separator is None:
+            return {}
+        places = np.flatnonzero(block.widths != width)
+        sizes, firsts = block.widths[places], block.firsts[places]
+        lasts = firsts + sizes - 1
+        has_more = block.cells.ends[lasts] > block.cells.starts[np.minimum(firsts + width, lasts)]
+        is_long = (sizes > width) & (has_more | (sizes > self._least_width))
+        return {
+            index: f"row {rows.numbers[index]} has {block.widths[index]} cells under {width} "
+            f"headings; put a cell that holds {separator!r}, or is empty, in quotation marks"
+            for index in places[is_long | ((sizes < width) & (separator in SPACES))].tolist()
+        }
+
+    @cached_property
+    def _least_width(self) -> int:
+        """Some programs end every row with a separator."""
+        data = (row.cells for row in self.layout.sample if any(map(is_number, row.cells)))
+        return min(map(len, data), default=0)
+
+    def fault(self, rows: Rows, index: int, field: str, problem: object) -> ValueError:
+        row = f"row {rows.numbers[index]}, " * self._names_rows
+        return ValueError(f"{row}column {self.reading.columns[field]!r}: {problem}")
+
+    def marks_for(self, column: Column, text: str) -> Collection[str]:
+        """The decimal marks that may apply to a cell, by the nearest evidence."""
+        numeral = read_numeral(text)
+        if self.stated.mark:
+            return self.stated.mark
+        if not numeral.is_ambiguous:
+            return numeral.readings
+        if shown := self._marks[column.place] or set().union(*self._marks.values()):
+            return shown
+        # Between commas or spaces, a point is a decimal point; a comma may still be either.
+        has_point = abs(value_of(text, ".")) < abs(value_of(text, ","))
+        if not has_point or self.layout.sheet.separator not in (",", *SPACES):
+            return numeral.readings
+        if len(self.headings) == 1:
+            self.reading.doubt(
+                "points were read as decimal marks; if they group digits, give --decimal"
+            )
+        return "."
+
+    @cached_property
+    def _marks(self) -> dict[int, set[str]]:
+        """The decimal marks that each column shows. This takes a pass over a streamed file."""
+        marks: dict[int, set[str]] = {place: set() for place in self._numeric}
+        for rows, _ in self.bodies():
+            for place, shown in marks.items():
+                shown |= rows.column(place).marks
+        return marks

@@ -1,0 +1,194 @@
+"""Units of measure: their spellings, and how they convert."""
+
+import re
+import unicodedata
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
+
+from outlast import _arguments as check
+from outlast._arrays import Floats
+
+Amount = TypeVar("Amount", float, Floats)
+
+
+class Unit(NamedTuple):
+    """Units of one kind convert by their sizes."""
+
+    name: str
+    kind: str
+    size: Fraction = Fraction(1)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def times(self, factor: int) -> "Unit":
+        return Unit(f"{factor:,} {self.name}", self.kind, factor * self.size)
+
+
+def folded(text: str) -> str:
+    """Without case or accents, which people and programs drop freely."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
+
+
+# Each kind has its units' sizes and spellings; the first spelling is the name.
+_MEASURES: dict[str, list[tuple[str | int, str]]] = {
+    "time": [
+        ("0.001", "milliseconds millisecond ms"),
+        (1, "seconds second s sec secs sekunden secondes segundos secondi 秒"),
+        (60, "minutes minute min mins minuten minutos minuti мин 分钟"),
+        (
+            3600,
+            "hours hour h hr hrs fh std stunde stunden heure heures hora horas ore uur uren timmar "
+            "timer tuntia godz godzin godziny hodin hodiny saat ч час часа часов часы 小时 小時",
+        ),
+        (
+            24 * 3600,
+            "days day d tage tagen jour jours día días giorni dagen dagar dage dager dni gün "
+            "дн дни дней сут суток 天",
+        ),
+        (
+            168 * 3600,
+            "weeks week wk wks woche wochen semaine semaines semana semanas settimane weken veckor "
+            "недель недели 周",
+        ),
+        (
+            730 * 3600,
+            "months month mo mos mth mths monat monate monaten mois mes meses mesi maanden månader "
+            "мес месяцев 个月",
+        ),
+        (
+            8760 * 3600,
+            "years year y yr yrs jahr jahre jahren an ans année années año años anno anni jaar "
+            "jaren lata лет год года годы 年",
+        ),
+    ],
+    "distance": [(1, "km kilometres kilometers kilometer км 公里"), ("1.609344", "miles mile mi")],
+    "cycles": [(1, "cycles cycle cyc fc zyklen lastwechsel ciclos cicli циклов циклы")],
+    "revolutions": [(1, "revolutions revs rev")],
+    "landings": [(1, "landings")],
+    "operations": [(1, "operations ops")],
+    "stress": [
+        (1, "Pa"),
+        (10**3, "kPa"),
+        (10**6, "MPa N/mm²"),
+        (10**9, "GPa"),
+        ("6894.757293168", "psi"),
+        ("6894757.293168", "ksi"),
+    ],
+    "force": [("0.01", "cN"), (1, "N"), (1000, "kN"), ("4.4482216152605", "lbf")],
+}
+_OTHERS: dict[str, list[tuple[str | int, str]]] = {
+    "share": [(1, "% percent pct")],
+    "pieces": [(1, "pieces piece pcs pc ea each unit units st stk stück pz uds шт 个 件")],
+}
+_CURRENCIES = (
+    "$ usd us$, € eur, £ gbp, ¥, ₹ inr, ₽ rub, ₩, ₺, chf, jpy, cny, cad ca$ c$, aud au$ a$, "
+    "nzd nz$, hk$, s$, brl r$, sek, nok, dkk, kr, pln zł, czk kč, zar"
+)
+_SPELLINGS = {
+    folded(spelling): Unit(spellings.split()[0], kind, Fraction(size))
+    for kind, units in (_MEASURES | _OTHERS).items()
+    for size, spellings in units
+    for spelling in spellings.split()
+} | {
+    folded(spelling): Unit(spellings.split()[0], "money " + spellings.split()[0])
+    for spellings in _CURRENCIES.split(", ")
+    for spelling in spellings.split()
+}
+HOURS, MINUTES, PERCENT, PIECES = (_SPELLINGS[name] for name in ("h", "min", "%", "pcs"))
+_THOUSANDS = re.compile(r"k(?=h$|hrs?$|hours$|cycles$|miles$)")
+_FACTORS = (
+    (
+        10**6,
+        re.compile(r"(?<![\d.,])(?:1[ ,.]?000[ ,.]?000|1e6|10\^?6)(?!\d)|\bmillions?\b|\bmio\b"),
+    ),
+    (10**3, re.compile(r"(?<![\d.,])(?:1[ ,.]?000|1e3|10\^?3)(?!\d)|'000|\bthousands?\b|\btsd\b")),
+)
+_NEW_WORD = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]{2})|(?<=[a-z]{2})(?=[A-Z][A-Za-z])")
+_BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
+# Short words that mean something else in a heading, as in "Min life" or "Time to an event".
+_ONLY_LAST = 3
+
+
+def unit_named(text: str) -> Unit | None:
+    name = folded(text).strip().removesuffix(".")
+    if name not in _SPELLINGS and _THOUSANDS.match(name):
+        return _SPELLINGS[name[1:]].times(1000)
+    return _SPELLINGS.get(name)
+
+
+def is_measure(unit: Unit | None) -> bool:
+    """Whether a life or a strength can be in this unit."""
+    return unit is not None and unit.kind in _MEASURES
+
+
+def is_money(unit: Unit | None) -> bool:
+    return unit is not None and unit.kind.startswith("money")
+
+
+def checked_unit(name: object) -> Unit | None:
+    if name is None:
+        return None
+    unit = unit_named(name) if isinstance(name, str) else None
+    if not is_measure(unit):
+        known = (spellings.split()[0] for units in _MEASURES.values() for _, spellings in units)
+        raise ValueError(check.refusal("unit (--unit)", "one of " + ", ".join(known), name))
+    return unit
+
+
+def words_of(heading: str) -> list[str]:
+    """Also those of camelCase and snake_case."""
+    spaced = re.sub(_NEW_WORD, " ", heading)
+    return re.findall(r"[^\W_]+|%", folded(spaced))
+
+
+def bracketed(heading: str) -> list[str]:
+    return _BRACKETS.findall(unicodedata.normalize("NFKC", heading))
+
+
+def unbracketed(heading: str) -> str:
+    return _BRACKETS.sub(" ", unicodedata.normalize("NFKC", heading))
+
+
+def unit_in_heading(heading: str) -> Unit | None:
+    """As in "Age (days)", "age_h", "Hours to failure" and "Life (1000 km)"."""
+    words = words_of(unbracketed(heading))
+    outer = [
+        unit
+        for place, word in enumerate(words)
+        if len(word) > _ONLY_LAST or place == len(words) - 1 > 0 or word in ("h", "hrs", "km")
+        if (unit := unit_named(word)) and (is_measure(unit) or unit is PERCENT)
+    ]
+    inner = [
+        unit
+        for text in bracketed(heading)
+        if "=" not in text and not (outer and text == "s")  # "Hour(s)"
+        if (unit := _unit_in_brackets(text))
+    ]
+    # The N of "Cycles (N)" is no force.
+    units = [unit for unit in inner if not outer or unit.kind == outer[0].kind] or outer
+    if not units:
+        return None
+    factor = next((factor for factor, found in _FACTORS if found.search(folded(heading))), None)
+    return units[-1].times(factor) if factor and is_measure(units[-1]) else units[-1]
+
+
+def _unit_in_brackets(text: str) -> Unit | None:
+    if re.fullmatch(r"h+:mm?(:ss?)?", text.lower()):
+        return HOURS
+    if text.lower() == "mm:ss":
+        return MINUTES
+    if "/" in text:  # a rate, unless it is one of ours
+        return unit_named(text)
+    found = (unit_named(word) for word in (text, *reversed(words_of(text))))
+    return next(filter(None, found), None)
+
+
+def converted(amount: Amount, source: Unit, target: Unit) -> Amount:
+    if source.kind != target.kind:
+        raise ValueError(f"{source} cannot be converted to {target}")
+    ratio = source.size / target.size
+    return amount if ratio == 1 else amount * float(ratio.numerator) / float(ratio.denominator)
