@@ -79,7 +79,8 @@ def test_rows_that_cannot_be_read(changes, message):
     ("changes", "message", "keywords"),
     [
         ({"mission": "1 year"}, "'scale' has no unit.*--unit", {"unit": "hours"}),
-        ({"mission": None, "Mission (órák)": 8760}, "no unit that we know.*--unit", {"unit": "h"}),
+        ({"Duty cycle": "50%"}, "run all the time.*--ignore", {"ignore": "Duty cycle"}),
+        ({"Location": 500}, "'Location' was not used.*--ignore", {"ignore": "Location"}),
         ({"Gamma": 500}, "'Gamma' was not used.*--ignore", {"ignore": "Gamma"}),
         ({"Age (h)": 300.5}, "taken as new.*--ignore", {"ignore": "Age (h)"}),
         ({"operating": None, "Installed": 2019, "Qty": 4}, "like dates", {"ignore": "Installed"}),
@@ -91,6 +92,38 @@ def test_doubts_and_what_settles_them(changes, message, keywords):
     with pytest.warns(ol.DataWarning, match=message):
         sized(changes)
     assert sized(changes, **keywords)["expected_failures"] == failures(WEAR)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"operating": None, "Qty per system": 4}, "'Qty per system' may hold the units"),
+        (NO_PARAMETERS | {"MTBF": 9000, "b": 2.2}, "'b' may hold a Weibull shape"),
+        ({"mission": None, "Mission (órák)": 8760}, "'órák' .* is no unit that we know"),
+    ],
+)
+def test_columns_that_may_change_the_answer(changes, message):
+    with pytest.warns(ol.DataWarning, match=message):
+        sized(changes)
+
+
+def test_a_unit_that_we_do_not_know_is_not_relabelled():
+    row = {"mission": None, "Mission (év)": 1}
+    assert "'év' cannot be converted to hours" in sized(row, unit="hours")["error"]
+    assert sized({"mission": None, "Mission [a]": 1}, unit="hours")["spares"] == 4
+
+
+def test_a_text_written_in_place_keeps_its_separator_and_its_decimal_mark(run):
+    Path("a.csv").write_text("Shape;Scale;Qty;Mission;Target\n2,2;12000;4;8760;0,99\n")
+    assert run("catalog a.csv --output a.csv")[0] == 0
+    assert Path("a.csv").read_text().splitlines()[1].startswith("2,2;12000;4;8760;0,99;4;0,991")
+
+
+def test_formulas_that_may_use_the_answers_are_computed_again(run):
+    shutil.copyfile(BOOK, "a.xlsx")
+    assert run("catalog a.xlsx --output a.xlsx")[2] == ""
+    assert "keeps its old value" in run("catalog a.xlsx --output a.xlsx --column operating=none")[2]
+    assert b'fullCalcOnLoad="1"' in members("a.xlsx")["xl/workbook.xml"]
 
 
 def test_percentages():

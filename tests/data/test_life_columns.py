@@ -54,6 +54,19 @@ def is_the_sample(data, failed=FAILED):
         with_status("Removal type", "Unscheduled", "Scheduled"),
         with_status("Work", "Corrective maintenance", "No fault found"),
         with_status("Ausfall", 1, 0),
+        with_status("Failure-free", 0, 1),
+        with_status("Pump failed", "yes", "no"),
+        "Status codes: failed (0) suspended (1)\n" + with_status("Status", 0, 1),
+        "Failures are coded 0\n" + with_status("Status", 0, 1),
+        table("Hours,Status,Key", HOURS, coded(0, 1), ["0 = failed", "1 = running", *[""] * 6]),
+        table("Failure #,TBF (h),Status", range(1, 9), HOURS, STATUS),
+        table(
+            "Hours at failure,Current hours",
+            *(
+                [t if f == side else "" for t, f in zip(HOURS, FAILED, strict=True)]
+                for side in (True, False)
+            ),
+        ),
         with_status("Zensiert", "nein", "ja"),
         with_status("Did not fail", 0, 1),
         with_status("Not censored", "yes", "no"),
@@ -108,6 +121,17 @@ def test_read_without_a_warning(read, content):
             {"ignore": 3},
         ),
         (with_status("Current status", 0, 1), "'Current status'", {"failed_value": 0}),
+        (
+            with_status("Failure prevented", "no", "yes"),
+            "'Failure prevented'",
+            {"failed_value": "no"},
+        ),
+        ("Kode 0 = havari\n" + with_status("Status", 0, 1), "'Status'", {"failed_value": 0}),
+        (
+            table("Stress (MPa),Schwingspiele,Status", range(30, 70, 5), HOURS, STATUS),
+            "'Schwingspiele'",
+            {"time": 2},
+        ),
         (with_status("Censored", "", "x"), "'Censored'", {"failed_value": ""}),
         (with_status("Status", "F", ""), "row 4", {"failed_value": "F"}),
         (with_status("Status (1=ukjent)", 0, 1), "'Status", {"failed_value": 0}),
@@ -173,6 +197,11 @@ def test_a_doubt_names_its_column_and_the_option_that_settles_it(read, content, 
     ("content", "message"),
     [
         (table("Unit,Repair hours", IDS, HOURS), "does not speak of a life"),
+        (table("Pump,Hours", ["P1 (still running)", *IDS[1:]], HOURS), "'Pump' has"),
+        (
+            table("Pump,Hours", NAMES, HOURS).replace("Hotel", "\nTarget life"),
+            "row 10 .* stands apart",
+        ),
         (table("Cumulative hours", HOURS), "running totals"),
         (table("Strength (MPa),Result", HOURS, coded("Pass", "Fail")), "'Result' has 'Pass'"),
         (table("Strength", ["slipped", *HOURS]), "'slipped', was taken as the heading"),
@@ -221,6 +250,7 @@ def test_groups_whose_lives_differ_are_not_pooled_in_silence(read):
     with pytest.warns(ol.DataWarning, match=r"'Nimike' .* their lives differ.*--where.*--by"):
         read(content)
     assert read(content, where={"nimike": 7}).times.tolist() == sorted(HOURS)[:4]
+    assert read(content.replace("B,", "b,", 1), where={"Nimike": "B"}).failures == 4
     assert read(content, where={1: ["007", "b"]}).failures == 8
     with pytest.raises(ValueError, match="asks for 'C', but the column 'Nimike' has '007' in 4"):
         read(content, where={"Nimike": "C"})
@@ -260,6 +290,40 @@ def test_units_that_are_inspected_once(read):
         read("Age,Inspected,Failed\n5,40,3\n10,37,4\n20,33,7\n")
     with pytest.raises(ValueError, match="row 3, column 'b': 9 is more than the units"):
         read("Age,a,b\n5,4,1\n7,8,9\n", inspected="a", count="b")
+
+
+@pytest.mark.parametrize(
+    ("content", "keywords"),
+    [
+        ("Hours,At risk,Failures\n5,50,2\n10,48,3\n15,45,6\n", {}),
+        ("Hours,Failures,Survivors\n5,2,48\n10,3,45\n15,6,39\n", {}),
+        ("Hours,Failed,Surviving\n5,2,48\n10,3,45\n15,6,39\n", {}),
+        ("Hours,Failed,Still running\n5,2,0\n10,3,0\n15,6,39\n", {"count": "Failed"}),
+        ("Hours,Status,Pcs\n15,S,39\n5,F,2\n15,F,6\n10,F,3\n", {}),
+    ],
+)
+def test_units_that_are_followed_from_row_to_row(read, content, keywords):
+    found = sorted(record for record in records(read(content, **keywords)) if record[2])
+    assert found == [(5, 5, 2), (10, 10, 3), (15, 15, 6), (15, INF, 39)]
+
+
+def test_numbers_of_failures_that_are_no_counts(read):
+    assert read("Failure number,TBF (h)\n1,1210\n2,3480\n3,2150\n4,5020\n").failures == 4
+    with pytest.raises(ValueError, match="running totals"):
+        read("Hours,Cumulative failures\n500,2\n1000,5\n1500,11\n")
+
+
+def test_naming_the_later_of_two_readings_is_not_enough(read):
+    content = table("Previous change (h),Failure (h),Status", FITTED, REMOVED, STATUS)
+    with pytest.warns(ol.DataWarning, match="'Previous change .*--installed"):
+        read(content, time=2)
+    assert is_the_sample(read(content, time=2, installed=1))
+
+
+def test_a_section_of_survivors(read):
+    with pytest.warns(ol.DataWarning) as caught:
+        read("Unit,Hours\nFailed units\nP1,5\nP2,9\nStill running\nP3,7\n")
+    assert "also those under 'Still running'" in str(caught[-1].message)
 
 
 def test_meters_that_give_no_life(read):

@@ -74,6 +74,22 @@ def test_files_as_people_save_them(read, content):
         (CLEAN + HEADER, "row 4 was skipped: it repeats"),
         (CLEAN + "# from the supplier\n", "row 4 was skipped: it is a comment"),
         (CLEAN.replace("12000", "12 000 h"), "row 3, column 'scale': the life has no unit"),
+        (
+            CLEAN.replace("cost", "cost,Each")
+            .replace("50.5", "50.5,462.625")
+            .replace("42", "42,42"),
+            "'Each' times the units",
+        ),
+        (
+            CLEAN.replace("cost", "cost,Cur").replace("50.5", "50.5,USD").replace("42", "42,JPY"),
+            "several currencies",
+        ),
+        (
+            CLEAN.replace("cost", "cost,Price unit")
+            .replace("50.5", "50.5,1")
+            .replace("42", "42,100"),
+            "price of several",
+        ),
         (CLEAN + "Yhteensä,3.325,12900,5,1892.5\n", "row 4 was skipped: it gives the sum"),
         (CLEAN + "\nPrices, as of March\n", "row 5 was skipped: 'Prices' is a note"),
         (CLEAN.replace("00123", "Seals,,,,\n00123"), "row 3 was skipped: 'Seals' is a note, or"),

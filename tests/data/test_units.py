@@ -31,6 +31,8 @@ def read(tmp_path):
         ("Life (10^6 cycles)", "1,000,000 cycles"),
         ("Run time (hh:mm)", "hours"),
         ("Strength [N/mm²]", "MPa"),
+        ("Run time (h:min)", "hours"),
+        ("Days in service (24 h operation)", "days"),
         ("Min life", "None"),
         ("Time to an event", "None"),
         ("Usage (h/day)", "None"),
@@ -72,6 +74,8 @@ def test_durations(text, hours):
         ("Time (min)\n12:30\n7:15\n", None, [12.5, 7.25]),
         ("Hours (x1000)\n2\n3\n", "hours", [2000, 3000]),
         ("Strength (GPa)\n2.5\n3100 MPa\n", "MPa", [2500, 3100]),
+        ("All ages in days\n\nAge\n2\n3\n", "h", [48, 72]),
+        ("Load (kgf)\n10\n20\n", "N", [98.0665, 196.133]),
         ("Miles\n1000\n2000\n", "km", [1609.344, 3218.688]),
     ],
 )
@@ -96,6 +100,8 @@ def test_every_column_of_times_is_converted(read):
         ("Age\n2 h\n4 h\n3 km\n", None, "row 4, column 'Age': km cannot be converted to hours"),
         ("Age\n2 h\n5\n3 days\n", None, "row 3, column 'Age': the number has no unit.*--unit"),
         ("Age,UoM\n" + "2,h\n" * 4 + "3,shifts\n", None, "'shifts' cannot be converted to hours"),
+        ("Life (Mrev)\n2\n3\n", "revs", "'Mrev' cannot be converted to revolutions; write it"),
+        ("Time (dd:hh)\n2:04\n3:10\n", None, "written as dd:hh, which is not read"),
         ("Age\n2\n3\n", "furlongs", "unit .* must be one of .*hours"),
     ],
 )

@@ -66,7 +66,7 @@ def test_an_error_is_no_blank(path):
 
 @each_format
 def test_hidden_rows_are_named(path):
-    with pytest.warns(ol.DataWarning, match=r"hides 1 of the rows .* row 3"):
+    with pytest.warns(ol.DataWarning, match=r"hides or strikes out 1 of the rows .* row 3"):
         assert ol.read_life_data(path, sheet="Hidden").failures == 3
 
 
@@ -95,6 +95,42 @@ def test_a_formula_that_was_never_computed(result, tmp_path):
             target.writestr(name, content.replace(b"<v />", result))
     with pytest.raises(ValueError, match=r"row 2, column 'upper': .* formula with no stored value"):
         ol.read_life_data(tmp_path / "a.xlsx", sheet="Formulas")
+
+
+def test_a_computed_zero_is_a_number(tmp_path):
+    with (
+        zipfile.ZipFile(FOLDER / "book.xlsx") as source,
+        zipfile.ZipFile(tmp_path / "a.xlsx", "w") as target,
+    ):
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(b"<v>12000</v>", b"<v>0</v>"))
+    assert (
+        ol.read_life_data(
+            tmp_path / "a.xlsx",
+            sheet="Catalog",
+            time="Scale",
+            count="none",
+            status="none",
+            ignore=[1, 3, 4, 5],
+        ).times
+        == 0
+    )
+
+
+def test_what_formats_and_comments_say(tmp_path):
+    made = openpyxl.Workbook()
+    for row in [["Age", "Status"], [5, 0], [7, 0], [9, 1]]:
+        made.active.append(row)
+        made.active.cell(made.active.max_row, 1).number_format = '0.0" days"'
+    made.active["B1"].comment = openpyxl.comments.Comment("1 = still running", "")
+    made.save(tmp_path / "a.xlsx")
+    assert ol.read_life_data(tmp_path / "a.xlsx", unit="h") == ol.LifeData(
+        [120, 168, 216], failed=[1, 1, 0]
+    )
+    made.active["A3"].font = openpyxl.styles.Font(strike=True)
+    made.save(tmp_path / "a.xlsx")
+    with pytest.warns(ol.DataWarning, match="strikes out 1 of the rows .* row 3"):
+        ol.read_life_data(tmp_path / "a.xlsx")
 
 
 def test_a_merged_time_may_be_one_record(tmp_path):

@@ -14,9 +14,11 @@ from outlast._catalog.answers import OUTPUTS
 from outlast._catalog.jobs import FIELDS, REQUIRED, Request, request_of
 from outlast._catalog.output import has_spares_beside_target, output_headings
 from outlast._catalog.stream import answered
+from outlast._data.formats.cells import NO_STORED_VALUE
 from outlast._data.formats.source import FilePath
+from outlast._data.formats.text import WIDE_GAP
 from outlast._data.formats.writer import write_table
-from outlast._data.formats.xlsx_edit import refuse_table_heading, write_edited
+from outlast._data.formats.xlsx_edit import has_formulas, refuse_table_heading, write_edited
 from outlast._data.parts.columns import use_columns
 from outlast._data.parts.fields import LIFE_TIMES
 from outlast._data.parts.rows import PartRows
@@ -41,6 +43,11 @@ class SavedRow(NamedTuple):
     cells: list[Any]
 
 
+def _with_commas(row: SavedRow) -> SavedRow:
+    cells = [str(cell).replace(".", ",") if type(cell) is float else cell for cell in row.cells]
+    return row._replace(cells=cells)
+
+
 class CatalogFile:
     def __init__(self, path: FilePath, stated: Options) -> None:
         self.table = Table(find_named_table(path, FIELDS, stated), stated, is_streamed=True)
@@ -48,7 +55,7 @@ class CatalogFile:
         keeps_spares = has_spares_beside_target(self.table)
         self.headings = output_headings(self.table.headings, self.table, keeps_spares)
         self._places = [self.headings.index(name) for name in OUTPUTS]
-        self._path, self.tally = path, Tally()
+        self._path, self.tally, self._has_replaced_cells = path, Tally(), False
 
     def rough_size(self) -> int:
         """The number of rows, with those that will be skipped. This takes a pass over the file."""
@@ -70,6 +77,8 @@ class CatalogFile:
                     else:
                         found[0] = int(found[0])
                     for place, value in zip(self._places, [*found, error], strict=True):
+                        is_same = place >= width or (value or "") == (cells[place] or "")
+                        self._has_replaced_cells |= not is_same
                         cells[place] = value
                     yield SavedRow(row.number, [*cells, *beyond] if any(beyond) else cells)
                 for place, message in doubts:
@@ -90,6 +99,11 @@ class CatalogFile:
             parts = PartRows(self.table, rows)
             saved = map(SavedRow, rows.numbers.tolist(), rows.block.saved())
             for index, row in enumerate(saved):
+                if NO_STORED_VALUE in row.cells:
+                    self.table.reading.doubt(
+                        f"a formula with no stored value is passed on as {NO_STORED_VALUE}; open "
+                        "the file in a spreadsheet program, and save it again"
+                    )
                 yield row, request_of(parts, index)
 
     def _count_error(self, row: SavedRow, error: str) -> None:
@@ -122,7 +136,9 @@ class CatalogFile:
         elif self.table.reading.sheet is not None:
             raise ValueError("only XLSX and text can be written in place; name another --output")
         else:
-            write_table(output, self._among_other_rows(rows), book.needs_mark)
+            separator = str(self.table.layout.sheet.separator).replace(WIDE_GAP, "\t")
+            rows = map(_with_commas, rows) if self.table.has_decimal_commas else rows
+            write_table(output, self._among_other_rows(rows), book.needs_mark, separator)
 
     def _among_other_rows(self, rows: Iterator[SavedRow]) -> Iterator[list[Any]]:
         """Titles, notes, totals and the blank rows between them stay where they were."""
@@ -149,5 +165,12 @@ class CatalogFile:
         for place in header.keys() & range(len(old)):
             refuse_table_heading(data, sheet, old[place])
         changes = {row.number: {place: row.cells[place] for place in self._places} for row in rows}
+        is_stale = self._has_replaced_cells and has_formulas(data)
+        if is_stale:
+            self.table.reading.doubt(
+                "a formula that uses the answers keeps its old value until it is computed again; "
+                "Excel does that on opening the file, and LibreOffice on Ctrl+Shift+F9"
+            )
+        changes[self.table.layout.header.number] = dict(header)
         with atomic_write(path) as stream:
-            write_edited(stream, data, sheet, changes | {self.table.layout.header.number: header})
+            write_edited(stream, data, sheet, changes, recalculate=is_stale)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
@@ -36,6 +37,7 @@ def folded(text: str) -> str:
 # Each kind has its units' sizes and spellings; the first spelling is the name.
 _MEASURES: dict[str, list[tuple[str | int, str]]] = {
     "time": [
+        ("0.000001", "microseconds µs"),
         ("0.001", "milliseconds millisecond ms"),
         (1, "seconds second s sec secs sekunden secondes segundos secondi 秒"),
         (60, "minutes minute min mins minuten minutos minuti мин 分钟"),
@@ -71,14 +73,22 @@ _MEASURES: dict[str, list[tuple[str | int, str]]] = {
     "landings": [(1, "landings")],
     "operations": [(1, "operations ops")],
     "stress": [
-        (1, "Pa"),
+        (1, "Pa N/m²"),
+        (10**5, "bar"),
         (10**3, "kPa"),
         (10**6, "MPa N/mm²"),
-        (10**9, "GPa"),
+        (10**9, "GPa kN/mm²"),
         ("6894.757293168", "psi"),
         ("6894757.293168", "ksi"),
     ],
-    "force": [("0.01", "cN"), (1, "N"), (1000, "kN"), ("4.4482216152605", "lbf")],
+    "force": [
+        ("0.01", "cN"),
+        (1, "N"),
+        ("9.80665", "kgf"),
+        (10, "daN"),
+        (1000, "kN"),
+        ("4.4482216152605", "lbf"),
+    ],
 }
 _OTHERS: dict[str, list[tuple[str | int, str]]] = {
     "share": [(1, "% percent pct")],
@@ -98,7 +108,8 @@ _SPELLINGS = {
     for spellings in _CURRENCIES.split(", ")
     for spelling in spellings.split()
 }
-HOURS, MINUTES, PERCENT, PIECES = (_SPELLINGS[name] for name in ("h", "min", "%", "pcs"))
+MINUTES, HOURS, MONTHS = (_SPELLINGS[name] for name in ("minutes", "hours", "months"))
+PERCENT, PIECES = _SPELLINGS["%"], _SPELLINGS["pieces"]
 _THOUSANDS = re.compile(r"k(?=h$|hrs?$|hours$|cycles$|miles$)")
 _FACTORS = (
     (
@@ -111,6 +122,22 @@ _NEW_WORD = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]{2})|(?<=[a-z]{2})(?=[A-Z][A-Za-
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
 # Short words that mean something else in a heading, as in "Min life" or "Time to an event".
 _ONLY_LAST = 3
+_ONLY_IN_BRACKETS = {"a": "years", "j": "days"}
+_CLOCK_FORMAT = re.compile(r"[dhmsy]+(?:[:.](?:[dhms]+|min))+", re.IGNORECASE)
+_NO_UNITS = {
+    "eta",
+    "η",
+    "weibull",
+    "mean",
+    "mtbf",
+    "mttf",
+    "scale",
+    "total",
+    "actual",
+    "ttf",
+    "t",
+    "x",
+}
 
 
 def unit_named(text: str) -> Unit | None:
@@ -118,6 +145,11 @@ def unit_named(text: str) -> Unit | None:
     if name not in _SPELLINGS and _THOUSANDS.match(name):
         return _SPELLINGS[name[1:]].times(1000)
     return _SPELLINGS.get(name)
+
+
+def unit_or_opaque(text: str) -> Unit:
+    """One that we do not know converts to nothing but itself."""
+    return unit_named(text) or Unit(repr(text), folded(text))
 
 
 def is_measure(unit: Unit | None) -> bool:
@@ -165,7 +197,8 @@ def unit_in_heading(heading: str) -> Unit | None:
     inner = [
         unit
         for text in bracketed(heading)
-        if "=" not in text and not (outer and text == "s")  # "Hour(s)"
+        # "Hour(s)" and "Days (24 h operation)" have their units outside.
+        if "=" not in text and not (outer and (text == "s" or len(words_of(text)) > 2))
         if (unit := _unit_in_brackets(text))
     ]
     # The N of "Cycles (N)" is no force.
@@ -177,18 +210,44 @@ def unit_in_heading(heading: str) -> Unit | None:
 
 
 def _unit_in_brackets(text: str) -> Unit | None:
-    if re.fullmatch(r"h+:mm?(:ss?)?", text.lower()):
+    if re.fullmatch(r"h(?:h*|rs?):m(?:m|ins?)?(:ss?)?", text.lower()):
         return HOURS
-    if text.lower() == "mm:ss":
+    if re.fullmatch(r"m(?:m|in)?:s(?:s|ec)?", text.lower()):
         return MINUTES
+    if text in _ONLY_IN_BRACKETS:
+        return unit_named(_ONLY_IN_BRACKETS[text])
+    if _CLOCK_FORMAT.fullmatch(text):
+        return None
     if "/" in text:  # a rate, unless it is one of ours
         return unit_named(text)
     found = (unit_named(word) for word in (text, *reversed(words_of(text))))
     return next(filter(None, found), None)
 
 
+def unknown_unit(heading: str) -> str | None:
+    """One word in brackets, which may be a unit that we do not know."""
+    texts = (text.strip() for text in bracketed(heading) if not unit_in_heading(heading))
+    is_word = re.compile(r"[^\s=,]+").fullmatch
+    return next((text for text in texts if is_word(text) and folded(text) not in _NO_UNITS), None)
+
+
+def unknown_clock(heading: str) -> str | None:
+    """A way to write durations that we do not read, such as dd:hh or hh.mm."""
+    texts = filter(_CLOCK_FORMAT.fullmatch, bracketed(heading))
+    return next((text for text in texts if not _unit_in_brackets(text)), None)
+
+
+def unit_in_prose(texts: Iterable[str]) -> Unit | None:
+    """As in "All ages in days", if the texts name only one."""
+    words = (word for text in texts for word in re.findall(r"\b(?:in|en) (\w{2,})", folded(text)))
+    units = set(filter(is_measure, map(unit_named, words)))
+    return units.pop() if len(units) == 1 else None
+
+
 def converted(amount: Amount, source: Unit, target: Unit) -> Amount:
     if source.kind != target.kind:
-        raise ValueError(f"{source} cannot be converted to {target}")
+        is_known = all(unit.name[0] != "'" for unit in (source, target))
+        advice = "" if is_known else "; write it as a unit that we know, such as hours or days"
+        raise ValueError(f"{source} cannot be converted to {target}{advice}")
     ratio = source.size / target.size
     return amount if ratio == 1 else amount * float(ratio.numerator) / float(ratio.denominator)

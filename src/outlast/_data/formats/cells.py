@@ -12,16 +12,25 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from outlast._arrays import Flags, Floats, Integers
+from outlast._data.units import HOURS, MONTHS, converted
 from outlast._kernels import text_cells
 
 NO_STORED_VALUE = "#FORMULA"  # stands for a formula that was saved without its result
 _INVISIBLE = re.compile(r"[\ufeff\u200b]|\x1b\[[\d;]*m")  # the last is a terminal colour
-_NUMBER, _HOURS, _PERCENT = "0", "0 h", "0%"
+_NUMBER, _HOURS = "0", "0 h"
 _MISSING_TYPES = ("NoneType", "NAType", "NaTType", "MaskedConstant")
 
 
-class Percentage(float):
-    """A share that its workbook shows with a percent sign."""
+class Suffixed(float):
+    """A number that its workbook shows with a percent sign, a unit or a survivor's plus sign."""
+
+    suffix = ""
+
+    @classmethod
+    def of(cls, number: float, suffix: str) -> Self:
+        made = cls(number)
+        made.suffix = suffix
+        return made
 
 
 def tidy(text: str) -> str:
@@ -53,7 +62,7 @@ class Cells(NamedTuple):
     @classmethod
     def of_array(cls, values: Any) -> Self:
         if values.dtype.kind == "m":
-            text, stored = _HOURS, values / np.timedelta64(1, "h")
+            text, stored = _HOURS, _in_hours(values)
         elif values.dtype.kind == "f" or (
             values.dtype.kind in "iu" and np.abs(values).max(initial=0) < 2**53
         ):
@@ -99,6 +108,13 @@ class Cells(NamedTuple):
         return groups, firsts
 
 
+def _in_hours(durations: Any) -> Any:
+    """NumPy gives its months and years no length, so they get ours."""
+    if np.datetime_data(durations.dtype)[0] in ("Y", "M"):
+        return converted(durations / np.timedelta64(1, "M"), MONTHS, HOURS)
+    return durations / np.timedelta64(1, "h")
+
+
 def _typed(value: Any) -> tuple[str, float]:
     """The text and the stored number."""
     if isinstance(value, str):
@@ -109,10 +125,13 @@ def _typed(value: Any) -> tuple[str, float]:
         return "", math.nan
     if isinstance(value, datetime.time):  # how workbooks give a duration of less than a day
         value = datetime.datetime.combine(datetime.date.min, value, None) - datetime.datetime.min
-    if isinstance(value, datetime.timedelta | np.timedelta64):
-        return _HOURS, float(value / datetime.timedelta(hours=1))
-    if isinstance(value, Percentage):
-        return _PERCENT, float(f"{100 * value:.15g}")
+    if isinstance(value, np.timedelta64):
+        return _HOURS, float(_in_hours(value))
+    if isinstance(value, datetime.timedelta):
+        return _HOURS, value / datetime.timedelta(hours=1)
+    if isinstance(value, Suffixed):
+        shown = float(f"{100 * value:.15g}") if value.suffix == "%" else float(value)
+        return _NUMBER + value.suffix, shown
     is_long = isinstance(value, numbers.Integral) and abs(int(value)) >= 2**53
     if is_long or isinstance(value, bool | np.bool_ | datetime.date | np.datetime64):
         return str(value), math.nan
@@ -190,7 +209,8 @@ class Sheet(NamedTuple):
     name: str | None = None
     separator: str | None = None
     merged: frozenset[int] = frozenset()  # the columns in which one cell spans several rows
-    hidden: frozenset[int] = frozenset()  # row numbers
+    hidden: frozenset[int] = frozenset()  # the numbers of rows that are hidden or struck out
+    comments: Sequence[str] = ()
 
     @classmethod
     def holding(cls, block: Block, **facts: Any) -> Self:

@@ -8,12 +8,13 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
-from outlast._data.formats.cells import NO_STORED_VALUE, Percentage, Sheet
-from outlast._data.formats.worksheet import Span, worksheet
+from outlast._data.formats.cells import NO_STORED_VALUE, Sheet, Suffixed
+from outlast._data.formats.worksheet import Span, with_suffix, worksheet
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _KIND = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
-_DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+# LibreOffice may write a whole hour as 1H0-1M59.999999999S.
+_DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:0?(-?\d+)M)?(?:([\d.]+)S)?")
 
 
 def ods_sheets(data: bytes) -> list[Sheet]:
@@ -36,7 +37,8 @@ def ods_sheets(data: bytes) -> list[Sheet]:
                 merged.append(Span(range(row, row + height), range(column, column + width)))
             if is_hidden:
                 hidden.add(row)
-        sheets.append(worksheet(name, grid, merged, hidden))
+        comments = ["".join(note.itertext()) for note in table.iterfind(".//{*}annotation/{*}p")]
+        sheets.append(worksheet(name, grid, merged, hidden, comments))
     return sheets
 
 
@@ -68,10 +70,13 @@ def _as_shown(value: Any, cell: ElementTree.Element) -> object:
     if value == "":
         return "#" + shown if shown.startswith("Err:") else shown
     if kind == "percentage":
-        return Percentage(value)
+        return Suffixed.of(value, "%")
     if kind == "time" and (parts := _DURATION.fullmatch(str(value))):
         days, hours, minutes, seconds = map(float, parts.groups("0"))
         return datetime.timedelta(days, round(seconds, 3), minutes=minutes, hours=hours)
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        return shown if re.fullmatch(r"0\d+", shown) else int(value)
-    return value
+    if not isinstance(value, float):
+        return value
+    if re.fullmatch(r"0\d+", shown) and value.is_integer():
+        return shown
+    number = int(value) if value.is_integer() and abs(value) < 2**53 else value
+    return with_suffix(number, re.sub(r"^.*\d", "", shown))

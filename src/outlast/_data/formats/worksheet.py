@@ -2,11 +2,12 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from outlast._data.formats.cells import Block, Percentage, Sheet, tidy
+from outlast._data.formats.cells import Block, Sheet, Suffixed, tidy
+from outlast._data.units import is_measure, unit_named
 
 _LITERALS = re.compile(r'"[^"]*"|\\.|_.|\[(?![hms]+\])[^\]]*\]')
 
@@ -25,7 +26,7 @@ def _codes(number_format: str) -> str:
 
 def is_duration_format(number_format: str) -> bool:
     codes = _codes(number_format)
-    return bool(re.search("[hs]", codes)) and not re.search("[dy]|general", codes)
+    return bool(re.search(r"[hs]|\[m+\]", codes)) and not re.search("[dy]|general", codes)
 
 
 def as_shown(number: float, number_format: str) -> object:
@@ -35,14 +36,27 @@ def as_shown(number: float, number_format: str) -> object:
     if is_duration_format(number_format):
         return datetime.timedelta(milliseconds=round(number * 86_400_000))
     if "%" in _codes(number_format):
-        return Percentage(number)
+        return Suffixed.of(number, "%")
     if number >= 0 and number % 1 == 0 and re.fullmatch("00+", number_format):
         return str(int(number)).zfill(len(number_format))
+    ending = re.sub(r"^(?:General|[#0,.]+)", "", number_format.partition(";")[0])
+    return with_suffix(number, ending.replace('"', "").replace("\\", ""))
+
+
+def with_suffix(number: float, text: str) -> float:
+    """`text` follows the digits as they are shown, and counts if it is a unit or a plus sign."""
+    text = text.strip()
+    if text == "+" or is_measure(unit_named(text)):
+        return Suffixed.of(number, text if text == "+" else f" {text}")
     return number
 
 
 def worksheet(
-    name: str, grid: list[list[Any]], merged: Iterable[Span], hidden: Iterable[int]
+    name: str,
+    grid: list[list[Any]],
+    merged: Iterable[Span],
+    hidden: Iterable[int],
+    comments: Sequence[str] = (),
 ) -> Sheet:
     """`grid` starts at A1, and `hidden` counts its rows from 0.
 
@@ -66,7 +80,9 @@ def worksheet(
             cells.pop()
     block = Block.of([(index + 1, row) for index, row in enumerate(grid) if is_used[index]])
     numbers = frozenset(index + 1 for index in hidden)
-    return Sheet.holding(block, name=name, merged=frozenset(spanning), hidden=numbers)
+    return Sheet.holding(
+        block, name=name, merged=frozenset(spanning), hidden=numbers, comments=comments
+    )
 
 
 def _is_filled(value: object) -> bool:

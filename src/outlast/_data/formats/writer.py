@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from outlast._atomic import atomic_write
-from outlast._data.formats.cells import Percentage
+from outlast._data.formats.cells import Suffixed
 
 _FORMULA = re.compile(r"[\t\r]|[\s\ufeff\u200b]*[-=+@\uff1d\uff0b\uff0d\uff20]")
 _SIGNED_NUMBER = re.compile(r"[-+]([\d.,]*\d[\d.,]*([eE][-+]?\d+)?%?)?")
@@ -19,16 +19,19 @@ _NOT_IN_XML = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MOST_SHEET_ROWS, _MOST_CELL_LETTERS = 1 << 20, 32_767
 
 
-def write_table(path: str, rows: Iterable[Sequence[Any]], needs_mark: bool) -> None:
-    """Atomically, in the format of the path's ending."""
+def write_table(
+    path: str, rows: Iterable[Sequence[Any]], needs_mark: bool, separator: str | None = None
+) -> None:
+    """Atomically, in the format of the path's ending; or as text with this separator."""
     ending = Path(path).suffix.lower()
     if ending in (".xls", ".ods", ".json", ".parquet"):
         raise ValueError(f"the output can be CSV, TSV or XLSX, got {path!r}")
     with atomic_write(path) as stream:
-        if ending == ".xlsx":
+        if ending == ".xlsx" and not separator:
             _write_workbook(stream, rows)
         else:
-            write_text(stream, rows, "\t" if ending in (".tsv", ".tab") else ",", needs_mark)
+            usual = "\t" if ending in (".tsv", ".tab") else ","
+            write_text(stream, rows, separator or usual, needs_mark)
 
 
 def write_text(
@@ -42,6 +45,8 @@ def write_text(
 
 
 def _inert(cell: object) -> object:
+    if isinstance(cell, Suffixed) and cell.suffix != "%":
+        return f"{cell:.15g}{cell.suffix}"
     if isinstance(cell, datetime.timedelta) and cell.days >= 0:  # Python would write "50 days"
         return f"{cell.days * 24 + cell.seconds // 3600}:{str(cell).split(':', 1)[1]}"
     if isinstance(cell, str) and _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell):
@@ -64,9 +69,9 @@ def _write_workbook(stream: BinaryIO, rows: Iterable[Sequence[Any]]) -> None:
     sheet = book.create_sheet("catalog")
 
     def stored(value: Any) -> Any:
-        if isinstance(value, Percentage):
+        if isinstance(value, Suffixed):
             cell = WriteOnlyCell(sheet, float(value))
-            cell.number_format = "0.0####%"
+            cell.number_format = "0.0####%" if value.suffix == "%" else f'General"{value.suffix}"'
             return cell
         if isinstance(value, float) and not math.isfinite(value):
             value = str(value)

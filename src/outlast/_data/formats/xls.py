@@ -32,6 +32,7 @@ def xls_sheets(data: bytes) -> list[Sheet]:
             [list(map(value, row)) for row in sheet.get_rows()],
             [Span(range(*edges[:2]), range(*edges[2:])) for edges in sheet.merged_cells],
             [index for index, row in sheet.rowinfo_map.items() if row.hidden],
+            [note.text for note in sheet.cell_note_map.values()],
         )
         for sheet in book.sheets()
     ]

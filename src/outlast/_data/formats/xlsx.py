@@ -16,7 +16,8 @@ from outlast._sharing import ignoring_warnings_of
 # openpyxl gives these only if it loads a whole sheet as objects, which takes many times as long.
 _MERGED = re.compile(rb"""[<:]mergeCell\s[^>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 _HIDDEN = re.compile(rb"""[<:]row\s(?=[^>]*hidden=["'][1t])[^>]*?\br=["'](\d+)""")
-_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+_RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'][1t]""")
 
 
 def related_parts(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
@@ -34,8 +35,12 @@ def related_parts(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, s
     }
 
 
+def book_path(archive: zipfile.ZipFile) -> str:
+    return dict(related_parts(archive, "").values())["officeDocument"]
+
+
 def sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
-    book = dict(related_parts(archive, "").values())["officeDocument"]
+    book = book_path(archive)
     parts = related_parts(archive, book)
     return {
         sheet.attrib["name"]: parts[link][1]
@@ -56,15 +61,36 @@ def xlsx_sheets(data: bytes) -> list[Sheet]:
             markup = archive.read(paths[sheet.title])
             cells = list(_rows(sheet))
             grid = [[_value(cell, book.epoch) for cell in row] for row in cells]
-            if _FORMULA.search(markup):
+            if FORMULA.search(markup):
                 formulas = formulas or openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-                is_pending = bool(book.calculation and book.calculation.fullCalcOnLoad)
+                is_pending = bool(_RECALCULATE.search(archive.read(book_path(archive))))
                 for row, column in _uncomputed(cells, formulas[sheet.title], is_pending):
                     grid[row][column] = NO_STORED_VALUE
             merged = [_span(found.decode()) for found in _MERGED.findall(markup)]
             hidden = [int(found) - 1 for found in _HIDDEN.findall(markup)]
-            sheets.append(worksheet(sheet.title, grid, merged, hidden))
+            if _has_struck_font(archive):
+                hidden += [index for index, row in enumerate(cells) if any(map(_is_struck, row))]
+            comments = _comments(archive, paths[sheet.title])
+            sheets.append(worksheet(sheet.title, grid, merged, hidden, comments))
     return sheets
+
+
+def _has_struck_font(archive: zipfile.ZipFile) -> bool:
+    styles = dict(related_parts(archive, book_path(archive)).values()).get("styles")
+    return styles is not None and b"strike" in archive.read(styles)
+
+
+def _is_struck(cell: Any) -> bool:
+    return isinstance(cell.value, int | float) and bool(cell.font.strike)
+
+
+def _comments(archive: zipfile.ZipFile, sheet: str) -> list[str]:
+    return [
+        "".join(comment.itertext())
+        for kind, path in related_parts(archive, sheet).values()
+        if kind == "comments"
+        for comment in ElementTree.fromstring(archive.read(path)).iterfind(".//{*}comment")
+    ]
 
 
 def _rows(sheet: Any) -> Iterator[Any]:

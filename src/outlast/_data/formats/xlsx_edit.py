@@ -15,7 +15,7 @@ from typing import BinaryIO
 from xml.parsers import expat
 
 from outlast._data.formats.writer import in_xml
-from outlast._data.formats.xlsx import related_parts, sheet_paths
+from outlast._data.formats.xlsx import FORMULA, book_path, related_parts, sheet_paths
 
 Changes = Mapping[int, Mapping[int, object]]  # by row from 1, then by column from 0; None clears
 
@@ -36,13 +36,25 @@ class _Element:
     cells: list["_Element"] = field(default_factory=list)
 
 
-def write_edited(stream: BinaryIO, data: bytes, sheet: str, changes: Changes) -> None:
+def write_edited(
+    stream: BinaryIO, data: bytes, sheet: str, changes: Changes, *, recalculate: bool
+) -> None:
+    """`recalculate` asks Excel to compute all formulas again when it opens the file."""
     source = zipfile.ZipFile(io.BytesIO(data))
-    path = sheet_paths(source)[sheet]
-    markup = _edited(source.read(path), changes)
+    path, book = sheet_paths(source)[sheet], book_path(source)
+    edited = {path: _edited(source.read(path), changes)}
+    if recalculate and b"fullCalcOnLoad" not in source.read(book):
+        edited[book] = re.sub(
+            rb"([<:]calcPr)\b", rb'\1 fullCalcOnLoad="1"', source.read(book), count=1
+        )
     with zipfile.ZipFile(stream, "w") as target:
         for member in source.infolist():
-            target.writestr(member, markup if member.filename == path else source.read(member))
+            target.writestr(member, edited.get(member.filename) or source.read(member))
+
+
+def has_formulas(data: bytes) -> bool:
+    source = zipfile.ZipFile(io.BytesIO(data))
+    return any(FORMULA.search(source.read(path)) for path in sheet_paths(source).values())
 
 
 def refuse_table_heading(data: bytes, sheet: str, heading: str) -> None:

@@ -11,11 +11,11 @@ from outlast._data.formats.frames import frame_columns, frame_library, with_name
 from outlast._data.formats.source import file_name
 from outlast._data.life_data import LifeData
 from outlast._data.lives import status as status_values
-from outlast._data.lives.choice import choose
+from outlast._data.lives.columns import choose
 from outlast._data.lives.records import Records, read_records
 from outlast._data.lives.roles import is_plain_heading, known_headings
 from outlast._data.lives.unused import doubt_unused
-from outlast._data.tables.column import Column, token
+from outlast._data.tables.column import Column, code
 from outlast._data.tables.layout import Layout, find_numbers, frame_layout
 from outlast._data.tables.options import Options, as_list, option
 from outlast._data.tables.reading import Reading
@@ -186,13 +186,13 @@ def _read(table: Table, failed_value: object, by: object) -> LifeFile:
     chosen = choose(table, every.columns, failed_value)
     places = {field: column.place for field, column in chosen.items()}
     table.use(places, places.keys() - {"status", "unit"})
-    meanings = _meanings(table, chosen.get("status"), failed_value, body, every)
+    meanings = _meanings(table, chosen.get("status"), failed_value, every)
 
     rows = table.selected(every)
     if not rows.size:
         raise ValueError(f"no row has all the values that {option('where')} asks for")
     records = read_records(table, rows, meanings)
-    doubt_unused(table, rows, records)
+    doubt_unused(table, rows, records, grouping)
     _describe(table, rows, records, meanings)
     groups = _groups(rows.column(grouping[0]), records) if grouping else {}
     reading.unused = [text for text in reading.unused if text not in map(table.title, grouping)]
@@ -200,7 +200,7 @@ def _read(table: Table, failed_value: object, by: object) -> LifeFile:
 
 
 def _meanings(
-    table: Table, column: Column | None, failed_value: object, body: Rows, data: Rows
+    table: Table, column: Column | None, failed_value: object, data: Rows
 ) -> status_values.Meanings:
     if column is None:
         if failed_value is not None:
@@ -211,8 +211,13 @@ def _meanings(
         return {}
     if failed_value is not None:
         return status_values.stated_meanings(column, failed_value, table.reading)
-    below = body.block.take(slice(np.searchsorted(body.numbers, data.numbers[-1], "right"), None))
-    notes = [", ".join(row.cells) for row in [*table.layout.above, *below.rows()]]
+    beside = [c for c in data.columns if c.kind == "text" and c.place not in table.places.values()]
+    notes = table.asides + [
+        text
+        for c in beside
+        for text in c.take(np.arange(min(c.size, 20))).values.texts
+        if "=" in text
+    ]
     return status_values.own_meanings(column, notes, table.reading)
 
 
@@ -220,6 +225,8 @@ def _describe(table: Table, rows: Rows, records: Records, meanings: status_value
     reading, places = table.reading, table.places
     if "status" in places:
         reading.details["status"] = status_values.described(rows.column(places["status"]), meanings)
+    elif "at_risk" in places:
+        reading.assume("units that leave those at risk without failing are survivors at that time")
     elif "inspected" in places:
         reading.details["count"] = "the units found failed"
         reading.assume("each unit was inspected only once")
@@ -245,7 +252,7 @@ def _groups(column: Column, records: Records) -> dict[str, LifeData]:
         )
     firsts: dict[str, int] = {}
     texts = column.values.texts
-    keys = (text if column.kind == "number" else token(text) for text in texts)
-    merged = np.array([firsts.setdefault(key, code) for code, key in enumerate(keys)])
+    keys = map(code, texts)
+    merged = np.array([firsts.setdefault(key, group) for group, key in enumerate(keys)])
     codes = merged[column.values.codes][records.rows]
-    return {texts[code]: records.take(codes == code).life_data() for code in firsts.values()}
+    return {texts[group]: records.take(codes == group).life_data() for group in firsts.values()}

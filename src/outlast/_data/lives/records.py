@@ -40,6 +40,8 @@ def read_records(table: Table, rows: Rows, meanings: Meanings) -> Records:
     reader, fields = _Reader(table, rows), table.places
     if "failures" in fields:
         records = reader.side_by_side()
+    elif "at_risk" in fields:
+        records = reader.life_table()
     elif "inspected" in fields:
         records = reader.inspections()
     else:
@@ -167,6 +169,7 @@ class _Reader:
             times, upper = self.intervals(np.full(self._rows.size, Status.FAILED))
             failed = self.records(times, upper, self.counts("failures", has_failures))
             running = self.records(times, upper, self.counts("suspensions", has_survivors))
+            running = running._replace(counts=self._leaving(running.counts, failed.counts))
             self.refuse(
                 (running.counts > 0) & (upper > times),
                 "suspensions",
@@ -178,6 +181,33 @@ class _Reader:
             failed = self.records(times, times, ones)
             running = self.records(self._amounts("suspensions", has_survivors), times, ones)
         return _joined(failed.take(has_failures), running.take(has_survivors))
+
+    def _leaving(self, survivors: Floats, failures: Floats) -> Floats:
+        """A column of survivors may list those that leave in each row, or all that are left."""
+        lost = survivors[:-1] - failures[1:] - survivors[1:]
+        if lost.size < 2 or (lost < 0).any() or not survivors[-2]:
+            return survivors
+        column = repr(self._table.reading.columns["suspensions"])
+        if not lost.any():
+            self._table.reading.assume(
+                f"{column} has all units that are left, since it falls by the failures"
+            )
+            return np.append(lost, survivors[-1])
+        self._table.reading.doubt(
+            f"{column} was taken as the units that leave in each row, though it only falls; if it "
+            "has all that are left, give those before each time instead, headed 'At risk'"
+        )
+        return survivors
+
+    def life_table(self) -> Records:
+        """The same units are followed from row to row, and some fail or leave in each."""
+        times, upper = self.intervals(np.full(self._rows.size, Status.FAILED))
+        at_risk, found = self.counts("at_risk"), self.counts("count")
+        leaving = at_risk - found - np.append(at_risk[1:], 0)
+        problem = "{} is less than this row's failures and the next row's units at risk"
+        self.refuse(leaving < 0, "at_risk", problem)
+        self.refuse(np.diff(times, prepend=0) < 0, self._end, "{} is before the time above it")
+        return _joined(self.records(times, upper, found), self.records(upper, upper, leaving))
 
     def inspections(self) -> Records:
         """Each unit is seen once, and has failed at some earlier age or is running."""

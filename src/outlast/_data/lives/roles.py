@@ -21,7 +21,7 @@ FAILURE = Vocabulary(
 )
 CENSORING = Vocabulary(
     "censor censored censoring censorship cens c suspended suspension suspensions survived "
-    "survivors running runout runouts alive unfailed zensiert censure censurado 删失"
+    "survivors surviving running runout runouts alive unfailed zensiert censure censurado 删失"
 )
 WORKING = Vocabulary("operational operating working functional active ok pass passed healthy good")
 INSPECTION = Vocabulary("inspection inspected checked examined")
@@ -35,10 +35,12 @@ _TIME = Vocabulary(
     "distance strength strengths stress load mpa gpa runtime futime zeit stunden"
 )
 _MORE_TIME = Vocabulary(
-    "tbf tsn tso csn uptime lifespan *zeit *dauer *stunden alter temps duree tiempo duracion vida "
-    "edad tempo durata tijd czas *festigkeit время наработка *时间* *時間* *寿命* *强度*"
+    "nf tbf tsn tso csn uptime lifespan *zeit *dauer *stunden alter temps duree tiempo duracion "
+    "vida edad tempo durata tijd czas *festigkeit время наработка *时间* *時間* *寿命* *强度*"
 )
-_COUNT = Vocabulary("count counts qty quantity anzahl menge stuckzahl cantidad quantite 数量")
+_COUNT = Vocabulary(
+    "count counts qty quantity pcs pieces stuck anzahl menge stuckzahl cantidad quantite 数量"
+)
 _LOOSE_COUNT = Vocabulary("n freq frequency number num units")
 _NUMBERED = Vocabulary("part unit item specimen sample test row entry order batch lot line")
 _TESTED = Vocabulary("inspected tested examined checked gepruft*")
@@ -53,9 +55,10 @@ _BOUNDS = {
 }
 _METER_ENDS = {"on": "installed", "in": "installed", "off": "removed", "out": "removed"}
 # Words that add nothing to a heading's role.
-_PLAIN = Vocabulary(
-    "to of at in on or the since until before between new total actual elapsed operating operation "
-    "run service use test last seen observed event survival breaking tensile ultimate fracture "
+PLAIN = Vocabulary(
+    "to of at during in on or the since until before between new total actual elapsed operating "
+    "operation run service use test last seen observed event survival breaking tensile ultimate "
+    "fracture "
     "unit units item items is has was did not no non yes y n true false f s h d 0 1 removal"
 )
 _MAX_WORDS = 8
@@ -103,9 +106,11 @@ def _role_of(heading: str) -> Role:
         name = None if is_measure(unit) else "property"  # "Frequency (Hz)"
     if name in (None, "length") and is_measure(unit) and unit and unit.kind != "force":
         name = "likely time"
+    if name == "status" and is_measure(unit) and FAILURE.meets(words) and "=" not in heading:
+        name = "time"  # "Failure (h)"
     if name is None and is_money(unit):
         name = "property"
-    known = (_PLAIN, _TIME, _MORE_TIME, _COUNT, STATUS, KIND, FAILURE, CENSORING, WORKING)
+    known = (PLAIN, _TIME, _MORE_TIME, _COUNT, STATUS, KIND, FAILURE, CENSORING, WORKING)
     is_loose = words == ["t"] or (name == "count" and not _COUNT.meets(words))
     is_loose |= any(not any(word in vocabulary for vocabulary in known) for word in words)
     return Role(name, words, is_loose and not (name == "likely time" and len(words) == 1))
@@ -132,6 +137,7 @@ def _has(words: list[str], any_of: str) -> bool:
 
 def _other_subject(words: list[str], is_timed: bool) -> str | None:
     is_number = _NUMBERED.meets(words) and _has(words, "no number num")
+    is_number |= words[0] in ("failure", "event") and words[1:] in (["no"], ["number"])
     is_amount = _has(words, "of de") and (is_timed or is_number)  # "Number of cycles"
     if _has(words, "gauge length") and not is_timed:
         return "length"
@@ -182,7 +188,9 @@ def _time(words: list[str], is_timed: bool) -> str | None:
 
 
 def _outcome(words: list[str]) -> str | None:
-    is_counted = _COUNT.meets(words) or _LOOSE_COUNT.meets(words)
+    if words == ["total"]:
+        return "tally"
+    is_counted = _COUNT.meets(words) or _LOOSE_COUNT.meets(words) or words[:2] == ["no", "of"]
     if FAILURE.meets(words) and not (STATUS.meets(words) or KIND.meets(words)):
         is_plural = _has(words, "failures deaths events ausfalle")
         return "failures" if is_counted or is_plural else "status"

@@ -2,17 +2,18 @@
 
 import difflib
 import re
-from collections.abc import Collection, Iterable
+import reprlib
+from collections.abc import Collection
 
 import numpy as np
 
 from outlast._arrays import Integers
-from outlast._data.lives.roles import CENSORING, FAILURE, KIND, STATUS, WORKING, role_of
+from outlast._data.lives.roles import CENSORING, FAILURE, KIND, PLAIN, STATUS, WORKING, role_of
 from outlast._data.lives.status_words import TRUTHS, Status, opposite, status_of
 from outlast._data.tables.column import MISSING, Column, is_error, listed, token
 from outlast._data.tables.options import as_list, option
 from outlast._data.tables.reading import Reading
-from outlast._data.units import folded
+from outlast._data.units import folded, words_of
 
 Meanings = dict[str, Status]  # by token; "" is a blank
 
@@ -21,8 +22,13 @@ MAX_STATUSES = 200
 _SIGN = r"\s*(?:=>?|:|->|\s[-\u2013]\s|\s(?:if|for|means)\s)\s*"
 _PHRASE = r"[^\W\d](?:[^\W\d]|[ -](?=[^\W\d]{2}))*"
 _CODE = r"(?<![\w.])(-?\d+|[^\W\d]{1,2})(?!\w)"
-_LEGENDS = re.compile(rf"{_CODE}{_SIGN}({_PHRASE})"), re.compile(rf"({_PHRASE})\s*=\s*{_CODE}")
-_NEGATED = re.compile(r"\b(?:not|non|never|nicht|kein|without|no(?= (?:failure|fault|event)\b))\b")
+_LEGENDS = (
+    re.compile(rf"{_CODE}{_SIGN}({_PHRASE})"),
+    re.compile(rf"({_PHRASE}?)\s*(?:=|\((?=\d\))|(?: are| is)? coded(?: as)?)\s*{_CODE}"),
+)
+_NEGATED = re.compile(
+    r"\b(?:not|non|never|nicht|kein|without|free|no(?= (?:failure|fault|event)\b))\b"
+)
 _VERBS = {
     Status.FAILED: "failed",
     Status.RUNNING: "survived",
@@ -105,7 +111,7 @@ def stated_meanings(column: Column, failed_value: object, reading: Reading) -> M
     return {value: Status.FAILED if value in wanted else Status.RUNNING for value in present}
 
 
-def own_meanings(column: Column, notes: Iterable[str], reading: Reading) -> Meanings:
+def own_meanings(column: Column, notes: Collection[str], reading: Reading) -> Meanings:
     """Those that the file itself gives, by words, by a legend, or by a heading over flags."""
     values = set(tokens_of(column))
     if legend := legend_of(column, column.caption):
@@ -123,8 +129,19 @@ def own_meanings(column: Column, notes: Iterable[str], reading: Reading) -> Mean
         if legend := legend_of(column, "; ".join(notes)):
             reading.assume(f"the column {column} was read by the legend beside the table")
             return legend
+        for note in filter(_may_be_legend, notes):
+            reading.doubt(
+                f"in the column {column}, 1 was taken as a failure, but the file also says "
+                f"{reprlib.repr(note)}; say which value is one with {option('failed_value')}"
+            )
         return _flags({"1": True, "0": False}, _meaning_of_true(column, reading, is_digit=True))
     raise ValueError(advice(column))
+
+
+def _may_be_legend(text: str) -> bool:
+    words = words_of(text)
+    has_outcome = any(status_of(word) for word in words if len(word) > 2) or "=" in text
+    return has_outcome and bool(re.search(r"(?<![\w.,/:-])[01](?![\w/]|[.,:-]\d)", text))
 
 
 def advice(column: Column) -> str:
@@ -135,7 +152,10 @@ def advice(column: Column) -> str:
     if column.is_blank.any():
         text += f" ('' is a blank, and '{ANY_VALUE}' is any filled cell)"
     if column.is_whole and np.nanmax(column.guessed) > 2:
-        text += f"; if these are numbers of failed units, name the column with {option('count')}"
+        text += (
+            f"; if these are numbers of failed units, name the column with {option('count')}, and "
+            f"any column of the units inspected with {option('inspected')}"
+        )
     return f"{text}; if every row is a failure, give {option('status')} 'none'"
 
 
@@ -148,7 +168,11 @@ def _heading_says(column: Column) -> Status | None:
     words = role_of(column).words
     fails, lasts = FAILURE.meets(words), CENSORING.meets(words) or WORKING.meets(words)
     negation = _NEGATED.search(" ".join(words))
-    if fails == lasts or (negation and FAILURE.meets(negation.string[: negation.start()].split())):
+    if fails == lasts or (
+        negation
+        and negation[0] != "free"
+        and FAILURE.meets(negation.string[: negation.start()].split())
+    ):
         return None
     return Status.FAILED if fails != bool(negation) else Status.RUNNING
 
@@ -156,7 +180,14 @@ def _heading_says(column: Column) -> Status | None:
 def _meaning_of_true(column: Column, reading: Reading, *, is_digit: bool) -> Status:
     role, said = role_of(column), _heading_says(column)
     is_bare = bool(role.words) and all(word in STATUS or word in KIND for word in role.words)
-    is_clear = said is not None and not (is_digit and WORKING.meets(role.words))
+    # An unknown word before "failed" says what failed, and one after it may turn it round.
+    last = role.words[-1] if role.words else ""
+    is_known = any(last in words for words in (FAILURE, CENSORING, WORKING, STATUS, KIND, PLAIN))
+    is_clear = (
+        said is not None
+        and (is_known or last == "free")
+        and not (is_digit and WORKING.meets(role.words))
+    )
     true = said or Status.FAILED
     if not (is_bare or is_clear) or any(legend.search(column.caption) for legend in _LEGENDS):
         reading.doubt(

@@ -35,7 +35,7 @@ def status_candidates(
     free: list[Column], every: list[Column], failed_value: object
 ) -> list[Column]:
     """The likeliest columns; several only if they disagree."""
-    filled = [column for column in free if column.kind != "empty"]
+    filled = [column for column in free if column.kind != "empty" and column.step != 1]
     if failed_value is not None:
         holding = [
             column
@@ -111,5 +111,6 @@ def refuse_hidden_status(unused: list[Column]) -> None:
         if not column.heading and column.place and column.kind == "number" and column.step != 1:
             raise ValueError(
                 f"the column {column} has numbers but no heading; name it with count, entry or "
-                f"upper (--count, --entry, --upper), or give {option('status')} 'none' to leave it"
+                f"upper (--count, --entry, --upper), or give {option('status')} 'none' to leave "
+                "it; if they are more lives, put them all in one column"
             )

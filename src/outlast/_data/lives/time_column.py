@@ -41,7 +41,7 @@ def time_candidates(free: list[Column]) -> list[Column]:
         or measures
         or _having(numeric, "other time", *_HEADED, *_ENDS)
         or [column for column in unknown if column.step != 1][:1]
-        or _having(numeric, "property", "installed", "part", "inspected")
+        or _having(numeric, "property", "installed", "part", "inspected", "tally")
         or _having(numeric, None, "batch")[:1]
         or _having(free, "time")
     )
@@ -55,7 +55,10 @@ def why_doubtful(time: Column, unused: list[Column], fields: set[str]) -> str | 
     if rivals := _rivals(time, unused):
         return f"{names(rivals)} may hold them"
     if READING.meets(role.words) or role.name == "installed":
-        return f"they may be running totals (for a meter, see {option('installed')})"
+        return (
+            "they may be running totals, which are no lives until one is taken from the next (for "
+            f"a meter's two readings, see {option('installed')})"
+        )
     if INSPECTION.meets(role.words) and not fields & {"inspected", "upper"}:
         return "a failure found at an inspection came earlier, and needs the status L"
     if role.name in (*_HEADED, *_ENDS):
@@ -74,7 +77,7 @@ def _rivals(time: Column, unused: list[Column]) -> list[Column]:
     numeric = [c for c in unused if c.kind == "number" and not is_time_of_day(c)]
     unknown = [c for c in _having(numeric, None) if not (c.is_serial or c.has_categories)]
     if role.name in _HEADED and not role.is_loose:
-        if STRENGTH.meets(role.words) or time.kind != "number":
+        if time.kind != "number":
             return _having(numeric, *_HEADED)
         least = _FAR_LARGER * np.nanmax(time.sample.guessed, initial=0)
         larger = [

@@ -5,7 +5,7 @@ from outlast._data.tables.options import option
 from outlast._data.tables.quantities import Quantities, read_quantities
 from outlast._data.tables.rows import Rows
 from outlast._data.tables.table import Table
-from outlast._data.units import Unit, converted
+from outlast._data.units import Unit, converted, unit_in_prose
 
 
 def time_fields(table: Table) -> list[str]:
@@ -22,6 +22,9 @@ def read_times(table: Table, rows: Rows) -> dict[str, Quantities]:
     units = list(dict.fromkeys(unit for groups in by_unit.values() for unit in groups if unit))
     headed = [quantities.units[0] for quantities in found.values() if quantities.units[0]]
     reading = table.reading
+    if not units and (titled := unit_in_prose(table.asides)):
+        reading.assume(f"the times are in {titled}, as the text beside the table says")
+        units = [titled]
     reading.unit = table.stated.unit or next(iter(headed + units), None)
     for field, groups in by_unit.items() if reading.unit else ():
         assert reading.unit

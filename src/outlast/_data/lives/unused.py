@@ -1,5 +1,7 @@
 """Accounts for the columns of life data that were not used: could one change the answer?"""
 
+import re
+
 import numpy as np
 
 from outlast._data.lives.evidence import chance_of_like_lives, chance_of_order
@@ -7,27 +9,47 @@ from outlast._data.lives.records import Records
 from outlast._data.lives.roles import role_of
 from outlast._data.lives.status import ANY_VALUE, statuses, tokens_of, worded
 from outlast._data.lives.status_column import spells_status
-from outlast._data.lives.status_words import Status
-from outlast._data.tables.column import Column, has_digit, listed
+from outlast._data.lives.status_words import SURVIVAL_TERMS, Status
+from outlast._data.tables.column import Column, code, has_digit, listed
 from outlast._data.tables.options import option
 from outlast._data.tables.rows import Rows
 from outlast._data.tables.table import Table
+from outlast._data.units import folded
 
 # The share of columns that have nothing to do with the lives, and draw a warning all the same.
 _FALSE_ALARMS = 0.01
 _ORDER_BY_CHANCE = 0.1
 _MAX_GROUPS = 50
+_SAYS_RUNNING = re.compile(rf"\b(?:{'|'.join(sorted(SURVIVAL_TERMS))})s?\b")
 _GROUP_ADVICE = f"keep one with {option('where')}, fit each with outlast fit --by"
 
 
-def doubt_unused(table: Table, rows: Rows, records: Records) -> None:
+def doubt_unused(table: Table, rows: Rows, records: Records, by: list[int]) -> None:
+    """`by` has the column of groups that are fitted apart, if any."""
     taken = {*table.places.values(), *table.ignored, *table.filters}
     unused = [c for c in rows.columns if c.place not in taken and c.kind != "empty"]
     review = _Review(table, rows, records, unused)
     for column in unused:
+        if any(_is_told_by(rows.column(place), column) for place in by):
+            continue
         doubt = review.as_status(column) or review.as_group(column) or review.as_number(column)
         if doubt:
             table.reading.doubt(f"{doubt}, or pass over it with {option('ignore')}")
+    for cells in table.remarks if not review.knows_status else ():
+        if _SAYS_RUNNING.search(folded(cells[0])):
+            table.reading.doubt(
+                f"every row was taken as a failure, also those under {cells[0]!r}; add a column "
+                f"that marks the survivors, or give {option('status')} 'none'"
+            )
+
+
+def _is_told_by(groups: Column, column: Column) -> bool:
+    """Whether it has one value in each group."""
+    if column.sample.distinct > groups.distinct * 2:
+        return False
+    pairs = np.unique(np.column_stack([groups.values.codes, column.values.codes]), axis=0).tolist()
+    found = {(code(groups.values.texts[a]), code(column.values.texts[b])) for a, b in pairs}
+    return len(found) == len({group for group, _ in found})
 
 
 class _Review:
@@ -43,15 +65,15 @@ class _Review:
         self._time, self._unused = rows.column(table.places[self._main]), unused
         # A work order that is "complete" need not have been for a failure.
         status = tokens_of(rows.column(table.places["status"])) if "status" in table.places else ()
-        self._knows_status = (
+        self.knows_status = (
             "status" in stated
             or set(status) not in (set(), {"complete"})
-            or bool(table.places.keys() & {"upper", "failures", "inspected"})
+            or bool(table.places.keys() & {"upper", "failures", "inspected", "at_risk"})
             or bool((records.upper != records.times).any())
         )
 
     def as_status(self, column: Column) -> str | None:
-        if self._knows_status or ("status" in self._fields and spells_status(column)):
+        if self.knows_status or ("status" in self._fields and spells_status(column)):
             return self._contradiction(column)
         role = role_of(column).name
         is_measured = role == "property" and column.kind == "number"
@@ -61,7 +83,11 @@ class _Review:
         if is_group and not column.is_blank.any():
             return None
         is_varied = column.has_categories or (role != "label" and self._is_free_text(column))
-        is_running = Status.RUNNING in worded(column).values() and column.text(0)[1:]
+        is_running = Status.RUNNING in worded(column).values() and len(column.text(0)) > 1
+        if column.kind == "text":
+            is_running = is_running or any(
+                _SAYS_RUNNING.search(folded(text)) for text in column.sample.patterns.texts
+            )
         if not (is_varied or is_running or column.is_blank.any()):
             return None
         failure = f" ('{ANY_VALUE}' is any filled cell)" * bool(column.is_blank.any())
@@ -130,7 +156,7 @@ class _Review:
                 f"and those that failed with {option('count')}"
             )
         is_weight = role_of(column).words == ["weight"] and column.caption.isalpha()
-        if role == "tally" or (is_weight and self._may_be_grouped()):
+        if role == "tally" or (is_weight and self._may_be_grouped(column)):
             return self._count(column, start)
         if role not in (None, "time", "likely time", "installed"):
             return None
@@ -144,7 +170,7 @@ class _Review:
         if self._main == "time" and self._is_open("entry"):
             chance = chance_of_order(column.guessed, self._time.guessed)
             is_below = is_bound and (column.guessed <= self._time.guessed).all()
-            if is_below or (role is None and chance < _ORDER_BY_CHANCE):
+            if is_below or (role != "time" and chance < _ORDER_BY_CHANCE):
                 return self._earlier(start)
         if role is not None:
             return None
@@ -154,7 +180,7 @@ class _Review:
                 f"{start} is never below {self._time}; if it ends an interval, name it with "
                 f"{option('upper')}"
             )
-        return self._count(column, start) if self._may_be_grouped() else None
+        return self._count(column, start) if self._may_be_grouped(column) else None
 
     def _count(self, column: Column, start: str) -> str | None:
         if not (self._is_open("count") and column.is_whole and (column.guessed != 1).any()):
@@ -174,11 +200,12 @@ class _Review:
     def _has_role(self, role: str) -> bool:
         return any(role_of(column).name == role for column in self._unused)
 
-    def _may_be_grouped(self) -> bool:
-        """A table of counts names no single units, and lists its times in order."""
+    def _may_be_grouped(self, counts: Column) -> bool:
+        """A table of counts names no single units, and has its times in order or a count of 1."""
         has_ids = any(
             column.sample.distinct == column.sample.size
             and (column.kind == "text" or column.is_serial)
             for column in self._unused
         )
-        return not has_ids and (np.diff(self._records.times) < 0).sum() <= 1
+        is_ordered = (np.diff(self._records.times) < 0).sum() <= 1
+        return not has_ids and bool(is_ordered or (counts.guessed == 1).any())

@@ -87,7 +87,9 @@ def _refuse_missing(table: Table, required: Sequence[str]) -> None:
     missing = [entry for entry in required if not set(entry.split(" or ")) & set(found)]
     has_scale = "scale" in found and ("shape" in found or "family" in found)
     if not ("life" in found or "mtbf" in found or has_scale):
-        missing.append("life (or shape and scale, or MTBF)")
+        half = {"shape", "scale"} - set(found)
+        lacking = f"; only the {half.pop()} is missing" if len(half) == 1 else ""
+        missing.append(f"life (or shape and scale, or MTBF{lacking})")
     if not missing:
         return
     seen = ", ".join(repr(heading[:60]) for heading in table.headings[:12])

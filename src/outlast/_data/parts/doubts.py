@@ -1,19 +1,23 @@
 """Accounts for the columns of a table of parts: could another reading change the answer?"""
 
 import difflib
+import re
 
 import numpy as np
 
-from outlast._data.parts.fields import LIFE_TIMES, PARAMETER_WORDS, POPULATION, QUANTITY
+from outlast._data.parts.fields import LIFE_TIMES, POPULATION, QUANTITY
 from outlast._data.tables.column import Column, names
 from outlast._data.tables.headings import Field, Vocabulary, heading_key, matches
 from outlast._data.tables.options import option
 from outlast._data.tables.subjects import IDENTIFIERS, OTHER_TIMES, PARTS, PROPERTIES
 from outlast._data.tables.table import Table
-from outlast._data.units import bracketed, is_measure, is_money, words_of
+from outlast._data.units import bracketed, is_measure, is_money, unit_named, unknown_unit, words_of
 
 _STOCK = Vocabulary("stock hand spare spares reorder order min max bin failures risk reliability")
 _FLEETS = Vocabulary("systems machines fleet aircraft vehicles sites")
+_COUNTS = Vocabulary("qty quantity units no number count pcs")
+_DUTY = Vocabulary("duty utilisation utilization")
+_IN_THOUSANDS = re.compile(r"^[kK]\W|^[kKT](?:USD|EUR|GBP)|000|thousand")
 _THIRD_PARAMETER = Vocabulary("gamma \u03b3 threshold t0")
 
 
@@ -22,6 +26,8 @@ def doubt_columns(table: Table, columns: list[Column], unused: list[Column]) -> 
     _doubt_units(table, columns)
     if "operating" in table.places and not is_settled:
         _doubt_operating(table, columns[table.places["operating"]], unused)
+    if "cost" in table.places:
+        _doubt_costs(table, columns, unused)
     for column in unused:
         _doubt_unused(table, column, is_settled=is_settled)
 
@@ -29,16 +35,49 @@ def doubt_columns(table: Table, columns: list[Column], unused: list[Column]) -> 
 def _doubt_units(table: Table, columns: list[Column]) -> None:
     """Brackets that we cannot read may hold a unit, which matters unless all times share it."""
     timed = [columns[table.places[f]] for f in (*LIFE_TIMES, "mission") if f in table.places]
-    asides = {c: [text.casefold() for text in bracketed(c.caption)] for c in timed}
-    if "mission" not in table.places or table.stated.unit:
-        return
-    for column, texts in asides.items():
-        is_known = column.heading_unit or PARAMETER_WORDS.meets(words_of(" ".join(texts)))
-        if texts and not is_known and any(others != texts for others in asides.values()):
+    unknown = {column: unknown_unit(column.caption) for column in timed}
+    for column, text in unknown.items() if "mission" in table.places else ():
+        if text and len(set(unknown.values())) > 1 and not table.stated.unit:
             table.reading.doubt(
-                f"the heading {column} has no unit that we know, so nothing was converted; write "
-                f"it as in 'Mission (hours)', or state the unit of all times with {option('unit')}"
+                f"{text!r} in the heading {column} is no unit that we know, so nothing was "
+                "converted; write a unit as in 'Mission (years)', or take it out"
             )
+
+
+def _doubt_costs(table: Table, columns: list[Column], unused: list[Column]) -> None:
+    cost = columns[table.places["cost"]]
+    counts = columns[table.places["operating"]].guessed if "operating" in table.places else 1
+    for column in unused:
+        words = set(words_of(column.caption))
+        currencies = (
+            {unit_named(text) for text in column.sample.tokens} if column.kind == "text" else ()
+        )
+        is_known = ~np.isnan(column.guessed * counts * cost.guessed)
+        totals = (column.guessed * counts)[is_known]
+        if len(currencies) > 1 and all(map(is_money, currencies)):
+            problem = f"{column} has several currencies; give all costs in one"
+        elif not is_known.any() or column.kind != "number":
+            continue
+        elif (
+            np.any(counts != 1)
+            and np.allclose(totals, cost.guessed[is_known], 1e-3)
+            and totals.size > 1
+        ):
+            problem = f"they are {column} times the units in service; give --column cost=COLUMN"
+        elif words & {"price", "cost"} and words & {"unit", "per"} and _is_pack_size(column):
+            problem = f"{column} may make some the price of several; give the price of one"
+        else:
+            continue
+        table.reading.doubt(
+            f"the prices of spares were taken from {cost}, but {problem}, or else pass over that "
+            f"column with {option('ignore')}"
+        )
+    if any(_IN_THOUSANDS.search(text) for text in bracketed(cost.caption)):
+        table.reading.assume(f"a budget is in the same thousands as the column {cost}")
+
+
+def _is_pack_size(column: Column) -> bool:
+    return bool(np.isin(column.guessed, [1, 10, 100, 1000]).all() and (column.guessed > 1).any())
 
 
 def _doubt_operating(table: Table, column: Column, unused: list[Column]) -> None:
@@ -72,11 +111,24 @@ def _doubt_unused(table: Table, column: Column, *, is_settled: bool) -> None:
         )
     if column.kind != "number" or not np.nan_to_num(column.guessed).any():
         return
-    is_shift = _THIRD_PARAMETER.meets(words) or words == ["location", "parameter"]
+    is_shift = _THIRD_PARAMETER.meets(words) or words[:2] == ["failure", "free"]
+    is_shift |= words[:1] == ["location"] and not column.is_serial
+    is_rate = "per" in words and is_timed and not np.isin(column.guessed, [24, 168, 8760]).all()
+    is_mean_alone = "mtbf" in table.places and not table.places.keys() & {"shape", "life"}
     if is_shift and "scale" in table.places and "shift" not in table.places:
         table.reading.doubt(
             f"the column {column} was not used; if it is the age before which no unit fails, head "
             f"it 'shift' (or give --column shift=COLUMN), {advice}"
+        )
+    elif is_mean_alone and _may_be_shape(column, words):
+        table.reading.doubt(
+            f"each life was taken as exponential, but the column {column} may hold a Weibull "
+            f"shape; if so, head it 'shape' (or give --column shape=COLUMN), {advice}"
+        )
+    elif is_rate or (_DUTY.meets(words) and not np.isin(column.guessed, [1, 100]).all()):
+        table.reading.doubt(
+            f"the column {column} was not used, and all units were taken to run all the time; give "
+            f"the mission in running time, and pass over the column with {option('ignore')}"
         )
     elif {"age", "ages"} & set(words):
         table.reading.doubt(
@@ -97,7 +149,15 @@ def _doubt_unused(table: Table, column: Column, *, is_settled: bool) -> None:
         )
 
 
+def _may_be_shape(column: Column, words: list[str]) -> bool:
+    is_known = any(vocabulary.meets(words) for vocabulary in (PROPERTIES, OTHER_TIMES))
+    is_in_range = not ((column.guessed < 0.3) | (column.guessed > 12)).any()
+    return is_in_range and not (is_known or column.is_whole or column.heading_unit)
+
+
 def _may_count(column: Column, words: list[str]) -> bool:
+    if _COUNTS.meets(words[:1]) and "per" in words and not _STOCK.meets(words):
+        return True
     known = (IDENTIFIERS, PROPERTIES, OTHER_TIMES, _STOCK)
     if any(vocabulary.meets(words) for vocabulary in known) or words in (["mission"], ["target"]):
         return False

@@ -10,7 +10,9 @@ POPULATION = (
 PART_FIELDS = {
     "life": Field(["life, lifetime, life distribution", "distribution, law"]),
     "family": Field([]),  # found by its values
-    "shape": Field(["shape, weibull shape, beta, weibull beta, shape beta, β"], is_number=True),
+    "shape": Field(
+        ["shape, weibull shape, beta, weibull beta, shape beta, β", "weibull slope"], is_number=True
+    ),
     "scale": Field(
         ["scale, weibull scale, eta, weibull eta, scale eta, η, characteristic life"],
         is_number=True,

@@ -6,6 +6,7 @@ from outlast import _arguments as check
 from outlast._data.parts.fields import FAMILIES
 from outlast._data.parts.rows import PartRows
 from outlast._data.tables.column import MISSING, token
+from outlast._data.tables.layout import is_number
 from outlast._data.tables.options import option
 from outlast._data.units import Unit, converted
 from outlast._distributions.base import Distribution
@@ -56,6 +57,12 @@ def life_of(parts: PartRows, index: int, unit: Unit | None) -> Distribution:
     for other in ("shape", "scale", "shift"):
         if parts.has(index, other):
             raise parts.fault(index, other, f"the row also has a life, {text!r}; give only one")
+    if is_number(text):
+        problem = (
+            f"{text!r} is no distribution; if it is the mean life, head the column 'MTBF' (or give "
+            "--column mtbf=COLUMN), and if it is a Weibull's scale, add a column 'shape'"
+        )
+        raise parts.fault(index, "life", problem)
     own = parts.unit(index, "life")
     try:
         if own and unit and converted(1.0, own, unit) != 1:

@@ -51,6 +51,11 @@ def token(text: str) -> str:
     return " ".join(text.replace("_", " ").replace("-", " ").split()).rstrip(".") or text
 
 
+def code(text: str) -> str:
+    """The same, but that 007 and 7 may be two parts."""
+    return text if re.fullmatch(r"0[0-9]+", text) else token(text)
+
+
 def listed(counts: Counter[str]) -> str:
     found = [
         f"{repr(text[:40]) if text else 'nothing'} in {count:,} row{'s' * (count > 1)}"

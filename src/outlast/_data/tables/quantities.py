@@ -13,7 +13,16 @@ from outlast._data.tables.column import Column, is_error
 from outlast._data.tables.numerals import read_numeral, value_of
 from outlast._data.tables.rows import Rows
 from outlast._data.tables.table import Table
-from outlast._data.units import HOURS, MINUTES, Unit, is_measure, unit_named
+from outlast._data.units import (
+    HOURS,
+    MINUTES,
+    Unit,
+    is_measure,
+    unit_named,
+    unit_or_opaque,
+    unknown_clock,
+    unknown_unit,
+)
 
 
 class Quantities(NamedTuple):
@@ -57,8 +66,8 @@ def read_quantities(table: Table, rows: Rows, field: str, unit_field: str = "") 
     clock = MINUTES if column.heading_unit == MINUTES else HOURS
     own = [clock if numeral.colons == 1 else numeral.unit for numeral in column.numerals]
     beside = rows.column(table.places[unit_field]).values if unit_field in table.places else None
-    stated = [_stated_unit(text) for text in beside.texts] if beside else []
-    units = list(dict.fromkeys([column.heading_unit, *filter(None, own + stated)]))
+    stated = [unit_or_opaque(text) if text else None for text in beside.texts] if beside else []
+    units = list(dict.fromkeys([_heading_unit(table, column), *filter(None, own + stated)]))
 
     def codes(found: Sequence[Unit | None], groups: Integers) -> Integers:
         return np.array([units.index(unit) if unit else -1 for unit in found], np.int64)[groups]
@@ -69,9 +78,15 @@ def read_quantities(table: Table, rows: Rows, field: str, unit_field: str = "") 
     return Quantities(column, values, units, np.maximum(unit_codes, 0))
 
 
-def _stated_unit(text: str) -> Unit | None:
-    """One that we do not know converts to nothing but itself."""
-    return (unit_named(text) or Unit(repr(text), text.casefold())) if text else None
+def _heading_unit(table: Table, column: Column) -> Unit | None:
+    """A unit that the user states is no reason to relabel one that we do not know."""
+    if clock := unknown_clock(column.caption):
+        raise ValueError(
+            f"the column {column} is written as {clock}, which is not read; write each time as "
+            "hours:minutes, or as in '2d 4h', and take that out of the heading"
+        )
+    unknown = table.stated.unit and unknown_unit(column.caption)
+    return unit_or_opaque(unknown) if unknown else column.heading_unit
 
 
 def why_no_number(table: Table, column: Column, index: int) -> str:

@@ -56,6 +56,7 @@ def find_summaries(rows: Rows, is_end: bool) -> Summaries:
         search.weigh(index, is_end)
     if is_end:
         search.weigh_last_rows()
+        search.weigh_rows_apart()
     return search.found
 
 
@@ -137,7 +138,11 @@ class _Search:
             is_below and is_single and is_apart and not is_complete
         ):
             self.found.certain[index] = f"{shown} is a summary of the other rows"
-        elif has_word and (is_below or name == label) and (is_single or not is_complete):
+        elif (
+            has_word
+            and (is_below or name == label)
+            and (is_single or not (is_complete or name.split()[1:]))
+        ):
             self.found.doubtful[index] = f"{name!r} may name a statistic"
         elif is_below and (is_single or is_apart) and not is_complete and is_odd:
             self.found.doubtful[index] = f"its label, {name!r}, is unlike the others"
@@ -162,6 +167,17 @@ class _Search:
                 return
             if chance < (_SMALL_CHANCE if is_plain and not later else _NO_CHANCE / 3):
                 self.found.doubtful[index] = f"it equals the {statistic} of the rows above"
+
+    def weigh_rows_apart(self) -> None:
+        """A few lone numbers below the table's only blank row."""
+        gaps = np.flatnonzero(np.diff(self._rows.numbers) > 1) + 1
+        size = self._rows.size
+        if gaps.size != 1 or size - gaps[0] > min(gaps[0] / 3, _LAST_ROWS):
+            return
+        for index in set(range(gaps[0], size)) - self.found.certain.keys():
+            is_labelled = self._has_pattern and not self._is_odd[index]
+            if self._count_numbers(index) == 1 and not (is_labelled or self._shares_text(index)):
+                self.found.doubtful.setdefault(index, "it stands apart, below the table")
 
     def _close(self, start: int, statistics: list[str]) -> None:
         """The rows from the first summary on, with the statistic that each is, if any."""

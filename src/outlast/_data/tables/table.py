@@ -8,7 +8,7 @@ import numpy as np
 from outlast import _arguments as check
 from outlast._arrays import Flags
 from outlast._data.formats.text import SPACES
-from outlast._data.tables.column import Column, listed, token
+from outlast._data.tables.column import Column, code, listed, token
 from outlast._data.tables.headings import named_place
 from outlast._data.tables.layout import Layout, is_number
 from outlast._data.tables.numerals import read_numeral, value_of
@@ -21,6 +21,7 @@ from outlast._sharing import cached_property
 
 BLOCK_CHARACTERS = 1 << 16
 _MAX_DOUBTFUL_ROWS = 5
+_MAX_ASIDES = 50
 
 
 class Table:
@@ -36,6 +37,7 @@ class Table:
         self.layout, self.stated, self._is_streamed = layout, stated, is_streamed
         self.reading = Reading(layout.sheet.name, doubts=list(layout.book.notes))
         self.places: dict[str, int] = {}
+        self.remarks: list[list[str]] = []  # the cells of the first notes and titles among the rows
         self._numeric: list[int] = []
         captions = layout.captions
         if layout.sheet.name is not None:  # a worksheet's cells cannot have slipped
@@ -90,6 +92,9 @@ class Table:
         """Without notes and summaries, which are reported; so call this once for each block."""
         remarks = find_remarks(rows, self.layout, is_end)
         skipped = {rows.numbers[index]: reason for index, reason in remarks.items() if reason}
+        self.remarks += [
+            rows.row(index).cells for index in list(remarks)[: _MAX_ASIDES - len(self.remarks)]
+        ]
         rows = rows.without(remarks)
         summaries = find_summaries(rows, is_end)
         skipped |= {rows.numbers[index]: reason for index, reason in summaries.certain.items()}
@@ -100,6 +105,20 @@ class Table:
                 "rows, delete it, and if not, label it like them"
             )
         return rows.without(summaries.certain)
+
+    @property
+    def asides(self) -> list[str]:
+        """What the file says around the table: titles, notes, comments, and short other sheets."""
+        layout, rows = self.layout, list(self.remarks)
+        rows += [row.cells for row in layout.above]
+        for sheet in layout.book.sheets if layout.sheet.name else ():
+            block = next(sheet.blocks(None))
+            if sheet is not layout.sheet and block.numbers.size <= _MAX_ASIDES:
+                rows += [row.cells for row in block.rows()]
+        filled = ([cell for cell in cells if cell] for cells in rows)
+        # Two cells are as likely a code and its meaning.
+        texts = [(" = " if len(cells) == 2 else ", ").join(cells) for cells in filled]
+        return [*texts, *layout.sheet.comments]
 
     def selected(self, rows: Rows) -> Rows:
         """Those that `where` keeps."""
@@ -116,10 +135,10 @@ class Table:
         return rows.take(is_kept)
 
     def _holding(self, column: Column, text: str) -> Flags:
-        """The same text; or if no cell has that, the same but for case and leading zeros."""
-        if text.strip() in self._filtered_values[column.place]:
-            return column.values.rows_where(text.strip().__eq__)
-        return column.values.rows_where(lambda cell: token(cell) == token(text.strip()))
+        """Leading zeros count only if some cell has just those of the text."""
+        is_exact = code(text.strip()) in map(code, self._filtered_values[column.place])
+        key = code if is_exact else token
+        return column.values.rows_where(lambda cell: key(cell) == key(text.strip()))
 
     @cached_property
     def _filtered_values(self) -> dict[int, Counter[str]]:
@@ -141,8 +160,8 @@ class Table:
         hidden = rows.numbers[np.isin(rows.numbers, list(self.layout.sheet.hidden))]
         if hidden.size and not self.filters:
             self.reading.doubt(
-                f"the sheet hides {hidden.size:,} of the rows that were read, the first of them "
-                f"row {hidden[0]}; show them, or choose rows with {option('where')}"
+                f"the sheet hides or strikes out {hidden.size:,} of the rows that were read, from "
+                f"row {hidden[0]} on; delete or restore them, or choose rows with {option('where')}"
             )
 
     def slipped(self, rows: Rows) -> dict[int, str]:
@@ -189,6 +208,10 @@ class Table:
                 "points were read as decimal marks; if they group digits, give --decimal"
             )
         return "."
+
+    @property
+    def has_decimal_commas(self) -> bool:
+        return (self.stated.mark or "".join(set().union(*self._marks.values()))) == ","
 
     @cached_property
     def _marks(self) -> dict[int, set[str]]:
