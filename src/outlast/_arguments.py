@@ -1,5 +1,6 @@
 """Checks of users' arguments. Each error names the argument, its value and what is allowed."""
 
+import datetime
 import math
 import numbers
 import reprlib
@@ -11,13 +12,56 @@ import numpy as np
 
 from outlast._arrays import Floats
 
+_BARE_TYPES = {float, int, np.float64, np.int64}
+
 
 def refusal(name: str, allowed: str, value: object) -> str:
     shown = value.item() if isinstance(value, np.generic) else value
     return f"{name} must be {allowed}, got {reprlib.repr(shown)}"
 
 
+def bare(name: str, value: Any) -> None:
+    """Refuses what NumPy would turn into numbers by dropping a mask or a unit."""
+    if isinstance(value, list | tuple):
+        kinds = set(map(type, value)) - _BARE_TYPES
+        for item in (item for item in value if type(item) in kinds) if kinds else ():
+            bare(name, item)
+        return
+    if type(value) in _BARE_TYPES:
+        return
+    if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
+        raise ValueError(
+            f"{name} has masked values, which would count like any others; leave them out, as with "
+            ".compressed(), or fill them in"
+        )
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    if kind in ("m", "M") or isinstance(value, datetime.timedelta):
+        raise TypeError(
+            f"{name} is a date or a duration, and must be a plain number in the unit of the lives; "
+            "divide a duration by that unit, as in duration / np.timedelta64(1, 'h')"
+        )
+    if kind == "O" and type(value) is np.ndarray:
+        bare(name, value.ravel().tolist())
+    if unit := unit_of(value):
+        raise TypeError(
+            f"{name} has the unit {unit}, and must be a plain number in the unit of the lives; "
+            "convert it to that unit, and pass its magnitude"
+        )
+
+
+def unit_of(value: object) -> str:
+    """Of a quantity of pint, astropy, unyt and the like; nothing for a pure number."""
+    for attribute in ("units", "unit"):
+        # A pandas Series answers to its labels, and xarray to its notes, as if to attributes.
+        if isinstance(value, np.ndarray) or hasattr(type(value), attribute):
+            unit = str(getattr(value, attribute, None) or "")
+            if unit and "dimensionless" not in unit:
+                return unit
+    return ""
+
+
 def number(name: str, value: object, allowed: str, holds: Callable[[float], bool]) -> float:
+    bare(name, value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
@@ -65,12 +109,13 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
 
 
 def is_sequence(value: object) -> bool:
-    if isinstance(value, np.ndarray):
-        return value.ndim > 0
+    if getattr(value, "ndim", None) == 0:
+        return False
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
 
 
 def sequence(name: str, value: Any, allowed: str) -> list[Any]:
+    bare(name, value)
     if not is_sequence(value):
         raise TypeError(refusal(name, allowed, value))
     items = list(value)
@@ -80,6 +125,7 @@ def sequence(name: str, value: Any, allowed: str) -> list[Any]:
 
 
 def real_array(name: str, value: object) -> Floats:
+    bare(name, value)
     try:
         array = np.asarray(value)
         is_numeric = array.dtype.kind in "fiu" or (

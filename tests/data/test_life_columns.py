@@ -34,15 +34,6 @@ def with_status(heading, *codes):
 STATUS = coded("F", "S")
 
 
-@pytest.fixture
-def read(tmp_path):
-    def data(content, **keywords):
-        (tmp_path / "lives").write_text(content, "utf-8")
-        return ol.read_life_data(tmp_path / "lives", **keywords)
-
-    return data
-
-
 def is_the_sample(data, failed=FAILED):
     is_plain = (data.counts == 1).all() and not data.entry.any()
     return is_plain and data.times.tolist() == HOURS and data.failed.tolist() == failed

@@ -7,15 +7,6 @@ from outlast._data.tables.numerals import value_of
 from outlast._data.units import unit_in_heading
 
 
-@pytest.fixture
-def read(tmp_path):
-    def data(content, **keywords):
-        (tmp_path / "lives").write_text(content, "utf-8")
-        return ol.read_life_data(tmp_path / "lives", **keywords)
-
-    return data
-
-
 @pytest.mark.parametrize(
     ("heading", "unit"),
     [

@@ -58,6 +58,9 @@ def _array(column: Any) -> Any:
 
 
 def _arrays(table: Mapping[Any, Any]) -> list[Any]:
+    for name, column in table.items():
+        if check.unit_of(column):  # a mask is an empty cell here, and a duration has its unit
+            check.bare(f"the column {name!r}", column)
     given = {name: _array(column) for name, column in table.items() if check.is_sequence(column)}
     shapes = {name: column.shape for name, column in given.items()}
     if len(set(shapes.values())) > 1 or any(len(shape) != 1 for shape in shapes.values()):

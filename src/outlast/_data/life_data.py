@@ -105,6 +105,7 @@ class LifeData(Value):
 def _column(name: str, values: ArrayLike | None, times: Floats, default: float) -> Floats:
     if values is None:
         return np.full(times.size, float(default))
+    check.bare(name, values)
     is_flags = name == "failed" and np.asarray(values).dtype.kind == "b"
     column = np.array(values, float) if is_flags else check.real_array(name, values)
     if column.ndim and column.shape != times.shape:

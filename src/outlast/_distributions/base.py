@@ -165,6 +165,7 @@ class Distribution(Value):
         workers: int = 1,
     ) -> float | Floats:
         """Random values. One seed gives one result, whatever `workers` is."""
+        check.bare("random_state", random_state)
         lengths: Any = () if size is None else size if check.is_sequence(size) else [size]
         shape = [check.whole("size", length, 0) for length in lengths]
         threads, generator_for = thread_count(workers), chunk_generators(random_state)
@@ -215,7 +216,8 @@ class Distribution(Value):
         """The error is absolute on the log."""
 
     @abstractmethod
-    def _draw(self, generator: np.random.Generator, count: int) -> Floats: ...
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        """A new, contiguous array, which the caller may change or hand to a kernel."""
 
     # What it may improve on.
 

@@ -198,6 +198,7 @@ def alpha_of(chances: Floats) -> float:
 
 
 def _duration(name: str, value: DistributionLike) -> Distribution:
+    check.bare(name, value)
     if isinstance(value, numbers.Real | Decimal) or getattr(value, "shape", None) == ():
         return Fixed(check.non_negative(name, value))
     return _regular(name, as_named_distribution(name, value))

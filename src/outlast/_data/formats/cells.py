@@ -64,7 +64,7 @@ class Cells(NamedTuple):
         if values.dtype.kind == "m":
             text, stored = _HOURS, _in_hours(values)
         elif values.dtype.kind == "f" or (
-            values.dtype.kind in "iu" and np.abs(values).max(initial=0) < 2**53
+            values.dtype.kind in "iu" and not (np.abs(values) >= 2**53).any()
         ):
             text, stored = _NUMBER, values.astype(float)
         else:
