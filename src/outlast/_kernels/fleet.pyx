@@ -63,10 +63,15 @@ cdef int law_from(
 
 
 cdef double inherited_error(
-    const Window *window, const Law *law, Total total, double log_answer, double log_switch
+    const Window *window, const Law *law, Total total, double log_over, double log_within,
+    double log_switch,
 ) noexcept nogil:
     """How far the folds' own errors may move the answer, relatively."""
     cdef double error = 0, log_moved, log_gain
+    cdef double log_answer = min(log_over, log_within), log_loss = log_complement(log_switch)
+    # One more changeover adds its chance of failing to the risk, but only scales the reliability.
+    cdef double log_added = log_loss - log_answer if log_over < log_within else -INFINITY
+    cdef double steepness = min(1.0, fabs(total.tilt) + 1 / total.spread + exp(log_loss))
     cdef Py_ssize_t j
     for j in range(window.length):
         if window.errors.data[j] == 0:
@@ -79,8 +84,8 @@ cdef double inherited_error(
                 total.tilt * (j + (total.tilt > 0) - law.peak)
                 - law.log_chances.data[law.peak]
                 - log(law.weight_sum)
-                + log(min(1.0, fabs(total.tilt) + 1 / total.spread)),
-                log_complement(log_switch) - log_answer,
+                + log(steepness),
+                log_added,
             ))
             error += window.errors.data[j] * exp(min(log_moved + log_gain, 50.0))
         else:
@@ -206,10 +211,6 @@ cdef class Fleet(Sampler):
         level[0], error[0] = log_over - log_within, self.total.rounding
         for g in range(self.count):
             error[0] += inherited_error(
-                &self.windows[g],
-                &self.laws[g],
-                self.total,
-                min(log_over, log_within),
-                self.log_switch,
+                &self.windows[g], &self.laws[g], self.total, log_over, log_within, self.log_switch
             )
         return 0

@@ -27,6 +27,9 @@ cdef double ANSWER_MARGIN = 10, FOLD_MARGIN = 3
 cdef double FINEST = 5e-14  # a margin that asked for more than this would only chase rounding
 # A sampler's errors excuse a misfit up to here, where no wild piece would be straightened.
 cdef double MOST_EXCUSED = 1e-5
+# A piece has one error, so it ends where the sampler's grows well past the tolerance; but only
+# after some rise, or pieces would crowd against a step in that error.
+cdef double UNSURE_ERROR = 2e-11, UNSURE_GROWTH = 50, UNSURE_RISE = 2
 cdef int MANY_PIECES = 1500  # from here on the tolerance gives way, so that the march ends
 
 
@@ -124,11 +127,11 @@ cdef bint spans_kink(const Plan *plan, double near, double far) noexcept nogil:
 
 
 cdef int first_unsure(const Plan *plan, const double *levels, const double *errors) noexcept nogil:
-    """The first node that is both far deeper and far less sure than node 0, or else 0."""
+    """The first node that is both deeper and far less sure than node 0, or else 0."""
     cdef int i
     for i in range(1, NODES):
-        if 1.2 * fabs(levels[0]) + 50 < fabs(levels[i]) <= plan.trusted:
-            if errors[i] > max(1e-6, 1e3 * errors[0]):
+        if fabs(levels[0]) + UNSURE_RISE < fabs(levels[i]) <= plan.trusted:
+            if errors[i] > max(UNSURE_ERROR * fabs(levels[i]), UNSURE_GROWTH * errors[0]):
                 return i
     return 0
 

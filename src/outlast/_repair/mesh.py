@@ -267,16 +267,29 @@ class _Refinement:
         self.error = max(float(shares.sum() + carried.sum()) + rest, lost)
         unresolved &= (width > 64 * EPSILON * distance) & (distance > 10 * _LEAST)
         at_the_end = self.log_rest < math.log(_LEAST) or spans.highs[-1] >= _GREATEST
-        self.diverges = at_the_end and rest > 1e-3
+        self.diverges = at_the_end and (rest > 1e-3 or self._is_tail_level())
         return unresolved, reaches or at_the_end
+
+    def _is_tail_level(self) -> bool:
+        """Whether the highest moment gains as much from the last decades as from earlier ones."""
+        log_ends = np.log(self._anchors(self.spans) + self.spans.highs)
+        places = [int(np.searchsorted(log_ends, log_ends[-1] - 100)), -1]
+        earlier, last = (
+            self.cycle.log_outlasting(self.samples.log_sfs[:, place, -1])
+            + self.goal.order * log_ends[place]
+            for place in places
+        )
+        return bool(self.breaks[-1] == math.inf and last > earlier - 1e-6)
 
     def _inherited(self, errors: Floats, masses: Floats) -> Floats:
         """What the laws' relative errors do to the masses: no more than their own tails hold."""
         if not errors.any():
             return np.zeros(masses.shape)
-        tails = np.exp(np.minimum(self.samples.log_cdfs[..., -1], self.samples.log_sfs[..., 0]))
-        shares = np.minimum(errors.max(axis=-1), 1)
-        sums: Floats = (np.minimum(masses[:, :, None], tails) * shares).sum(axis=2)
+        # Probe by probe: a panel that ends a support has a wild error only where nothing is left.
+        tails = np.exp(np.minimum(self.samples.log_cdfs, self.samples.log_sfs))
+        shares = np.minimum(errors, 1)
+        most, of_tails = shares.max(axis=-1), (tails * shares).max(axis=-1)
+        sums: Floats = np.minimum(masses[:, :, None] * most, of_tails).sum(axis=2)
         return sums
 
     def _shares(self, errors: Floats, masses: Floats) -> tuple[Floats, float]:
