@@ -100,7 +100,7 @@ class HotStandby(Composite):
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         if self._units <= _MOST_DRAWN:
             lives = self.life._draw(generator, count * self._units).reshape(count, self._units)
-            return np.partition(lives, self.spares, axis=1)[:, self.spares]
+            return np.partition(lives, self.spares, axis=1)[:, self.spares].copy()
         failed = generator.standard_gamma(self.spares + 1, count)
         return self.life._times_at(
             np.log(failed / generator.standard_gamma(self.operating, count))
