@@ -1,12 +1,15 @@
 import math
+import pickle
 import subprocess
 import sys
+import warnings
 
 import mpmath as mp
 import numpy as np
 import pytest
+import scipy
 from checks import close
-from scipy import stats
+from scipy import integrate, stats
 
 import outlast as ol
 
@@ -84,6 +87,7 @@ def test_a_cdf_that_contradicts_its_density_gives_a_warning():
     ("obj", "error", "message"),
     [
         (stats.norm(4, 1), ValueError, "life has probability 3.17e-05 below zero.*truncnorm"),
+        (stats.vonmises(4, 10), ValueError, "life is no distribution on the line.*vonmises_line"),
         (stats.poisson(3), ValueError, "life is a discrete distribution"),
         (stats.weibull_min, TypeError, "frozen"),
         (stats.weibull_min(-1), ValueError, "does not allow"),
@@ -95,6 +99,114 @@ def test_a_cdf_that_contradicts_its_density_gives_a_warning():
 def test_refusals(obj, error, message):
     with pytest.raises(error, match=message):
         ol.ColdStandby(obj, spares=1)
+
+
+class _CdfOnly(stats.rv_continuous):
+    def _cdf(self, x):
+        return 1 - np.exp(-((x / 1000) ** 2))
+
+
+class _BothTails(stats.rv_continuous):
+    def _cdf(self, x):
+        return -np.expm1(-(x**2))
+
+    def _sf(self, x):
+        return np.exp(-(x**2))
+
+
+def test_a_tail_that_ends_in_rounding_is_not_a_heavy_one():
+    law, ours = ol.as_distribution(_CdfOnly(a=0)), ol.Weibull(2, 1000)
+    assert (law.mean(), law.var()) == close((ours.mean(), ours.var()))
+    assert ol.RepairablePair(law, 200).mean() == close(ours.mean() * (1 + 1 / ours.cdf(200)))
+    assert ol.ColdStandby(law, spares=2).mean() == close(3 * ours.mean())
+    with pytest.warns(ol.AccuracyWarning):
+        law.sf(7000)
+    skewed = stats.jf_skew_t(8, 4, 1000, 100) if hasattr(stats, "jf_skew_t") else None
+    assert skewed is None or ol.as_distribution(skewed).mean() == close(1142.478014)
+    mean = math.sqrt(math.pi / 2) * math.log(2)
+    with warnings.catch_warnings(action="ignore", category=ol.AccuracyWarning):  # of about 1e-9
+        assert ol.ColdStandby(stats.kstwobign(), spares=2).mean() == close(3 * mean, 1e-8)
+
+
+def test_two_good_tails_need_no_density():
+    law, ours, t = ol.as_distribution(_BothTails(a=0)), ol.Weibull(2, 1), np.array([1e-20, 1, 11])
+    assert (law.cdf(t), law.sf(t)) == (close(ours.cdf(t)), close(ours.sf(t)))
+    assert law.hazard(t) == close(ours.hazard(t), 1e-6)
+
+
+class _Distant(stats.rv_continuous):
+    """A bump on (0, 2), then a gap, and one unit in a million near 1,000."""
+
+    def _pdf(self, x):
+        return (1 - 1e-6) * stats.beta.pdf(x, 3, 3, 0, 2) + 1e-6 * stats.norm.pdf(x, 1000, 10)
+
+    def _cdf(self, x):
+        return (1 - 1e-6) * stats.beta.cdf(x, 3, 3, 0, 2) + 1e-6 * stats.norm.cdf(x, 1000, 10)
+
+
+def test_a_gap_is_neither_an_end_nor_noise():
+    law = ol.as_distribution(_Distant(a=0))
+    with warnings.catch_warnings(action="ignore", category=ol.AccuracyWarning):
+        assert (law.support()[1], law.sf(500)) == (math.inf, close(1e-6, 1e-8))
+        assert law.mean() == close(1 - 1e-6 + 1e-3, 1e-8)
+
+
+def test_a_support_that_scipy_states_too_wide():
+    law = ol.as_distribution(stats.pearson3(2.4, 968, 484))
+    ours = ol.Gamma(4 / 2.4**2, 484 * 1.2, shift=968 - 484 / 1.2)
+    assert law.support() == close(ours.support(), 1e-14)
+    assert ol.RepairablePair(law, 663).mean() == close(968 * (1 + 1 / ours.cdf(663)))
+    assert ol.as_distribution(stats.pearson3(-1, 968, 40)).support() == close((0, 1048), 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("life", "repair"),
+    [
+        (stats.ncf(15.2, 30.7, 0.675, 0, 3.67), stats.uniform(3, 1e-3)),
+        (stats.expon(scale=3000), stats.beta(13.5, 23.2, 0, 1000)),
+        *((stats.triang(c, 0, 900), stats.beta(1 + 9 * c, 7, 0, 700)) for c in (0.1, 0.5, 0.97)),
+        *((stats.beta(a, 4.4, 0, 900), stats.triang(0.3, 20, 300)) for a in (0.7, 2.6, 19)),
+    ],
+)
+def test_pairs_with_bounded_times_are_right_and_quiet(life, repair):
+    mode = [life.kwds.get("scale", 900) * life.args[0]] if life.dist.name == "triang" else []
+    points = [x for x in (*mode, 110) if repair.support()[0] < x < repair.support()[1]]
+    late = integrate.quad(
+        lambda r: life.cdf(r) * repair.pdf(r),
+        *repair.support(),
+        points=points or None,
+        epsabs=0,
+        epsrel=1e-11,
+    )[0]
+    assert ol.RepairablePair(life, repair).mean() == close(life.mean() * (1 + 1 / late))
+
+
+@pytest.mark.parametrize("frozen", [stats.norm(24, 6), stats.logistic(24, 6), stats.t(5, 24, 6)])
+def test_the_advice_for_mass_below_zero_works(frozen):
+    if frozen.dist.name != "norm" and not hasattr(stats, "truncate"):
+        pytest.skip("needs SciPy 1.15")
+    with pytest.raises(ValueError, match=r"repair has probability .* below zero") as refusal:
+        ol.RepairablePair(ol.Exponential(900), frozen)
+    repair = eval(str(refusal.value).partition(", use ")[2], {"scipy": scipy})
+    pair = ol.RepairablePair(ol.Exponential(900), repair)
+    assert pair.repair.sf(30) == close(frozen.sf(30) / frozen.sf(0))
+    assert pair.mean() > 900
+
+
+class _Changeable(stats.rv_continuous):
+    rate = 1.0
+
+    def _pdf(self, x):
+        return self.rate * np.exp(-self.rate * x)
+
+
+def test_no_foreign_object_goes_into_a_pickle(monkeypatch):
+    histogram = stats.rv_histogram(([3, 5, 2], [0, 1, 2, 4]), density=False)
+    laws = [ol.as_distribution(x) for x in (_Changeable(a=0), histogram, stats.fisk(3, 1, 2))]
+    means, stored = [law.mean() for law in laws], pickle.dumps(laws)
+    monkeypatch.setattr(_Changeable, "rate", 5.0)
+    assert [law.mean() for law in pickle.loads(stored)] == close(means)
+    assert b"scipy.stats._" not in stored
 
 
 def test_importing_does_not_load_scipy_stats():

@@ -1,5 +1,7 @@
 import math
+import multiprocessing
 import pickle
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
@@ -38,7 +40,28 @@ def test_a_variable_keeps_its_law(variable):
     law = ol.as_distribution(variable)
     np.testing.assert_allclose(law.sf(TIMES), variable.ccdf(TIMES), rtol=1e-9, atol=1e-14)
     np.testing.assert_allclose(law.pdf(TIMES), variable.pdf(TIMES), rtol=1e-9)
+    np.testing.assert_allclose(pickle.loads(pickle.dumps(law)).sf(TIMES), law.sf(TIMES), rtol=1e-9)
     assert np.mean(law.rvs(4000, 1) <= law.median()) == pytest.approx(0.5, abs=0.03)
+
+
+def test_a_variable_is_the_same_in_another_process():
+    cut = ol.as_distribution(stats.truncate(stats.Normal(mu=100, sigma=40), lb=0))
+    assert pickle.loads(pickle.dumps(cut)).mean() == pytest.approx(
+        stats.truncnorm(-2.5, np.inf, 100, 40).mean(), rel=1e-9
+    )
+    row = {"life": stats.abs(stats.Normal(mu=100, sigma=40)), "mission": 300, "target": 0.999}
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert [ol.evaluate_catalog(row, executor=e)["spares"][0] for e in (None, pool)] == [5, 5]
+
+
+def test_scipys_own_functions_take_our_variable():
+    law = ol.Weibull(2, 100)
+    variable, cut = law.to_scipy(), stats.truncweibull_min(2, 0.1, 1.5, scale=100)
+    assert variable.cdf(4, 60) == pytest.approx(law.cdf(60) - law.cdf(4), rel=1e-12)
+    assert variable.entropy() == pytest.approx(np.euler_gamma / 2 + math.log(50) + 1, rel=1e-9)
+    assert stats.truncate(variable, 10, 150).mean() == pytest.approx(cut.mean(), rel=1e-9)
+    assert variable.mode() == pytest.approx(100 / math.sqrt(2), rel=1e-6)
+    assert variable.ilogccdf(-4.0) == pytest.approx(200, rel=1e-9)
 
 
 def test_a_transformed_variable_is_a_part_like_any_other():

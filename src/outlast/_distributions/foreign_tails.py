@@ -4,15 +4,15 @@ Many families compute one tail as 1 minus the other, or take the log of a number
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import EPSILON, Floats, log_complement
+from outlast._arrays import EPSILON, Flags, Floats, log_complement
 from outlast._distributions.axis import Axis, Times
-from outlast._distributions.precision import Estimate, Tails
-from outlast._sharing import cached_property, ignoring_warnings_of
+from outlast._distributions.foreign_family import ForeignFamily
+from outlast._distributions.precision import TIERS, Estimate, Tails
+from outlast._sharing import cached_property
 
 # An exp-sinh rule for the half line. Every second node gives the same rule at half the density.
 _STEP = 1 / 16
@@ -20,11 +20,22 @@ _TAU = _STEP * np.arange(-60, 96)[:, None]
 _DISTANCES = np.exp(_TAU - np.exp(-_TAU))
 _LOG_WEIGHTS = np.log(_STEP * _DISTANCES * (1 + np.exp(-_TAU)))
 
+# Differences of this order, at this spacing in u, show a tail's rounding and not its shape.
+_NOISE_ORDER, _NOISE_STEP = 6, 2e-4
+# A tail goes on as a straight line from where its error passes this, if it is small there.
+_NOISE_LIMIT, _SMALL_TAIL = 1e-4, 10.0
+_SURE = 1e-9
+_SECANT_RISES = 0.3, 3.0  # the first gives the line its slope, and the second shows a bend
+_SCANNED = np.geomspace(1e-7, 1400, 70)  # distances in u from the median
 
-def quietly(function: Callable[..., Any], *arguments: Any) -> Any:
-    """SciPy's complaints about extreme arguments are answered by the check in this module."""
-    with np.errstate(all="ignore"), ignoring_warnings_of("scipy"):
-        return function(*arguments)
+
+class _Line(NamedTuple):
+    """From `u` outward, the log-odds go on at this slope, whose relative error is `doubt`."""
+
+    u: float
+    level: float
+    slope: float
+    doubt: float
 
 
 class _End(NamedTuple):
@@ -36,25 +47,15 @@ class _End(NamedTuple):
 
 
 class CheckedTails:
-    """For the family without loc and scale, whose own arithmetic near an end is then exact."""
-
-    def __init__(
-        self, family: Any, shapes: list[float], low: float, high: float, below_zero: float
-    ) -> None:
-        self._family, self._shapes, self._below_zero = family, shapes, below_zero
-        median = self._call("ppf", np.array([0.5]))
+    def __init__(self, family: ForeignFamily, low: float, high: float, below_zero: float) -> None:
+        self._call, self._below_zero = family, below_zero
+        median = np.array([family.median])
         self.axis = axis = Axis.over(low, high, median[0] - low if median[0] > low else 1.0)
         self._median = np.nan_to_num(axis.coordinate(Times(median))[0], posinf=30, neginf=-700)
-        # SciPy's fallback for a missing cdf is a quadrature that is good to about 1e-8.
-        self._is_numeric = type(family)._cdf.__qualname__ == "rv_continuous._cdf"
         log_unit = math.log(axis.unit)
         nearest = [max(abs(end) * 2.0**-44, 1e-290) for end in (axis.origin, axis.end)]
         top = log_unit - math.log(nearest[1]) if axis.is_bounded else 660 - max(log_unit, 0)
         self._ends = self._end(math.log(nearest[0]) - log_unit, 1), self._end(top, -1)
-
-    def _call(self, name: str, x: Floats) -> Floats:
-        values: Floats = quietly(getattr(self._family, name), x, *self._shapes)
-        return values
 
     def _rounded(self, u: Floats) -> tuple[Floats, Floats]:
         """The nearest float times, and their own coordinates."""
@@ -65,6 +66,8 @@ class CheckedTails:
         """The outermost place up to `limit` at which SciPy's density has all its digits."""
         places = limit * 0.8 ** np.arange(30)[:, None] + inward * 2.0 * np.arange(4)
         x, u = self._rounded(places)
+        if not self._call.has_density:
+            return _End(limit, math.nan, 0.0)
         log_pdf = self._call("logpdf", x)
         is_sound = (np.abs(log_pdf) < 700).all(axis=1) | (np.abs(log_pdf[:, 0]) > 750)
         is_sound &= np.isfinite(log_pdf).all(axis=1)
@@ -123,17 +126,18 @@ class CheckedTails:
         halves, _ = self._integral(np.full(2, self._median), np.array([-1.0, 1.0]))
         return bool(abs(np.exp(halves).sum() + self._below_zero - 1) < 1e-12)
 
-    def _claimed(self, u: Floats) -> tuple[Floats, Floats]:
+    def _claimed(self, u: Floats, is_upper: Flags | None = None) -> tuple[Floats, Floats]:
         """The log of SciPy's smaller tail, and the absolute error that its arithmetic may have."""
         x, _, correction = self._onto_floats(u)
         # Not logcdf and logsf: their fallbacks solve for the median in every call.
-        is_upper = u > self._median
+        is_upper = u > self._median if is_upper is None else is_upper
         tail = np.empty(u.size)
         tail[is_upper] = self._call("sf", x[is_upper])
         tail[~is_upper] = self._call("cdf", x[~is_upper]) - self._below_zero
         logs = np.log(np.where(tail > 1e-300, tail, 0.0)) + correction
+        # SciPy's fallback for a missing cdf is a quadrature that is good to about 1e-8.
         rounding = 4 * EPSILON * (1 + np.nan_to_num(np.abs(x) * self._call("pdf", x)))
-        return np.where(np.isnan(logs), -math.inf, logs), rounding + 1e-7 * self._is_numeric
+        return np.where(np.isnan(logs), -math.inf, logs), rounding + 1e-7 * (not self._call.has_cdf)
 
     def _better_of_two(self, u: Floats, integral: Floats, integral_error: Floats) -> Estimate:
         claimed, doubt = self._claimed(u)
@@ -150,10 +154,76 @@ class CheckedTails:
             np.where(use_integral, integral_error, claim_error),
         )
 
+    def _claimed_alone(self, u: Floats) -> Estimate:
+        """With no density to check it, a tail's error is the noise among its neighbours."""
+        claimed, doubt = self._claimed(u)
+        steps = np.arange(-_NOISE_ORDER // 2 - 1, _NOISE_ORDER // 2 + 2)[:, None]
+        places = u + _NOISE_STEP * steps
+        logs = self._claimed(places.ravel(), np.tile(u > self._median, steps.size))[0]
+        logs = logs.reshape(places.shape)
+        # Such a difference of independent errors is 30 times one of them.
+        noise = np.abs(np.diff(logs, _NOISE_ORDER, axis=0)).max(axis=0) / 5 + 4 * EPSILON
+        is_telling = (np.diff(logs, axis=0) != 0).all(axis=0) & ~np.isnan(noise)
+        doubt = doubt * np.exp(-claimed)
+        return Estimate(claimed, np.where(is_telling, np.minimum(noise, doubt), doubt))
+
+    @cached_property
+    def _lines(self) -> list[tuple[int, _Line]]:
+        """Noise has any slope, and would pass for a heavy tail or for the end of the support."""
+        return [(side, line) for side in (-1, 1) if (line := self._line(side))]
+
+    def _line(self, side: int) -> _Line | None:
+        u = self._median + side * _SCANNED
+        for _ in range(3):
+            tails = self._as_computed(u)
+            depths = side * tails.level
+            assert tails.error is not None
+            is_sound = np.isfinite(depths) & (tails.error < _NOISE_LIMIT)
+            # Noise may look sound by chance; but a point that is sure may hold a small population
+            # beyond a stretch that is not.
+            start = int(np.flatnonzero(is_sound & (tails.error < _SURE)).max(initial=0))
+            last = start + int(np.append(~is_sound[start:], True).argmax()) - 1
+            if last in (-1, u.size - 1) or depths[last] > TIERS[-1].depth:
+                return None
+            edge, level = float(u[last]), float(tails.level[last])
+            u = np.linspace(edge, u[last + 1], 12)
+        if side * level < _SMALL_TAIL:
+            return None
+        inner = edge - side * np.geomspace(1e-9, 0.5, 19) * abs(edge - self._median)
+        rises = np.abs(level - self._as_computed(inner).level)
+        near, far = (int(np.append(rises[:-1] > rise, True).argmax()) for rise in _SECANT_RISES)
+        slope, wider = rises[[near, far]] / np.abs(edge - inner[[near, far]])
+        doubt = 10 * abs(wider / slope - 1) + _NOISE_LIMIT if near < far else 1.0
+        return _Line(edge, level, float(slope), min(float(doubt), 1.0))
+
+    @property
+    def line_starts(self) -> Floats:
+        return np.array([line.u for _, line in self._lines])
+
     def at(self, u: Floats) -> Tails:
+        level, error, is_inner = np.empty(u.size), np.ones(u.size), np.ones(u.size, bool)
+        for side, line in self._lines:
+            is_beyond = side * (u - line.u) > 0
+            rise = line.slope * (u[is_beyond] - line.u)
+            level[is_beyond], error[is_beyond] = (
+                line.level + rise,
+                np.minimum(_NOISE_LIMIT + line.doubt * np.abs(rise), 1),
+            )
+            is_inner &= ~is_beyond
+        if is_inner.any():
+            tails = self._as_computed(u[is_inner])
+            level[is_inner], error[is_inner] = tails.level, tails.error
+        return Tails.from_level(level, error)
+
+    def _as_computed(self, u: Floats) -> Tails:
         outward = np.where(u > self._median, 1.0, -1.0)
-        smaller, error = self._integral(u, outward)
-        unsure = error > 1e-13 if self._is_complete else np.full(u.size, True)
+        if not self._call.has_density:
+            smaller, error = self._claimed_alone(u)
+            unsure = np.full(u.size, False)
+        else:
+            smaller, error = self._integral(u, outward)
+            unsure = error > 1e-13 if self._is_complete else np.full(u.size, True)
+        assert error is not None
         if unsure.any():
             smaller[unsure], error[unsure] = self._better_of_two(
                 u[unsure], smaller[unsure], error[unsure]

@@ -1,6 +1,8 @@
 """One of our distributions in the form of SciPy's random variables."""
 
 import math
+from collections.abc import Callable
+from types import MethodType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +10,15 @@ import scipy
 
 if TYPE_CHECKING:
     from outlast._distributions.base import Distribution
+
+
+_POINTWISE = {name: name for name in ("pdf", "logpdf", "cdf", "logcdf")}
+_POINTWISE |= {"ccdf": "sf", "logccdf": "logsf", "icdf": "ppf", "iccdf": "isf"}
+
+
+def _as_array(function: Callable[[Any], Any], x: Any) -> Any:
+    """SciPy indexes and assigns to what a formula gives, also for a single time."""
+    return np.asarray(function(x))
 
 
 class _Formulas:
@@ -23,9 +34,10 @@ class _Formulas:
             low = math.nextafter(low, -math.inf)
         self.parameters = ()
         self.support = {"endpoints": (low, high), "inclusive": (True, True)}
-        self.pdf, self.logpdf, self.median = law.pdf, law.logpdf, law.median
-        self.cdf, self.logcdf, self.icdf = law.cdf, law.logcdf, law.ppf
-        self.ccdf, self.logccdf, self.iccdf = law.sf, law.logsf, law.isf
+        self.median = law.median
+        for theirs, ours in _POINTWISE.items():
+            # Bound already, or SciPy's class would bind it to its own instance.
+            setattr(self, theirs, MethodType(_as_array, getattr(law, ours)))
 
     def sample(self, full_shape: tuple[int, ...], *, rng: np.random.Generator) -> Any:
         return self._law.rvs(full_shape, rng)

@@ -1,6 +1,5 @@
 """SciPy's new-style distributions, which it calls random variables."""
 
-import pickle
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from outlast._distributions.adapters import as_named_distribution
 from outlast._distributions.base import Distribution
 from outlast._distributions.foreign import FrozenScipy
-from outlast._distributions.foreign_tails import quietly
+from outlast._distributions.foreign_family import quietly
 from outlast._distributions.mixture import Mixture
 
 
@@ -26,13 +25,8 @@ class _Variable(FrozenScipy):
     def __repr__(self) -> str:
         return f"as_distribution({self._variable})"
 
-    def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
-        try:
-            pickle.dumps(self._variable)
-        except (pickle.PicklingError, AttributeError, TypeError):
-            # SciPy's transformed variables hold lambdas; their table is the same law.
-            return super().__reduce__()[0], (self.tabulate(),)
-        return super().__reduce__()[0], (self._variable,)
+    def _cut_at_zero(self) -> str:
+        return "scipy.stats.truncate(x, lb=0), where x is this distribution"
 
     def _arguments(self) -> dict[str, Any]:
         return {"variable": id(self._variable)}
