@@ -23,9 +23,9 @@ class AccuracyWarning(RuntimeWarning):
 
 
 class DataWarning(UserWarning):
-    """A file was read, but something in it may change the answer.
+    """Data were read or fitted, but something in them may change the answer.
 
-    The message names the column or the row, and the option that settles the doubt.
+    Of a file, the message names the column or the row, and the option that settles the doubt.
 
     Examples
     --------

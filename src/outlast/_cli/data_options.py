@@ -1,6 +1,7 @@
 """The options that fit a distribution to a file of life data."""
 
 import argparse
+import warnings
 
 from outlast._cli import file_options
 from outlast._cli.fit_report import Fitted, what_was_read
@@ -9,6 +10,7 @@ from outlast._cli.report import EXACT_DIGITS, Figures, Report
 from outlast._data.life_data import LifeData
 from outlast._data.lives.reader import LifeFile, read_life_file
 from outlast._data.tables.reading import Reading
+from outlast._errors import DataWarning
 from outlast._fitting.fit import FAMILIES, contest
 
 FILE_HELP = f"{file_options.FORMATS} of life data (- for standard input)"
@@ -74,13 +76,18 @@ def read(path: str, options: argparse.Namespace, by: str | None = None) -> LifeF
     return file
 
 
-def fit_lives(lives: LifeData, reading: Reading, options: argparse.Namespace) -> Fitted:
+def fit_lives(
+    lives: LifeData, reading: Reading, options: argparse.Namespace, group: str | None = None
+) -> Fitted:
     try:
         families = contest(lives, options.family or "weibull", options.shape)
     except ValueError as error:
         read = ", ".join(f"{field} from {name!r}" for field, name in reading.columns.items())
         message = f"{error} (read: {'; '.join([read, *reading.details.values()])})"
         raise ValueError(message.replace("shape=", "--shape")) from None
+    for doubt in families.doubts():
+        place = "" if group is None else f"the group {group!r}: "
+        warnings.warn(place + doubt, DataWarning, stacklevel=1)
     return Fitted(lives, reading, families, families.fit())
 
 

@@ -41,7 +41,7 @@ def _by_group(file: LifeFile, options: argparse.Namespace) -> Report:
     for name, lives in file.groups.items():
         title = f"{printable(name) or '(blank)'} ({tally(lives)})"
         try:
-            fits[title] = data_options.fit_lives(lives, file.reading, options)
+            fits[title] = data_options.fit_lives(lives, file.reading, options, name)
         except ValueError as error:
             groups[name] = counts(lives) | {"error": str(error)}
             paragraphs.append(f"No fit of {title}")

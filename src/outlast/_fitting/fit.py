@@ -1,5 +1,6 @@
 """`fit`: the law that makes the observed lives most likely."""
 
+import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from outlast import _arguments as check
 from outlast._data.life_data import LifeData
 from outlast._distributions.adapters import HoldsDistribution
 from outlast._distributions.base import Distribution
+from outlast._errors import DataWarning
+from outlast._fitting.doubts import doubts_of
 from outlast._fitting.forms import FORMS
 from outlast._fitting.sample import Sample
 from outlast._fitting.search import NoMaximumError, Summit
@@ -39,6 +42,7 @@ class Contest(NamedTuple):
 
     summits: dict[str, Summit]
     refusals: dict[str, str]
+    data: LifeData
 
     @property
     def family(self) -> str:
@@ -48,6 +52,10 @@ class Contest(NamedTuple):
         best = self.summits[self.family]
         with np.errstate(all="ignore"):
             return Fit(best.distribution, best.log_likelihood, best.aic, best.intervals())
+
+    def doubts(self) -> list[str]:
+        with np.errstate(all="ignore"):
+            return doubts_of(self.data, self.summits[self.family].distribution)
 
     def plausible(self, side: int) -> list[Distribution | None]:
         with np.errstate(all="ignore"):
@@ -65,8 +73,14 @@ def fit(data: LifeData | ArrayLike, family: str = "weibull", *, shape: float | N
 
     Raises:
         ValueError: If the likelihood has no finite maximum. The message gives the reason.
+
+    Warns:
+        DataWarning: If the data plainly do not follow the family, or the fit is all extrapolation.
     """
-    return contest(data, family, shape).fit()
+    families = contest(data, family, shape)
+    for doubt in families.doubts():
+        warnings.warn(doubt, DataWarning, stacklevel=2)
+    return families.fit()
 
 
 def contest(data: LifeData | ArrayLike, family: object, shape: object) -> Contest:
@@ -95,7 +109,7 @@ def contest(data: LifeData | ArrayLike, family: object, shape: object) -> Contes
         raise ValueError(
             "; ".join(f"no {name} law fits best: {why}" for name, why in refusals.items())
         )
-    return Contest(dict(sorted(summits.items(), key=lambda item: item[1].aic)), refusals)
+    return Contest(dict(sorted(summits.items(), key=lambda item: item[1].aic)), refusals, data)
 
 
 def _check_scale_is_settled(data: LifeData) -> None:

@@ -41,6 +41,11 @@ def _crossing(
     return near
 
 
+def _is_at_limit(location: float) -> bool:
+    """Or nearly: a search that the limit stops settles just short of it."""
+    return abs(location) > _FARTHEST / 2
+
+
 class Summit:
     """NumPy's float warnings must be off while it is made and used."""
 
@@ -112,7 +117,7 @@ class Summit:
                     "the data do not settle it; give shape= if it is known, or another family"
                 )
         self._guess = self.location
-        if abs(self.location) == _FARTHEST or not math.isfinite(self._top):
+        if _is_at_limit(self.location) or not math.isfinite(self._top):
             raise NoMaximumError("the likelihood rises without end along the scale")
 
     def _best_location(self, spread: float) -> float:
@@ -137,10 +142,14 @@ class Summit:
         def room(spread: float) -> float:
             return self._profile(spread) - (self._top - _DROP)
 
+        def bound(found: float, end: float) -> float:
+            """Where only the limit of the search pulls the profile down, the data set no bound."""
+            return end if _is_at_limit(self._best_location(found)) else found
+
         low, high = self.form.spreads
         return (
-            _crossing(lambda x: -room(x), self.spread, self._step, low, self.spread),
-            _crossing(room, self.spread, self._step, self.spread, high),
+            bound(_crossing(lambda x: -room(x), self.spread, self._step, low, self.spread), low),
+            bound(_crossing(room, self.spread, self._step, self.spread, high), high),
         )
 
     def _edge(self, spread: float, side: int) -> float:
