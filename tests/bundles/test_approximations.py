@@ -260,8 +260,9 @@ def test_the_lower_tail_form_gains_relative_accuracy():
 
     few, many = log_errors(10**4), log_errors(10**6)
     assert few[3] / many[3] == close(10, 0.05)
-    assert np.abs(many).argmin() == 3
-    # What is left is twice the theorem's skewness term, whose sign is against the exact law.
+    assert np.argsort(np.abs(many))[:2].tolist() == [4, 3]
+    assert (few[4], many[4]) == close((0.0125, 0.0008), 0.07)  # on the safe side
+    # What is left as printed is twice the skewness term, whose sign is against the exact law.
     assert many[3] == close(2 * 0.275785 * (-4) ** 3 / 1000, 0.05)
 
 
@@ -272,11 +273,12 @@ def test_gumbel_forms(links):
     _, center, spread, _ = weibull_constants(5, 1)
     scale = spread / math.sqrt(2 * fibers * log_links)
     plain = center + scale / 2 * (math.log(4 * math.pi) + math.log(log_links) - 4 * log_links)
-    adjusted = optimize.brentq(
-        lambda x: links * bundle.approx_cdf(x, "lower-tail") - 1, 0.58, 0.595, xtol=1e-16
+    adjusted, corrected = (
+        optimize.brentq(lambda x, m=m: links * bundle.approx_cdf(x, m) - 1, 0.58, 0.595, xtol=1e-16)
+        for m in ("lower-tail", "corrected-lower-tail")
     )
     y = np.array([-300, -30, 0, 2])
-    for method, location in ("gumbel", plain), ("adjusted-gumbel", adjusted):
+    for method, location in zip(CHAIN_METHODS, (plain, adjusted, corrected), strict=True):
         assert chain.approx_cdf(location + scale * y, method) == close(-np.expm1(-np.exp(y)))
 
 
@@ -296,9 +298,11 @@ def test_shapes_and_special_loads(system, method):
     assert type(system.approx_cdf(0.5, method)) is float
     assert system.approx_cdf(np.empty((0, 2)), method).shape == (0, 2)
     found = system.approx_cdf([[0.5, math.nan], [-math.inf, math.inf]], method)
-    top = math.inf if method == "lower-tail" else 1
+    top = {"lower-tail": math.inf, "corrected-lower-tail": 0}.get(method, 1)
     np.testing.assert_allclose(found, [[system.approx_cdf(0.5, method), math.nan], [0, top]])
-    assert (np.diff(system.approx_cdf(np.linspace(0, 0.7, 2500), method)) >= 0).all()
+    # The corrected formula turns back above the limit strength, where it does not apply.
+    last = system.asymptotics.strength if method == "corrected-lower-tail" else 0.7
+    assert (np.diff(system.approx_cdf(np.linspace(0, last, 2500), method)) >= 0).all()
 
 
 @pytest.mark.parametrize(

@@ -35,8 +35,12 @@ def answer(run):
 @pytest.mark.parametrize(
     ("links", "system", "methods"),
     [
-        (1, ol.Bundle(FIBER, 40), ["normal", "shifted-normal", "convolved", "lower-tail"]),
-        (100, ol.BundleChain(FIBER, 40, 100), ["gumbel", "adjusted-gumbel"]),
+        (
+            1,
+            ol.Bundle(FIBER, 40),
+            ["normal", "shifted-normal", "convolved", "lower-tail", "corrected-lower-tail"],
+        ),
+        (100, ol.BundleChain(FIBER, 40, 100), ["gumbel", "adjusted-gumbel", "corrected-gumbel"]),
     ],
 )
 def test_json(answer, links, system, methods):
@@ -53,7 +57,7 @@ def test_json(answer, links, system, methods):
         assert row["approximations"] == close({m: system.approx_cdf(x, m) for m in methods})
     for row in found["quantiles"]:
         assert system.cdf(row["total_load"] / 40) == close(row["risk"], 1e-8)
-        assert list(row["approximations"]) == methods[:2]
+        assert list(row["approximations"]) == methods[: 2 if links == 1 else 3]
         for method, load in row["approximations"].items():
             assert system.approx_cdf(load, method) == close(row["risk"])
 
@@ -61,8 +65,10 @@ def test_json(answer, links, system, methods):
 def test_report(run):
     out = run(f"{BUNDLE} --load 0.4")[1]
     assert out.startswith("Bundle\n")
-    for text in ("5.62033449e-10", "1 - 5.62e-10", "lower-tail", "0.181269247"):
+    for text in ("5.62033449e-10", "1 - 5.62e-10", "corrected-lower-tail", "0.181269247"):
         assert text in out
+    assert " lower-tail" not in out
+    assert run(f"{BUNDLE} --load 0.9")[1].partition("Under load")[2].splitlines()[2].endswith(" -")
     assert run(f"{BUNDLE} --links 1e3")[1].startswith("Chain of bundles\n")
 
 

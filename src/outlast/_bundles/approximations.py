@@ -16,8 +16,10 @@ from outlast._bundles.psi import REACH, Psi
 from outlast._distributions.base import Distribution
 
 NORMAL_METHODS = ("normal", "shifted-normal")
-BUNDLE_METHODS = (*NORMAL_METHODS, "convolved", "lower-tail")
-CHAIN_METHODS = ("gumbel", "adjusted-gumbel")
+BUNDLE_METHODS = (*NORMAL_METHODS, "convolved", "lower-tail", "corrected-lower-tail")
+CHAIN_METHODS = ("gumbel", "adjusted-gumbel", "corrected-gumbel")
+# These keep the paper's misprinted sign, which errs on the unsafe side, so reports leave them out.
+MISPRINTED_METHODS = ("lower-tail", "adjusted-gumbel")
 _MEAN_EXCESS = BARBOUR / math.cbrt(2)  # of the law psi^2
 _MOST_EXCESS = 32.0
 _FARTHEST = 1e90  # its cube is finite
@@ -31,19 +33,21 @@ class _Scaling(NamedTuple):
     center: float
     std: float
     excess: float  # n^(-1/6) K9 / sigma*
-    skew: float  # n^(-1/2) lambda1
+    skew: float  # the factor of z^3 in the log of the lower tail: -n^(-1/2) lambda1
 
     @classmethod
-    def of(cls, strength: Distribution, fibers: int) -> Self:
+    def of(cls, strength: Distribution, fibers: int, method: str) -> Self:
         limit, root = asymptotics_of(strength), math.sqrt(fibers)
         broken = limit.broken_fraction
         # sqrt(t* (1 - t*)), in a form that holds where t* rounds to 1.
         binomial_std = broken * limit.strength / limit.spread
+        # A weak bundle has too many breaks: the upper binomial tail, where Smith takes the lower.
+        sign = 1 if method in MISPRINTED_METHODS else -1
         return cls(
             limit.strength,
             limit.spread / root,
             limit.shift / _MEAN_EXCESS / limit.spread / math.cbrt(root),
-            (1 - 2 * broken) / (6 * binomial_std * root),
+            sign * (1 - 2 * broken) / (6 * binomial_std * root),
         )
 
 
@@ -58,12 +62,12 @@ class _Rule(NamedTuple):
 
 def bundle_cdf(strength: Distribution, fibers: int, x: ArrayLike, method: str) -> Any:
     method, loads = check.one_of("method", method, BUNDLE_METHODS), check.real_array("x", x)
-    scaling = _Scaling.of(strength, fibers)
+    scaling = _Scaling.of(strength, fibers, method)
 
     def formula(z: Floats) -> Floats:
         if method == "convolved":
             return np.exp(_log_convolved(z, scaling.excess, tilted=False))
-        if method == "lower-tail":
+        if method.endswith("lower-tail"):
             return np.exp(_log_lower_tail(z, scaling))
         return special.ndtr(z - _normal_mean(scaling, method))
 
@@ -72,14 +76,14 @@ def bundle_cdf(strength: Distribution, fibers: int, x: ArrayLike, method: str) -
 
 def chain_cdf(strength: Distribution, fibers: int, links: int, x: ArrayLike, method: str) -> Any:
     method, loads = check.one_of("method", method, CHAIN_METHODS), check.real_array("x", x)
-    scaling = _Scaling.of(strength, fibers)
+    scaling = _Scaling.of(strength, fibers, method)
     location, rate = _gumbel(scaling, links, method)
     return _at_loads(lambda z: -np.expm1(-np.exp(rate * (z - location))), loads, scaling)
 
 
 def normal_quantiles(strength: Distribution, fibers: int, risks: Floats, method: str) -> Floats:
     """The inverse of `bundle_cdf`, for `NORMAL_METHODS`."""
-    scaling = _Scaling.of(strength, fibers)
+    scaling = _Scaling.of(strength, fibers, method)
     return scaling.center + scaling.std * (special.ndtri(risks) + _normal_mean(scaling, method))
 
 
@@ -87,7 +91,7 @@ def chain_quantiles(
     strength: Distribution, fibers: int, links: int, risks: Floats, method: str
 ) -> Floats:
     """The inverse of `chain_cdf`."""
-    scaling = _Scaling.of(strength, fibers)
+    scaling = _Scaling.of(strength, fibers, method)
     location, rate = _gumbel(scaling, links, method)
     return scaling.center + scaling.std * (location + np.log(-np.log1p(-risks)) / rate)
 
@@ -106,7 +110,7 @@ def _gumbel(scaling: _Scaling, links: int, method: str) -> tuple[float, float]:
     rate = math.sqrt(2 * log_links)
     if method == "gumbel":
         return math.log(4 * math.pi * log_links) / (2 * rate) - rate, rate
-    return _adjusted_location(scaling, log_links), rate
+    return _adjusted_location(scaling, log_links, method), rate
 
 
 def _at_loads(formula: Callable[[Floats], Floats], loads: Floats, scaling: _Scaling) -> Any:
@@ -160,7 +164,7 @@ def _rule(panels: int) -> _Rule:
     return _Rule(heights, np.log(half * weights).ravel(), psi, psi.log(np.zeros(1)))
 
 
-def _adjusted_location(scaling: _Scaling, log_links: float) -> float:
+def _adjusted_location(scaling: _Scaling, log_links: float, method: str) -> float:
     """The root of (8.1) nearest the center; the formula may turn back further out."""
 
     def surplus(z: Floats) -> Floats:
@@ -173,7 +177,7 @@ def _adjusted_location(scaling: _Scaling, log_links: float) -> float:
     while sign * (at_far := surplus(far := near - sign * _SEARCH_STEP)[0]) > 0:
         if not abs(at_far) < abs(at_near):
             raise ValueError(
-                "method 'adjusted-gumbel' needs more fibres: the lower-tail formula turns back "
+                f"method {method!r} needs more fibres: the lower-tail formula turns back "
                 "before it reaches 1 / links; the exact route still works"
             )
         near, at_near = far, at_far

@@ -64,7 +64,8 @@ class Bundle(Tabulated):
         """The value, unclipped, of one of the formulas in Smith (1982).
 
         The methods are "normal" (Daniels), "shifted-normal" (Theorem 3.3), "convolved" (3.19) and
-        "lower-tail" (Theorem 7.1).
+        "corrected-lower-tail" (Theorem 7.1 with its misprinted sign mended). "lower-tail" is that
+        theorem as printed, which errs on the unsafe side.
         """
         return approximations.bundle_cdf(self.strength, self.fibers, x, method)
 

@@ -34,7 +34,11 @@ class BundleChain(LeastOfLike):
         self._set(strength=bundle.strength, fibers=bundle.fibers, links=links)
 
     def approx_cdf(self, x: ArrayLike, method: str) -> Any:
-        """The value of Smith's "gumbel" limit (Theorem 6.1) or its "adjusted-gumbel" (8.1)."""
+        """The value of Smith's "gumbel" limit (Theorem 6.1), or of "corrected-gumbel" (8.1).
+
+        "adjusted-gumbel" is (8.1) with the sign that the paper misprints, and errs on the unsafe
+        side.
+        """
         return approximations.chain_cdf(self.strength, self.fibers, self.links, x, method)
 
     def _arguments(self) -> dict[str, Any]:

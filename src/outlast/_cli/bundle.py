@@ -209,7 +209,7 @@ def _paragraphs(data: dict[str, Any], shown: Figures) -> list[str]:
         ]
         paragraphs.append("Strength\n" + columns([["", "per fibre", "in total"], *moments]))
     quantiles = [
-        [f"{row['risk']:g}", *(_exact_figure(row[key], shown) for key in ("load", "total_load"))]
+        [f"{row['risk']:g}", *(_figure_or_dash(row[key], shown) for key in ("load", "total_load"))]
         for row in data["quantiles"]
     ]
     table = _beside_approximations(
@@ -225,16 +225,30 @@ def _paragraphs(data: dict[str, Any], shown: Figures) -> list[str]:
             for row in data["at"]
         ]
         header = ["per fibre", "in total", "reliability", "risk"]
-        table = _beside_approximations(header, risks, data["at"], shown)
+        limit = data["asymptotics"]["strength"] if data["asymptotics"] else math.inf
+        at = [row if row["load"] <= limit else _without_lower_tail(row) for row in data["at"]]
+        table = _beside_approximations(header, risks, at, shown)
         paragraphs.append("Under load (approximations are of the risk, unclipped)\n" + table)
     if data["asymptotics"]:
         constants = ([key.replace("_", " "), figure(x)] for key, x in data["asymptotics"].items())
         paragraphs.append("Asymptotics of one bundle\n" + columns(constants))
-    unavailable: dict[str, str] = data["unavailable"]
+    unavailable: dict[str, str] = _sound(data["unavailable"])
     for reason in dict.fromkeys(unavailable.values()):
         methods = ", ".join(method for method, why in unavailable.items() if why == reason)
         paragraphs.append(f"Not available: {methods}\n  {reason}")
     return paragraphs
+
+
+def _sound(by_method: dict[str, Any]) -> dict[str, Any]:
+    """The JSON keeps the misprinted formulas for the programs that read them."""
+    misprinted = approximations.MISPRINTED_METHODS
+    return {method: value for method, value in by_method.items() if method not in misprinted}
+
+
+def _without_lower_tail(row: dict[str, Any]) -> dict[str, Any]:
+    """Above the limit strength that formula falls again, and would pass for a small risk."""
+    found = row["approximations"].items()
+    return {"approximations": {m: math.nan if "lower-tail" in m else x for m, x in found}}
 
 
 def _description(data: dict[str, Any], shown: Figures) -> str:
@@ -255,7 +269,7 @@ def _description(data: dict[str, Any], shown: Figures) -> str:
     return ("Bundle\n" if data["links"] == 1 else "Chain of bundles\n") + columns(rows)
 
 
-def _exact_figure(value: float, shown: Figures) -> str:
+def _figure_or_dash(value: float, shown: Figures) -> str:
     return "-" if math.isnan(value) else shown.number(value)
 
 
@@ -267,7 +281,7 @@ def _beside_approximations(
     header: list[str], cells: list[list[str]], rows: list[dict[str, Any]], shown: Figures
 ) -> str:
     lines = (
-        [*exact, *map(shown.number, row["approximations"].values())]
+        [*exact, *(_figure_or_dash(x, shown) for x in _sound(row["approximations"]).values())]
         for exact, row in zip(cells, rows, strict=True)
     )
-    return columns([[*header, *rows[0]["approximations"]], *lines])
+    return columns([[*header, *_sound(rows[0]["approximations"])], *lines])

@@ -8,6 +8,7 @@ import numpy as np
 
 from outlast._arrays import Floats
 from outlast._bundles import approximations
+from outlast._bundles.asymptotics import asymptotics_of
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._cli.fit_report import Fitted
@@ -114,9 +115,12 @@ def bundle_strength(
     except LimitError:
         ax.plot([], [], "k", label="exact: past its limit")
     is_chain = isinstance(system, BundleChain)
-    for method in approximations.CHAIN_METHODS if is_chain else approximations.BUNDLE_METHODS:
+    methods = approximations.CHAIN_METHODS if is_chain else approximations.BUNDLE_METHODS
+    for method in (name for name in methods if name not in approximations.MISPRINTED_METHODS):
         try:
-            ax.plot(loads, _shown(system.approx_cdf(loads, method)), "--", label=method)
+            is_lower_tail = "lower-tail" in method
+            x = loads[loads <= asymptotics_of(system.strength).strength] if is_lower_tail else loads
+            ax.plot(x, _shown(system.approx_cdf(x, method)), "--", label=method)
         except ValueError:  # the report says why
             continue
     _finish(ax, title="Risk of failure", xlabel="load per fibre", ylabel="risk", yscale="log")
