@@ -5,11 +5,18 @@ from scipy import stats
 
 import outlast as ol
 
-# Each case: the model, the relative tolerance, and rows of function, time and value.
+# Each kind is held to about ten times its worst error, which is far inside the promise.
+TOLERANCES = {
+    ol.ColdStandby: 1e-10,
+    ol.RenewalProcess: 1e-12,
+    ol.Bundle: 1e-12,
+    ol.BundleChain: 4e-12,
+    ol.RepairablePair: 4e-12,
+}
+# Each case: the model, and rows of function, time and value.
 CASES = [
     (
         ol.ColdStandby(ol.Weibull(shape=3.0, scale=3.3333333333333335), operating=2, spares=18),
-        1e-09,
         [
             ("cdf", 8.0, 1.911957924981846e-24),
             ("cdf", 14.0, 1.3364924304043998e-11),
@@ -21,7 +28,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(ol.Weibull(shape=1.5, scale=1.0), operating=10, spares=100),
-        1e-09,
         [
             ("cdf", 3.0, 2.6257952045235427e-40),
             ("cdf", 5.0, 4.764537878925254e-16),
@@ -34,7 +40,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(ol.Weibull(shape=0.5, scale=1.0), operating=3, spares=6),
-        1e-09,
         [
             ("cdf", 1e-08, 6.0752678009256945e-28),
             ("cdf", 0.001, 1.700240143394556e-10),
@@ -46,7 +51,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(ol.Weibull(shape=8.0, scale=1.0), operating=4, spares=6),
-        1e-09,
         [
             ("cdf", 0.5, 2.734635161814458e-29),
             ("cdf", 0.9, 4.260050828069263e-15),
@@ -58,7 +62,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(ol.Weibull(shape=2.2, scale=12000.0), operating=500, spares=40),
-        1e-09,
         [
             ("cdf", 1000.0, 2.456717816521235e-38),
             ("cdf", 2500.0, 4.610875588531107e-08),
@@ -69,7 +72,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(ol.Gamma(shape=2.0, scale=5.0), operating=2, spares=5),
-        1e-09,
         [
             ("cdf", 0.1, 1.6929851864236316e-26),
             ("cdf", 10.0, 0.000594472985062783),
@@ -80,7 +82,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(ol.Gamma(shape=0.3, scale=1.0), operating=1, spares=4),
-        1e-09,
         [
             ("cdf", 1e-20, 7.522527780636769e-31),
             ("cdf", 0.0001, 7.522076445089201e-07),
@@ -91,7 +92,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(ol.Gamma(shape=2.5, scale=1.0), operating=100, spares=10000),
-        1e-09,
         [
             ("cdf", 235.0, 1.4562595669775454e-24),
             ("cdf", 245.0, 0.00012361882977187549),
@@ -102,7 +102,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(ol.Exponential(scale=1.0, shift=1.0), operating=2, spares=4),
-        1e-09,
         [
             ("cdf", 3.5, 0.012516726211989097),
             ("cdf", 5.0, 0.42019771766972247),
@@ -119,7 +118,6 @@ CASES = [
             operating=3,
             spares=17,
         ),
-        1e-09,
         [
             ("cdf", 0.05, 4.980702090355368e-22),
             ("cdf", 0.6, 4.2899562734700015e-05),
@@ -137,7 +135,6 @@ CASES = [
             operating=3,
             spares=97,
         ),
-        1e-09,
         [
             ("cdf", 4.0, 4.895487189756155e-16),
             ("cdf", 9.07, 0.009456198301051866),
@@ -148,7 +145,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(ol.Lognormal(mu=0.0, sigma=1.0), operating=2, spares=1),
-        1e-09,
         [
             ("cdf", 0.002, 6.623973332664768e-20),
             ("cdf", 0.1, 0.00012459929775513278),
@@ -159,7 +155,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(stats.invgauss(mu=0.5, scale=2.0), operating=3, spares=12),
-        1e-09,
         [
             ("cdf", 0.5, 3.2784080220319964e-42),
             ("cdf", 2.0, 9.317236484482183e-06),
@@ -170,7 +165,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(stats.uniform(loc=0.0, scale=1.0), operating=2, spares=7),
-        1e-06,
         [
             ("cdf", 0.1, 6.208664021164024e-11),
             ("cdf", 1.0, 0.004943783068783069),
@@ -188,7 +182,6 @@ CASES = [
             operating=3,
             spares=8,
         ),
-        1e-09,
         [
             ("cdf", 0.2, 2.507360215462821e-13),
             ("cdf", 1.5, 0.0008375944205325646),
@@ -198,7 +191,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(ol.Gamma(shape=3, scale=1.0), operating=3, spares=5, ages=[0, 2.0, 9.0]),
-        1e-09,
         [
             ("cdf", 0.3, 4.918244719120051e-14),
             ("cdf", 2.0, 0.00046244404156896025),
@@ -208,7 +200,6 @@ CASES = [
     ),
     (
         ol.ColdStandby(ol.Weibull(shape=2.0, scale=1.0), operating=2, spares=6, switch=0.98),
-        1e-09,
         [
             ("cdf", 0.1, 0.0003986180697027829),
             ("cdf", 1.0, 0.029823485518017133),
@@ -218,7 +209,6 @@ CASES = [
     ),
     (
         ol.RenewalProcess(ol.Weibull(shape=0.5, scale=1.0)),
-        1e-09,
         [
             ("mean", 0.01, 0.10287748552280304),
             ("var", 0.01, 0.108776526571468),
@@ -230,7 +220,6 @@ CASES = [
     ),
     (
         ol.RenewalProcess(ol.Weibull(shape=2.0, scale=1.0)),
-        1e-09,
         [
             ("mean", 0.1, 0.009966777484748472),
             ("var", 0.1, 0.00990068546590753),
@@ -242,7 +231,6 @@ CASES = [
     ),
     (
         ol.RenewalProcess(ol.Weibull(shape=5.0, scale=1.0)),
-        1e-09,
         [
             ("mean", 0.5, 0.03077063067135046),
             ("var", 0.5, 0.02983152933541949),
@@ -254,7 +242,6 @@ CASES = [
     ),
     (
         ol.RenewalProcess(ol.Gamma(shape=2.0, scale=1.0)),
-        1e-09,
         [
             ("mean", 1.0, 0.28383382080915315),
             ("var", 1.0, 0.24368763095114776),
@@ -266,7 +253,6 @@ CASES = [
     ),
     (
         ol.Bundle(ol.Weibull(shape=5.0, scale=1.0), 1),
-        1e-09,
         [
             ("cdf", 0.01, 9.999999999500001e-11),
             ("cdf", 0.9, 0.4459442690988904),
@@ -275,7 +261,6 @@ CASES = [
     ),
     (
         ol.Bundle(ol.Weibull(shape=5.0, scale=1.0), 40),
-        1e-09,
         [
             ("cdf", 0.4, 5.6203344898511e-10),
             ("cdf", 0.5, 0.000771941242757056),
@@ -286,7 +271,6 @@ CASES = [
     ),
     (
         ol.Bundle(ol.Weibull(shape=10.0, scale=1.0), 300),
-        1e-09,
         [
             ("cdf", 0.6, 3.5522038936587475e-25),
             ("cdf", 0.7, 0.01960748589811099),
@@ -297,7 +281,6 @@ CASES = [
     ),
     (
         ol.Bundle(ol.Weibull(shape=0.8, scale=1.0), 60),
-        1e-09,
         [
             ("cdf", 0.05, 2.064937799688332e-23),
             ("cdf", 0.3, 0.024695886604726228),
@@ -307,7 +290,6 @@ CASES = [
     ),
     (
         ol.Bundle(stats.uniform(loc=0.0, scale=1.0), 100),
-        1e-09,
         [
             ("cdf", 0.1, 1.3645755342551203e-18),
             ("cdf", 0.2, 0.0025790499424802964),
@@ -318,7 +300,6 @@ CASES = [
     ),
     (
         ol.Bundle(ol.Lognormal(mu=0.0, sigma=0.3), 120),
-        1e-09,
         [
             ("cdf", 0.5, 1.6858153656012643e-11),
             ("cdf", 0.62, 0.20076895321264304),
@@ -334,7 +315,6 @@ CASES = [
             ),
             150,
         ),
-        1e-09,
         [
             ("cdf", 0.65, 4.941727860126789e-20),
             ("cdf", 0.78, 0.05065203893836279),
@@ -344,7 +324,6 @@ CASES = [
     ),
     (
         ol.BundleChain(ol.Weibull(shape=5.0, scale=1.0), 40, 100),
-        1e-09,
         [
             ("cdf", 0.3, 6.038193079886997e-20),
             ("cdf", 0.45, 0.00023747922666271967),
@@ -354,7 +333,6 @@ CASES = [
     ),
     (
         ol.Bundle(ol.Weibull(shape=5.0, scale=1.0), 1000),
-        1e-09,
         [
             ("cdf", 0.55, 8.804472836787418e-09),
             ("cdf", 0.5934, 0.3285845168702095),
@@ -363,22 +341,18 @@ CASES = [
     ),
     (
         ol.Bundle(ol.Weibull(shape=5.0, scale=1.0), 10000),
-        1e-09,
         [("cdf", 0.5934, 0.3807721659485549)],
     ),
     (
         ol.Bundle(ol.Weibull(shape=5.0, scale=1.0), 100000),
-        1e-09,
         [("cdf", 0.5934, 0.4181572684246628)],
     ),
     (
         ol.Bundle(ol.Weibull(shape=5.0, scale=1.0), 1000000),
-        1e-09,
         [("cdf", 0.5934, 0.4446454818766984)],
     ),
     (
         ol.BundleChain(ol.Weibull(shape=10.0, scale=1.0), 100000, 100000),
-        1e-09,
         [
             ("cdf", 0.714, 9.584161210295108e-07),
             ("cdf", 0.7155, 0.14897044792927835),
@@ -393,7 +367,6 @@ CASES = [
             maintenance=ol.Exponential(scale=1.0),
             strategy="rigid",
         ),
-        1e-07,
         [
             ("cdf", 0.01, 7.796635883614331e-07),
             ("cdf", 1.0, 0.006448872678227677),
@@ -410,7 +383,6 @@ CASES = [
             maintenance=ol.Exponential(scale=1.0),
             strategy="sliding",
         ),
-        1e-07,
         [
             ("cdf", 0.01, 8.287574311036701e-10),
             ("cdf", 1.0, 0.0005100764462284703),
@@ -427,7 +399,6 @@ CASES = [
             maintenance=ol.Exponential(scale=1.0),
             strategy="economical",
         ),
-        1e-07,
         [
             ("cdf", 0.01, 8.287569141980328e-10),
             ("cdf", 1.0, 0.0005075708644992218),
@@ -444,7 +415,6 @@ CASES = [
             maintenance=ol.Exponential(scale=0.05),
             strategy="rigid",
         ),
-        1e-07,
         [
             ("cdf", 100.0, 1.2864851190209613e-06),
             ("cdf", 8760.0, 0.0005259670581441458),
@@ -460,7 +430,6 @@ CASES = [
             maintenance=ol.Exponential(scale=0.05),
             strategy="sliding",
         ),
-        1e-07,
         [
             ("cdf", 100.0, 2.4270155836337095e-14),
             ("cdf", 8760.0, 2.0856142401500262e-10),
@@ -476,7 +445,6 @@ CASES = [
             maintenance=ol.Exponential(scale=0.05),
             strategy="economical",
         ),
-        1e-07,
         [
             ("cdf", 100.0, 2.4269991641805446e-14),
             ("cdf", 8760.0, 2.0857575324831816e-10),
@@ -641,8 +609,9 @@ SIMULATED_PAIRS = [
 ]
 
 
-@pytest.mark.parametrize(("model", "tolerance", "rows"), CASES, ids=[repr(c[0]) for c in CASES])
-def test_reference_values(model, tolerance, rows):
+@pytest.mark.parametrize(("model", "rows"), CASES, ids=[repr(c[0]) for c in CASES])
+def test_reference_values(model, rows):
+    tolerance = TOLERANCES[type(model)]
     for function, t, expected in rows:
         assert getattr(model, function)(t) == pytest.approx(expected, rel=tolerance, abs=0)
 
@@ -650,7 +619,7 @@ def test_reference_values(model, tolerance, rows):
 @pytest.mark.parametrize(("pair", "expected"), PAIR_CONSTANTS, ids=repr)
 def test_pair_constants(pair, expected):
     found = pair.mean(), pair.asymptotics.alpha, pair.asymptotics.cycle_mean
-    assert found == pytest.approx(expected, rel=1e-9, abs=0)
+    assert found == pytest.approx(expected, rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize(("pair", "rows"), SIMULATED_PAIRS, ids=repr)

@@ -204,8 +204,10 @@ def test_two_unrelated_periods_warn_at_their_jumps():
 def test_the_density_at_a_cusp_is_right_or_warns(shape, inspection_time):
     pair = inspected(ol.Weibull(shape, 100), 20, 40, 5)
     delays = np.geomspace(2e-3, 0.3, 12)
-    powers = delays[:, None] ** np.array([0, shape - 1, 1, shape, 2 * shape - 1, 2])
-    limit = np.linalg.lstsq(powers, pair.pdf(inspection_time + delays), rcond=None)[0][0]
+    exponents = np.array([0, shape - 1, 1, shape, 2 * shape - 1, 2])
+    densities = pair.pdf(inspection_time + delays)
+    terms = np.linalg.lstsq(delays[:, None] ** exponents, densities, rcond=None)[0]
+    limit = terms[0]
     for function, expected, promise in [
         (pair.pdf, limit, 1e-3),
         (pair.hazard, limit / pair.sf(inspection_time), 1e-4),
@@ -213,7 +215,11 @@ def test_the_density_at_a_cusp_is_right_or_warns(shape, inspection_time):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             found = function(inspection_time)
-        assert (caught and shape < 2) or (not caught and found == close(expected, promise))
+        assert len(caught) <= (shape < 1.8)
+        assert found == close(expected, promise) or caught
+        # A warning is no excuse: the value is the density's within a millionth of the cusp.
+        nearby = expected / limit * (terms @ 1e-6**exponents)
+        assert abs(found - expected) <= abs(nearby - expected) + promise * expected
 
 
 def test_too_many_cycles_are_refused_and_the_table_draws():

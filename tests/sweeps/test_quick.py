@@ -12,7 +12,7 @@ def test_no_fault(kind):
     seeds = range(6 if kind in valid_systems.KINDS else 40)
     found = [outcome for seed in seeds for outcome in outcomes(kind, seed)]
     assert [outcome for outcome in found if outcome.verdict == "FAULT"] == []
-    assert sum(outcome.verdict != "warned" for outcome in found) >= 0.8 * len(found) > 0
+    assert sum(outcome.verdict == "warned" for outcome in found) < 0.005 * len(found)
 
 
 @pytest.mark.parametrize("line", bad_inputs.PAST_A_LIMIT)
