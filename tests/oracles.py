@@ -6,9 +6,6 @@ from decimal import Decimal
 import mpmath as mp
 import numpy as np
 
-# Extended precision, where there is one, keeps a millionth power of a sequence accurate.
-WIDE = np.longdouble
-
 
 def gamma_tails(shape, x):
     """The regularised lower and upper incomplete gamma functions, in high precision."""
@@ -46,11 +43,7 @@ def count_law(fold_tails, spares):
             next_lower, next_upper = fold_tails(len(chances) + 1)
             chances.append(lower - next_lower if lower < 0.5 else next_upper - upper)
             lower, upper = next_lower, next_upper
-        return np.array([_widen(p) for p in chances]), _widen(lower)
-
-
-def _widen(value):
-    return WIDE(mp.nstr(value, 25)) if abs(value) > 1e-290 else WIDE(0)
+        return np.array([float(p) for p in chances]), float(lower)
 
 
 def gamma_count_law(shape, scale, t, spares, shift=0.0):
@@ -78,20 +71,32 @@ def weibull_fold_tails(shape, t, most):
 def _combine(a, b, spares):
     terms = np.convolve(a[0], b[0])
     over = a[1] * (b[1] + b[0].sum()) + a[0].sum() * b[1] + terms[spares + 1 :].sum()
-    return terms[: spares + 1], over
+    # Rounding in the total would grow a millionfold in a millionth power. What is left, in the
+    # ratios of the terms, grows only with the number of failures.
+    total = terms[: spares + 1].sum() + over
+    return terms[: spares + 1] / total, over / total
 
 
 def system_tails(laws, spares, switch=1.0):
     """The cdf and sf of a system, from pairs of a position's count law and how many have it."""
-    total = np.ones(1, WIDE), WIDE(0)
+    total = np.ones(1), 0.0
     for law, copies in laws:
         while copies:
             if copies % 2:
                 total = _combine(total, law, spares)
             copies //= 2
             law = _combine(law, law, spares) if copies else law
-    log_works = np.arange(total[0].size) * np.log(WIDE(switch))
+    log_works = np.arange(total[0].size) * np.log(switch)
     return float(total[1] - total[0] @ np.expm1(log_works)), float(total[0] @ np.exp(log_works))
+
+
+def poisson_chances(mean):
+    """From 0 to far in the tail. Built outwards from the mode, since exp(-mean) may underflow."""
+    mode, most = int(mean), int(mean + 22 * mean**0.5 + 70)
+    below = np.cumprod(np.arange(mode, 0, -1) / mean)[::-1]
+    above = np.cumprod(mean / np.arange(mode + 1, most + 1))
+    chances = np.concatenate([below, [1], above])
+    return chances / chances.sum()
 
 
 def smaller_tail_error(distribution, t, cdf, sf):

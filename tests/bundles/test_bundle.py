@@ -6,7 +6,7 @@ import pytest
 from checks import assert_sample_follows, close, counts, log_uniform
 from hypothesis import example, given
 from hypothesis import strategies as st
-from oracles import WIDE, smaller_tail_error, times_across
+from oracles import poisson_chances, smaller_tail_error, times_across
 from scipy import special, stats
 
 import outlast as ol
@@ -41,25 +41,21 @@ def by_daniels(strength, fibers, load):
 def by_plain_walk(strength, fibers, load):
     """Every point of the boundary and every count, with no window and no jump."""
     cdfs, sfs = (
-        np.append(start, tail).astype(WIDE)
+        np.append(start, tail)
         for start, tail in zip((0, 1), boundary_tails(strength, fibers, load), strict=True)
     )
     means = fibers * np.maximum(np.where(cdfs[:-1] < 0.5, np.diff(cdfs), -np.diff(sfs)), 0)
-    law, held = np.ones(1, WIDE), WIDE(0)
+    law, held = np.ones(1), 0.0
 
     def rest(broken, sf):
         left = fibers - broken
-        return np.exp(
-            WIDE(special.xlogy(left, float(fibers * sf)) - math.lgamma(left + 1)) - fibers * sf
-        )
+        return np.exp(special.xlogy(left, fibers * sf) - math.lgamma(left + 1) - fibers * sf)
 
     for broken, mean in enumerate(means):
-        most = min(fibers, int(mean + 22 * math.sqrt(mean) + 70))
-        arrivals = np.exp(-mean) * np.cumprod(np.append(1, mean / np.arange(1, most + 1)))
-        law = np.convolve(law, arrivals)[: fibers - broken + 1]
+        law = np.convolve(law, poisson_chances(mean))[: fibers - broken + 1]
         held += law[0] * rest(broken, sfs[broken + 1])
         law = law[1:]
-    whole = rest(0, WIDE(1))
+    whole = rest(0, 1.0)
     return law[0] * rest(fibers, sfs[-1]) / whole, held / whole
 
 

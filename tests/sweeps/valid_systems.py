@@ -154,7 +154,7 @@ def aged_fleets(rng):
             passed /= passed.sum()
             chances = np.convolve(passed, events)[: events.size].reshape(-1, stages).sum(axis=1)
             over = passed @ stats.poisson(t / scale).sf(events.size - 1 - np.arange(stages))
-            laws.append(((chances.astype(oracles.WIDE), over), 1))
+            laws.append(((chances, over), 1))
         yield from smaller_tail(system, t, *oracles.system_tails(laws, spares))
 
 

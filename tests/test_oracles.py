@@ -1,0 +1,25 @@
+"""The oracles that work in plain floats keep far more digits than the tests ask of them."""
+
+import mpmath as mp
+import pytest
+from oracles import gamma_count_law, gamma_tails, poisson_chances, system_tails
+
+
+@pytest.mark.parametrize("positions", [3, 10**6 - 1, 10**9])
+@pytest.mark.parametrize(
+    ("spares", "failures"), [(0, 1e-59), (0, 135), (60, 2.7), (60, 290), (2000, 1400), (2000, 2800)]
+)
+def test_a_high_power_of_a_count_law(positions, spares, failures):
+    """Exponential lives have a Poisson total."""
+    with mp.workdps(40):
+        law = gamma_count_law(1, 1, mp.mpf(failures) / positions, spares)
+    expected = [float(tail) for tail in gamma_tails(spares + 1, failures)]
+    assert system_tails([(law, positions)], spares) == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("mean", [0.0, 1e-30, 0.7, 40.0, 1499.5])
+def test_poisson_chances(mean):
+    chances = poisson_chances(mean)
+    with mp.workdps(40):
+        exact = [mp.exp(-mean) * mp.mpf(mean) ** k / mp.factorial(k) for k in range(chances.size)]
+    assert chances == pytest.approx([float(p) for p in exact], rel=1e-13, abs=1e-300)
