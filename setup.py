@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -14,6 +15,9 @@ PRIMITIVES = [CSRC / "dispatch.c", *sorted(CSRC.glob("vector_*.c"))]
 SHIPPED = Path("src/outlast/include")  # what get_include() names
 # No -ffast-math (it would flush subnormals in the whole process) and no -march=native.
 FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-fno-math-errno"]
+# Free-threaded Python has no limited API, so it needs a wheel for each version.
+ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED")
+MACROS = [("_USE_MATH_DEFINES", None), *([("Py_LIMITED_API", "0x030B0000")] if ABI3 else [])]
 
 
 def extension(kernel: Path) -> Extension:
@@ -24,10 +28,10 @@ def extension(kernel: Path) -> Extension:
         [path.as_posix() for path in (kernel, *linked)],
         include_dirs=[CSRC.as_posix()],
         depends=[path.as_posix() for path in (*sorted(CSRC.glob("*.h")), CSRC / "outlast_table.c")],
-        define_macros=[("Py_LIMITED_API", "0x030B0000"), ("_USE_MATH_DEFINES", None)],
+        define_macros=MACROS,
         extra_compile_args=FLAGS,
         libraries=[] if sys.platform == "win32" else ["m"],  # else glibc gives its slow, old exp
-        py_limited_api=True,
+        py_limited_api=ABI3,
     )
 
 
@@ -47,10 +51,11 @@ setup(
             "cdivision": True,
             "initializedcheck": False,
             "auto_pickle": False,
+            "freethreading_compatible": True,
         },
     ),
     options={
-        "bdist_wheel": {"py_limited_api": "cp311"},
+        "bdist_wheel": {"py_limited_api": "cp311"} if ABI3 else {},
         "build_ext": {"parallel": os.cpu_count()},
     },
 )

@@ -3,9 +3,9 @@
 import gc
 import multiprocessing
 import os
-import signal
 import subprocess
 import sys
+import sysconfig
 import threading
 import warnings
 import weakref
@@ -41,6 +41,55 @@ def test_threads_race_for_the_first_evaluation(make):
 
     with ThreadPoolExecutor(8) as pool:
         np.testing.assert_array_equal(list(pool.map(evaluate, range(8))), [make()(POINTS)] * 8)
+
+
+@each_maker
+def test_threads_ask_one_system_different_things(make):
+    function, start = make(), threading.Barrier(4)
+    shares = [POINTS[first::4] for first in range(4)]
+
+    def evaluate(points):
+        start.wait()
+        return [function(point) for point in points[::5]]
+
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(evaluate, shares))
+    np.testing.assert_allclose(found, [make()(points[::5]) for points in shares], 1e-9)
+
+
+def output_of(code):
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.stderr, done.returncode) == ("", 0)
+    return done.stdout
+
+
+def test_threads_race_for_the_tables_of_a_new_process():
+    code = """
+import threading, outlast as ol
+from concurrent.futures import ThreadPoolExecutor
+start = threading.Barrier(4)
+
+def answers(_):
+    start.wait()
+    pair, bundle = ol.RepairablePair(ol.Weibull(2, 1), 0.1), ol.Bundle(ol.Weibull(5, 1), 30)
+    return pair.cdf(3), bundle.cdf(0.5), *bundle.rvs(9, random_state=0)
+
+print(len(set(ThreadPoolExecutor(4).map(answers, range(8)))))
+"""
+    assert output_of(code) == "1\n"
+
+
+@pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="needs free threading")
+def test_no_kernel_turns_the_gil_on(monkeypatch):
+    monkeypatch.delenv("PYTHON_GIL", raising=False)
+    code = """
+import importlib, pkgutil, sys, outlast._kernels as kernels
+for module in pkgutil.iter_modules(kernels.__path__, "outlast._kernels."):
+    importlib.import_module(module.name)
+print(sys._is_gil_enabled())
+"""
+    assert output_of(code) == "False\n"
+    assert not sys._is_gil_enabled(), "another package has turned it on, so no test ran without it"
 
 
 @each_maker
@@ -106,8 +155,12 @@ assert state() == before
 
 
 def test_it_prints_nothing_and_changes_nothing():
-    done = subprocess.run([sys.executable, "-c", QUIET_AND_TIDY], capture_output=True, text=True)
-    assert (done.stderr, done.stdout, done.returncode) == ("", "", 0)
+    assert output_of(QUIET_AND_TIDY) == ""
+
+
+def filters_in_force():
+    """Since Python 3.14 they may belong to a context, for which there is no public name."""
+    return list(getattr(warnings, "_get_filters", lambda: warnings.filters)())
 
 
 def test_silence_is_for_one_thread_and_keeps_what_others_do():
@@ -115,27 +168,25 @@ def test_silence_is_for_one_thread_and_keeps_what_others_do():
         warnings.warn_explicit("noise", UserWarning, "x.py", 1, module="scipy.stats")
 
     with warnings.catch_warnings(action="error"), ThreadPoolExecutor(1) as other:
-        before = list(warnings.filters)
+        before = other.submit(filters_in_force).result()
         with ignoring_warnings_of("scipy"):
             warn()
             assert isinstance(other.submit(warn).exception(), UserWarning)
             other.submit(warnings.simplefilter, "ignore", BytesWarning).result()
-        assert warnings.filters == [("ignore", None, BytesWarning, None, 0), *before]
+        assert filters_in_force() == [("ignore", None, BytesWarning, None, 0), *before]
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
 @pytest.mark.parametrize("workers", [1, 2])
 def test_ctrl_c_ends_hours_of_work_and_spoils_nothing(workers):
     code = f"""
-import signal, outlast as ol
+import signal, threading, outlast as ol
 system = ol.ColdStandby(ol.Weibull(2, 1), operating=3, spares=10**4)
-signal.signal(signal.SIGALRM, signal.default_int_handler)
-signal.setitimer(signal.ITIMER_REAL, 0.2)
+signal.signal(signal.SIGINT, signal.default_int_handler)
 try:
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
     while True:
         system.rvs(10**5, workers={workers})
 except KeyboardInterrupt:
     print(system.rvs(random_state=0) > 2000)
 """
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("True\n", "")
+    assert output_of(code) == "True\n"

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -40,7 +41,14 @@ class _OwnThreadPattern(threading.local):
 
 @contextlib.contextmanager
 def ignoring_warnings_of(package: str) -> Iterator[None]:
-    """In this thread alone. catch_warnings would undo what other threads do to the filters."""
+    """In this thread alone."""
+    if getattr(sys.flags, "context_aware_warnings", False):
+        # As on free-threaded Python, where warnings.filters need not be the list in force.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module=rf"{package}\b")
+            yield
+        return
+    # Here catch_warnings would undo what other threads do to the filters.
     module = _OwnThreadPattern()
     module.match = re.compile(rf"{package}\b").match
     entry = ("ignore", None, Warning, module, 0)

@@ -5,8 +5,8 @@ import numpy as np
 from libc.math cimport sqrt
 from libc.string cimport memcpy
 
-cdef Tables shared
-cdef bint is_filled = False
+cdef Tables shared  # only the parts that are set at import
+cdef dict published = {}
 
 cdef int order
 for order in range(ORDERS):
@@ -50,18 +50,26 @@ cdef int store(void *target, values) except -1:
 
 cdef const Tables *tables() except NULL:
     """Filled on first use, so that importing stays quick."""
-    global is_filled
-    if is_filled:
-        return &shared
+    if not published:
+        # Threads that race each fill their own. The first is kept, and never written again.
+        published.setdefault("tables", filled_tables())
+    cdef bytearray memory = published["tables"]
+    return <const Tables *><char *>memory
+
+
+cdef bytearray filled_tables():
+    cdef bytearray memory = bytearray(sizeof(Tables))
+    cdef Tables *own = <Tables *><char *>memory
+    own[0] = shared
     nodes, weights = gauss(ORDERS)
     expand = basis(nodes, ORDERS).T * weights
     halves = np.array([np.tril((expand @ basis((nodes + c) / 2, ORDERS)).T) for c in (0, 1)])
     halves[:, 0, 0] = 1
-    store(shared.nodes, nodes)
-    store(shared.weights, weights)
-    store(shared.to_half, halves[:, :TERMS, :TERMS])
-    store(shared.from_half, 0.5 * halves[:, :TERMS, :TERMS].swapaxes(1, 2))
-    store(shared.moments_from_half, halves.swapaxes(1, 2))
+    store(own.nodes, nodes)
+    store(own.weights, weights)
+    store(own.to_half, halves[:, :TERMS, :TERMS])
+    store(own.from_half, 0.5 * halves[:, :TERMS, :TERMS].swapaxes(1, 2))
+    store(own.moments_from_half, halves.swapaxes(1, 2))
 
     def overlaps(source, target):
         products = (basis(source) * weights[:, None]).swapaxes(1, 2) @ basis(target)
@@ -74,9 +82,8 @@ cdef const Tables *tables() except NULL:
     # What leaves a constant is what it spills: equal to the bit, so that constants persist.
     leaves_per_shift[:, 0] = spills_per_shift[:, :TERMS]
     below_the_top = (np.arange(ORDERS) < ORDERS - 1)[:, None] * expand
-    store(shared.stays, expand @ stays)
-    store(shared.spills, expand @ (y * spills_per_shift))
-    store(shared.leaves_per_shift, below_the_top @ leaves_per_shift.reshape(ORDERS, SQUARE))
-    store(shared.spills_per_shift, below_the_top @ spills_per_shift)
-    is_filled = True
-    return &shared
+    store(own.stays, expand @ stays)
+    store(own.spills, expand @ (y * spills_per_shift))
+    store(own.leaves_per_shift, below_the_top @ leaves_per_shift.reshape(ORDERS, SQUARE))
+    store(own.spills_per_shift, below_the_top @ spills_per_shift)
+    return memory
