@@ -5,7 +5,7 @@ KERNELS := $(wildcard csrc/* src/outlast/_kernels/*.pyx src/outlast/_kernels/*.p
 WARNINGS := -std=c99 -O2 -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wvla -Werror
 
 .PHONY: run test lint bench sweep docs clean
-.PHONY: wheel git-install workflows cross emulated oldest sanitize fuzz
+.PHONY: wheel git-install workflows cross emulated oldest sanitize fuzz windows aarch64 free-threaded
 
 run: .venv/built
 	$(BIN)/outlast standby --life "Weibull(2.2, 12000)" --operating 4 --spares 6 --at 8760 17520
@@ -33,8 +33,8 @@ sweep: .venv/built .venv/dev
 	cd tests && OPENBLAS_NUM_THREADS=1 ../$(BIN)/python -m sweeps $(or $(CASES),500) $(or $(FIRST),0) $(ONLY)
 
 # What can be proved of a release on one Linux machine; docs/platforms.md says what each needs.
-wheel git-install workflows cross emulated oldest sanitize fuzz: .venv/release
-	PATH="$(CURDIR)/$(BIN):$$PATH" WARNINGS="$(WARNINGS)" tools/$@.sh
+wheel git-install workflows cross emulated oldest sanitize fuzz windows aarch64 free-threaded: .venv/release
+	PATH="$(CURDIR)/$(BIN):$$PATH" WARNINGS="$(WARNINGS)" tools/$@.sh $(TESTS)
 
 clean:
 	rm -rf .venv build dist src/*.egg-info src/outlast/_kernels/*.so src/outlast/include

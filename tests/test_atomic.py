@@ -45,6 +45,20 @@ def test_errors_name_the_target(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_the_null_device_is_written_directly():
+    write(os.devnull)
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows locks an open file")
+def test_a_file_that_is_open_elsewhere_stays_as_it_was(tmp_path):
+    path = tmp_path / "out.csv"
+    path.write_text("old")
+    with open(path), pytest.raises(PermissionError) as caught:
+        write(path)
+    assert caught.value.filename == str(path)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"out.csv": "old"}
+
+
 @posix_only
 def test_permissions_are_those_of_a_plain_write(tmp_path):
     plain, new, old = tmp_path / "plain", tmp_path / "new", tmp_path / "old"

@@ -29,3 +29,35 @@ run_main_job() (
     cc -I"$include" "$root/examples/embed.c" "$include/outlast_table.c" -lm -o embed
     ./embed a.table 8760
 )
+
+oldest_requirements() {
+    python -c '
+import tomllib
+for needed in tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"]:
+    print(needed.replace(">=", "=="))'
+}
+
+needs() {
+    for program; do
+        command -v "$program" >/dev/null ||
+            { echo "$program is missing; docs/platforms.md says what to install" >&2; exit 1; }
+    done
+}
+
+# Programs from conda-forge, in the folder that comes first.
+conda_environment() {
+    needs micromamba
+    micromamba create -qy --override-channels -c conda-forge -p "$@" >"$work/conda.log" 2>&1 ||
+        { cat "$work/conda.log"; exit 1; }
+}
+
+# Another platform's wheels of what the tests need, in the folder that comes first.
+foreign_requirements() {
+    pip install -q --no-compile --only-binary :all: --python-version 3.11 --target "$@" \
+        numpy scipy --group test
+}
+
+# The package, compiled as CC, CFLAGS and LDSHARED say. The limited API lets any Python drive that.
+cross_install() {
+    pip install -q --no-compile --no-deps --no-cache-dir --target "$1" "$work"/dist/*.tar.gz
+}

@@ -12,7 +12,7 @@ permissions:
 jobs:
   wheels:
     runs-on: ${{ matrix.runner }}
-    timeout-minutes: 90
+    timeout-minutes: 135 # up to six runs of the suite: abi3 twice and free-threaded, on two libcs
     strategy:
       fail-fast: false
       matrix:
