@@ -56,8 +56,8 @@ def subdivided(edges: Floats, counts: Integers) -> Floats:
 
 def least_float(holds: Callable[[Floats], Flags], low: float, high: float, size: int) -> Floats:
     """For `size` monotone conditions, the least float in [low, high] that meets each, or high."""
-    below = np.full(size, abs(low)).view(np.int64) - 1
-    above = np.full(size, high).view(np.int64)
+    below = np.full(size, abs(low), float).view(np.int64) - 1
+    above = np.full(size, high, float).view(np.int64)
     while (above - below > 1).any():
         middle = above - (above - below) // 2
         met = holds(middle.view(np.float64))

@@ -77,8 +77,7 @@ def test_many_distinct_ages_are_interpolated_without_loss(spares):
         new, worn = (aged_erlang_law(2, age, t, spares) for age in (0, 1e40))
         new = np.pad(new[0], (0, worn[0].size - new[0].size)), new[1]
         laws = [
-            ([(a + age * b) / (1 + age) for a, b in zip(new, worn, strict=True)], 1)
-            for age in ages
+            ([(a + age * b) / (1 + age) for a, b in zip(new, worn, strict=True)], 1) for age in ages
         ]
         assert smaller_tail_error(system, t, *system_tails(laws, spares)) < 1e-9
 

@@ -67,9 +67,10 @@ def log_chances(positions: Positions, spares: int, switch: float, t: float) -> F
     deep = STANDARD.deeper(25 + math.log(positions.count))
     counter = Counter(Positions(life, 1, age), spares, 1.0, deep, t)
     levels, errors = np.full(spares + 1, -math.inf), np.zeros(spares + 1)
+    counts = np.arange(spares + 1, dtype=np.int64)
     for start in range(0, spares + 1, 8):
         run = slice(start, start + 8)
-        levels[run], errors[run] = counter.levels_at(t, np.arange(spares + 1)[run])
+        levels[run], errors[run] = counter.levels_at(t, counts[run])
         if levels[run][-1] < -deep.depth:
             break
     promise = positions.promise

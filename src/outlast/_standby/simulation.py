@@ -97,7 +97,8 @@ class _Store:
     def run(self, spares: int, switch: float, out: Floats) -> None:
         first = _first_lives(self._positions, spares, self._generator, out.size)
         copies = [sum(g.copies for g in groups) for groups in self._positions.lives.values()]
-        kinds = np.repeat(np.arange(len(copies)), copies if len(copies) > 1 else first.shape[1])
+        repeats = copies if len(copies) > 1 else first.shape[1]
+        kinds = np.repeat(np.arange(len(copies), dtype=np.int64), repeats)
         replacements = np.full(out.size, spares, np.int64)
         if switch < 1:
             working = self._generator.geometric(1 - switch, out.size) - 1
