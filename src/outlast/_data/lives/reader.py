@@ -138,7 +138,8 @@ def read_life_data(
 
 def read_life_file(path: Any, failed_value: object, stated: Options, by: object = None) -> LifeFile:
     try:
-        return _read(Table(_layout(path, stated), stated), failed_value, by)
+        with np.errstate(all="ignore"):  # a cell such as 1e308 is reported, or does no harm
+            return _read(Table(_layout(path, stated), stated), failed_value, by)
     except ValueError as error:
         kind = LimitError if isinstance(error, LimitError) else ValueError
         raise kind(f"{file_name(path)}: {error}") from None

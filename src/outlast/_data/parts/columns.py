@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+import numpy as np
+
 from outlast import _arguments as check
 from outlast._data.parts.doubts import doubt_columns
 from outlast._data.parts.fields import FAMILIES, LIFE_TIMES, PARAMETER_WORDS
@@ -46,7 +48,8 @@ def use_columns(table: Table, fields: Mapping[str, Field], required: Sequence[st
     places |= _unit_columns(columns, places, list(filter(holds_units, unused())))
     table.use(places, [name for name, field in fields.items() if field.is_number])
     _refuse_missing(table, required)
-    doubt_columns(table, columns, unused())
+    with np.errstate(all="ignore"):
+        doubt_columns(table, columns, unused())
     if "operating" not in places:
         table.reading.assume("one unit of each part is in service, since no column says how many")
     table.reading.assume("all units are new at the start")
