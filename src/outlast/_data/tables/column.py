@@ -107,7 +107,10 @@ class Column:
         codes, firsts = self.cells.by_pattern()
         saved = self.cells.take(firsts).saved()
         joined = "".join(saved)
-        if not (joined.isascii() and joined.isprintable()) and _DIGITS_IN_DISGUISE.search(joined):
+        is_plain = joined.isascii() and joined.isprintable()
+        if is_plain and " " not in joined:
+            return Groups(codes, saved)
+        if not is_plain and _DIGITS_IN_DISGUISE.search(joined):
             texts = self.cells._replace(stored=None).texts()
             self.cells = Cells.of(map(ascii_digits, texts))._replace(stored=self.cells.stored)
             codes, firsts = self.cells.by_pattern()
