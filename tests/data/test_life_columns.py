@@ -326,8 +326,9 @@ def test_meters_that_give_no_life(read):
         read("Age at installation,Age at removal\n1,9\n7,15\n")
 
 
-def test_a_doubt_is_a_user_warning_that_points_at_the_caller(read):
+def test_a_doubt_is_a_user_warning_that_points_at_the_caller(tmp_path):
+    (tmp_path / "a.csv").write_text(with_status("Tila", "rikki", "ehjä"), "utf-8")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        read(with_status("Tila", "rikki", "ehjä"))
+        ol.read_life_data(tmp_path / "a.csv")
     assert [(issubclass(w.category, UserWarning), w.filename) for w in caught] == [(True, __file__)]

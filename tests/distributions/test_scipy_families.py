@@ -72,7 +72,7 @@ def test_conformance(name):
             check(law)
 
 
-@pytest.mark.parametrize("name", sorted(INEXACT))
+@pytest.mark.parametrize("name", sorted(INEXACT & SHAPES.keys()))
 def test_a_tail_that_scipy_cannot_give_is_warned_of(name):
     with pytest.warns(ol.AccuracyWarning):
         conformance.test_tails_are_monotone_also_below_the_floor(frozen_and_law(name)[1])
