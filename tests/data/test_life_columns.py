@@ -332,3 +332,14 @@ def test_a_doubt_is_a_user_warning_that_points_at_the_caller(tmp_path):
         warnings.simplefilter("always")
         ol.read_life_data(tmp_path / "a.csv")
     assert [(issubclass(w.category, UserWarning), w.filename) for w in caught] == [(True, __file__)]
+
+
+@pytest.mark.parametrize("line", ["fit {}", "catalog {}"])
+def test_a_heading_as_long_as_a_book(run, tmp_path, line):
+    """Patterns that took the square of its length would not end."""
+    long = "x" * 200_000
+    rows = [f"{hours},{hours % 2},2,9,0.9,{hours}" for hours in (5, 8, 13, 6)]
+    header = f"{long}\nMission (h),Status {long},Shape,Scale,Target,{long}"
+    (tmp_path / "a.csv").write_text("\n".join([header, *rows]))
+    status, _, err = run(line.format(f"'{tmp_path / 'a.csv'}'"))
+    assert (status, "outlast: warning" in err) == (0, True)

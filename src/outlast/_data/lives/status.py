@@ -20,7 +20,7 @@ Meanings = dict[str, Status]  # by token; "" is a blank
 ANY_VALUE = "*"
 MAX_STATUSES = 200
 _SIGN = r"\s*(?:=>?|:|->|\s[-\u2013]\s|\s(?:if|for|means)\s)\s*"
-_PHRASE = r"[^\W\d](?:[^\W\d]|[ -](?=[^\W\d]{2}))*"
+_PHRASE = r"\b[^\W\d](?:[^\W\d]|[ -](?=[^\W\d]{2})){0,40}"
 _CODE = r"(?<![\w.])(-?\d+|[^\W\d]{1,2})(?!\w)"
 _LEGENDS = (
     re.compile(rf"{_CODE}{_SIGN}({_PHRASE})"),

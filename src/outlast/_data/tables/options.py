@@ -8,7 +8,7 @@ from outlast import _arguments as check
 from outlast._data.tables.numerals import DECIMAL_MARKS
 from outlast._data.units import Unit
 
-_OPTION = re.compile(r"(\w+) \((--[a-z-]+)\)")
+_OPTION = re.compile(r"\b(\w+) \((--[a-z-]+)\)")
 
 
 class Options(NamedTuple):
