@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 import outlast as ol
-from outlast._standby.sizing import checked_mission
+from outlast._planning.sizing import checked_mission
 
 RELIABILITY = 0.99
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from outlast._kernels import vector
+from outlast._kernels.common import vector
 
 
 def best_time(work: Callable[[], Any], budget: float = 1.5) -> tuple[float, Any]:

@@ -13,7 +13,7 @@ if __name__ == "__main__":
     # Before NumPy loads, so that no side gets threads from its linear algebra.
     os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for its second routes
-    vector = importlib.import_module("outlast._kernels.vector")
+    vector = importlib.import_module("outlast._kernels.common.vector")
     print(f"Python {platform.python_version()}, {platform.machine()}, {vector.in_use()}")
     for name in sys.argv[1:] or NAMES:
         print()

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from outlast._cli.main import main
-from outlast._kernels import vector
+from outlast._kernels.common import vector
 
 settings.register_profile(
     "seeded",

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import special
 
 import outlast as ol
-from outlast._arrays import between, log_complement
-from outlast._distributions.precision import Estimate, Tails
-from outlast._distributions.stored import StoredPanels
-from outlast._distributions.table_layout import Kind, Node
+from outlast._lib.arrays import between, log_complement
+from outlast._numerics.precision import Estimate, Tails
+from outlast._tables.layout import Kind, Node
+from outlast._tables.stored import StoredPanels
 
 
 class Train(ol.Distribution):

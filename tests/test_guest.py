@@ -16,7 +16,7 @@ import pytest
 from scipy import stats
 
 import outlast as ol
-from outlast._sharing import ignoring_warnings_of
+from outlast._lib.sharing import ignoring_warnings_of
 
 WEAR = ol.Weibull(2.2, 1)
 MAKERS = {

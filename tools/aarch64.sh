@@ -21,6 +21,7 @@ END
 chmod +x "$python/bin/emulated"
 
 export OPENBLAS_NUM_THREADS=1
-"$python/bin/emulated" -c 'from outlast._kernels import vector; assert vector.in_use() == "neon"'
+"$python/bin/emulated" -c \
+    'from outlast._kernels.common import vector; assert vector.in_use() == "neon"'
 [ $# -gt 0 ] || set -- @tools/aarch64-tests.txt
 "$python/bin/emulated" -m pytest -q -n auto "$@"

@@ -22,7 +22,8 @@ foreign_requirements "$packages" --platform win_amd64 colorama "${versions[@]}"
 $mingw-dlltool --input-def "$work/math.def" --dllname ucrtbase.dll --output-lib "$work/libm.a"
 CC=$mingw-gcc CFLAGS="-I$python/include -DMS_WIN64" LDFLAGS="-L$work $python/python3.dll" \
     LDSHARED="$mingw-gcc -shared -static-libgcc" cross_install "$packages"
-for kernel in "$packages"/outlast/_kernels/*.abi3.so; do
+shopt -s globstar
+for kernel in "$packages"/outlast/_kernels/**/*.abi3.so; do
     mv "$kernel" "${kernel%.abi3.so}.pyd"
 done
 

@@ -1,33 +1,33 @@
 """Exact reliability of systems with spares and of fibre bundles."""
 
-from outlast import _libraries as _libraries  # lets as_distribution take their models
+from outlast import _interop as _interop  # lets as_distribution take their models
 from outlast._bundles.asymptotics import BundleAsymptotics
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._catalog.columns import evaluate_catalog
+from outlast._compose.hot_standby import HotStandby
+from outlast._compose.mixture import Mixture
+from outlast._compose.weakest import Series, WeakestLink
+from outlast._core.adapters import as_distribution
+from outlast._core.distribution import Distribution
 from outlast._data.life_data import LifeData
 from outlast._data.lives.reader import read_life_data
-from outlast._distributions.adapters import as_distribution
-from outlast._distributions.base import Distribution
-from outlast._distributions.fixed import Fixed, Never
-from outlast._distributions.gamma import Gamma
-from outlast._distributions.hot_standby import HotStandby
-from outlast._distributions.lognormal import Lognormal
-from outlast._distributions.mixture import Mixture
-from outlast._distributions.table import Table, get_include, load_table
-from outlast._distributions.weakest import Series, WeakestLink
-from outlast._distributions.weibull import Exponential, Weibull
-from outlast._errors import AccuracyWarning, DataWarning, LimitError
+from outlast._families.fixed import Fixed, Never
+from outlast._families.gamma import Gamma
+from outlast._families.lognormal import Lognormal
+from outlast._families.weibull import Exponential, Weibull
 from outlast._fitting.fit import Fit, fit
-from outlast._repair.inspection import InspectionPlan, best_inspection
+from outlast._lib.errors import AccuracyWarning, DataWarning, LimitError
+from outlast._planning.inspection import InspectionPlan, best_inspection
+from outlast._planning.kit import Kit, Part, kit_frontier, optimize_kit
+from outlast._planning.sizing import spares_needed
+from outlast._renewal.approximations import standby_cdf_from_moments
+from outlast._renewal.failure_count import FailureCount
+from outlast._renewal.patterns import partitions
+from outlast._renewal.process import RenewalProcess
 from outlast._repair.pair import PairAsymptotics, RepairablePair
-from outlast._standby.approximations import standby_cdf_from_moments
 from outlast._standby.cold_standby import ColdStandby
-from outlast._standby.failure_count import FailureCount
-from outlast._standby.kit import Kit, Part, kit_frontier, optimize_kit
-from outlast._standby.patterns import partitions
-from outlast._standby.renewal import RenewalProcess
-from outlast._standby.sizing import spares_needed
+from outlast._tables.table import Table, get_include, load_table
 
 __version__ = "0.1.0"
 

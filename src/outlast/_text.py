@@ -9,16 +9,16 @@ from typing import Any
 
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
-from outlast._distributions.base import Distribution
-from outlast._distributions.fixed import Fixed, Never
-from outlast._distributions.gamma import Gamma
-from outlast._distributions.hot_standby import HotStandby
-from outlast._distributions.lognormal import Lognormal
-from outlast._distributions.mixture import Mixture
-from outlast._distributions.weakest import Series, WeakestLink
-from outlast._distributions.weibull import Exponential, Weibull
+from outlast._compose.hot_standby import HotStandby
+from outlast._compose.mixture import Mixture
+from outlast._compose.weakest import Series, WeakestLink
+from outlast._core.distribution import Distribution
+from outlast._families.fixed import Fixed, Never
+from outlast._families.gamma import Gamma
+from outlast._families.lognormal import Lognormal
+from outlast._families.weibull import Exponential, Weibull
+from outlast._lib.sharing import ignoring_warnings_of
 from outlast._repair.pair import RepairablePair
-from outlast._sharing import ignoring_warnings_of
 from outlast._standby.cold_standby import ColdStandby
 
 MOST_CHARACTERS = 200_000

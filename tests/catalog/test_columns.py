@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import outlast as ol
-from outlast._errors import warn_caller
+from outlast._lib.errors import warn_caller
 
 FIGURES = ["spares", "reliability", "risk", "expected_failures"]
 

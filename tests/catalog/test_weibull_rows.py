@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import outlast as ol
-from outlast._kernels.weibull_rows import size_rows
+from outlast._kernels.renewal.weibull_rows import size_rows
 
 
 def rate(shape, mission, operating, spares):

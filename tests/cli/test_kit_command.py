@@ -6,7 +6,7 @@ import pytest
 
 import outlast as ol
 from outlast._cli.main import main
-from outlast._standby import knapsack
+from outlast._planning import knapsack
 
 TABLE = "Part,Life,Qty,Cost,Bin\npump,Weibull(2.2, 1.2),4,10,A\nseal,Gamma(2, 0.4),2,0.7,B\n"
 PARTS = [

@@ -15,7 +15,7 @@ from irregular_laws import Escaping, Train
 from scipy import stats
 
 import outlast as ol
-from outlast._kernels.saved import SavedTable
+from outlast._kernels.tables.saved import SavedTable
 
 WEAR = ol.Weibull(2.2, 12_000)
 JUMPY = ol.Mixture([ol.Fixed(1), ol.Fixed(2.5), ol.Gamma(2, 1)], [0.2, 0.3, 0.5])

@@ -6,7 +6,7 @@ import warnings
 
 import pytest
 from checks import close
-from distributions import test_conformance as conformance
+from core import test_conformance as conformance
 from scipy import stats
 from scipy.stats._distr_params import distcont
 

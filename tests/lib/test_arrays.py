@@ -1,4 +1,4 @@
-from outlast._arrays import least_float
+from outlast._lib.arrays import least_float
 
 
 def test_least_float_takes_whole_numbers_as_bounds():

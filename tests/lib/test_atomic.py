@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from outlast._atomic import atomic_write
+from outlast._lib.atomic import atomic_write
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
 

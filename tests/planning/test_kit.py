@@ -9,9 +9,9 @@ from checks import close
 from scipy import optimize, stats
 
 import outlast as ol
-from outlast._standby import kit as kit_module
-from outlast._standby import knapsack
-from outlast._standby.sizing import Mission
+from outlast._planning import kit as kit_module
+from outlast._planning import knapsack
+from outlast._renewal.mission import Mission
 
 PUMP = ol.Part("pump", ol.Weibull(2.2, 1.2), operating=4, cost=10)
 SEAL = ol.Part("seal", ol.Weibull(0.7, 2), operating=2, cost=0.7)

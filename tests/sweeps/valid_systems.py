@@ -12,7 +12,7 @@ from pair_oracles import Chain
 from scipy import stats
 
 import outlast as ol
-from outlast._kernels.saved import SavedTable
+from outlast._kernels.tables.saved import SavedTable
 
 
 class Comparison(NamedTuple):

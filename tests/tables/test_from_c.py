@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import outlast as ol
-from outlast._kernels import vector
+from outlast._kernels.common import vector
 
 ROOT = Path(__file__).parents[2]
 V1, C_TESTS = ROOT / "tests/tables/v1", ROOT / "tests/c"

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from outlast import _arguments as check
-from outlast._arrays import Floats
 from outlast._bundles.asymptotics import BARBOUR, asymptotics_of
 from outlast._bundles.psi import REACH, Psi
-from outlast._distributions.base import Distribution
+from outlast._core.distribution import Distribution
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats
 
 NORMAL_METHODS = ("normal", "shifted-normal")
 BUNDLE_METHODS = (*NORMAL_METHODS, "convolved", "lower-tail", "corrected-lower-tail")

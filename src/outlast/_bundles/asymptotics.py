@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-from outlast._arrays import EPSILON
 from outlast._bundles.load_curve import highest_peak
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import PROMISE
-from outlast._errors import warn_inaccurate
+from outlast._core.distribution import Distribution
+from outlast._lib.arrays import EPSILON
+from outlast._lib.errors import warn_inaccurate
+from outlast._numerics.precision import PROMISE
 
 BARBOUR = 0.9961930199283631  # the mean of the maximum of B(t) - t^2 / 2 over all real t
 _SHIFT_PROMISE = 1e-7

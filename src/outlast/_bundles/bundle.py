@@ -6,26 +6,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outlast import _arguments as check
-from outlast._arrays import Floats, log_expit
 from outlast._bundles import approximations, simulation
 from outlast._bundles.asymptotics import BundleAsymptotics, asymptotics_of
 from outlast._bundles.exact import DEEPEST, MOST_FIBERS, Boundary, strength_precision
 from outlast._bundles.fiber_loads import boundaries
-from outlast._distributions.adapters import (
+from outlast._core.adapters import (
     DistributionLike,
     as_named_distribution,
     refuse_irregular,
 )
-from outlast._distributions.axis import Axis, AxisTimes, Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import TIERS, Estimate, Precision, Tails
-from outlast._distributions.segment import Segment
-from outlast._distributions.tabulated import Tabulated
-from outlast._errors import LimitError
-from outlast._kernels.bundle_draw import Quantiles
-from outlast._kernels.tabulate import FunctionSampler
-from outlast._sharing import cached_property
+from outlast._core.distribution import Distribution
+from outlast._core.tabulated import Tabulated
+from outlast._kernels.bundles.draw import Quantiles
+from outlast._kernels.curves.tabulate import FunctionSampler
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats, log_expit
+from outlast._lib.errors import LimitError
+from outlast._lib.sharing import cached_property
+from outlast._numerics.axis import Axis, AxisTimes, Times
+from outlast._numerics.precision import TIERS, Estimate, Precision, Tails
+from outlast._numerics.segment import Segment
 
 LEAST_LOAD = 1e-300
 _MOST_WALKS = 100  # a table takes about twice as many

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outlast import _arguments as check
-from outlast._arrays import Floats
 from outlast._bundles import approximations
 from outlast._bundles.bundle import Bundle
-from outlast._distributions.adapters import DistributionLike
-from outlast._distributions.base import Distribution
-from outlast._distributions.weakest import LeastOfLike
+from outlast._compose.weakest import LeastOfLike
+from outlast._core.adapters import DistributionLike
+from outlast._core.distribution import Distribution
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats
 
 MOST_SIMULATED_LINKS = 1000
 

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from outlast._arrays import EPSILON, Floats
 from outlast._bundles.fiber_loads import PointsAt
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import Precision
-from outlast._errors import LimitError
-from outlast._kernels.boundary import survey
-from outlast._kernels.bundle_walk import walk
+from outlast._core.distribution import Distribution
+from outlast._kernels.bundles.boundary import survey
+from outlast._kernels.bundles.walk import walk
+from outlast._lib.arrays import EPSILON, Floats
+from outlast._lib.errors import LimitError
+from outlast._numerics.precision import Precision
 
 MOST_FIBERS = 10**8
 MOST_POINTS = 10**7

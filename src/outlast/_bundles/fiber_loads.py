@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from outlast._arrays import EPSILON, Floats, Integers
-from outlast._distributions.axis import Axis, AxisTimes, Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import Tails
+from outlast._core.distribution import Distribution
+from outlast._lib.arrays import EPSILON, Floats, Integers
+from outlast._numerics.axis import Axis, AxisTimes, Times
+from outlast._numerics.precision import Tails
 
 _CHUNK = 1 << 13
 _NEAR = 4  # times the start of the support

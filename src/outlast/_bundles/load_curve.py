@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import EPSILON, Flags, Floats
-from outlast._distributions.axis import Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import TIERS, Precision
+from outlast._core.distribution import Distribution
+from outlast._lib.arrays import EPSILON, Flags, Floats
+from outlast._numerics.axis import Times
+from outlast._numerics.precision import TIERS, Precision
 
 _TIE = 1e-6  # peaks this close in height act as one in any bundle that can be simulated
 _FLAT = 1e-5  # a bend below this cannot be told from 0, since the peak's place is then uncertain

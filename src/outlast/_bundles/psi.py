@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from outlast._arrays import Floats
+from outlast._lib.arrays import Floats
 
 _Complexes: TypeAlias = NDArray[np.complex128]
 

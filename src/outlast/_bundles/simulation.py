@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from outlast._arrays import NO_POINTS, Floats
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import Precision
-from outlast._errors import LimitError
-from outlast._kernels.bundle_draw import Quantiles, draw_by_splitting, draw_every_fiber
-from outlast._kernels.tabulate import FunctionSampler, tabulate
+from outlast._core.distribution import Distribution
+from outlast._kernels.bundles.draw import Quantiles, draw_by_splitting, draw_every_fiber
+from outlast._kernels.curves.tabulate import FunctionSampler, tabulate
+from outlast._lib.arrays import NO_POINTS, Floats
+from outlast._lib.errors import LimitError
+from outlast._numerics.precision import Precision
 
 MOST_FIBERS = 10**12
 _MOST_DRAWN = 256  # the most that the kernel for all fibres takes; it beats splitting up to here

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Floats
 from outlast._catalog.jobs import Job, Request
-from outlast._distributions.precision import STANDARD
-from outlast._distributions.weibull import Weibull
-from outlast._errors import collected_warnings
-from outlast._kernels.weibull_rows import size_rows
-from outlast._standby.positions import MOST_SPARES, Positions
-from outlast._standby.renewal import expected_failures
-from outlast._standby.sizing import Mission
-from outlast._stopping import check_not_stopped
+from outlast._families.weibull import Weibull
+from outlast._kernels.renewal.weibull_rows import size_rows
+from outlast._lib.arrays import Floats
+from outlast._lib.errors import collected_warnings
+from outlast._lib.stopping import check_not_stopped
+from outlast._numerics.precision import STANDARD
+from outlast._renewal.mission import Mission
+from outlast._renewal.positions import MOST_SPARES, Positions
+from outlast._renewal.process import expected_failures
 
 FIGURES = ("spares", "reliability", "risk", "expected_failures")
 OUTPUTS = (*FIGURES, "error")

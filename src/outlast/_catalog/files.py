@@ -9,7 +9,6 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from outlast._atomic import atomic_write
 from outlast._catalog.answers import OUTPUTS
 from outlast._catalog.jobs import FIELDS, REQUIRED, Request, request_of
 from outlast._catalog.output import has_spares_beside_target, output_headings
@@ -25,7 +24,8 @@ from outlast._data.parts.rows import PartRows
 from outlast._data.tables.layout import find_named_table
 from outlast._data.tables.options import Options
 from outlast._data.tables.table import BLOCK_CHARACTERS, Table
-from outlast._errors import warn_caller
+from outlast._lib.atomic import atomic_write
+from outlast._lib.errors import warn_caller
 
 _MOST_SHOWN = 20
 

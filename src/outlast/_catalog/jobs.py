@@ -4,16 +4,16 @@ import math
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
-from outlast import _arguments as check
+from outlast._core.distribution import Distribution
 from outlast._data.parts.fields import PART_FIELDS
 from outlast._data.parts.lives import life_field, life_of
 from outlast._data.parts.rows import PartRows
 from outlast._data.tables.headings import Field
 from outlast._data.tables.options import option
 from outlast._data.units import Unit
-from outlast._distributions.base import Distribution
-from outlast._distributions.weibull import Exponential, Weibull
-from outlast._standby.sizing import target_level
+from outlast._families.weibull import Exponential, Weibull
+from outlast._lib import arguments as check
+from outlast._planning.sizing import target_level
 
 # A catalog has many other columns, so a field's own name goes before its synonyms.
 FIELDS = {

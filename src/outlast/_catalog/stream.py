@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from outlast._catalog.answers import Answers, answer
 from outlast._catalog.jobs import Job, Request
-from outlast._parallel import result_of, thread_pool
+from outlast._lib.parallel import result_of, thread_pool
 
 Tag = TypeVar("Tag")
 _CHUNK = 500  # Weibull rows: about 40 ms

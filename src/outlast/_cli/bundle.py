@@ -10,8 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._arrays import Floats, saturating_exp
 from outlast._bundles import approximations
 from outlast._bundles.asymptotics import asymptotics_of
 from outlast._bundles.bundle import Bundle
@@ -19,10 +17,12 @@ from outlast._bundles.chain import BundleChain
 from outlast._cli import data_options, pictures, plot_file
 from outlast._cli.option_types import amount, number
 from outlast._cli.report import Figures, Report, columns
-from outlast._distributions.base import Distribution
-from outlast._distributions.weakest import WeakestLink
-from outlast._distributions.weibull import Weibull
-from outlast._errors import LimitError
+from outlast._compose.weakest import WeakestLink
+from outlast._core.distribution import Distribution
+from outlast._families.weibull import Weibull
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats, saturating_exp
+from outlast._lib.errors import LimitError
 from outlast._text import parse_distribution
 
 SUMMARY = "How much load a bundle of fibres, or a chain of bundles, carries."

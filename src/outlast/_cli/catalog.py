@@ -14,7 +14,7 @@ from outlast._cli.option_types import number
 from outlast._cli.report import Report, columns, printable
 from outlast._data.formats.source import file_name
 from outlast._data.formats.writer import write_text
-from outlast._parallel import thread_count
+from outlast._lib.parallel import thread_count
 
 SUMMARY = "The spares, reliability and expected failures of every part in a table."
 EXAMPLE = "parts.csv --output sized.csv"

@@ -10,8 +10,8 @@ from outlast._cli.report import EXACT_DIGITS, Figures, Report
 from outlast._data.life_data import LifeData
 from outlast._data.lives.reader import LifeFile, read_life_file
 from outlast._data.tables.reading import Reading
-from outlast._errors import DataWarning
 from outlast._fitting.fit import FAMILIES, contest
+from outlast._lib.errors import DataWarning
 
 FILE_HELP = f"{file_options.FORMATS} of life data (- for standard input)"
 _COLUMNS = {

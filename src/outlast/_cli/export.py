@@ -9,11 +9,11 @@ from outlast._cli import data_options, fleet_options
 from outlast._cli.fit_report import Fitted
 from outlast._cli.option_types import amount_or_distribution, duration, number
 from outlast._cli.report import Report, columns, printable
-from outlast._distributions.base import Distribution
-from outlast._distributions.table_layout import VERSION
+from outlast._core.distribution import Distribution
 from outlast._repair.cycle import STRATEGIES
 from outlast._repair.pair import RepairablePair
 from outlast._standby.cold_standby import ColdStandby
+from outlast._tables.layout import VERSION
 from outlast._text import parse_distribution
 
 SUMMARY = "Save a distribution as a table file, for load_table and the C evaluator."

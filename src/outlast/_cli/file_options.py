@@ -11,7 +11,7 @@ from outlast._data.tables.numerals import DECIMAL_MARKS
 from outlast._data.tables.options import Options
 from outlast._data.tables.reading import Reading
 from outlast._data.units import checked_unit
-from outlast._errors import DataWarning
+from outlast._lib.errors import DataWarning
 
 NAMES = ("where", "ignore", "sheet", "decimal", "encoding")  # those that need a file
 FORMATS = "a CSV, TSV, text, XLSX, XLS or ODS file"

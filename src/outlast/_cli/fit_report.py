@@ -8,11 +8,11 @@ import numpy as np
 
 from outlast._cli import file_options
 from outlast._cli.report import EXACT_DIGITS, Figures, columns
+from outlast._core.distribution import Distribution
 from outlast._data.life_data import LifeData
 from outlast._data.lives.roles import STRENGTH
 from outlast._data.tables.reading import Reading
 from outlast._data.units import words_of
-from outlast._distributions.base import Distribution
 from outlast._fitting.fit import Contest, Fit
 
 _FAR = 2  # times the longest age in the data

@@ -9,7 +9,7 @@ from outlast._cli import file_options, pictures, plot_file
 from outlast._cli.option_types import amount, convert_amounts, number, probability
 from outlast._cli.report import Figures, Report, columns, printable
 from outlast._data.parts.kit_table import read_parts
-from outlast._standby.kit import Kit, Part, frontier_kits, optimize_kit
+from outlast._planning.kit import Kit, Part, frontier_kits, optimize_kit
 
 SUMMARY = "The best kit of spares for several part types."
 EXAMPLE = "parts.csv --mission 8760 --budget 25000"

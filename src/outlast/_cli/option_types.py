@@ -6,13 +6,13 @@ import warnings
 from decimal import Decimal
 from typing import NamedTuple
 
-from outlast import _arguments as check
+from outlast._core.distribution import Distribution
 from outlast._data.tables.numerals import read_numeral, value_of
 from outlast._data.tables.reading import Reading
 from outlast._data.units import Unit, checked_unit, converted, is_measure
-from outlast._distributions.base import Distribution
-from outlast._distributions.fixed import Fixed
-from outlast._errors import DataWarning
+from outlast._families.fixed import Fixed
+from outlast._lib import arguments as check
+from outlast._lib.errors import DataWarning
 from outlast._text import parse_distribution
 
 

@@ -5,13 +5,13 @@ import math
 from functools import partial
 from typing import Any
 
-from outlast import _arguments as check
 from outlast._cli import data_options, pictures, plot_file
 from outlast._cli.option_types import amount, amount_or_distribution, duration
 from outlast._cli.report import Figures, Report, columns
-from outlast._distributions.base import Distribution
+from outlast._core.distribution import Distribution
+from outlast._lib import arguments as check
+from outlast._planning.inspection import NoBestIntervalError, best_inspection
 from outlast._repair.cycle import STRATEGIES
-from outlast._repair.inspection import NoBestIntervalError, best_inspection
 from outlast._repair.pair import RepairablePair
 from outlast._text import parse_distribution
 

@@ -6,19 +6,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from outlast._arrays import Floats
 from outlast._bundles import approximations
 from outlast._bundles.asymptotics import asymptotics_of
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._cli.fit_report import Fitted
-from outlast._distributions.base import Distribution
-from outlast._errors import LimitError
+from outlast._core.distribution import Distribution
 from outlast._fitting.empirical import failed_shares
-from outlast._repair.interval_scan import IntervalScan
-from outlast._standby.kit import Kit
-from outlast._standby.positions import MOST_SPARES
-from outlast._standby.sizing import Mission
+from outlast._lib.arrays import Floats
+from outlast._lib.errors import LimitError
+from outlast._planning.interval_scan import IntervalScan
+from outlast._planning.kit import Kit
+from outlast._renewal.mission import Mission
+from outlast._renewal.positions import MOST_SPARES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from outlast._atomic import atomic_write
-from outlast._distributions.plot import require_matplotlib
-from outlast._errors import collected_warnings
+from outlast._core.plot import require_matplotlib
+from outlast._lib.atomic import atomic_write
+from outlast._lib.errors import collected_warnings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,11 +9,12 @@ from outlast._cli import data_options, fleet_options, pictures, plot_file
 from outlast._cli.fit_report import Fitted
 from outlast._cli.option_types import amount, probability
 from outlast._cli.report import Report, columns
-from outlast._distributions.base import Distribution
-from outlast._errors import collected_warnings
+from outlast._core.distribution import Distribution
+from outlast._lib.errors import collected_warnings
+from outlast._planning.sizing import checked_mission, spares_needed, target_level
+from outlast._renewal.mission import Mission
+from outlast._renewal.positions import MOST_SPARES
 from outlast._standby.cold_standby import ColdStandby
-from outlast._standby.positions import MOST_SPARES
-from outlast._standby.sizing import Mission, checked_mission, spares_needed, target_level
 
 SUMMARY = "How many spares a mission needs."
 EXAMPLE = '--life "Weibull(2.2, 12000)" --operating 4 --mission 8760 --reliability 0.999'

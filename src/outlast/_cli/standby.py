@@ -3,10 +3,10 @@
 import argparse
 from functools import partial
 
-from outlast import _arguments as check
 from outlast._cli import data_options, fleet_options, pictures, plot_file
 from outlast._cli.option_types import amount, number
 from outlast._cli.report import Report, columns
+from outlast._lib import arguments as check
 from outlast._standby.cold_standby import ColdStandby
 
 SUMMARY = "How long a system with spares lasts."

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from outlast._arrays import Floats, between
-from outlast._distributions.axis import Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import TIERS, Estimate, Tails, sum_of_errors
-from outlast._distributions.survey import ladder
-from outlast._sharing import cached_property
+from outlast._core.distribution import Distribution
+from outlast._lib.arrays import Floats, between
+from outlast._lib.sharing import cached_property
+from outlast._numerics.axis import Times
+from outlast._numerics.periodic.survey import ladder
+from outlast._numerics.precision import TIERS, Estimate, Tails, sum_of_errors
 
 
 class Composite(Distribution):

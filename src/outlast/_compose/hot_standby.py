@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._arrays import Floats
-from outlast._distributions.adapters import DistributionLike, as_named_distribution
-from outlast._distributions.axis import Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.composite import Composite, weighted_error
-from outlast._distributions.precision import Estimate, Precision, Tails
-from outlast._errors import LimitError
-from outlast._kernels.binomial import order_statistic
+from outlast._compose.composite import Composite, weighted_error
+from outlast._core.adapters import DistributionLike, as_named_distribution
+from outlast._core.distribution import Distribution
+from outlast._kernels.special.binomial import order_statistic
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats
+from outlast._lib.errors import LimitError
+from outlast._numerics.axis import Times
+from outlast._numerics.precision import Estimate, Precision, Tails
 
 MOST_UNITS = 2 * 10**9
 _MOST_DRAWN = 64  # with more units, one beta draw gives the order statistic

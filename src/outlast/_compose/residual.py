@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from outlast._arrays import EPSILON, NO_POINTS, Floats, log_complement
-from outlast._distributions.axis import Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import STANDARD, TIERS, Estimate, Precision, Tails
-from outlast._parallel import over_chunks
-from outlast._sharing import cached_property
+from outlast._core.distribution import Distribution
+from outlast._lib.arrays import EPSILON, NO_POINTS, Floats, log_complement
+from outlast._lib.parallel import over_chunks
+from outlast._lib.sharing import cached_property
+from outlast._numerics.axis import Times
+from outlast._numerics.precision import STANDARD, TIERS, Estimate, Precision, Tails
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _WHOLE_AND_HALVES = np.concatenate([(1 + _NODES) / 2, (1 + _NODES) / 4, (3 + _NODES) / 4])

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._arrays import Floats, log_sum
-from outlast._distributions.adapters import (
+from outlast._compose.composite import Composite, weighted_error
+from outlast._core.adapters import (
     DistributionLike,
     as_distributions,
     as_named_distribution,
 )
-from outlast._distributions.axis import Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.composite import Composite, weighted_error
-from outlast._distributions.precision import TIERS, Estimate, Precision, Tails
+from outlast._core.distribution import Distribution
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats, log_sum
+from outlast._numerics.axis import Times
+from outlast._numerics.precision import TIERS, Estimate, Precision, Tails
 
 
 class _Least(Composite):

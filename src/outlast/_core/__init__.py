@@ -1,1 +1,1 @@
-"""The `Distribution` abstraction, the component families, and laws made of other laws."""
+"""`Distribution`, its contract with subclasses, and the methods that follow from that."""

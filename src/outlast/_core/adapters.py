@@ -5,12 +5,12 @@ import sys
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from outlast import _arguments as check
-from outlast._distributions.base import Distribution
-from outlast._distributions.foreign import FrozenScipy, split_parameters
-from outlast._distributions.gamma import Gamma
-from outlast._distributions.lognormal import Lognormal
-from outlast._distributions.weibull import Exponential, Weibull
+from outlast._core.distribution import Distribution
+from outlast._families.gamma import Gamma
+from outlast._families.lognormal import Lognormal
+from outlast._families.weibull import Exponential, Weibull
+from outlast._interop.foreign import FrozenScipy, split_parameters
+from outlast._lib import arguments as check
 
 # Other libraries' models share no base class, so `as_distribution` checks them at run time.
 DistributionLike: TypeAlias = Distribution | object

@@ -9,19 +9,25 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outlast import _arguments as check
-from outlast._arrays import EPSILON, NO_POINTS, Floats, between, least_float
-from outlast._distributions import pointwise
-from outlast._distributions.axis import Axis, Times
-from outlast._distributions.moments import moment_about
-from outlast._distributions.plot import draw
-from outlast._distributions.pointwise import (
+from outlast._core import pointwise
+from outlast._core.plot import draw
+from outlast._core.pointwise import (
     Checked,
     elementwise,
     inverse_elementwise,
     tail_elementwise,
 )
-from outlast._distributions.precision import (
+from outlast._core.to_scipy import new_style_scipy
+from outlast._lib import arguments as check
+from outlast._lib.arrays import EPSILON, NO_POINTS, Floats, between, least_float
+from outlast._lib.errors import LimitError, warn_inaccurate
+from outlast._lib.parallel import RandomState, chunk_generators, over_chunks, thread_count
+from outlast._lib.sharing import cached_property, lock_of
+from outlast._lib.value import Value
+from outlast._numerics.axis import Axis, Times
+from outlast._numerics.moments import moment_about
+from outlast._numerics.periodic.moments import rippled_moment
+from outlast._numerics.precision import (
     FLOOR_LEVEL,
     PROMISE,
     SAVED,
@@ -31,20 +37,14 @@ from outlast._distributions.precision import (
     Tails,
     sum_of_errors,
 )
-from outlast._distributions.rippled_moments import rippled_moment
-from outlast._distributions.search import least_times
-from outlast._distributions.segment import Segment, quantiles, segment_blocks
-from outlast._distributions.table_layout import Kind, Node
-from outlast._distributions.to_scipy import new_style_scipy
-from outlast._errors import LimitError, warn_inaccurate
-from outlast._parallel import RandomState, chunk_generators, over_chunks, thread_count
-from outlast._sharing import cached_property, lock_of
-from outlast._value import Value
+from outlast._numerics.quantile_search import least_times
+from outlast._numerics.segment import Segment, quantiles, segment_blocks
+from outlast._tables.layout import Kind, Node
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from outlast._distributions.table import Table
+    from outlast._tables.table import Table
 
 MOST_ORDER = 1000
 MOST_DRAWS = 10**10
@@ -183,7 +183,7 @@ class Distribution(Value):
 
     def tabulate(self) -> "Table":
         """The same law as data, which is evaluated and sampled at a fixed, small cost."""
-        from outlast._distributions.table import Table  # a subclass, so it cannot load first
+        from outlast._tables.table import Table  # a subclass, so it cannot load first
 
         return Table(self)
 
@@ -330,7 +330,7 @@ class Distribution(Value):
     # Shared machinery.
 
     def _as_data(self) -> "Distribution":
-        from outlast._distributions.stored import StoredCurves  # a subclass
+        from outlast._tables.stored import StoredCurves  # a subclass
 
         if self._is_irregular():
             return self._irregular_as_data()

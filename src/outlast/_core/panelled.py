@@ -5,11 +5,11 @@ from abc import abstractmethod
 
 import numpy as np
 
-from outlast._arrays import EPSILON, Floats, between, log_complement
-from outlast._distributions.axis import Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.panel_reader import PanelReader, Reading
-from outlast._distributions.precision import Estimate, Precision, Tails
+from outlast._core.distribution import Distribution
+from outlast._lib.arrays import EPSILON, Floats, between, log_complement
+from outlast._numerics.axis import Times
+from outlast._numerics.periodic.panel_reader import PanelReader, Reading
+from outlast._numerics.precision import Estimate, Precision, Tails
 
 DEPTHS = (175.0, 650.0)  # the logs of the smallest chances that the panels resolve
 

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._arrays import Floats, between
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats, between
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from outlast._distributions.base import Distribution
+    from outlast._core.distribution import Distribution
 
 _LABELS = {
     "sf": "reliability",

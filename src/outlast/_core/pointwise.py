@@ -7,10 +7,13 @@ from typing import Any, NamedTuple, Protocol, TypeVar, cast, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outlast import _arguments as check
-from outlast._arrays import Floats
-from outlast._distributions.axis import Times
-from outlast._distributions.precision import (
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats
+from outlast._lib.errors import warn_inaccurate
+from outlast._lib.parallel import over_chunks, thread_count
+from outlast._lib.value import Value
+from outlast._numerics.axis import Times
+from outlast._numerics.precision import (
     DENSITY_PROMISE,
     FLOOR_LEVEL,
     PDF_PROMISE,
@@ -19,9 +22,6 @@ from outlast._distributions.precision import (
     Estimate,
     Tails,
 )
-from outlast._errors import warn_inaccurate
-from outlast._parallel import over_chunks, thread_count
-from outlast._value import Value
 
 CHUNK = 1 << 15
 Owner = TypeVar("Owner", bound=Value)

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from outlast._arrays import Floats, Integers, grouped, log_expit
-from outlast._distributions.axis import AxisTimes, Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import FLOOR_LEVEL, STANDARD, Estimate, Precision, Tails
-from outlast._distributions.segment import FARTHEST, Segment
-from outlast._distributions.table_layout import pack
-from outlast._kernels import vector
-from outlast._kernels.saved import SavedTable
-from outlast._sharing import cached_property
+from outlast._core.distribution import Distribution
+from outlast._kernels.common import vector
+from outlast._kernels.tables.saved import SavedTable
+from outlast._lib.arrays import Floats, Integers, grouped, log_expit
+from outlast._lib.sharing import cached_property
+from outlast._numerics.axis import AxisTimes, Times
+from outlast._numerics.precision import FLOOR_LEVEL, STANDARD, Estimate, Precision, Tails
+from outlast._numerics.segment import FARTHEST, Segment
+from outlast._tables.layout import pack
 
 _BLUR = 2e-14  # of a time, relatively: the rounding of its coordinate
 _CLIFF = 1e-10  # the most that a piece spans which leaps from far below the floor of the promise

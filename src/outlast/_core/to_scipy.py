@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 if TYPE_CHECKING:
-    from outlast._distributions.base import Distribution
+    from outlast._core.distribution import Distribution
 
 
 _POINTWISE = {name: name for name in ("pdf", "logpdf", "cdf", "logcdf")}

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outlast import _arguments as check
-from outlast._arrays import Flags, Floats
-from outlast._value import Value
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Flags, Floats
+from outlast._lib.value import Value
 
 _MOST_COUNT = 2.0**53
 

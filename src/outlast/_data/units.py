@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from outlast import _arguments as check
-from outlast._arrays import Floats
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats
 
 Amount = TypeVar("Amount", float, Floats)
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._arrays import NO_POINTS, Floats, log_sum, saturating_exp
-from outlast._distributions.axis import Times, log_quotient, scaled_exp
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import Estimate, Precision, Tails
-from outlast._distributions.segment import Segment
-from outlast._kernels.tabulate import FunctionSampler
+from outlast._core.distribution import Distribution
+from outlast._kernels.curves.tabulate import FunctionSampler
+from outlast._lib import arguments as check
+from outlast._lib.arrays import NO_POINTS, Floats, log_sum, saturating_exp
+from outlast._numerics.axis import Times, log_quotient, scaled_exp
+from outlast._numerics.precision import Estimate, Precision, Tails
+from outlast._numerics.segment import Segment
 
 
 class Family(Distribution):

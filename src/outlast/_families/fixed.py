@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._arrays import NO_POINTS, Floats
-from outlast._distributions.axis import Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import Estimate, Precision, Tails
+from outlast._core.distribution import Distribution
+from outlast._lib import arguments as check
+from outlast._lib.arrays import NO_POINTS, Floats
+from outlast._numerics.axis import Times
+from outlast._numerics.precision import Estimate, Precision, Tails
 
 
 class Fixed(Distribution):

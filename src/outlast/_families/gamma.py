@@ -5,12 +5,12 @@ import math
 import numpy as np
 from scipy import special
 
-from outlast import _arguments as check
-from outlast._arrays import Floats, log_expit
-from outlast._distributions.family import Family
-from outlast._distributions.precision import Tails
-from outlast._errors import LimitError
-from outlast._kernels import incomplete_gamma
+from outlast._families.family import Family
+from outlast._kernels.special import incomplete_gamma
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats, log_expit
+from outlast._lib.errors import LimitError
+from outlast._numerics.precision import Tails
 
 LEAST_SHAPE, MOST_SHAPE = 1e-300, 1e10
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy import special
 
-from outlast import _arguments as check
-from outlast._arrays import Floats, log_expit
-from outlast._distributions.family import Family
-from outlast._distributions.precision import Tails
+from outlast._families.family import Family
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats, log_expit
+from outlast._numerics.precision import Tails
 
 
 class Lognormal(Family):

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy import special
 
-from outlast import _arguments as check
-from outlast._arrays import Floats
-from outlast._distributions.family import Family
-from outlast._distributions.precision import Tails
-from outlast._kernels.vector import raise_to_power
+from outlast._families.family import Family
+from outlast._kernels.common.vector import raise_to_power
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats
+from outlast._numerics.precision import Tails
 
 
 class _PowerHazard(Family):

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from outlast._arrays import Flags, Floats, Integers
+from outlast._core.distribution import Distribution
 from outlast._data.life_data import LifeData
-from outlast._distributions.base import Distribution
+from outlast._lib.arrays import Flags, Floats, Integers
 
 _FAR = 100  # times the greatest age in the data
 _UNSEEN = 0.95  # the share of units that a fit has fail before observation began

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from outlast._arrays import Floats, Integers
 from outlast._data.life_data import LifeData
+from outlast._lib.arrays import Floats, Integers
 
 _ROUNDS = 200
 

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outlast import _arguments as check
+from outlast._core.adapters import HoldsDistribution
+from outlast._core.distribution import Distribution
 from outlast._data.life_data import LifeData
-from outlast._distributions.adapters import HoldsDistribution
-from outlast._distributions.base import Distribution
-from outlast._errors import DataWarning
 from outlast._fitting.doubts import doubts_of
 from outlast._fitting.forms import FORMS
 from outlast._fitting.sample import Sample
 from outlast._fitting.search import NoMaximumError, Summit
+from outlast._lib import arguments as check
+from outlast._lib.errors import DataWarning
 
 FAMILIES = (*FORMS, "best")
 

@@ -5,11 +5,11 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from outlast._arrays import Floats, saturating_exp
-from outlast._distributions.family import Family
-from outlast._distributions.gamma import MOST_SHAPE, Gamma
-from outlast._distributions.lognormal import Lognormal
-from outlast._distributions.weibull import Exponential, Weibull
+from outlast._families.family import Family
+from outlast._families.gamma import MOST_SHAPE, Gamma
+from outlast._families.lognormal import Lognormal
+from outlast._families.weibull import Exponential, Weibull
+from outlast._lib.arrays import Floats, saturating_exp
 
 
 class Form(ABC):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import log_complement
 from outlast._fitting.forms import Form
 from outlast._fitting.sample import Sample
+from outlast._lib.arrays import log_complement
 
 SPREAD_STEP = 2e-5
 

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from outlast._distributions.base import Distribution
+from outlast._core.distribution import Distribution
 from outlast._fitting.forms import Form
 from outlast._fitting.likelihood import Likelihood
 from outlast._fitting.sample import Sample

@@ -9,16 +9,16 @@ from typing import Any, Self
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._arrays import Floats
-from outlast._distributions.axis import Axis, AxisTimes, Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.foreign_family import ForeignFamily, quietly
-from outlast._distributions.foreign_tails import CheckedTails
-from outlast._distributions.precision import Estimate, Precision
-from outlast._distributions.segment import Segment
-from outlast._distributions.tabulated import Tabulated
-from outlast._sharing import cached_property
+from outlast._core.distribution import Distribution
+from outlast._core.tabulated import Tabulated
+from outlast._interop.foreign_family import ForeignFamily, quietly
+from outlast._interop.foreign_tails import CheckedTails
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats
+from outlast._lib.sharing import cached_property
+from outlast._numerics.axis import Axis, AxisTimes, Times
+from outlast._numerics.precision import Estimate, Precision
+from outlast._numerics.segment import Segment
 
 MOST_MASS_BELOW_ZERO = 3e-7  # a normal law has 2.9e-7 beyond five deviations
 

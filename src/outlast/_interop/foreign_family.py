@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from outlast._arrays import Flags, Floats, least_float
-from outlast._sharing import ignoring_warnings_of
+from outlast._lib.arrays import Flags, Floats, least_float
+from outlast._lib.sharing import ignoring_warnings_of
 
 _ANY_MODULE = r"\w+"
 _PROBES = np.array([1e-5, 1e-6, 1e-7])  # distances from an end, as shares of the median's

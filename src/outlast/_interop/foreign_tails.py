@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import EPSILON, Flags, Floats, log_complement
-from outlast._distributions.axis import Axis, Times
-from outlast._distributions.foreign_family import ForeignFamily
-from outlast._distributions.precision import TIERS, Estimate, Tails
-from outlast._sharing import cached_property
+from outlast._interop.foreign_family import ForeignFamily
+from outlast._lib.arrays import EPSILON, Flags, Floats, log_complement
+from outlast._lib.sharing import cached_property
+from outlast._numerics.axis import Axis, Times
+from outlast._numerics.precision import TIERS, Estimate, Tails
 
 # An exp-sinh rule for the half line. Every second node gives the same rule at half the density.
 _STEP = 1 / 16

@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Floats
-from outlast._distributions.base import Distribution
-from outlast._distributions.fixed import Fixed
-from outlast._distributions.mixture import Mixture
-from outlast._distributions.weakest import Series, WeakestLink
-from outlast._libraries.laws import (
+from outlast._compose.mixture import Mixture
+from outlast._compose.weakest import Series, WeakestLink
+from outlast._core.distribution import Distribution
+from outlast._families.fixed import Fixed
+from outlast._interop.parameters import (
     NotCarriedOverError,
     generalized_gamma,
     lognormal,
     scipy_law,
     with_extremes,
 )
+from outlast._lib.arrays import Floats
 
 _Families = dict[str, Callable[..., Distribution]]
 _AGREEMENT = 1e-6  # some libraries clip their arguments, and a normal law loses 3e-7 below zero

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from outlast._distributions.adapters import as_named_distribution
-from outlast._distributions.base import Distribution
-from outlast._distributions.fixed import Fixed, Never
-from outlast._distributions.lognormal import Lognormal
-from outlast._distributions.mixture import Mixture
+from outlast._compose.mixture import Mixture
+from outlast._core.adapters import as_named_distribution
+from outlast._core.distribution import Distribution
+from outlast._families.fixed import Fixed, Never
+from outlast._families.lognormal import Lognormal
 
 
 class NotCarriedOverError(ValueError):

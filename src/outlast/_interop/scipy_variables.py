@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from outlast._distributions.adapters import as_named_distribution
-from outlast._distributions.base import Distribution
-from outlast._distributions.foreign import FrozenScipy
-from outlast._distributions.foreign_family import quietly
-from outlast._distributions.mixture import Mixture
+from outlast._compose.mixture import Mixture
+from outlast._core.adapters import as_named_distribution
+from outlast._core.distribution import Distribution
+from outlast._interop.foreign import FrozenScipy
+from outlast._interop.foreign_family import quietly
 
 
 class _Variable(FrozenScipy):

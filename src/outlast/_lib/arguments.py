@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from outlast._arrays import Floats
+from outlast._lib.arrays import Floats
 
 _BARE_TYPES = {float, int, np.float64, np.int64}
 

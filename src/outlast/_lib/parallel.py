@@ -9,8 +9,8 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._stopping import obey
+from outlast._lib import arguments as check
+from outlast._lib.stopping import obey
 
 RandomState: TypeAlias = (
     "int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None"

@@ -7,9 +7,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from outlast._arrays import EPSILON, Floats, log_expit
-from outlast._distributions.precision import STANDARD, Precision
-from outlast._sharing import cached_property
+from outlast._lib.arrays import EPSILON, Floats, log_expit
+from outlast._lib.sharing import cached_property
+from outlast._numerics.precision import STANDARD, Precision
 
 
 class Axis(NamedTuple):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Floats, log_expit, saturating_exp
-from outlast._distributions.axis import Times, scaled_exp
-from outlast._distributions.segment import Segment
+from outlast._lib.arrays import Floats, log_expit, saturating_exp
+from outlast._numerics.axis import Times, scaled_exp
+from outlast._numerics.segment import Segment
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _VARIATION = 5.0  # of the integrand's log over one panel

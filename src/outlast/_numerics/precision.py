@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from outlast._arrays import Floats, log_complement, log_expit
+from outlast._lib.arrays import Floats, log_complement, log_expit
 
 PROMISE = 1e-9
 ROUGH_PROMISE = 1e-6  # for systems whose life has a kink or a jump in its density

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from outlast._arrays import Flags, Floats, least_float
+from outlast._lib.arrays import Flags, Floats, least_float
 
 _LEVELS_PER_ANCHOR = 128
 _GAP = 1e-12  # between the log-odds at the ends of a closed bracket, as a share of max(1, |L|)

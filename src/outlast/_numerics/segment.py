@@ -7,12 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from outlast._arrays import EPSILON, Floats, Integers, grouped, log_expit, subdivided
-from outlast._distributions.axis import Axis, AxisTimes, Times
-from outlast._distributions.precision import Estimate, Precision, Tails
-from outlast._kernels.curve import Curve
-from outlast._kernels.tabulate import FunctionSampler, Sampler, tabulate
-from outlast._sharing import cached_property
+from outlast._kernels.curves.curve import Curve
+from outlast._kernels.curves.tabulate import FunctionSampler, Sampler, tabulate
+from outlast._lib.arrays import EPSILON, Floats, Integers, grouped, log_expit, subdivided
+from outlast._lib.sharing import cached_property
+from outlast._numerics.axis import Axis, AxisTimes, Times
+from outlast._numerics.precision import Estimate, Precision, Tails
 
 FARTHEST = 5e4  # the coordinate at which a curve has reached its one-sided limit at an atom
 

@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from outlast._arrays import Floats, Integers
-from outlast._distributions.adapters import DistributionLike
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import PROMISE
+from outlast._core.adapters import DistributionLike
+from outlast._core.distribution import Distribution
+from outlast._lib.arrays import Floats, Integers
+from outlast._numerics.precision import PROMISE
+from outlast._planning.interval_scan import IntervalScan
 from outlast._repair.cycle import Cycle
-from outlast._repair.interval_scan import IntervalScan
 from outlast._repair.pair import RepairablePair
 
 _PEAKS = 8  # followed at once

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Floats, Integers
-from outlast._distributions.axis import Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import TIERS
+from outlast._core.distribution import Distribution
+from outlast._lib.arrays import Floats, Integers
+from outlast._numerics.axis import Times
+from outlast._numerics.precision import TIERS
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _PARTS = 4  # of each stretch between breaks, so that no peak hides inside one

@@ -9,16 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._distributions.adapters import DistributionLike, as_named_distribution
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import FLOOR_LEVEL
-from outlast._errors import LimitError, warn_caller, warn_inaccurate
-from outlast._standby import knapsack
-from outlast._standby.knapsack import TIE, Choice, Curve, Item
-from outlast._standby.positions import MOST_SPARES, Positions
-from outlast._standby.sizing import Mission, target_level
-from outlast._value import Value
+from outlast._core.adapters import DistributionLike, as_named_distribution
+from outlast._core.distribution import Distribution
+from outlast._lib import arguments as check
+from outlast._lib.errors import LimitError, warn_caller, warn_inaccurate
+from outlast._lib.value import Value
+from outlast._numerics.precision import FLOOR_LEVEL
+from outlast._planning import knapsack
+from outlast._planning.knapsack import TIE, Choice, Curve, Item
+from outlast._planning.sizing import target_level
+from outlast._renewal.mission import Mission
+from outlast._renewal.positions import MOST_SPARES, Positions
 
 MOST_FRONTIER_KITS = 10_000
 # A loss is -log(reliability), so the losses of the parts add up. Risks below 1e-60 count as

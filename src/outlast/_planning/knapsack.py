@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Floats, Integers
+from outlast._lib.arrays import Floats, Integers
 
 TIE = 1e-12  # sums this close, relatively, count as equal
 _NOISE = 1e-14  # a generous allowance for the rounding of a sum

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from outlast._arrays import Floats
-from outlast._distributions.axis import Axis, Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.family import Family
-from outlast._distributions.precision import Precision
-from outlast._distributions.residual import Residual
-from outlast._kernels.aged import Aged, HeadStart
-from outlast._kernels.cohort import Cohort
-from outlast._kernels.folds import MARGIN, Folds, Position, fold_tolerance
+from outlast._compose.residual import Residual
+from outlast._core.distribution import Distribution
+from outlast._families.family import Family
+from outlast._kernels.renewal.aged import Aged, HeadStart
+from outlast._kernels.renewal.cohort import Cohort
+from outlast._kernels.renewal.convolution_powers import MARGIN, Folds, Position, fold_tolerance
+from outlast._lib.arrays import Floats
+from outlast._numerics.axis import Axis, Times
+from outlast._numerics.precision import Precision
 
 
 class Stock:

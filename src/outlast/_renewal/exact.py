@@ -2,15 +2,15 @@
 
 import math
 
-from outlast._arrays import Floats, Integers
-from outlast._distributions.axis import Axis
-from outlast._distributions.precision import Precision
-from outlast._distributions.segment import Segment
-from outlast._kernels.fleet import Fleet
-from outlast._kernels.folds import Folds
-from outlast._kernels.window import FEW_COUNTS
-from outlast._standby.folding import Stock
-from outlast._standby.positions import Positions, is_fixed
+from outlast._kernels.renewal.convolution_powers import Folds
+from outlast._kernels.renewal.fleet import Fleet
+from outlast._kernels.renewal.window import FEW_COUNTS
+from outlast._lib.arrays import Floats, Integers
+from outlast._numerics.axis import Axis
+from outlast._numerics.precision import Precision
+from outlast._numerics.segment import Segment
+from outlast._renewal.convolution_powers import Stock
+from outlast._renewal.positions import Positions, is_fixed
 
 
 class Counter:

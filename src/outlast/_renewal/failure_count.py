@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from outlast._arrays import Floats, log_expit
-from outlast._distributions.pointwise import Checked, elementwise_of_count, inverse_elementwise
-from outlast._distributions.precision import DENSITY_PROMISE, FLOOR_LEVEL
-from outlast._errors import LimitError
-from outlast._sharing import lock_of
-from outlast._standby.patterns import log_between
-from outlast._standby.positions import MOST_SPARES, Positions
-from outlast._standby.sizing import Mission
-from outlast._value import Value
+from outlast._core.pointwise import Checked, elementwise_of_count, inverse_elementwise
+from outlast._lib.arrays import Floats, log_expit
+from outlast._lib.errors import LimitError
+from outlast._lib.sharing import lock_of
+from outlast._lib.value import Value
+from outlast._numerics.precision import DENSITY_PROMISE, FLOOR_LEVEL
+from outlast._renewal.mission import Mission
+from outlast._renewal.patterns import log_between
+from outlast._renewal.positions import MOST_SPARES, Positions
 
 _DEPTH = 170.0  # far enough below the floor that the differences at the floor are right
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from outlast._distributions.base import Distribution
-from outlast._distributions.family import Family
-from outlast._standby.positions import Positions
+from outlast._core.distribution import Distribution
+from outlast._families.family import Family
+from outlast._renewal.positions import Positions
 
 _HAZARD_STEPS = np.linspace(0, 1, 128)
 _TILT_STEPS = np.linspace(0, 1, 40)[:, None]

@@ -5,16 +5,16 @@ from enum import IntEnum
 
 import numpy as np
 
-from outlast._arrays import Floats
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import Precision
-from outlast._distributions.residual import log_sf_at
-from outlast._errors import LimitError
-from outlast._kernels.folds import Position
-from outlast._kernels.renewal import MOST_COUNT, count_moments
-from outlast._standby.folding import Stock
-from outlast._standby.interpolation import Rows, through_few
-from outlast._standby.positions import Group
+from outlast._compose.residual import log_sf_at
+from outlast._core.distribution import Distribution
+from outlast._kernels.renewal.convolution_powers import Position
+from outlast._kernels.renewal.moments import MOST_COUNT, count_moments
+from outlast._lib.arrays import Floats
+from outlast._lib.errors import LimitError
+from outlast._numerics.interpolation import Rows, through_few
+from outlast._numerics.precision import Precision
+from outlast._renewal.convolution_powers import Stock
+from outlast._renewal.positions import Group
 
 
 class Quantity(IntEnum):

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._arrays import Floats, log_complement, log_expit
-from outlast._distributions.precision import STANDARD
-from outlast._errors import LimitError, warn_inaccurate
-from outlast._kernels.partitions import Partitions
-from outlast._standby.exact import Counter
-from outlast._standby.positions import Positions
+from outlast._kernels.renewal.partitions import Partitions
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats, log_complement, log_expit
+from outlast._lib.errors import LimitError, warn_inaccurate
+from outlast._numerics.precision import STANDARD
+from outlast._renewal.exact import Counter
+from outlast._renewal.positions import Positions
 
 MOST_PATTERNS = 10**10
 MOST_PARTS = 10**7

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._arrays import NO_POINTS, Floats, Integers, least_float
-from outlast._distributions.adapters import (
+from outlast._core.adapters import (
     as_distributions,
     as_named_distribution,
     refuse_irregular,
 )
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import PROMISE, ROUGH_PROMISE
-from outlast._errors import LimitError
-from outlast._sharing import cached_property
+from outlast._core.distribution import Distribution
+from outlast._lib import arguments as check
+from outlast._lib.arrays import NO_POINTS, Floats, Integers, least_float
+from outlast._lib.errors import LimitError
+from outlast._lib.sharing import cached_property
+from outlast._numerics.precision import PROMISE, ROUGH_PROMISE
 
 MOST_POSITIONS = 10**9
 MOST_SPARES = 200_000

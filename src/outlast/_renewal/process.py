@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outlast import _arguments as check
-from outlast._arrays import Floats
-from outlast._distributions.adapters import DistributionLike
-from outlast._distributions.base import Distribution
-from outlast._distributions.pointwise import Checked, elementwise
-from outlast._distributions.precision import DENSITY_PROMISE
-from outlast._sharing import cached_property, lock_of
-from outlast._standby import approximations
-from outlast._standby.failure_count import FailureCount
-from outlast._standby.positions import Positions, is_fixed
-from outlast._standby.renewal_moments import Quantity, RenewalMoments
-from outlast._value import Value
+from outlast._core.adapters import DistributionLike
+from outlast._core.distribution import Distribution
+from outlast._core.pointwise import Checked, elementwise
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats
+from outlast._lib.sharing import cached_property, lock_of
+from outlast._lib.value import Value
+from outlast._numerics.precision import DENSITY_PROMISE
+from outlast._renewal import approximations
+from outlast._renewal.failure_count import FailureCount
+from outlast._renewal.moments import Quantity, RenewalMoments
+from outlast._renewal.positions import Positions, is_fixed
 
 
 class RenewalProcess(Value):

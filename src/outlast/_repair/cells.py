@@ -4,11 +4,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from outlast._arrays import Flags, Floats
-from outlast._distributions.panel_reader import Ripple
-from outlast._kernels.legendre import basis
-from outlast._kernels.march import March
-from outlast._kernels.panels import Panels
+from outlast._kernels.pair.legendre import basis
+from outlast._kernels.pair.volterra import March
+from outlast._kernels.tables.panels import Panels
+from outlast._lib.arrays import Flags, Floats
+from outlast._numerics.periodic.panel_reader import Ripple
 from outlast._repair.scaled import Clock
 
 _SIGNS = np.array([1.0, -1.0])  # the cdf rises and the sf falls

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
-from outlast._arrays import Flags, Floats, log_sum
+from outlast._lib.arrays import Flags, Floats, log_sum
+from outlast._lib.sharing import cached_property
 from outlast._repair.cycle import FAILURE, MAINTENANCE, REPAIR, START, STATES, alpha_of
 from outlast._repair.mesh import TO_LEGENDRE, Mesh
-from outlast._sharing import cached_property
 
 _FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(40)
 _SPENT = 50.0  # past s·t of this within a panel, the rest of it counts for nothing

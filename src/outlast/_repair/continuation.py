@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Floats
-from outlast._distributions.panel_reader import Ripple
-from outlast._kernels.legendre import basis, gauss
-from outlast._kernels.march import March
-from outlast._repair.leaves import Leaves
-from outlast._repair.ripple import FILTER_REACH, Rhythm, trend
+from outlast._kernels.pair.legendre import basis, gauss
+from outlast._kernels.pair.volterra import March
+from outlast._lib.arrays import Floats
+from outlast._numerics.periodic.panel_reader import Ripple
+from outlast._repair.cells import Leaves
+from outlast._repair.periodic_term import FILTER_REACH, Rhythm, trend
 from outlast._repair.scaled import Clock
 
 

@@ -12,14 +12,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._arrays import NO_POINTS, Floats
-from outlast._distributions.adapters import DistributionLike, as_named_distribution
-from outlast._distributions.axis import Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.fixed import Fixed
-from outlast._distributions.precision import Precision
-from outlast._sharing import cached_property
+from outlast._core.adapters import DistributionLike, as_named_distribution
+from outlast._core.distribution import Distribution
+from outlast._families.fixed import Fixed
+from outlast._lib import arguments as check
+from outlast._lib.arrays import NO_POINTS, Floats
+from outlast._lib.sharing import cached_property
+from outlast._numerics.axis import Times
+from outlast._numerics.precision import Precision
 
 STRATEGIES = ("rigid", "sliding", "economical")
 START, REPAIR, MAINTENANCE = STATES = range(3)

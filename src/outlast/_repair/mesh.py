@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from outlast._arrays import EPSILON, Flags, Floats, Integers, grouped
-from outlast._distributions.axis import Axis, AxisTimes, Times, log_ratio
-from outlast._distributions.precision import Precision
+from outlast._lib.arrays import EPSILON, Flags, Floats, Integers, grouped
+from outlast._numerics.axis import Axis, AxisTimes, Times, log_ratio
+from outlast._numerics.precision import Precision
 from outlast._repair.cycle import LIFE, REPAIR, SKIPPED, Chances, Cycle, alpha_of
 
 NODES, WEIGHTS = legendre.leggauss(16)

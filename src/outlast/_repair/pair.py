@@ -8,23 +8,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from outlast import _arguments as check
-from outlast._arrays import Floats, between, saturating_exp
-from outlast._distributions.adapters import DistributionLike
-from outlast._distributions.base import Distribution
-from outlast._distributions.fixed import Fixed, Never
-from outlast._distributions.mixture import Mixture
-from outlast._distributions.panelled import DEPTHS, Panelled
-from outlast._distributions.precision import PROMISE, STANDARD, TIERS
-from outlast._distributions.stored import StoredPanels
-from outlast._errors import LimitError, warn_inaccurate
+from outlast._compose.mixture import Mixture
+from outlast._core.adapters import DistributionLike
+from outlast._core.distribution import Distribution
+from outlast._core.panelled import DEPTHS, Panelled
+from outlast._families.fixed import Fixed, Never
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats, between, saturating_exp
+from outlast._lib.errors import LimitError, warn_inaccurate
+from outlast._lib.sharing import cached_property, lock_of
+from outlast._numerics.precision import PROMISE, STANDARD, TIERS
 from outlast._repair.chain import Chain
 from outlast._repair.cycle import START, Cycle
 from outlast._repair.mesh import Goal, refined_mesh
 from outlast._repair.scaled import Clock
 from outlast._repair.simulation import simulate
 from outlast._repair.solution import Solution
-from outlast._sharing import cached_property, lock_of
+from outlast._tables.stored import StoredPanels
 
 DISTRIBUTION_PROMISE = 1e-7
 MOST_CYCLES = 2e9

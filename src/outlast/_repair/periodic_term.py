@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from outlast._arrays import Floats, grouped
-from outlast._kernels.legendre import basis, gauss
+from outlast._kernels.pair.legendre import basis, gauss
+from outlast._lib.arrays import Floats, grouped
 from outlast._repair.scaled import ScaledCycle
 
 Complexes = NDArray[np.complex128]

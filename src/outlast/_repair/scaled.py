@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from outlast._arrays import EPSILON, Floats
-from outlast._kernels.legendre import basis
+from outlast._kernels.pair.legendre import basis
+from outlast._lib.arrays import EPSILON, Floats
 from outlast._repair.chain import Chain
 from outlast._repair.cycle import FAILURE, START, STATES
 from outlast._repair.mesh import TO_LEGENDRE

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from outlast._arrays import Floats
-from outlast._kernels.pair_draw import Pools, run_cycles
+from outlast._kernels.pair.draw import Pools, run_cycles
+from outlast._lib.arrays import Floats
 from outlast._repair.cycle import Cycle
 
 _BLOCK = 1 << 14  # times drawn at once: enough to hide Python's cost, and within the cache

@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from outlast._arrays import Floats
-from outlast._distributions.panel_reader import PanelReader, Ripple
-from outlast._kernels.cells import Cells
-from outlast._kernels.march import March
-from outlast._kernels.panels import Panels
+from outlast._kernels.pair.cells import Cells
+from outlast._kernels.pair.volterra import March
+from outlast._kernels.tables.panels import Panels
+from outlast._lib.arrays import Floats
+from outlast._lib.sharing import cached_property
+from outlast._numerics.periodic.panel_reader import PanelReader, Ripple
+from outlast._repair.cells import Leaves
 from outlast._repair.chain import Chain
 from outlast._repair.continuation import Continuation
 from outlast._repair.cycle import FAILURE
-from outlast._repair.leaves import Leaves
-from outlast._repair.ripple import Rhythm
+from outlast._repair.periodic_term import Rhythm
 from outlast._repair.scaled import Clock, ScaledCycle
-from outlast._sharing import cached_property
 
 _FIRST_RIPPLE_LEVEL = 7
 _CHEAP_LEAVES, _CHEAP_LEVEL = 2500, 9  # marching is the more precise, so it goes on this far

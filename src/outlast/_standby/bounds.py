@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from outlast._arrays import log_expit
-from outlast._distributions.base import Distribution
-from outlast._distributions.hot_standby import HotStandby
-from outlast._distributions.precision import STANDARD
-from outlast._distributions.weakest import Series, WeakestLink
+from outlast._compose.hot_standby import HotStandby
+from outlast._compose.weakest import Series, WeakestLink
+from outlast._core.distribution import Distribution
+from outlast._lib.arrays import log_expit
+from outlast._numerics.precision import STANDARD
 
 Bounds = tuple[float, float]
 METHODS = ("best", "order-statistics", "total-life", "dedicated-spares")

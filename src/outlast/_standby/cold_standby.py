@@ -7,21 +7,22 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outlast import _arguments as check
-from outlast._arrays import NO_POINTS, Floats
-from outlast._distributions.adapters import DistributionLike
-from outlast._distributions.base import Distribution
-from outlast._distributions.pointwise import Checked, elementwise
-from outlast._distributions.precision import Precision
-from outlast._distributions.segment import Segment
-from outlast._distributions.tabulated import Tabulated
-from outlast._errors import LimitError
-from outlast._kernels.partitions import Patterns, pattern_sum
-from outlast._sharing import cached_property
-from outlast._standby import approximations, bounds, patterns
-from outlast._standby.exact import Counter
-from outlast._standby.horizon import surely_failed_by
-from outlast._standby.positions import Positions
+from outlast._core.adapters import DistributionLike
+from outlast._core.distribution import Distribution
+from outlast._core.pointwise import Checked, elementwise
+from outlast._core.tabulated import Tabulated
+from outlast._kernels.renewal.partitions import Patterns, pattern_sum
+from outlast._lib import arguments as check
+from outlast._lib.arrays import NO_POINTS, Floats
+from outlast._lib.errors import LimitError
+from outlast._lib.sharing import cached_property
+from outlast._numerics.precision import Precision
+from outlast._numerics.segment import Segment
+from outlast._renewal import approximations, patterns
+from outlast._renewal.exact import Counter
+from outlast._renewal.horizon import surely_failed_by
+from outlast._renewal.positions import Positions
+from outlast._standby import bounds
 from outlast._standby.simulation import simulate, systems_per_chunk
 
 MOST_JUMPS = 2000

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from outlast._arrays import Floats
-from outlast._distributions.base import Distribution
-from outlast._distributions.residual import remaining_lives
-from outlast._kernels.simulate import SIDE_BY_SIDE, replace_in_batches, replace_one_by_one
-from outlast._standby.positions import Positions, is_fixed
+from outlast._compose.residual import remaining_lives
+from outlast._core.distribution import Distribution
+from outlast._kernels.renewal.draw import SIDE_BY_SIDE, replace_in_batches, replace_one_by_one
+from outlast._lib.arrays import Floats
+from outlast._renewal.positions import Positions, is_fixed
 
 _BLOCK = 1 << 17  # lives drawn at once: enough to hide Python's cost, and within the cache
 _MOST_IN_BATCHES = 96  # with more positions, a heap beats sorted insertion

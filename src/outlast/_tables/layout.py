@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Floats
-from outlast._errors import LimitError
+from outlast._lib.arrays import Floats
+from outlast._lib.errors import LimitError
 
 MAGIC = b"\x89OUTLAST"
 VERSION = 1

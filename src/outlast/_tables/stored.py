@@ -6,18 +6,18 @@ from typing import Any, Self
 
 import numpy as np
 
-from outlast._arrays import Floats
-from outlast._distributions.axis import Axis
-from outlast._distributions.base import Distribution
-from outlast._distributions.panel_reader import PanelReader, Ripple
-from outlast._distributions.panelled import Panelled
-from outlast._distributions.precision import Precision
-from outlast._distributions.segment import Segment
-from outlast._distributions.table_layout import Kind, Node
-from outlast._distributions.tabulated import Tabulated
-from outlast._errors import collected_warnings
-from outlast._kernels.curve import Curve
-from outlast._kernels.panels import Panels
+from outlast._core.distribution import Distribution
+from outlast._core.panelled import Panelled
+from outlast._core.tabulated import Tabulated
+from outlast._kernels.curves.curve import Curve
+from outlast._kernels.tables.panels import Panels
+from outlast._lib.arrays import Floats
+from outlast._lib.errors import collected_warnings
+from outlast._numerics.axis import Axis
+from outlast._numerics.periodic.panel_reader import PanelReader, Ripple
+from outlast._numerics.precision import Precision
+from outlast._numerics.segment import Segment
+from outlast._tables.layout import Kind, Node
 
 
 class Stored(Distribution):

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._arrays import Floats
-from outlast._atomic import atomic_write
-from outlast._distributions import table_layout
-from outlast._distributions.axis import Times
-from outlast._distributions.base import Distribution
-from outlast._distributions.precision import FLOOR_LEVEL, Estimate, Precision, Tails
-from outlast._distributions.segment import Segment
-from outlast._distributions.table_tree import law_of, node_of
-from outlast._errors import warn_inaccurate
-from outlast._kernels import vector
-from outlast._kernels.saved import SavedTable
-from outlast._sharing import cached_property
+from outlast._core.distribution import Distribution
+from outlast._kernels.common import vector
+from outlast._kernels.tables.saved import SavedTable
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats
+from outlast._lib.atomic import atomic_write
+from outlast._lib.errors import warn_inaccurate
+from outlast._lib.sharing import cached_property
+from outlast._numerics.axis import Times
+from outlast._numerics.precision import FLOOR_LEVEL, Estimate, Precision, Tails
+from outlast._numerics.segment import Segment
+from outlast._tables import layout
+from outlast._tables.tree import law_of, node_of
 
 
 class Table(Distribution):
@@ -43,14 +43,14 @@ class Table(Distribution):
     def __init__(self, source: Distribution | bytes) -> None:
         if isinstance(source, Distribution):
             with np.errstate(all="ignore"):
-                content = table_layout.pack(node_of(source._as_data()), repr(source))
+                content = layout.pack(node_of(source._as_data()), repr(source))
             call = f"{source!r}.tabulate()"
         elif isinstance(source, bytes):
             content, call = source, f"Table(<{len(source):,} bytes>)"
         else:
             raise TypeError(check.refusal("source", "a Distribution or a table's bytes", source))
         saved = SavedTable(content)
-        root, description = table_layout.unpack(content)
+        root, description = layout.unpack(content)
         law = law_of(root)
         self._set(description=description, _law=law, _saved=saved, _call=call, _tiers=law._tiers)
 
@@ -165,8 +165,8 @@ def load_table(path: str | os.PathLike[str]) -> Table:
     """
     name = _checked_path(path)
     with open(name, "rb") as file:
-        content = file.read(len(table_layout.MAGIC))
-        content += file.read() if content == table_layout.MAGIC else b""
+        content = file.read(len(layout.MAGIC))
+        content += file.read() if content == layout.MAGIC else b""
     try:
         table = Table(content)
     except ValueError as error:

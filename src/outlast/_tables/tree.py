@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from outlast._distributions.base import Distribution
-from outlast._distributions.fixed import Never
-from outlast._distributions.hot_standby import HotStandby
-from outlast._distributions.mixture import Mixture
-from outlast._distributions.stored import Stored, StoredCurves, StoredPanels
-from outlast._distributions.table_layout import Kind, Node
-from outlast._distributions.weakest import Series, WeakestLink
+from outlast._compose.hot_standby import HotStandby
+from outlast._compose.mixture import Mixture
+from outlast._compose.weakest import Series, WeakestLink
+from outlast._core.distribution import Distribution
+from outlast._families.fixed import Never
+from outlast._tables.layout import Kind, Node
+from outlast._tables.stored import Stored, StoredCurves, StoredPanels
 
 
 def node_of(law: Distribution) -> Node:

@@ -9,8 +9,8 @@ import pytest
 from scipy import special, stats
 
 import outlast as ol
-from outlast._distributions.precision import STANDARD
-from outlast._kernels import vector
+from outlast._kernels.common import vector
+from outlast._numerics.precision import STANDARD
 
 LENGTHS = [1, 3, 7, 8, 9, 31, 32, 33, 100, 1001]
 
@@ -81,7 +81,7 @@ def run_python(code, simd):
     )
 
 
-IN_USE = "from outlast._kernels import vector; print(vector.in_use())"
+IN_USE = "from outlast._kernels.common import vector; print(vector.in_use())"
 
 
 @pytest.mark.parametrize("name", vector.instruction_sets())

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from outlast._kernels.tabulate import FunctionSampler, tabulate
+from outlast._kernels.curves.tabulate import FunctionSampler, tabulate
 
 U = np.linspace(-30, 30, 20_001)
 

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from outlast._arrays import Flags, Floats, Integers
 from outlast._data.units import HOURS, MONTHS, converted
-from outlast._kernels import text_cells
+from outlast._kernels.sheets import text_cells
+from outlast._lib.arrays import Flags, Floats, Integers
 
 NO_STORED_VALUE = "#FORMULA"  # stands for a formula that was saved without its result
 _INVISIBLE = re.compile(r"[\ufeff\u200b]|\x1b\[[\d;]*m")  # the last is a terminal colour

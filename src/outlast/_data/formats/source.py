@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
-from outlast import _arguments as check
+from outlast._lib import arguments as check
 
 FilePath: TypeAlias = "str | os.PathLike[str]"
 Opener: TypeAlias = Callable[[], BinaryIO]

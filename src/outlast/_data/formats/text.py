@@ -7,7 +7,7 @@ import numpy as np
 
 from outlast._data.formats.cells import Block, Book, Cells, Sheet
 from outlast._data.formats.source import Opener, Text
-from outlast._kernels import text_cells
+from outlast._kernels.sheets import text_cells
 
 WIDE_GAP = "  "  # two or more spaces, between cells that may hold single ones
 SPACES = (" ", WIDE_GAP)

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from outlast._atomic import atomic_write
 from outlast._data.formats.cells import Suffixed
+from outlast._lib.atomic import atomic_write
 
 _FORMULA = re.compile(r"[\t\r]|[\s\ufeff\u200b]*[-=+@\uff1d\uff0b\uff0d\uff20]")
 _SIGNED_NUMBER = re.compile(r"[-+]([\d.,]*\d[\d.,]*([eE][-+]?\d+)?%?)?")

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 from outlast._data.formats.cells import NO_STORED_VALUE, Sheet
 from outlast._data.formats.worksheet import Span, as_shown, is_duration_format, worksheet
-from outlast._sharing import ignoring_warnings_of
+from outlast._lib.sharing import ignoring_warnings_of
 
 # openpyxl gives these only if it loads a whole sheet as objects, which takes many times as long.
 _MERGED = re.compile(rb"""[<:]mergeCell\s[^>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from outlast._arrays import Floats, Integers
 from outlast._data.lives.records import Records
+from outlast._lib.arrays import Floats, Integers
 
 # More rows would only prove differences that are too small to matter.
 _MAX_ROWS = 2000

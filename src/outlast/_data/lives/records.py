@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Flags, Floats, Integers
 from outlast._data.life_data import LifeData
 from outlast._data.lives.status import Meanings, statuses
 from outlast._data.lives.status_words import Status
@@ -18,6 +17,7 @@ from outlast._data.tables.quantities import read_quantities, why_error, why_no_n
 from outlast._data.tables.rows import Rows
 from outlast._data.tables.table import Table
 from outlast._data.units import PIECES
+from outlast._lib.arrays import Flags, Floats, Integers
 
 
 class Records(NamedTuple):

@@ -7,13 +7,13 @@ from collections.abc import Collection
 
 import numpy as np
 
-from outlast._arrays import Integers
 from outlast._data.lives.roles import CENSORING, FAILURE, KIND, PLAIN, STATUS, WORKING, role_of
 from outlast._data.lives.status_words import TRUTHS, Status, opposite, status_of
 from outlast._data.tables.column import MISSING, Column, is_error, listed, token
 from outlast._data.tables.options import as_list, option
 from outlast._data.tables.reading import Reading
 from outlast._data.units import folded, words_of
+from outlast._lib.arrays import Integers
 
 Meanings = dict[str, Status]  # by token; "" is a blank
 

@@ -1,11 +1,11 @@
 """Brings all the times of a table of life data into one unit."""
 
-from outlast._arrays import Flags
 from outlast._data.tables.options import option
 from outlast._data.tables.quantities import Quantities, read_quantities
 from outlast._data.tables.rows import Rows
 from outlast._data.tables.table import Table
 from outlast._data.units import Unit, converted, unit_in_prose
+from outlast._lib.arrays import Flags
 
 
 def time_fields(table: Table) -> list[str]:

@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from outlast import _arguments as check
 from outlast._data.parts.doubts import doubt_columns
 from outlast._data.parts.fields import FAMILIES, LIFE_TIMES, PARAMETER_WORDS
 from outlast._data.tables.column import Column, names
@@ -13,6 +12,7 @@ from outlast._data.tables.quantities import holds_units
 from outlast._data.tables.subjects import OTHER_TIMES
 from outlast._data.tables.table import Table
 from outlast._data.units import words_of
+from outlast._lib import arguments as check
 
 
 def use_columns(table: Table, fields: Mapping[str, Field], required: Sequence[str]) -> None:

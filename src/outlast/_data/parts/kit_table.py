@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-from outlast import _arguments as check
 from outlast._data.formats.source import FilePath, file_name
 from outlast._data.parts.columns import use_columns
 from outlast._data.parts.fields import PART_FIELDS
@@ -14,7 +13,8 @@ from outlast._data.tables.options import Options, option
 from outlast._data.tables.reading import Reading
 from outlast._data.tables.table import Table
 from outlast._data.units import is_money
-from outlast._standby.kit import Part
+from outlast._lib import arguments as check
+from outlast._planning.kit import Part
 
 _FIELDS = {
     "name": Field(

@@ -2,16 +2,16 @@
 
 from functools import lru_cache
 
-from outlast import _arguments as check
+from outlast._core.distribution import Distribution
 from outlast._data.parts.fields import FAMILIES
 from outlast._data.parts.rows import PartRows
 from outlast._data.tables.column import MISSING, token
 from outlast._data.tables.layout import is_number
 from outlast._data.tables.options import option
 from outlast._data.units import Unit, converted
-from outlast._distributions.base import Distribution
-from outlast._distributions.gamma import Gamma
-from outlast._distributions.weibull import Exponential, Weibull
+from outlast._families.gamma import Gamma
+from outlast._families.weibull import Exponential, Weibull
+from outlast._lib import arguments as check
 from outlast._text import parse_distribution
 
 

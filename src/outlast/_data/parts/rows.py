@@ -6,12 +6,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from outlast import _arguments as check
 from outlast._data.parts.fields import LIFE_TIMES
 from outlast._data.tables.quantities import read_quantities, why_no_number
 from outlast._data.tables.rows import Rows
 from outlast._data.tables.table import Table
 from outlast._data.units import PERCENT, PIECES, Unit, converted, is_measure, is_money
+from outlast._lib import arguments as check
 
 Check = Callable[[str, float], float]
 _POSITIONS = partial(check.whole, least=1)

@@ -9,11 +9,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Flags, Floats, Integers
 from outlast._data.formats.cells import NO_STORED_VALUE, Cells, tidy
 from outlast._data.tables.numerals import Numeral, ascii_digits, evaluate, read_numeral
 from outlast._data.units import Unit, folded, unit_in_heading
-from outlast._sharing import cached_property
+from outlast._lib.arrays import Flags, Floats, Integers
+from outlast._lib.sharing import cached_property
 
 MISSING = frozenset(("", "-", "--", "?", "*", ".", "na", "n/a", "#n/a", "nan", "null", "none"))
 MISSING |= {"\u2013", "\u2014", "<na>", "nat"}

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from outlast import _arguments as check
 from outlast._data.formats.books import read_book
 from outlast._data.formats.cells import Book, Row, Sheet, tidy
 from outlast._data.formats.frames import sheet_of
@@ -17,6 +16,7 @@ from outlast._data.tables.headings import Field, matches
 from outlast._data.tables.numerals import read_numeral
 from outlast._data.tables.options import Options
 from outlast._data.units import unit_named
+from outlast._lib import arguments as check
 
 _SAMPLED_ROWS, _SAMPLED_CHARACTERS = 500, 1 << 15
 _RULE = re.compile(r"[-=:+_]{2,}|```\w*")

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Floats, Integers
 from outlast._data.formats.cells import Cells
 from outlast._data.units import HOURS, Unit, is_money, unit_named
-from outlast._kernels.text_cells import read_digits
+from outlast._kernels.sheets.text_cells import read_digits
+from outlast._lib.arrays import Floats, Integers
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 _MAX_LENGTH = 1000

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
-from outlast import _arguments as check
 from outlast._data.tables.numerals import DECIMAL_MARKS
 from outlast._data.units import Unit
+from outlast._lib import arguments as check
 
 _OPTION = re.compile(r"\b(\w+) \((--[a-z-]+)\)")
 

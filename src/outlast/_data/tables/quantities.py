@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Flags, Floats, Integers
 from outlast._data.formats.cells import NO_STORED_VALUE
 from outlast._data.tables.column import Column, is_error
 from outlast._data.tables.numerals import read_numeral, value_of
@@ -23,6 +22,7 @@ from outlast._data.units import (
     unknown_clock,
     unknown_unit,
 )
+from outlast._lib.arrays import Flags, Floats, Integers
 
 
 class Quantities(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from outlast._arrays import Flags, Integers
 from outlast._data.formats.cells import Block, Row
 from outlast._data.tables.column import Column
+from outlast._lib.arrays import Flags, Integers
 
 
 class Rows:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from outlast._arrays import Floats, Integers
+from outlast._lib.arrays import Floats, Integers
 
 SUM_AND_MEAN = ("sum", "mean")
 SPREAD = "standard deviation"

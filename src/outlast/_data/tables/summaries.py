@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Flags, Integers
 from outlast._data.tables.column import Column, has_digit, pattern_of
 from outlast._data.tables.headings import Vocabulary, heading_key
 from outlast._data.tables.rows import Rows
 from outlast._data.tables.statistics import ORDERS, SPREAD, SUM_AND_MEAN, Sample
 from outlast._data.units import unbracketed, unit_named, words_of
-from outlast._sharing import cached_property
+from outlast._lib.arrays import Flags, Integers
+from outlast._lib.sharing import cached_property
 
 _TOTALS = ("total", "totals", "sum", "subtotal", "grandtotal")
 _WORDS = Vocabulary(

@@ -5,8 +5,6 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
-from outlast import _arguments as check
-from outlast._arrays import Flags
 from outlast._data.formats.text import SPACES
 from outlast._data.tables.column import Column, code, listed, token
 from outlast._data.tables.headings import named_place
@@ -17,7 +15,9 @@ from outlast._data.tables.reading import Reading
 from outlast._data.tables.remarks import find_remarks
 from outlast._data.tables.rows import Rows
 from outlast._data.tables.summaries import find_summaries
-from outlast._sharing import cached_property
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Flags
+from outlast._lib.sharing import cached_property
 
 BLOCK_CHARACTERS = 1 << 16
 _MAX_DOUBTFUL_ROWS = 5

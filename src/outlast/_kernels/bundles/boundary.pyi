@@ -1,4 +1,4 @@
-from outlast._arrays import Flags, Floats
+from outlast._lib.arrays import Flags, Floats
 
 def survey(
     points: Floats, width: float, fibers: float, depth: float

@@ -1,7 +1,7 @@
 import numpy as np
 
-from outlast._arrays import Floats
-from outlast._kernels.curve import Curve
+from outlast._kernels.curves.curve import Curve
+from outlast._lib.arrays import Floats
 
 class Quantiles:
     def __init__(self, inverse: Curve, axis: tuple[float, float, float]) -> None: ...

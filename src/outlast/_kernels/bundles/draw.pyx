@@ -8,10 +8,10 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from outlast._kernels.curve cimport Curve
-from outlast._kernels.instant cimport Axis
-from outlast._kernels.runtime cimport Buffer, reserve, spend
-from outlast._kernels.vector cimport ops
+from outlast._kernels.curves.curve cimport Curve
+from outlast._kernels.curves.instant cimport Axis
+from outlast._kernels.common.runtime cimport Buffer, reserve, spend
+from outlast._kernels.common.vector cimport ops
 
 cdef enum:
     BATCH = 64

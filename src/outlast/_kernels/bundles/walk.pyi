@@ -1,4 +1,4 @@
-from outlast._arrays import Floats
+from outlast._lib.arrays import Floats
 
 def walk(
     points: Floats, fibers: int, depth: float, local_depth: float, tilt: float

@@ -11,9 +11,9 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memmove, memset
 
-from outlast._kernels.boundary cimport Point, distance
-from outlast._kernels.runtime cimport Buffer, reserve, spend
-from outlast._kernels.vector cimport PADDING, ops
+from outlast._kernels.bundles.boundary cimport Point, distance
+from outlast._kernels.common.runtime cimport Buffer, reserve, spend
+from outlast._kernels.common.vector cimport PADDING, ops
 
 cdef enum:
     LEAF = 6  # points that are walked one by one

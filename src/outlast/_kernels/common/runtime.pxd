@@ -34,5 +34,5 @@ cdef inline int spend(double *account, double nanoseconds) except -1 nogil:
         account[0] = 0
         with gil:
             PyErr_CheckSignals()
-            PyImport_ImportModule("outlast._stopping").check_not_stopped()
+            PyImport_ImportModule("outlast._lib.stopping").check_not_stopped()
     return 0

@@ -1,4 +1,4 @@
-from outlast._kernels.vector cimport outlast_piece
+from outlast._kernels.common.vector cimport outlast_piece
 
 cdef enum:
     NODES = 17

@@ -2,7 +2,7 @@
 
 from libc.math cimport M_PI, cos, fabs, sin
 
-from outlast._kernels.vector cimport DEGREE
+from outlast._kernels.common.vector cimport DEGREE
 
 cdef double[NODES] NODE_PLACES
 cdef double[NODES][NODES] TO_CHEBYSHEV  # [node][order]

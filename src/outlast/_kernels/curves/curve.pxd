@@ -1,4 +1,4 @@
-from outlast._kernels.vector cimport outlast_curve
+from outlast._kernels.common.vector cimport outlast_curve
 
 
 cdef class Curve:

@@ -7,8 +7,8 @@ from libc.math cimport INFINITY, fabs, isfinite, log
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from outlast._kernels.runtime cimport resized
-from outlast._kernels.vector cimport (
+from outlast._kernels.common.runtime cimport resized
+from outlast._kernels.common.vector cimport (
     last_below,
     ops,
     outlast_piece,

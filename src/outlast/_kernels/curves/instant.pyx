@@ -3,7 +3,7 @@
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, exp, fabs, log
 
-from outlast._kernels.logmath cimport log_expit
+from outlast._kernels.common.logmath cimport log_expit
 
 
 cdef Instant instant_on(Axis axis, double u) noexcept nogil:

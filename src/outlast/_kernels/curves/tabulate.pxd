@@ -1,6 +1,6 @@
 from libc.math cimport exp, fabs
 
-from outlast._kernels.vector cimport outlast_curve
+from outlast._kernels.common.vector cimport outlast_curve
 
 
 cdef struct Plan:

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
-from outlast._arrays import Floats
-from outlast._kernels.curve import Curve
+from outlast._kernels.curves.curve import Curve
+from outlast._lib.arrays import Floats
 
 class Sampler: ...
 

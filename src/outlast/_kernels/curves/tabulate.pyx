@@ -10,10 +10,10 @@ from libc.math cimport INFINITY, copysign, isfinite, isnan, pow
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from outlast._kernels.chebyshev cimport NODES, fit, nodes
-from outlast._kernels.curve cimport Curve, allocate
-from outlast._kernels.runtime cimport resized
-from outlast._kernels.vector cimport DEGREE, outlast_piece, piece_slope
+from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
+from outlast._kernels.curves.curve cimport Curve, allocate
+from outlast._kernels.common.runtime cimport resized
+from outlast._kernels.common.vector cimport DEGREE, outlast_piece, piece_slope
 
 cdef double FARTHEST = 5e4  # |u| at which a curve ends, however shallow it still is
 cdef double OVERSHOOT = 6  # how far past the depth the last piece aims

@@ -4,7 +4,7 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from outlast._kernels.runtime cimport resized
+from outlast._kernels.common.runtime cimport resized
 
 cdef enum:
     ITEMS_PER_CHUNK = 64

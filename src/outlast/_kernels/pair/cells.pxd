@@ -1,7 +1,7 @@
 from libc.stddef cimport ptrdiff_t
 
-from outlast._kernels.arena cimport Arena
-from outlast._kernels.legendre cimport ORDERS, Tables
+from outlast._kernels.pair.arena cimport Arena
+from outlast._kernels.pair.legendre cimport ORDERS, Tables
 
 cdef enum:
     STATES = 3

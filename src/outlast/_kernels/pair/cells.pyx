@@ -7,10 +7,10 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from outlast._kernels.arena cimport discard, take
-from outlast._kernels.legendre cimport SQUARE, TERMS, basis_rows, tables
-from outlast._kernels.runtime cimport resized
-from outlast._kernels.vector cimport last_below, ops
+from outlast._kernels.pair.arena cimport discard, take
+from outlast._kernels.pair.legendre cimport SQUARE, TERMS, basis_rows, tables
+from outlast._kernels.common.runtime cimport resized
+from outlast._kernels.common.vector cimport last_below, ops
 
 cdef enum:
     BUCKETS = 1 << 13

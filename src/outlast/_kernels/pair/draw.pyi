@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from outlast._arrays import Floats
+from outlast._lib.arrays import Floats
 
 class Pools:
     def __init__(self, times: Floats, refill: Callable[[int], int]) -> None: ...

@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY
 
-from outlast._kernels.runtime cimport spend
+from outlast._kernels.common.runtime cimport spend
 
 # The rows of the pools. The first three also name the state in which a cycle starts.
 cdef enum:

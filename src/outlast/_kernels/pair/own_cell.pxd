@@ -1,5 +1,5 @@
-from outlast._kernels.cells cimport Cell
-from outlast._kernels.legendre cimport SQUARE, Tables
+from outlast._kernels.pair.cells cimport Cell
+from outlast._kernels.pair.legendre cimport SQUARE, Tables
 
 
 # Matrices are stored by source term, then by target term.

@@ -7,9 +7,9 @@ state's block is built from what leaves it, and the elimination only adds.
 from libc.math cimport fabs
 from libc.string cimport memcpy, memset
 
-from outlast._kernels.cells cimport STATES
-from outlast._kernels.legendre cimport ORDERS, TERMS
-from outlast._kernels.vector cimport ops
+from outlast._kernels.pair.cells cimport STATES
+from outlast._kernels.pair.legendre cimport ORDERS, TERMS
+from outlast._kernels.common.vector cimport ops
 
 
 cdef void invert(double *matrix, double *inverse) noexcept nogil:

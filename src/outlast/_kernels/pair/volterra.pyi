@@ -1,5 +1,5 @@
-from outlast._arrays import Floats
-from outlast._kernels.cells import Cells
+from outlast._kernels.pair.cells import Cells
+from outlast._lib.arrays import Floats
 
 class March:
     level: int

@@ -12,12 +12,12 @@ from libc.math cimport exp2, fabs, ldexp
 from libc.stddef cimport ptrdiff_t
 from libc.string cimport memcpy, memset
 
-from outlast._kernels.arena cimport Arena, discard, item, take
-from outlast._kernels.cells cimport CHANNELS, STATES, WIDTH, Cell, Cells, departure
-from outlast._kernels.legendre cimport ORDERS, SQUARE, TERMS, Tables
-from outlast._kernels.own_cell cimport Solver, prepare, solve
-from outlast._kernels.runtime cimport spend
-from outlast._kernels.vector cimport ops
+from outlast._kernels.pair.arena cimport Arena, discard, item, take
+from outlast._kernels.pair.cells cimport CHANNELS, STATES, WIDTH, Cell, Cells, departure
+from outlast._kernels.pair.legendre cimport ORDERS, SQUARE, TERMS, Tables
+from outlast._kernels.pair.own_cell cimport Solver, prepare, solve
+from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.vector cimport ops
 
 cdef enum:
     TAILS = 6  # 3 * side + state; side 0 is the cdf

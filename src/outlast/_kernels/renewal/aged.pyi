@@ -1,5 +1,5 @@
-from outlast._kernels.curve import Curve
-from outlast._kernels.folds import Folds, Position
+from outlast._kernels.curves.curve import Curve
+from outlast._kernels.renewal.convolution_powers import Folds, Position
 
 class HeadStart(Position):
     def __init__(self, new: Folds, age: float) -> None: ...

@@ -3,11 +3,11 @@
 from libc.math cimport fabs, isfinite
 from libc.stdint cimport int64_t
 
-from outlast._kernels.convolution cimport SumOfTwo
-from outlast._kernels.curve cimport Curve
-from outlast._kernels.folds cimport Folds, Position, Reading, read_curve
-from outlast._kernels.instant cimport Axis, Instant, coordinate, speed
-from outlast._kernels.vector cimport outlast_curve, piece_index
+from outlast._kernels.renewal.convolution cimport SumOfTwo
+from outlast._kernels.curves.curve cimport Curve
+from outlast._kernels.renewal.convolution_powers cimport Folds, Position, Reading, read_curve
+from outlast._kernels.curves.instant cimport Axis, Instant, coordinate, speed
+from outlast._kernels.common.vector cimport outlast_curve, piece_index
 
 
 cdef class HeadStart(Position):

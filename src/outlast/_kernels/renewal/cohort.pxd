@@ -1,6 +1,6 @@
 from cpython.ref cimport PyObject
 
-from outlast._kernels.window cimport Question, Window
+from outlast._kernels.renewal.window cimport Question, Window
 
 
 cdef class Cohort:

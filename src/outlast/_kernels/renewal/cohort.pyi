@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
-from outlast._arrays import Floats
-from outlast._kernels.folds import Position
+from outlast._kernels.renewal.convolution_powers import Position
+from outlast._lib.arrays import Floats
 
 class Cohort:
     def __init__(

@@ -11,12 +11,12 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from outlast._kernels.chebyshev cimport NODES, fit, nodes
-from outlast._kernels.folds cimport Position, Reading
-from outlast._kernels.runtime cimport resized
-from outlast._kernels.tabulate cimport allowance
-from outlast._kernels.vector cimport outlast_piece, piece_value
-from outlast._kernels.window cimport append, fill
+from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
+from outlast._kernels.renewal.convolution_powers cimport Position, Reading
+from outlast._kernels.common.runtime cimport resized
+from outlast._kernels.curves.tabulate cimport allowance
+from outlast._kernels.common.vector cimport outlast_piece, piece_value
+from outlast._kernels.renewal.window cimport append, fill
 
 cdef int FEW = 30  # members that cost no more than anchors and their likely split
 cdef double WIDEST = 2.2  # of a cohort's places; a wider one would seldom fit

@@ -1,5 +1,5 @@
-from outlast._kernels.tabulate cimport Sampler
-from outlast._kernels.vector cimport outlast_curve
+from outlast._kernels.curves.tabulate cimport Sampler
+from outlast._kernels.common.vector cimport outlast_curve
 
 
 cdef class SumOfTwo(Sampler):

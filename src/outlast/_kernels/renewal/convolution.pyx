@@ -13,10 +13,10 @@ from libc.math cimport INFINITY, M_LOG2E, NAN, exp, expm1, fabs, log, log1p, sqr
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from outlast._kernels.logmath cimport log_complement, log_expit
-from outlast._kernels.runtime cimport spend
-from outlast._kernels.tabulate cimport allowance
-from outlast._kernels.vector cimport (
+from outlast._kernels.common.logmath cimport log_complement, log_expit
+from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.curves.tabulate cimport allowance
+from outlast._kernels.common.vector cimport (
     MOST_PANELS,
     PANEL_NODES,
     PANEL_RULES,

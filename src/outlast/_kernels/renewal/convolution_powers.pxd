@@ -1,9 +1,9 @@
 from libc.stdint cimport int64_t
 
-from outlast._kernels.convolution cimport SumOfTwo
-from outlast._kernels.curve cimport Curve
-from outlast._kernels.instant cimport Axis, Instant
-from outlast._kernels.vector cimport outlast_curve, outlast_piece
+from outlast._kernels.renewal.convolution cimport SumOfTwo
+from outlast._kernels.curves.curve cimport Curve
+from outlast._kernels.curves.instant cimport Axis, Instant
+from outlast._kernels.common.vector cimport outlast_curve, outlast_piece
 
 
 cdef struct Slot:

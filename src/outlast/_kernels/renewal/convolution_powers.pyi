@@ -1,4 +1,4 @@
-from outlast._kernels.curve import Curve
+from outlast._kernels.curves.curve import Curve
 
 MARGIN: float
 

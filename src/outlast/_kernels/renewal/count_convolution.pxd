@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
 
-from outlast._kernels.runtime cimport Buffer
+from outlast._kernels.common.runtime cimport Buffer
 
 
 # The law of the failures at each of `copies` like positions: first, first + 1, ...

@@ -10,9 +10,9 @@ from libc.math cimport INFINITY, M_LN2, exp, fabs, frexp, isfinite, ldexp, log, 
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memmove, memset
 
-from outlast._kernels.logmath cimport log_add, log_complement, log_either
-from outlast._kernels.runtime cimport reserve, spend
-from outlast._kernels.vector cimport PADDING, ops
+from outlast._kernels.common.logmath cimport log_add, log_complement, log_either
+from outlast._kernels.common.runtime cimport reserve, spend
+from outlast._kernels.common.vector cimport PADDING, ops
 
 cdef double TINY = 1e-150  # products of two such terms are still normal numbers
 

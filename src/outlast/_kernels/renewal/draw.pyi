@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from outlast._arrays import Floats, Integers
+from outlast._lib.arrays import Floats, Integers
 
 SIDE_BY_SIDE: int
 

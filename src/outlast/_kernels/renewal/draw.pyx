@@ -4,8 +4,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
-from outlast._kernels.runtime cimport resized
-from outlast._kernels.vector cimport BATCH, ops
+from outlast._kernels.common.runtime cimport resized
+from outlast._kernels.common.vector cimport BATCH, ops
 
 SIDE_BY_SIDE = BATCH
 

@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 
-from outlast._arrays import Floats, Integers
-from outlast._kernels.cohort import Cohort
-from outlast._kernels.tabulate import Sampler
+from outlast._kernels.curves.tabulate import Sampler
+from outlast._kernels.renewal.cohort import Cohort
+from outlast._lib.arrays import Floats, Integers
 
 class Fleet(Sampler):
     def __init__(

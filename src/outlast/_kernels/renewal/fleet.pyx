@@ -8,14 +8,14 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from outlast._kernels.cohort cimport Cohort
-from outlast._kernels.folds cimport Position, Reading
-from outlast._kernels.instant cimport Axis, Instant, instant_at, instant_on
-from outlast._kernels.logmath cimport log_add, log_complement, log_expit
-from outlast._kernels.powering cimport Law, Total
-from outlast._kernels.runtime cimport reserve, resized, spend
-from outlast._kernels.tabulate cimport Sampler
-from outlast._kernels.window cimport Question, Window
+from outlast._kernels.renewal.cohort cimport Cohort
+from outlast._kernels.renewal.convolution_powers cimport Position, Reading
+from outlast._kernels.curves.instant cimport Axis, Instant, instant_at, instant_on
+from outlast._kernels.common.logmath cimport log_add, log_complement, log_expit
+from outlast._kernels.renewal.count_convolution cimport Law, Total
+from outlast._kernels.common.runtime cimport reserve, resized, spend
+from outlast._kernels.curves.tabulate cimport Sampler
+from outlast._kernels.renewal.window cimport Question, Window
 
 cdef double NEGLIGIBLE = 28  # chances this many e-folds below the answer are left out
 

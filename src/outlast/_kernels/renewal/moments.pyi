@@ -1,5 +1,5 @@
-from outlast._arrays import Floats
-from outlast._kernels.folds import Position
+from outlast._kernels.renewal.convolution_powers import Position
+from outlast._lib.arrays import Floats
 
 MOST_COUNT: int
 

@@ -10,11 +10,11 @@ import numpy as np
 from libc.math cimport INFINITY, NAN, exp, fabs, log
 from libc.stdint cimport int64_t
 
-from outlast._kernels.folds cimport Position, Reading
-from outlast._kernels.instant cimport instant_at
-from outlast._kernels.runtime cimport spend
-from outlast._kernels.vector cimport piece_value
-from outlast._kernels.window cimport Block, Question, interpolate, is_long
+from outlast._kernels.renewal.convolution_powers cimport Position, Reading
+from outlast._kernels.curves.instant cimport instant_at
+from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.vector cimport piece_value
+from outlast._kernels.renewal.window cimport Block, Question, interpolate, is_long
 
 cdef enum:
     MEAN = 0

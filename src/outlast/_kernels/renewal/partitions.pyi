@@ -1,6 +1,6 @@
 from typing import Self
 
-from outlast._arrays import Floats
+from outlast._lib.arrays import Floats
 
 class Partitions:
     def __init__(self, total: int, most_parts: int) -> None: ...

@@ -10,7 +10,7 @@ from libc.math cimport exp, log
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
-from outlast._kernels.runtime cimport resized, spend
+from outlast._kernels.common.runtime cimport resized, spend
 
 
 cdef class Partitions:

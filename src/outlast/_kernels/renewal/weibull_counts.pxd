@@ -1,7 +1,7 @@
 from libc.stddef cimport ptrdiff_t
 
-from outlast._kernels.runtime cimport Buffer
-from outlast._kernels.vector cimport outlast_curve, outlast_piece
+from outlast._kernels.common.runtime cimport Buffer
+from outlast._kernels.common.vector cimport outlast_curve, outlast_piece
 
 cdef enum:
     MOST_COUNT = 200

@@ -8,10 +8,10 @@ docs/methods.md has the formula.
 from libc.math cimport INFINITY, ceil, exp, expm1, fabs, log, log1p, sqrt
 from libc.stdlib cimport free
 
-from outlast._kernels.chebyshev cimport NODES, fit, nodes
-from outlast._kernels.logmath cimport log_expit
-from outlast._kernels.runtime cimport reserve, spend
-from outlast._kernels.vector cimport curve_value, ops
+from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
+from outlast._kernels.common.logmath cimport log_expit
+from outlast._kernels.common.runtime cimport reserve, spend
+from outlast._kernels.common.vector cimport curve_value, ops
 
 cdef double KNEE = 4.0  # the pieces are over log(1 + x / KNEE)
 cdef double FIT_TOLERANCE = 2e-13

@@ -6,9 +6,9 @@ from libc.math cimport NAN, exp, fabs, isnan, pow
 from libc.stddef cimport ptrdiff_t
 from libc.string cimport memcpy, memset
 
-from outlast._kernels.runtime cimport spend
-from outlast._kernels.vector cimport PADDING, ops
-from outlast._kernels.weibull_counts cimport WeibullCounts
+from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.vector cimport PADDING, ops
+from outlast._kernels.renewal.weibull_counts cimport WeibullCounts
 
 cdef enum:
     MOST_TERMS = 2048

@@ -1,9 +1,9 @@
 from libc.stdint cimport int64_t
 
-from outlast._kernels.folds cimport Position
-from outlast._kernels.instant cimport Instant
-from outlast._kernels.runtime cimport Buffer
-from outlast._kernels.vector cimport outlast_piece
+from outlast._kernels.renewal.convolution_powers cimport Position
+from outlast._kernels.curves.instant cimport Instant
+from outlast._kernels.common.runtime cimport Buffer
+from outlast._kernels.common.vector cimport outlast_piece
 
 
 # The log-odds of at least j failures at one position, for j = sure + 1 to sure + length.

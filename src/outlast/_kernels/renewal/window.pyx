@@ -7,11 +7,11 @@ folds grows with the logarithm of the spares.
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, floor
 
-from outlast._kernels.chebyshev cimport NODES, fit, nodes, resample
-from outlast._kernels.folds cimport Reading
-from outlast._kernels.runtime cimport reserve
-from outlast._kernels.tabulate cimport allowance
-from outlast._kernels.vector cimport piece_value
+from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes, resample
+from outlast._kernels.renewal.convolution_powers cimport Reading
+from outlast._kernels.common.runtime cimport reserve
+from outlast._kernels.curves.tabulate cimport allowance
+from outlast._kernels.common.vector cimport piece_value
 
 # With fewer counts than this, building every fold is no dearer than interpolating.
 FEW_COUNTS = 256

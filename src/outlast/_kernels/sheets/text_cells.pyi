@@ -1,4 +1,4 @@
-from outlast._arrays import Floats, Integers
+from outlast._lib.arrays import Floats, Integers
 
 def split(
     content: bytes, separator: int, spaces: int, is_last: bool

@@ -10,7 +10,7 @@ from libc.math cimport NAN, fma, isnan
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdio cimport snprintf
 
-from outlast._kernels.runtime cimport spend
+from outlast._kernels.common.runtime cimport spend
 
 
 cdef extern from "Python.h":

@@ -1,3 +1,3 @@
-from outlast._arrays import Floats
+from outlast._lib.arrays import Floats
 
 def order_statistic(rank: int, size: int, log_cdf: Floats, log_sf: Floats) -> Floats: ...

@@ -4,8 +4,8 @@ import numpy as np
 
 from libc.math cimport NAN, isnan
 
-from outlast._kernels.evaluator cimport order_logs, table_logs
-from outlast._kernels.runtime cimport spend
+from outlast._kernels.tables.evaluator cimport order_logs, table_logs
+from outlast._kernels.common.runtime cimport spend
 
 
 def order_statistic(double rank, double size, const double[::1] log_cdf, const double[::1] log_sf):

@@ -1,3 +1,3 @@
-from outlast._arrays import Floats
+from outlast._lib.arrays import Floats
 
 def log_tails(shape: float, log_ratios: Floats) -> Floats: ...

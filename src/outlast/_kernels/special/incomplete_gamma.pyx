@@ -8,9 +8,9 @@ import numpy as np
 
 from libc.math cimport INFINITY, exp, expm1, fabs, log
 
-from outlast._kernels.evaluator cimport log_gamma_fall, log_gamma_peak
-from outlast._kernels.logmath cimport log_complement
-from outlast._kernels.runtime cimport spend
+from outlast._kernels.tables.evaluator cimport log_gamma_fall, log_gamma_peak
+from outlast._kernels.common.logmath cimport log_complement
+from outlast._kernels.common.runtime cimport spend
 
 
 cdef double lower_series(double shape, double x) noexcept nogil:

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from outlast._arrays import Floats
+from outlast._lib.arrays import Floats
 
 _Ripple = tuple[Floats, Floats, Floats, Floats]
 

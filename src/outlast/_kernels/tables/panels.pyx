@@ -6,7 +6,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, floor, nextafter
 from libc.stddef cimport ptrdiff_t
 
-from outlast._kernels.evaluator cimport (
+from outlast._kernels.tables.evaluator cimport (
     COUNTABLE_PERIODS,
     ENDS,
     SIDE_WIDTH,
@@ -21,8 +21,8 @@ from outlast._kernels.evaluator cimport (
     table_panels,
     table_reading,
 )
-from outlast._kernels.runtime cimport spend
-from outlast._kernels.vector cimport last_below
+from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.vector cimport last_below
 
 
 cdef table_block block_of(const double[:, ::1] rows):

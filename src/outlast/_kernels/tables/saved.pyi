@@ -1,4 +1,4 @@
-from outlast._arrays import Floats
+from outlast._lib.arrays import Floats
 
 class SavedTable:
     content: bytes

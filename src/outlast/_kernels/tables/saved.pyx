@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from outlast._kernels.evaluator cimport (
+from outlast._kernels.tables.evaluator cimport (
     outlast_table,
     outlast_table_cdf,
     outlast_table_message,
@@ -11,7 +11,7 @@ from outlast._kernels.evaluator cimport (
     outlast_table_ppf,
     outlast_table_sf,
 )
-from outlast._kernels.runtime cimport spend
+from outlast._kernels.common.runtime cimport spend
 
 ctypedef double (*Function)(const outlast_table *, double) noexcept nogil
 

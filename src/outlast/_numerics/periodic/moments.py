@@ -14,14 +14,14 @@ import numpy as np
 from numpy.polynomial import hermite_e, legendre
 from scipy import special
 
-from outlast._arrays import Floats, between, saturating_exp
-from outlast._distributions.moments import Moment
-from outlast._distributions.precision import Precision
-from outlast._distributions.survey import Integrand, Survey
-from outlast._distributions.windows import Sum, Windows
+from outlast._lib.arrays import Floats, between, saturating_exp
+from outlast._numerics.moments import Moment
+from outlast._numerics.periodic.survey import Integrand, Survey
+from outlast._numerics.periodic.windows import Sum, Windows
+from outlast._numerics.precision import Precision
 
 if TYPE_CHECKING:
-    from outlast._distributions.base import Distribution
+    from outlast._core.distribution import Distribution
 
 _SIGMA = 1.2  # in longest periods; it leaves exp(-2 pi^2 sigma^2) = 5e-13 of the ripple
 _REACH = 7  # of the Gaussian, in sigmas

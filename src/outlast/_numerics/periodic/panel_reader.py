@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._arrays import Floats, between
-from outlast._kernels.panels import Panels
+from outlast._kernels.tables.panels import Panels
+from outlast._lib.arrays import Floats, between
 
 _LOST = -800.0  # stands for the log of a chance that is too small to have been computed
 

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
-from outlast._arrays import Floats, log_sum, subdivided
-from outlast._distributions.axis import Times
-from outlast._distributions.precision import Precision
+from outlast._lib.arrays import Floats, log_sum, subdivided
+from outlast._numerics.axis import Times
+from outlast._numerics.precision import Precision
 
 if TYPE_CHECKING:
-    from outlast._distributions.base import Distribution
+    from outlast._core.distribution import Distribution
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _LATEST = 1e280  # leaves room for an integrand that falls as 1 / t

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from outlast._arrays import Floats, between
-from outlast._distributions.survey import Survey
+from outlast._lib.arrays import Floats, between
+from outlast._numerics.periodic.survey import Survey
 
 _NODES, _WEIGHTS = legendre.leggauss(16)
 _TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, 15)).T

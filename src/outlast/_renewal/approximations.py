@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from outlast import _arguments as check
-from outlast._arrays import Floats
-from outlast._standby.positions import Positions
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats
+from outlast._renewal.positions import Positions
 
 SYSTEM_METHODS = ("normal", "shifted-normal", "skew-corrected", "edgeworth")
 COUNT_METHODS = ("normal", "edgeworth")

@@ -1,0 +1,1 @@
+"""The strength of a bundle of fibres."""

@@ -1,0 +1,1 @@
+"""What every kernel uses: memory, Ctrl-C, logs of probabilities and the vector primitives."""

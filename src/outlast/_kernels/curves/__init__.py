@@ -1,0 +1,1 @@
+"""Piecewise polynomials of a distribution's log-odds: their fitting, evaluation and inversion."""

@@ -1,0 +1,1 @@
+"""The renewal equations of the repairable pair."""

@@ -1,0 +1,1 @@
+"""Counts of failures at positions whose units are replaced."""

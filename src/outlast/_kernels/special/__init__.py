@@ -1,0 +1,1 @@
+"""Special functions in logarithms, for tails in which SciPy's underflow."""

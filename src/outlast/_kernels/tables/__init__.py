@@ -1,0 +1,1 @@
+"""Evaluation of stored tables, shared with the C evaluator that users embed."""

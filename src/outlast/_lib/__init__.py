@@ -1,0 +1,1 @@
+"""Helpers that know nothing of reliability: argument checks, errors, threads and files."""

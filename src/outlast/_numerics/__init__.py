@@ -1,0 +1,1 @@
+"""Approximation, quadrature and root search, on functions that carry their own error."""

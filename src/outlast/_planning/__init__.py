@@ -1,0 +1,1 @@
+"""Decisions: how many spares, which kit, and how often to inspect."""

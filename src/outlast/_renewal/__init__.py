@@ -1,0 +1,1 @@
+"""How many failures occur by a time, at positions whose units are replaced."""

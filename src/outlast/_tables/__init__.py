@@ -1,0 +1,1 @@
+"""A distribution as data, and its file."""
