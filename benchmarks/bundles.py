@@ -23,13 +23,15 @@ def numpy_walk(fibers: int) -> float:
     spread = np.sqrt(expected * (1 - expected / fibers))
     first, last = np.flatnonzero(expected - broken < 7 * spread)[[0, -1]]
     width = int(14 * spread[last])
-    law = stats.poisson.pmf(first + 1 + np.arange(width), expected[first])
+    distribution = stats.poisson.pmf(first + 1 + np.arange(width), expected[first])
     arrivals = np.arange(18)
     factorials = np.cumprod(np.maximum(arrivals, 1.0))
     for mean in np.diff(expected[first : last + 1]):
-        law = np.convolve(law, math.exp(-mean) * mean**arrivals / factorials)[1 : width + 1]
+        distribution = np.convolve(distribution, math.exp(-mean) * mean**arrivals / factorials)[
+            1 : width + 1
+        ]
     rest = stats.poisson.pmf(fibers - last - 1 - np.arange(width), fibers - expected[last])
-    return law @ rest / stats.poisson.pmf(fibers, fibers)
+    return distribution @ rest / stats.poisson.pmf(fibers, fibers)
 
 
 def simulated(fibers: int, size: int) -> np.ndarray:

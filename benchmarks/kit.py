@@ -29,9 +29,9 @@ def make_parts(count: int) -> list[ol.Part]:
 def loss_curve(part: ol.Part) -> np.ndarray:
     """-log(reliability) for 0, 1, ... spares, down to 1e-11."""
     mission = checked_mission(part.life, part.operating, None, 1.0, 1.0, 45)
-    levels = [mission.level(0)]
+    levels = [mission.log_odds(0)]
     while levels[-1] > -25:
-        levels.append(mission.level(len(levels)))
+        levels.append(mission.log_odds(len(levels)))
     return np.logaddexp(0, np.minimum(levels, 1e3))
 
 

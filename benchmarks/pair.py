@@ -13,7 +13,7 @@ STRATEGIES = ("rigid", "sliding", "economical")
 THREE_DIGITS = 5e-4  # as a relative standard error: within 1e-3 in 19 runs of 20
 
 
-def laws(speed: float = 1.0) -> dict[str, ol.Distribution]:
+def distributions(speed: float = 1.0) -> dict[str, ol.Distribution]:
     """Made anew for each run, so that no run finds the tables of an earlier one."""
     return {
         "life": ol.Weibull(SHAPE, SCALE),
@@ -23,7 +23,7 @@ def laws(speed: float = 1.0) -> dict[str, ol.Distribution]:
 
 
 def pair(strategy: str, speed: float = 1.0) -> ol.RepairablePair:
-    return ol.RepairablePair(**laws(speed), inspection=INTERVAL, strategy=strategy)
+    return ol.RepairablePair(**distributions(speed), inspection=INTERVAL, strategy=strategy)
 
 
 def mean(strategy: str, speed: float = 1.0) -> float:
@@ -35,7 +35,7 @@ def curve(strategy: str, last: float, speed: float = 1.0) -> np.ndarray:
 
 
 def best(strategy: str) -> ol.InspectionPlan:
-    return ol.best_inspection(**laws(), strategy=strategy)
+    return ol.best_inspection(**distributions(), strategy=strategy)
 
 
 def with_numpy(strategy: str, size: int) -> np.ndarray:

@@ -22,8 +22,11 @@ def run() -> None:
     for name, life in ("Weibull(2)", (ol.Weibull, 2, 1)), ("Lognormal(0, 3)", (ol.Lognormal, 0, 3)):
         family, *parameters = life
         for lives in (1e3, 1e6, 1e9):
-            law = family(*parameters)
+            distribution = family(*parameters)
             seconds = best_time(
-                lambda law=law, n=lives: ol.RenewalProcess(law).mean(n * law.mean()), 0.1
+                lambda distribution=distribution, n=lives: ol.RenewalProcess(distribution).mean(
+                    n * distribution.mean()
+                ),
+                0.1,
             )[0]
             print(f"  {name} at {lives:.0e} mean lives: {seconds:.2f} s")

@@ -29,8 +29,10 @@ def errors(case: tuple[float, float, int, int, float], place: int, *sides: np.nd
     """Of the risk at one of the times, relatively, beside a series in high precision."""
     shape, scale, operating, spares, last = case
     t = np.linspace(0, last, 1000)[place] / scale
-    law = oracles.count_law(oracles.weibull_fold_tails(shape, t, spares + 1), spares)
-    risk, _ = oracles.system_tails([(law, operating)], spares)
+    distribution = oracles.count_distribution(
+        oracles.weibull_fold_tails(shape, t, spares + 1), spares
+    )
+    risk, _ = oracles.system_tails([(distribution, operating)], spares)
     misses = " and ".join(f"{abs((1 - sf[place]) / risk - 1):.0e}" for sf in sides)
     return f"at a risk of {risk:.0e} the errors are {misses}"
 

@@ -23,12 +23,12 @@ def run() -> None:
     life = ol.Weibull(1.5, 1)
     system = ol.ColdStandby(life, operating=10, spares=100)
     pair = ol.RepairablePair(life, 0.05, inspection=0.5, maintenance=0.01)
-    chances = np.random.default_rng(0).random(10**7)
+    probabilities = np.random.default_rng(0).random(10**7)
     others = {"life": [ol.Lognormal(0, x) for x in np.linspace(0.3, 1, 400)]}
     jobs = {
-        "sf at 1e7 times": partial(system.sf, 15 * chances),
-        "ppf at 2e6 chances": partial(system.ppf, chances[: 2 * 10**6]),
-        "a pair's sf at 2e6 times": partial(pair.sf, 99 * chances[: 2 * 10**6]),
+        "sf at 1e7 times": partial(system.sf, 15 * probabilities),
+        "ppf at 2e6 probabilities": partial(system.ppf, probabilities[: 2 * 10**6]),
+        "a pair's sf at 2e6 times": partial(pair.sf, 99 * probabilities[: 2 * 10**6]),
         "500,000 standby draws": partial(system.rvs, 500_000, 0),
         "500,000 pair draws": partial(pair.rvs, 500_000, 0),
         "10,000 draws of 1e6 fibres": partial(ol.Bundle(life, 10**6).rvs, 10_000, 0),

@@ -1,4 +1,4 @@
-/* A curve is the log-odds log(F/S) of a law, as polynomial pieces over a coordinate u. */
+/* A curve is the log-odds log(F/S) of a distribution, as polynomial pieces over a coordinate u. */
 #ifndef OUTLAST_CURVE_H
 #define OUTLAST_CURVE_H
 

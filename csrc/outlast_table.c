@@ -495,14 +495,14 @@ static inline double log_gamma_fall(double shape, double log_ratio)
     return -shape * excess * 0.5 * log_ratio * log_ratio;
 }
 
-/* The log Poisson chance of `count`, at the mean size * share. */
+/* The log Poisson probability of `count`, at the mean size * share. */
 static inline double log_poisson(double count, double size, double log_share)
 {
     return log_gamma_peak(count) + log_gamma_fall(count, log_share + log(size / count)) -
            log(count);
 }
 
-/* A binomial chance is a ratio of Poisson ones, in which nothing large cancels. */
+/* A binomial probability is a ratio of Poisson ones, in which nothing large cancels. */
 static double log_binomial(double hits, double size, double log_p, double log_q)
 {
     if (hits == 0 || hits == size)
@@ -511,7 +511,7 @@ static double log_binomial(double hits, double size, double log_p, double log_q)
            log_poisson(size, size, 0);
 }
 
-/* The chance of `hits` or more over that of `hits`, which lies past the mode. */
+/* The probability of `hits` or more over that of `hits`, which lies past the mode. */
 static double tail_over_term(double hits, double size, double odds)
 {
     double term = 1, total = 1;
@@ -522,7 +522,7 @@ static double tail_over_term(double hits, double size, double odds)
     return total;
 }
 
-/* `log_brink` gets the log chance that a living system has had rank - 1 failures. */
+/* `log_brink` gets the log probability that a living system has had rank - 1 failures. */
 static table_logs order_logs(double rank, double size, double log_p, double log_q,
                              double *log_brink)
 {

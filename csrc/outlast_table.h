@@ -40,7 +40,7 @@ int outlast_table_open(outlast_table *table, const void *bytes, size_t size);
 /* The reason behind a status, as a constant string. */
 const char *outlast_table_message(int status);
 
-/* The chance of outliving t, and of failure at or before t. NaN gives NaN. */
+/* The probability of outliving t, and of failure at or before t. NaN gives NaN. */
 double outlast_table_sf(const outlast_table *table, double t);
 double outlast_table_cdf(const outlast_table *table, double t);
 

@@ -1,6 +1,6 @@
 /* The integrand of the sum of two lives, on the includer's `vec`. docs/methods.md derives it. */
 
-#define MOST_VECTORS (OUTLAST_MOST_PANELS * OUTLAST_PANEL_NODES / LANES)
+#define MAX_VECTORS (OUTLAST_MAX_PANELS * OUTLAST_PANEL_NODES / LANES)
 /* One vector's work is a long chain of dependent steps. With each stage a loop of its own over
  * the vectors of several panels, the processor overlaps those chains. */
 #define EACH_VECTOR for (int i = 0; i < count; i++)
@@ -42,8 +42,8 @@ TARGET OUTLAST_INLINE vec partner_coordinate(const outlast_panel *panel, vec v, 
 TARGET static void panel_sums(outlast_panel *panels, int panel_count)
 {
     const vec zero = v_set(0.0), one = v_set(1.0);
-    const outlast_panel *owners[MOST_VECTORS];
-    vec x[MOST_VECTORS], y[MOST_VECTORS], exponent[MOST_VECTORS], term[MOST_VECTORS];
+    const outlast_panel *owners[MAX_VECTORS];
+    vec x[MAX_VECTORS], y[MAX_VECTORS], exponent[MAX_VECTORS], term[MAX_VECTORS];
     int count = 0;
     if (!panel_count)
         return;

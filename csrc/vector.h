@@ -5,7 +5,7 @@
 #include "curve.h"
 
 #define OUTLAST_PANEL_NODES 24
-#define OUTLAST_MOST_PANELS 8 /* in one call of panel_sums */
+#define OUTLAST_MAX_PANELS 8 /* in one call of panel_sums */
 #define OUTLAST_PANEL_RULES 5
 #define OUTLAST_PADDING 32 /* zeros that convolve may read on each side of b */
 #define OUTLAST_STRIP 16   /* columns that add_rows keeps in registers */
@@ -23,7 +23,7 @@ typedef struct {
     int seam_count;
     double low, high; /* the range of v */
     double total;
-    double unit_ratio; /* the unit of the integrated law over its partner's */
+    double unit_ratio; /* the unit of the integrated distribution over its partner's */
     double side;
     double log_scale; /* the sums come out divided by exp(log_scale) */
     int bounded;

@@ -102,7 +102,7 @@ class Escaping(ol.Distribution):
     def support(self):
         return 0.0 if self.chance else math.inf, math.inf
 
-    def _escapes(self):
+    def _is_defective(self):
         return True
 
     def _irregular_as_data(self):

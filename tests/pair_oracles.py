@@ -174,7 +174,7 @@ class FixedInterval:
 
     _DIGITS = 160
     _NODES = 56  # of Talbot's contour, for some 33 decimal places
-    _MOST_ON_CIRCLE = 80  # cycles
+    _MAX_ON_CIRCLE = 80  # cycles
 
     def __init__(self, life, repair, interval, maintenance, strategy="rigid"):
         self.life, self.interval, self.strategy = life, interval, strategy
@@ -205,7 +205,7 @@ class FixedInterval:
         """The cdf and the sf, each to 1e-9 where it is above 1e-22."""
         k, x = divmod(Fraction(t), self._step)
         with mp.workdps(self._DIGITS):
-            near = k <= self._MOST_ON_CIRCLE * self._period
+            near = k <= self._MAX_ON_CIRCLE * self._period
             cdf = (self._on_circle if near else self._on_contours)(k, _real(x))
             return float(cdf), float(1 - cdf)
 

@@ -74,5 +74,5 @@ __all__ = [
     "standby_cdf_from_moments",
 ]
 
-# Pickles of foreign laws name this function, and must not depend on where it is defined.
+# Pickles of foreign distributions name this function, and must not depend on where it is defined.
 as_distribution.__module__ = __name__

@@ -21,8 +21,8 @@ from outlast._lib.sharing import ignoring_warnings_of
 from outlast._repair.pair import RepairablePair
 from outlast._standby.cold_standby import ColdStandby
 
-MOST_CHARACTERS = 200_000
-_MOST_DEPTH = 24
+MAX_CHARACTERS = 200_000
+_MAX_DEPTH = 24
 _MAKERS: dict[str, Callable[..., Distribution]] = {
     maker.__name__.lower(): maker
     for maker in (
@@ -68,8 +68,8 @@ def parse_distribution(name: str, text: str) -> Distribution:
 
 
 def _syntax(text: str) -> ast.expr:
-    if len(text) > MOST_CHARACTERS:
-        raise ValueError(f"the text is longer than the limit of {MOST_CHARACTERS:,} characters")
+    if len(text) > MAX_CHARACTERS:
+        raise ValueError(f"the text is longer than the limit of {MAX_CHARACTERS:,} characters")
     try:
         with ignoring_warnings_of("<unknown"):  # the compiler's, on odd text
             return ast.parse(" ".join(text.lower().split()), mode="eval").body
@@ -78,8 +78,8 @@ def _syntax(text: str) -> ast.expr:
 
 
 def _value(node: ast.expr, depth: int) -> object:
-    if depth > _MOST_DEPTH:
-        raise ValueError(f"the text is nested deeper than the limit of {_MOST_DEPTH}")
+    if depth > _MAX_DEPTH:
+        raise ValueError(f"the text is nested deeper than the limit of {_MAX_DEPTH}")
     match node:
         case ast.Constant(value=int() | float() | str() as constant):
             return constant

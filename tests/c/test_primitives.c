@@ -84,8 +84,8 @@ static void test_panels(const outlast_vector_ops *ops, int n)
     outlast_piece own = rising_piece(-3, 1);
     outlast_piece partners[] = {rising_piece(-1, 3), rising_piece(0, 3)};
     double seam = -1.5;
-    outlast_panel got[OUTLAST_MOST_PANELS], expected[OUTLAST_MOST_PANELS];
-    int count = 1 + n % OUTLAST_MOST_PANELS;
+    outlast_panel got[OUTLAST_MAX_PANELS], expected[OUTLAST_MAX_PANELS];
+    int count = 1 + n % OUTLAST_MAX_PANELS;
     for (int i = 0; i < count; i++) {
         outlast_panel panel = {&own, partners, &seam, i >> 2, uniform(-4, -3), -2.5, -2, 1,
                                i & 1 ? 1 : -1, -5, i >> 1 & 1, 8 + 8 * ((n + i) % 3), nodes, rules,

@@ -143,7 +143,7 @@ def spread(law, chances):
     if not ever:
         return np.geomspace(1e-9, 1e9, 19)
     t = np.concatenate([law.ppf(ever * chances), law.isf(never + ever * chances)])
-    return np.unique(t[t < math.inf] if law._escapes() else t)
+    return np.unique(t[t < math.inf] if law._is_defective() else t)
 
 
 def grid(law, points=40):
@@ -213,7 +213,7 @@ def test_ends_of_the_support(law):
     assert (law.pdf(before) == 0).all()
     assert (law.hazard(before) == 0).all()
     assert (law.logcdf(before) == -math.inf).all()
-    if law._escapes():
+    if law._is_defective():
         assert (high, law.pdf(high)) == (math.inf, 0)
         assert law.sf(high) > 0
         assert law.cdf(high) + law.sf(high) == close(1, 1e-14)
@@ -272,7 +272,7 @@ def test_hazard_and_log_density_follow_from_the_density(law):
 def test_moments_agree_with_the_sf(law):
     assert law.median() == law.ppf(0.5)
     assert law.interval(0.5) == (law.ppf(0.25), law.isf(0.25))
-    if law._escapes():
+    if law._is_defective():
         assert [law.mean(), law.var(), law.std(), law.moment(3)] == [math.inf] * 4
         return
     t, weights, edges = quadrature(law)

@@ -179,7 +179,7 @@ def test_extreme_budgets_and_missions():
 def test_a_long_frontier_keeps_only_optimal_kits(monkeypatch):
     parts, _ = poisson_parts(6, seed=2)
     everything = ol.kit_frontier(parts, mission=1, budget=900)
-    monkeypatch.setattr(kit_module, "MOST_FRONTIER_KITS", 20)
+    monkeypatch.setattr(kit_module, "MAX_FRONTIER_KITS", 20)
     some = ol.kit_frontier(parts, mission=1, budget=900)
     assert 8 < len(some) <= 22 < len(everything)
     assert (some[0], some[-1]) == (everything[0], everything[-1])
@@ -199,8 +199,8 @@ def test_a_search_cut_short_reports_a_gap_that_holds(monkeypatch, goal):
 
 
 def test_an_inaccurate_curve_warns(monkeypatch):
-    exact = Mission.level_and_error
-    monkeypatch.setattr(Mission, "level_and_error", lambda *call: (exact(*call)[0], 1e-5))
+    exact = Mission.log_odds_and_error
+    monkeypatch.setattr(Mission, "log_odds_and_error", lambda *call: (exact(*call)[0], 1e-5))
     with pytest.warns(ol.AccuracyWarning, match="spares of 'pump' may be off"):
         ol.optimize_kit([PUMP], mission=1, budget=30)
 

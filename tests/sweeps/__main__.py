@@ -12,7 +12,7 @@ from itertools import pairwise
 from sweeps import bad_inputs, valid_systems
 from sweeps.judging import Outcome, outcomes
 
-MOST_BYTES, MOST_SECONDS = 4 << 30, 30
+MAX_BYTES, MAX_SECONDS = 4 << 30, 30
 
 
 class OutOfTime(BaseException):
@@ -25,11 +25,11 @@ def capped(case):
 
     def tick(*_):
         ticks.append(time.perf_counter())
-        if ticks[-1] - ticks[0] > MOST_SECONDS:
+        if ticks[-1] - ticks[0] > MAX_SECONDS:
             signal.setitimer(signal.ITIMER_REAL, 0)
             raise OutOfTime
 
-    resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    resource.setrlimit(resource.RLIMIT_AS, (MAX_BYTES, MAX_BYTES))
     signal.signal(signal.SIGALRM, tick)
     signal.setitimer(signal.ITIMER_REAL, 0.1, 0.1)
     try:

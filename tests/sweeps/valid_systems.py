@@ -199,7 +199,7 @@ def at_the_worst_time(law):
         if t.size:
             worst = float(t[np.abs(tail(t) / finer(t) - 1).argmax()])
             what = f"{law!r}.{tail.__name__}({worst!r})"
-            yield Comparison(what, partial(tail, worst), finer(worst), law._promise)
+            yield Comparison(what, partial(tail, worst), finer(worst), law._rtol)
 
 
 def renewal_counts(rng):

@@ -20,8 +20,8 @@ BUNDLE_METHODS = (*NORMAL_METHODS, "convolved", "lower-tail", "corrected-lower-t
 CHAIN_METHODS = ("gumbel", "adjusted-gumbel", "corrected-gumbel")
 # These keep the paper's misprinted sign, which errs on the unsafe side, so reports leave them out.
 MISPRINTED_METHODS = ("lower-tail", "adjusted-gumbel")
-_MEAN_EXCESS = BARBOUR / math.cbrt(2)  # of the law psi^2
-_MOST_EXCESS = 32.0
+_MEAN_EXCESS = BARBOUR / math.cbrt(2)  # of the distribution psi^2
+_MAX_EXCESS = 32.0
 _FARTHEST = 1e90  # its cube is finite
 _LOADS_PER_BLOCK = 1024
 _SEARCH_STEP = 0.5
@@ -131,7 +131,7 @@ def _log_lower_tail(z: Floats, scaling: _Scaling) -> Floats:
 
 def _log_convolved(z: Floats, excess: float, *, tilted: bool) -> Floats:
     """The integral of (3.19), or that of Theorem 7.1, whose a_n comes down to -excess * z."""
-    if excess > _MOST_EXCESS:
+    if excess > _MAX_EXCESS:
         raise ValueError(
             "this approximation needs more fibres: its correction to the mean is "
             f"{excess * _MEAN_EXCESS:.3g} standard deviations; the exact route still works"

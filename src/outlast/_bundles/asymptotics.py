@@ -8,10 +8,10 @@ from outlast._bundles.load_curve import highest_peak
 from outlast._core.distribution import Distribution
 from outlast._lib.arrays import EPSILON
 from outlast._lib.errors import warn_inaccurate
-from outlast._numerics.precision import PROMISE
+from outlast._numerics.precision import RTOL
 
 BARBOUR = 0.9961930199283631  # the mean of the maximum of B(t) - t^2 / 2 over all real t
-_SHIFT_PROMISE = 1e-7
+_SHIFT_RTOL = 1e-7
 
 _known_peak = lru_cache(maxsize=8)(highest_peak)
 
@@ -34,12 +34,12 @@ class BundleAsymptotics:
 def asymptotics_of(strength: Distribution) -> BundleAsymptotics:
     stress, broken, surviving, bend, bend_error = _known_peak(strength)
     # One rounding of the stress moves the broken fraction by that much of the surviving one.
-    if EPSILON * surviving > PROMISE * broken:
+    if EPSILON * surviving > RTOL * broken:
         what = f"the broken fraction in a bundle of {strength._brief()}"
-        warn_inaccurate(what, EPSILON / max(broken, EPSILON), PROMISE)
-    if bend_error / 3 > _SHIFT_PROMISE:
+        warn_inaccurate(what, EPSILON / max(broken, EPSILON), RTOL)
+    if bend_error / 3 > _SHIFT_RTOL:
         what = f"the shift of a bundle of {strength._brief()}"
-        warn_inaccurate(what, bend_error / 3, _SHIFT_PROMISE)
+        warn_inaccurate(what, bend_error / 3, _SHIFT_RTOL)
     return BundleAsymptotics(
         broken_fraction=broken,
         strength=stress * surviving,

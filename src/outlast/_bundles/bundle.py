@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from outlast._bundles import approximations, simulation
 from outlast._bundles.asymptotics import BundleAsymptotics, asymptotics_of
-from outlast._bundles.exact import DEEPEST, MOST_FIBERS, Boundary, strength_precision
+from outlast._bundles.exact import DEEPEST, MAX_FIBERS, Boundary, strength_precision
 from outlast._bundles.fiber_loads import boundaries
 from outlast._core.adapters import (
     DistributionLike,
@@ -24,11 +24,11 @@ from outlast._lib.arrays import Floats, log_expit
 from outlast._lib.errors import LimitError
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis, AxisTimes, Times
-from outlast._numerics.precision import TIERS, Estimate, Precision, Tails
+from outlast._numerics.precision import PRECISIONS, Estimate, Precision, Tails
 from outlast._numerics.segment import Segment
 
-LEAST_LOAD = 1e-300
-_MOST_WALKS = 100  # a table takes about twice as many
+MIN_LOAD = 1e-300
+_MAX_WALKS = 100  # a table takes about twice as many
 
 
 class Bundle(Tabulated):
@@ -42,8 +42,9 @@ class Bundle(Tabulated):
     _quantity = "load per fibre"
     strength: Distribution
     fibers: int
-    # Each point of a table is a walk, so the middle of the law gets a short table of its own.
-    _tiers = (TIERS[0]._replace(depth=38.0), *TIERS[:2])
+    # Each point of a table is a walk, so the middle of the distribution gets a short table of its
+    # own.
+    _precisions = (PRECISIONS[0]._replace(max_log_odds=38.0), *PRECISIONS[:2])
 
     def __init__(self, strength: DistributionLike, fibers: int) -> None:
         strength = as_named_distribution("strength", strength)
@@ -91,7 +92,7 @@ class Bundle(Tabulated):
         return super()._raw_moment(order) if self.strength.moment(order) < math.inf else math.inf
 
     def _tail(self, t: Floats, upper: bool) -> Estimate:
-        if t.size > _MOST_WALKS:
+        if t.size > _MAX_WALKS:
             return super()._tail(t, upper)
         return Distribution._tail(self, t, upper)
 
@@ -99,26 +100,28 @@ class Bundle(Tabulated):
         """One walk is far cheaper than the table."""
 
     def _log_tails(self, times: Times) -> Tails:
-        if times.t.size > _MOST_WALKS or self._atoms().size:
+        if times.t.size > _MAX_WALKS or self._atoms().size:
             return super()._log_tails(times)
-        return Tails.from_level(*self._walk(times))
+        return Tails.from_log_odds(*self._walk(times))
 
     def _walk(self, times: Times) -> tuple[Floats, Floats]:
         self._check_limit()
         times = times.with_precision(strength_precision(times.precision, self.fibers))
         first = self.strength._log_tails(times)
-        levels, errors = first.level, np.zeros(times.t.size)
+        levels, errors = first.log_odds, np.zeros(times.t.size)
         if self.fibers == 1:
             return levels, errors if first.error is None else first.error
         inner = np.flatnonzero(np.isfinite(levels))
         for i, points_at in boundaries(self.strength, self.fibers, times, inner):
-            levels[i], errors[i] = Boundary(self.strength, self.fibers, points_at).level_and_error()
+            levels[i], errors[i] = Boundary(
+                self.strength, self.fibers, points_at
+            ).log_odds_and_error()
         return levels, errors
 
     def _check_limit(self) -> None:
-        if self.fibers > MOST_FIBERS:
+        if self.fibers > MAX_FIBERS:
             raise LimitError(
-                f"fibers is {self.fibers:,}, past the exact route's limit of {MOST_FIBERS:,}; use "
+                f"fibers is {self.fibers:,}, past the exact route's limit of {MAX_FIBERS:,}; use "
                 "approx_cdf, which is close at this size, or rvs"
             )
 
@@ -126,12 +129,12 @@ class Bundle(Tabulated):
         if self._atoms().size:
             return ()
         self._check_limit()
-        if self._typical_load < LEAST_LOAD:
+        if self._typical_load < MIN_LOAD:
             raise LimitError(
-                f"the bundle carries less than the limit of {LEAST_LOAD:g}, where floats lose "
+                f"the bundle carries less than the limit of {MIN_LOAD:g}, where floats lose "
                 "their digits; give the strength in a smaller unit"
             )
-        precision = precision._replace(depth=min(precision.depth, DEEPEST - 40))
+        precision = precision._replace(max_log_odds=min(precision.max_log_odds, DEEPEST - 40))
         low, high = self.support()
         axis = Axis.over(low, high, self._typical_excess(low))
         middle = axis.coordinate(Times(np.array([self._typical_load])))[0]

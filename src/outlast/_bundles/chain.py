@@ -13,7 +13,7 @@ from outlast._core.distribution import Distribution
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
 
-MOST_SIMULATED_LINKS = 1000
+MAX_SIMULATED_LINKS = 1000
 
 
 class BundleChain(LeastOfLike):
@@ -45,12 +45,12 @@ class BundleChain(LeastOfLike):
         return {"strength": self.strength, "fibers": self.fibers, "links": self.links}
 
     def _draws_per_chunk(self) -> int:
-        if self.links > MOST_SIMULATED_LINKS:
+        if self.links > MAX_SIMULATED_LINKS:
             return super()._draws_per_chunk()
         return max(self._parts[0]._draws_per_chunk() // self.links, 1)
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        if self.links > MOST_SIMULATED_LINKS:
+        if self.links > MAX_SIMULATED_LINKS:
             return super()._draw(generator, count)
         strengths = self._parts[0]._draw(generator, count * self.links)
         weakest: Floats = strengths.reshape(count, self.links).min(axis=1)

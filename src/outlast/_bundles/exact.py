@@ -12,15 +12,15 @@ from outlast._lib.arrays import EPSILON, Floats
 from outlast._lib.errors import LimitError
 from outlast._numerics.precision import Precision
 
-MOST_FIBERS = 10**8
-MOST_POINTS = 10**7
+MAX_FIBERS = 10**8
+MAX_POINTS = 10**7
 DEEPEST = 640.0  # the walk is in plain floats, which end a little further on
 
 
 def strength_precision(precision: Precision, fibers: int) -> Precision:
     """For a tabulated strength: a bundle amplifies its error by up to 17 sqrt(fibers)."""
     gain = 4.0 ** math.ceil(math.log(fibers, 16))
-    return Precision(max(precision.tolerance / gain, 2e-14), precision.depth + 50)
+    return Precision(max(precision.tolerance / gain, 2e-14), precision.max_log_odds + 50)
 
 
 class Boundary:
@@ -29,7 +29,7 @@ class Boundary:
     def __init__(self, strength: Distribution, fibers: int, points_at: PointsAt) -> None:
         self._strength, self._fibers, self._points_at = strength, fibers, points_at
 
-    def level_and_error(self) -> tuple[float, float]:
+    def log_odds_and_error(self) -> tuple[float, float]:
         """Past the deepest level that the walk can show, a rough one with an infinite error."""
         n = self._fibers
         local_depth = 27 + math.log(n)
@@ -65,12 +65,12 @@ class Boundary:
             if width == finest and abs(rough) > DEEPEST:
                 return heads, rough, tilt
             step = width // 8 if width > finest else 1
-            if kept.sum() * (width // step) > MOST_POINTS:
+            if kept.sum() * (width // step) > MAX_POINTS:
                 if abs(rough) > 2 * DEEPEST:
                     return heads, rough, tilt
                 raise LimitError(
                     f"the load curve of {self._strength._brief()} is so flat that more than the "
-                    f"limit of {MOST_POINTS:.0e} of the {n:,} fibres matter; use rvs"
+                    f"limit of {MAX_POINTS:.0e} of the {n:,} fibres matter; use rvs"
                 )
             heads = (heads[kept, None] + np.arange(0, width, step)).ravel()
             heads = heads[heads < n]

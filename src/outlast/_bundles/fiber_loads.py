@@ -14,7 +14,7 @@ from outlast._numerics.precision import Tails
 
 _CHUNK = 1 << 13
 _NEAR = 4  # times the start of the support
-_MOST_SHORT = 1 << 10  # so few fibres cost less all at once than the calls that would select some
+_MAX_SHORT = 1 << 10  # so few fibres cost less all at once than the calls that would select some
 
 
 class Points(NamedTuple):
@@ -35,13 +35,13 @@ def boundaries(
 ) -> Iterator[tuple[int, PointsAt]]:
     """The boundary of each chosen load, with the load's place."""
     is_near_start = loads.t[chosen] <= _NEAR * strength.support()[0]
-    batch = _CHUNK // fibers if fibers <= _MOST_SHORT else 1
+    batch = _CHUNK // fibers if fibers <= _MAX_SHORT else 1
     for are_near in True, False:
         group = chosen[is_near_start == are_near]
         for start in range(0, group.size, batch):
             places = group[start : start + batch]
             evaluate = _FiberLoads(strength, fibers, loads.where(places), are_near).points
-            if fibers > _MOST_SHORT:
+            if fibers > _MAX_SHORT:
                 yield int(places[0]), partial(_only, evaluate)
                 continue
             rows, errors = evaluate(np.arange(0.0, fibers))
@@ -101,7 +101,7 @@ class _FiberLoads:
         rows[..., 0] = self._fibers * np.exp(tails.log_cdf).reshape(errors.shape)
         rows[..., 1] = self._fibers * np.exp(tails.log_sf).reshape(errors.shape)
         if tails.error is not None:
-            is_seen = np.abs(tails.level) < self._precision.depth - 10
+            is_seen = np.abs(tails.log_odds) < self._precision.max_log_odds - 10
             np.maximum(errors, np.where(is_seen, tails.error, 0).reshape(errors.shape), out=errors)
 
     def _doubts_near_kinks(self, carried: Floats) -> Floats:
@@ -111,7 +111,7 @@ class _FiberLoads:
         doubts = np.zeros(carried.size)
         if is_near.any():
             around = np.outer([1 - 2 * EPSILON, 1 + 2 * EPSILON], carried[is_near])
-            low, high = np.split(self._strength._log_tails(Times(around.ravel())).level, 2)
-            is_seen = np.minimum(np.abs(low), np.abs(high)) < self._precision.depth - 10
+            low, high = np.split(self._strength._log_tails(Times(around.ravel())).log_odds, 2)
+            is_seen = np.minimum(np.abs(low), np.abs(high)) < self._precision.max_log_odds - 10
             doubts[is_near] = np.where(is_seen, np.minimum(high - low, 1), 0)
         return doubts

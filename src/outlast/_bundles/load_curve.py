@@ -12,7 +12,7 @@ import numpy as np
 from outlast._core.distribution import Distribution
 from outlast._lib.arrays import EPSILON, Flags, Floats
 from outlast._numerics.axis import Times
-from outlast._numerics.precision import TIERS, Precision
+from outlast._numerics.precision import PRECISIONS, Precision
 
 _TIE = 1e-6  # peaks this close in height act as one in any bundle that can be simulated
 _FLAT = 1e-5  # a bend below this cannot be told from 0, since the peak's place is then uncertain
@@ -49,8 +49,8 @@ class _LoadCurve(NamedTuple):
         return (self.fall(x) < 0) & (x < self.strength.support()[1])
 
     def grid(self) -> Floats:
-        """Stresses over the whole law, at even steps of the log-odds."""
-        levels = np.arange(-40, self.precision.depth - 10, 2.0)
+        """Stresses over the whole distribution, at even steps of the log-odds."""
+        levels = np.arange(-40, self.precision.max_log_odds - 10, 2.0)
         x = np.append(self.strength._times_at(levels).value, self.strength.support()[0])
         x = np.unique(x[(x > 0) & (x < math.inf)])
         if not x.size:
@@ -97,14 +97,14 @@ def highest_peak(strength: Distribution) -> Peak:
 
 
 def _curve_past_its_peak(strength: Distribution) -> tuple[_LoadCurve, Floats]:
-    curve = _LoadCurve(strength, TIERS[0])
+    curve = _LoadCurve(strength, PRECISIONS[0])
     if strength._atoms().size:
         raise curve.refusal("a continuous strength", f"has an atom at {strength._atoms()[0]:.6g}")
     grid = curve.grid()
     # Where the tail is still heavier than x^-3, the peak or the variance may lie further out.
     is_heavy = strength.support()[1] == math.inf and curve.fall(grid[-1:])[0] < math.log(3)
     if is_heavy:
-        curve = _LoadCurve(strength, TIERS[1])
+        curve = _LoadCurve(strength, PRECISIONS[1])
         grid = curve.grid()
         heights = curve.log_height(grid)
         if heights[-1] >= heights.max() - _TIE:

@@ -1,4 +1,4 @@
-"""psi(z; a), the chance that B(t) - t^2 + a t stays at or below z for all t >= 0.
+"""psi(z; a), the probability that B(t) - t^2 + a t stays at or below z for all t >= 0.
 
 It solves u_t + (2 t - a) u_z + u_zz / 2 = 0 with u = 0 at z = 0. With y = 4^(1/3) z and
 s = a / 4^(1/3), taking out the factor exp(s y - s^3 / 3) leaves Airy's equation, so that

@@ -9,8 +9,8 @@ from outlast._lib.arrays import NO_POINTS, Floats
 from outlast._lib.errors import LimitError
 from outlast._numerics.precision import Precision
 
-MOST_FIBERS = 10**12
-_MOST_DRAWN = 256  # the most that the kernel for all fibres takes; it beats splitting up to here
+MAX_FIBERS = 10**12
+_MAX_DRAWN = 256  # the most that the kernel for all fibres takes; it beats splitting up to here
 _REACH = 70.0  # no fibre of any bundle is ever drawn beyond these log-odds
 
 
@@ -26,15 +26,15 @@ def quantiles_of(strength: Distribution) -> Quantiles:
 
 
 def bundles_per_chunk(fibers: int) -> int:
-    if fibers > MOST_FIBERS:
+    if fibers > MAX_FIBERS:
         raise LimitError(
-            f"fibers is {fibers:,}, past the limit of {MOST_FIBERS:.0e} for rvs; use approx_cdf"
+            f"fibers is {fibers:,}, past the limit of {MAX_FIBERS:.0e} for rvs; use approx_cdf"
         )
-    return 1 << 14 if fibers <= _MOST_DRAWN else max(int(2e4 / fibers ** (1 / 3)), 4)
+    return 1 << 14 if fibers <= _MAX_DRAWN else max(int(2e4 / fibers ** (1 / 3)), 4)
 
 
 def simulate(
     quantiles: Quantiles, fibers: int, generator: np.random.Generator, count: int
 ) -> Floats:
-    draw = draw_every_fiber if fibers <= _MOST_DRAWN else draw_by_splitting
+    draw = draw_every_fiber if fibers <= _MAX_DRAWN else draw_by_splitting
     return draw(quantiles, fibers, generator, count)

@@ -14,7 +14,7 @@ from outlast._lib.errors import collected_warnings
 from outlast._lib.stopping import check_not_stopped
 from outlast._numerics.precision import STANDARD
 from outlast._renewal.mission import Mission
-from outlast._renewal.positions import MOST_SPARES, Positions
+from outlast._renewal.positions import MAX_SPARES, Positions
 from outlast._renewal.process import expected_failures
 
 FIGURES = ("spares", "reliability", "risk", "expected_failures")
@@ -33,7 +33,7 @@ def answer(requests: Sequence[Request]) -> Answers:
     weibull = {
         place: (job.life[0], job.mission / job.life[1], job.operating, job.spares, job.level)
         for place, job in enumerate(requests)
-        if isinstance(job, Job) and isinstance(job.life, tuple) and not job.spares > MOST_SPARES
+        if isinstance(job, Job) and isinstance(job.life, tuple) and not job.spares > MAX_SPARES
     }
     if weibull:
         figures[list(weibull)] = size_rows(*np.array(list(weibull.values()), float).T.copy())
@@ -61,7 +61,7 @@ def _for_any_life(job: Job) -> tuple[float, ...]:
     mission = Mission(positions, job.mission, 1.0, depth)
     spares = int(job.spares) if is_rating else mission.least_spares(job.level)
     positions.check_limits(spares)
-    if abs(mission.level(spares)) > depth:
-        mission = Mission(positions, job.mission, 1.0, STANDARD.depth)
+    if abs(mission.log_odds(spares)) > depth:
+        mission = Mission(positions, job.mission, 1.0, STANDARD.max_log_odds)
     failures = expected_failures(life, positions.count, job.mission)
-    return spares, *mission.chances(spares), failures
+    return spares, *mission.probabilities(spares), failures

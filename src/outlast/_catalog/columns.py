@@ -26,7 +26,7 @@ from outlast._lib.arrays import Flags
 from outlast._lib.errors import DataWarning, warn_caller
 from outlast._lib.parallel import thread_count
 
-_MOST_EXECUTOR_THREADS = 1024
+_MAX_EXECUTOR_THREADS = 1024
 _BLOCK = 4096  # rows whose cells are held as Python's objects at a time
 
 
@@ -128,7 +128,7 @@ def evaluate_catalog(
     source = Table(frame_layout(names, columns), stated, names_rows=False)
     use_columns(source, FIELDS, REQUIRED)
     lives = columns[source.places["life"]].tolist() if "life" in source.places else None
-    threads = threads if executor is None else _MOST_EXECUTOR_THREADS
+    threads = threads if executor is None else _MAX_EXECUTOR_THREADS
     outputs = _outputs(_requests(source, lives), len(columns[0]), threads, executor, progress)
     for message in source.reading.warnings:
         warnings.warn(message, DataWarning, stacklevel=2)

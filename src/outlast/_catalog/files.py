@@ -27,7 +27,7 @@ from outlast._data.tables.table import BLOCK_CHARACTERS, Table
 from outlast._lib.atomic import atomic_write
 from outlast._lib.errors import warn_caller
 
-_MOST_SHOWN = 20
+_MAX_SHOWN = 20
 
 
 @dataclass
@@ -83,13 +83,13 @@ class CatalogFile:
                     yield SavedRow(row.number, [*cells, *beyond] if any(beyond) else cells)
                 for place, message in doubts:
                     self.tally.doubts += 1
-                    if self.tally.doubts <= 50 * _MOST_SHOWN:
+                    if self.tally.doubts <= 50 * _MAX_SHOWN:
                         warn_caller(f"row {rows[place].number}: {message}")
                 self.tally.rows += len(rows)
                 advance(len(rows))
         if not self.tally.rows:
             self.table.reading.doubt("the table has no rows")
-        if self.tally.doubts > 50 * _MOST_SHOWN:
+        if self.tally.doubts > 50 * _MAX_SHOWN:
             warn_caller(f"there are {self.tally.doubts:,} such warnings in all")
 
     def _requests(self) -> Iterator[tuple[SavedRow, Request]]:
@@ -108,7 +108,7 @@ class CatalogFile:
 
     def _count_error(self, row: SavedRow, error: str) -> None:
         self.tally.bad_rows += 1
-        if self.tally.bad_rows <= _MOST_SHOWN:
+        if self.tally.bad_rows <= _MAX_SHOWN:
             is_placed = error.startswith(f"row {row.number}")
             self.tally.errors.append(error if is_placed else f"row {row.number}: {error}")
 

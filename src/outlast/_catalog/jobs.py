@@ -13,7 +13,7 @@ from outlast._data.tables.options import option
 from outlast._data.units import Unit
 from outlast._families.weibull import Exponential, Weibull
 from outlast._lib import arguments as check
-from outlast._planning.sizing import target_level
+from outlast._planning.sizing import target_log_odds
 
 # A catalog has many other columns, so a field's own name goes before its synonyms.
 FIELDS = {
@@ -51,7 +51,7 @@ def request_of(parts: PartRows, index: int, life: Distribution | None = None) ->
         operating = parts.operating(index)
         mission = parts.time(index, "mission", check.non_negative, unit)
         if parts.has(index, "target"):
-            level = target_level(parts.share(index, "target"), None)
+            level = target_log_odds(parts.share(index, "target"), None)
             return Job(law, operating, mission, math.nan, level)
         return Job(law, operating, mission, _spares(parts, index), math.nan)
     except ValueError as error:

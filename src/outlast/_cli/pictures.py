@@ -18,14 +18,14 @@ from outlast._lib.errors import LimitError
 from outlast._planning.interval_scan import IntervalScan
 from outlast._planning.kit import Kit
 from outlast._renewal.mission import Mission
-from outlast._renewal.positions import MOST_SPARES
+from outlast._renewal.positions import MAX_SPARES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _FLOOR = 1e-60
-_MOST_MARKERS = 2000
+_MAX_MARKERS = 2000
 _MAX_PAPERS = 16
 _CHOSEN: dict[str, Any] = {"color": "C3", "marker": "o", "linestyle": "", "zorder": 3}
 _GUIDE: dict[str, Any] = {"color": "0.4", "linestyle": "--", "linewidth": 1}
@@ -53,12 +53,14 @@ def system_life(system: Distribution, times: Sequence[float], figure: "Figure") 
 
 def risk_by_spares(mission: Mission, chosen: int, target: float, figure: "Figure") -> None:
     reach = max(5, round(4 * math.sqrt(chosen)))
-    span = np.linspace(max(chosen - 2 * reach, 0), min(chosen + reach, MOST_SPARES), 60)
+    span = np.linspace(max(chosen - 2 * reach, 0), min(chosen + reach, MAX_SPARES), 60)
     spares = np.unique(np.append(span.round().astype(int), chosen)).tolist()
     ax = figure.subplots()
-    ax.plot(spares, _shown([mission.chances(count)[1] for count in spares]), ".-")
+    ax.plot(spares, _shown([mission.probabilities(count)[1] for count in spares]), ".-")
     ax.axhline(1 / (1 + math.exp(min(-target, 700))), label="target", **_GUIDE)
-    ax.plot(chosen, _shown([mission.chances(chosen)[1]]), label=f"{chosen:,} spares", **_CHOSEN)
+    ax.plot(
+        chosen, _shown([mission.probabilities(chosen)[1]]), label=f"{chosen:,} spares", **_CHOSEN
+    )
     ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     _finish(ax, title="Risk of running out", xlabel="spares", ylabel="risk", yscale="log")
 
@@ -145,7 +147,7 @@ def weibull_papers(fits: Mapping[str, Fitted], figure: "Figure") -> None:
 def _weibull_paper(fitted: Fitted, title: str, ax: "Axes") -> None:
     data, contest, law, unit = fitted.lives, fitted.contest, fitted.law, fitted.reading.unit
     times, shares = failed_shares(data)
-    kept = np.unique(np.linspace(0, times.size - 1, min(times.size, _MOST_MARKERS)).astype(int))
+    kept = np.unique(np.linspace(0, times.size - 1, min(times.size, _MAX_MARKERS)).astype(int))
     # The data say nothing about failures before the earliest entry, so the fit supplies those.
     hazards = -np.log1p(-shares[kept]) - law.logsf(data.entry[data.counts > 0].min())
     times = times[kept]

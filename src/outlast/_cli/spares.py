@@ -11,9 +11,9 @@ from outlast._cli.option_types import amount, probability
 from outlast._cli.report import Report, columns
 from outlast._core.distribution import Distribution
 from outlast._lib.errors import collected_warnings
-from outlast._planning.sizing import checked_mission, spares_needed, target_level
+from outlast._planning.sizing import checked_mission, spares_needed, target_log_odds
 from outlast._renewal.mission import Mission
-from outlast._renewal.positions import MOST_SPARES
+from outlast._renewal.positions import MAX_SPARES
 from outlast._standby.cold_standby import ColdStandby
 
 SUMMARY = "How many spares a mission needs."
@@ -45,11 +45,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Report:
     fitted, shown = data_options.prepare(options)
     fleet = fleet_options.keywords(options, fitted)
-    target = target_level(options.reliability, options.risk)
-    mission = checked_mission(**fleet, duration=options.mission, depth=abs(target) + 140)
+    target = target_log_odds(options.reliability, options.risk)
+    mission = checked_mission(**fleet, duration=options.mission, max_log_odds=abs(target) + 140)
     spares = mission.least_spares(target)
     nearby = [
-        _outcome(mission, n) for n in range(max(spares - 2, 0), min(spares + 2, MOST_SPARES) + 1)
+        _outcome(mission, n) for n in range(max(spares - 2, 0), min(spares + 2, MAX_SPARES) + 1)
     ]
     system = ColdStandby(**fleet, spares=spares)
 
@@ -108,5 +108,5 @@ def _plausible_spares(
 
 
 def _outcome(mission: Mission, spares: int) -> dict[str, Any]:
-    reliability, risk = mission.chances(spares)
+    reliability, risk = mission.probabilities(spares)
     return {"spares": spares, "reliability": reliability, "risk": risk}

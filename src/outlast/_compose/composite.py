@@ -1,4 +1,4 @@
-"""Laws whose tails at a time follow from those of their parts at that time."""
+"""Distributions whose tails at a time follow from those of their parts at that time."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from outlast._lib.arrays import Floats, between
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Times
 from outlast._numerics.periodic.survey import ladder
-from outlast._numerics.precision import TIERS, Estimate, Tails, sum_of_errors
+from outlast._numerics.precision import PRECISIONS, Estimate, Tails, sum_of_errors
 
 
 class Composite(Distribution):
@@ -30,8 +30,8 @@ class Composite(Distribution):
         return Estimate(logs, sum_of_errors(error, tails.log_tail_error(True)))
 
     @property
-    def _promise(self) -> float:
-        return max(part._promise for part in self._parts)
+    def _rtol(self) -> float:
+        return max(part._rtol for part in self._parts)
 
     @cached_property
     def _jumps(self) -> Floats:
@@ -51,8 +51,8 @@ class Composite(Distribution):
     def _periods(self) -> tuple[float, ...]:
         return self._ripples
 
-    def _escapes(self) -> bool:
-        return all(part._escapes() for part in self._parts)
+    def _is_defective(self) -> bool:
+        return all(part._is_defective() for part in self._parts)
 
     def _leaves(self) -> tuple[Distribution, ...]:
         if not self._periods():
@@ -62,12 +62,12 @@ class Composite(Distribution):
     @cached_property
     def _ladder(self) -> Floats:
         with np.errstate(all="ignore"):
-            return ladder(self, TIERS[1])
+            return ladder(self, PRECISIONS[1])
 
     def _breaks(self, low: float, high: float) -> Floats:
         if not self._periods():
             return super()._breaks(low, high)
-        # Many like parts make a law that is steeper than any of them.
+        # Many like parts make a distribution that is steeper than any of them.
         points = [self._ladder, *(part._breaks(low, high) for part in self._parts)]
         return between(np.concatenate(points), low, high)
 

@@ -15,8 +15,8 @@ from outlast._lib.errors import LimitError
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import Estimate, Precision, Tails
 
-MOST_UNITS = 2 * 10**9
-_MOST_DRAWN = 64  # with more units, one beta draw gives the order statistic
+MAX_UNITS = 2 * 10**9
+_MAX_DRAWN = 64  # with more units, one beta draw gives the order statistic
 
 
 class HotStandby(Composite):
@@ -51,9 +51,9 @@ class HotStandby(Composite):
     @property
     def _units(self) -> int:
         units = self.operating + self.spares
-        if units > MOST_UNITS:
+        if units > MAX_UNITS:
             raise LimitError(
-                f"operating + spares is {units:,}, past the limit of {MOST_UNITS:,}; so many units "
+                f"operating + spares is {units:,}, past the limit of {MAX_UNITS:,}; so many units "
                 "fail at about life.ppf(spares / (operating + spares)), or use WeakestLink"
             )
         return units
@@ -65,7 +65,7 @@ class HotStandby(Composite):
         return times.with_precision(Precision(max(tolerance / gain, 2e-14), depth + 35))
 
     def _logs(self, times: Times) -> tuple[Tails, Floats]:
-        """The tails, and the log chance that the system, if alive, has no spare left."""
+        """The tails, and the log probability that the system, if alive, has no spare left."""
         (life,) = self._tails_of_parts(times)
         log_cdf, log_sf, log_brink = order_statistic(
             self.spares + 1, self._units, life.log_cdf, life.log_sf
@@ -86,19 +86,19 @@ class HotStandby(Composite):
         return self._log_density_by_hazard(times)
 
     def _typical_excess(self, start: float) -> float:
-        level = np.array([math.log((self.spares + 0.7) / (self.operating - 0.3))])
-        excess = float(self.life._times_at(level).value[0]) - start
+        log_odds = np.array([math.log((self.spares + 0.7) / (self.operating - 0.3))])
+        excess = float(self.life._times_at(log_odds).value[0]) - start
         return excess if excess > 0 else super()._typical_excess(start)
 
     def _check_draws(self, count: int) -> None:
-        if self._units <= _MOST_DRAWN:
+        if self._units <= _MAX_DRAWN:
             self.life._check_draws(count * self._units)
 
     def _draws_per_chunk(self) -> int:
-        return max(self.life._draws_per_chunk() // min(self._units, _MOST_DRAWN), 8)
+        return max(self.life._draws_per_chunk() // min(self._units, _MAX_DRAWN), 8)
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        if self._units <= _MOST_DRAWN:
+        if self._units <= _MAX_DRAWN:
             lives = self.life._draw(generator, count * self._units).reshape(count, self._units)
             return np.partition(lives, self.spares, axis=1)[:, self.spares].copy()
         failed = generator.standard_gamma(self.spares + 1, count)

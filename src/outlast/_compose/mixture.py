@@ -53,8 +53,8 @@ class Mixture(Composite):
     def _irregular_as_data(self) -> Distribution:
         return Mixture([part._as_data() for part in self._parts], self._shares.tolist())
 
-    def _escapes(self) -> bool:
-        return any(part._escapes() for part in self._parts)
+    def _is_defective(self) -> bool:
+        return any(part._is_defective() for part in self._parts)
 
     @cached_property
     def _log_shares(self) -> Floats:

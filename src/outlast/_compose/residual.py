@@ -10,7 +10,7 @@ from outlast._lib.arrays import EPSILON, NO_POINTS, Floats, log_complement
 from outlast._lib.parallel import over_chunks
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Times
-from outlast._numerics.precision import STANDARD, TIERS, Estimate, Precision, Tails
+from outlast._numerics.precision import PRECISIONS, STANDARD, Estimate, Precision, Tails
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _WHOLE_AND_HALVES = np.concatenate([(1 + _NODES) / 2, (1 + _NODES) / 4, (3 + _NODES) / 4])
@@ -39,7 +39,9 @@ class Residual(Distribution):
     def _extra_depth(self) -> float:
         """How much deeper the life's tables must go; rounded, so that many ages share one."""
         spent = -float(log_sf_at(self.life, np.array([self.age]))[0])
-        return min(30 * 2.0 ** math.ceil(math.log2(1 + min(spent, 1e4) / 30)), TIERS[-1].depth)
+        return min(
+            30 * 2.0 ** math.ceil(math.log2(1 + min(spent, 1e4) / 30)), PRECISIONS[-1].max_log_odds
+        )
 
     def _aged(self, times: Times) -> Times:
         (low, high), (own_low, own_high) = self.life.support(), self.support()
@@ -136,9 +138,9 @@ class Residual(Distribution):
 
 def log_sf_at(life: Distribution, ages: Floats) -> Floats:
     """As deep as tables go, and without a warning."""
-    for tier in TIERS:
+    for tier in PRECISIONS:
         log_sf = life._log_tails(Times(ages, tier)).log_sf
-        if log_sf.min() > -tier.depth:
+        if log_sf.min() > -tier.max_log_odds:
             break
     return log_sf
 
@@ -147,9 +149,9 @@ def remaining_lives(life: Distribution, ages: Floats, spent: Floats) -> Floats:
     """The times in which units gather this much more hazard; `spent` has a column per age."""
     log_sf_now = log_sf_at(life, ages)
     log_sf = (log_sf_now - spent).ravel()
-    levels = log_complement(log_sf) - log_sf
+    log_odds = log_complement(log_sf) - log_sf
     # In chunks, since Ctrl-C cannot stop one call of a slow inverse.
-    ends = over_chunks(lambda part: life._times_at(levels[part]).value, levels.size, 1 << 15, 1)
+    ends = over_chunks(lambda part: life._times_at(log_odds[part]).value, log_odds.size, 1 << 15, 1)
     remaining = np.concatenate([NO_POINTS, *ends]).reshape(spent.shape) - ages
     # So far out the subtraction keeps few digits, and the hazard is as good as constant.
     is_ancient = log_sf_now < -1e8

@@ -16,7 +16,7 @@ from outlast._core.distribution import Distribution
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats, log_sum
 from outlast._numerics.axis import Times
-from outlast._numerics.precision import TIERS, Estimate, Precision, Tails
+from outlast._numerics.precision import PRECISIONS, Estimate, Precision, Tails
 
 
 class _Least(Composite):
@@ -69,20 +69,20 @@ class Series(_Least):
 
 class LeastOfLike(_Least):
     def _define(self, part: Distribution, count: float) -> None:
-        self._set(_parts=(part,), _log_count=math.log(count), _tiers=part._tiers)
+        self._set(_parts=(part,), _log_count=math.log(count), _precisions=part._precisions)
 
     def _for_parts(self, times: Times) -> Times:
         # Many links reach deep into the part's lower tail, and a fraction of one into its upper.
-        depth = times.precision.depth + 5
+        depth = times.precision.max_log_odds + 5
         needed = max(
             depth + self._log_count,
-            min(depth * math.exp(-max(self._log_count, -10)), TIERS[-1].depth),
+            min(depth * math.exp(-max(self._log_count, -10)), PRECISIONS[-1].max_log_odds),
         )
-        return times.deeper(35 * math.ceil(needed / 35) - times.precision.depth)
+        return times.deeper(35 * math.ceil(needed / 35) - times.precision.max_log_odds)
 
-    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
-        log_total = Tails.from_level(levels).log_total_hazard - self._log_count
-        return self._parts[0]._times_at(Tails.from_log_hazard(log_total).level)
+    def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:
+        log_total = Tails.from_log_odds(log_odds).log_total_hazard - self._log_count
+        return self._parts[0]._times_at(Tails.from_log_hazard(log_total).log_odds)
 
     def _typical_excess(self, start: float) -> float:
         return Distribution._typical_excess(self, start)

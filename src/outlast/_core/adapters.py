@@ -31,7 +31,7 @@ def as_distribution(obj: DistributionLike) -> Distribution:
     It takes continuous SciPy distributions, frozen or new style, and the parametric models of
     lifelines, reliability, surpyval and relife.
 
-    A law with a negligible mass below zero (a normal five or more deviations above it) is
+    A distribution with a negligible mass below zero (a normal five or more deviations above it) is
     conditioned on being positive. One with more is refused.
     """
     return as_named_distribution("obj", obj)
@@ -49,7 +49,7 @@ def as_named_distribution(name: str, obj: Any) -> Distribution:
         if isinstance(family, stats.rv_discrete):
             raise ValueError(
                 f"{name} is a discrete distribution, which is not supported; use a continuous "
-                "law, or Fixed for a time that is known exactly"
+                "distribution, or Fixed for a time that is known exactly"
             )
         if isinstance(family, stats.rv_continuous):
             if family is obj and family.numargs:
@@ -60,8 +60,8 @@ def as_named_distribution(name: str, obj: Any) -> Distribution:
             frozen = obj() if family is obj else obj
             return _native(stats, name, frozen) or FrozenScipy(frozen, name)
     for convert in CONVERTERS:
-        if (law := convert(name, obj)) is not None:
-            return law
+        if (distribution := convert(name, obj)) is not None:
+            return distribution
     allowed = "a distribution, such as Weibull(2, 1000), Fixed(5) or a frozen SciPy distribution"
     raise TypeError(check.refusal(name, allowed, obj))
 
@@ -73,22 +73,22 @@ def as_distributions(name: str, items: object) -> tuple[Distribution, ...]:
     )
 
 
-def refuse_irregular(name: str, law: Distribution) -> None:
-    """For the models that work on a law's curves."""
-    if law._escapes():
+def refuse_irregular(name: str, distribution: Distribution) -> None:
+    """For the models that work on a distribution's curves."""
+    if distribution._is_defective():
         flaw = "may never fail: it has mass at infinity"
-    elif periods := law._periods():
+    elif periods := distribution._periods():
         flaw = f"has a jump or a kink in every period of {periods[0]:g}"
     else:
         return
     raise ValueError(
-        f"{name} must be sure to fail and have no fixed period, got {law._brief()}, which {flaw}; "
-        "only Mixture, Series, WeakestLink and HotStandby take such a law"
+        f"{name} must be sure to fail and have no fixed period, got {distribution._brief()}, which {flaw}; "
+        "only Mixture, Series, WeakestLink and HotStandby take such a distribution"
     )
 
 
 def _native(stats: Any, name: str, frozen: Any) -> Distribution | None:
-    """Our own family for the same law, which is exact at any depth."""
+    """Our own family for the same distribution, which is exact at any depth."""
     shapes, loc, scale = split_parameters(name, frozen)
     family = type(frozen.dist)
     if loc < 0:

@@ -1,4 +1,4 @@
-"""The one abstraction: the law of a life or a strength."""
+"""The one abstraction: the distribution of a life or a strength."""
 
 import math
 from abc import abstractmethod
@@ -28,10 +28,10 @@ from outlast._numerics.axis import Axis, Times
 from outlast._numerics.moments import moment_about
 from outlast._numerics.periodic.moments import rippled_moment
 from outlast._numerics.precision import (
-    FLOOR_LEVEL,
-    PROMISE,
+    FLOOR_LOG_ODDS,
+    PRECISIONS,
+    RTOL,
     SAVED,
-    TIERS,
     Estimate,
     Precision,
     Tails,
@@ -46,14 +46,14 @@ if TYPE_CHECKING:
 
     from outlast._tables.table import Table
 
-MOST_ORDER = 1000
-MOST_DRAWS = 10**10
+MAX_ORDER = 1000
+MAX_DRAWS = 10**10
 _KEPT_TABLES = 8
-_MOST_BISECTED = 2000  # for more quantiles at once, a table or a search pays
+_MAX_BISECTED = 2000  # for more quantiles at once, a table or a search pays
 
 
 class Distribution(Value):
-    """The law of a life or a strength: a component, a system or a table.
+    """The distribution of a life or a strength: a component, a system or a table.
 
     Distributions are immutable, picklable and safe to share between threads. The pointwise
     functions give a float for a scalar and an array for an array-like, and NaN for NaN;
@@ -64,23 +64,23 @@ class Distribution(Value):
 
     @tail_elementwise
     def cdf(self, t: Floats) -> Checked:
-        """The chance of failure at or before t."""
-        return Checked(*self._tail(t, False), self._promise)
+        """The probability of failure at or before t."""
+        return Checked(*self._tail(t, False), self._rtol)
 
     @tail_elementwise
     def sf(self, t: Floats) -> Checked:
-        """The chance of outliving t."""
-        return Checked(*self._tail(t, True), self._promise)
+        """The probability of outliving t."""
+        return Checked(*self._tail(t, True), self._rtol)
 
     @elementwise
     def logcdf(self, t: Floats) -> Checked:
         """The log of `cdf`, also where that underflows."""
-        return pointwise.log_tail(self._log_tails, t, False, self._promise)
+        return pointwise.log_tail(self._log_tails, t, False, self._rtol)
 
     @elementwise
     def logsf(self, t: Floats) -> Checked:
         """The log of `sf`, also where that underflows."""
-        return pointwise.log_tail(self._log_tails, t, True, self._promise)
+        return pointwise.log_tail(self._log_tails, t, True, self._rtol)
 
     @elementwise
     def pdf(self, t: Floats) -> Checked:
@@ -95,11 +95,11 @@ class Distribution(Value):
     @elementwise
     def hazard(self, t: Floats) -> Checked:
         """The failure rate, `pdf / sf`; infinite from the end of a bounded support on."""
-        log_hazard, error, promise = pointwise.log_hazard(self._log_hazard, t)
+        log_hazard, error, rtol = pointwise.log_hazard(self._log_hazard, t)
         end = self.support()[1]
         if end < math.inf:
             log_hazard[t >= end] = math.inf
-        return Checked(np.exp(log_hazard), error, promise)
+        return Checked(np.exp(log_hazard), error, rtol)
 
     @inverse_elementwise
     def ppf(self, q: Floats) -> Checked:
@@ -134,8 +134,8 @@ class Distribution(Value):
     def moment(self, order: int) -> float:
         """The mean of the given whole power; `inf` if it diverges."""
         order = check.whole("order", order, 0)
-        if order > MOST_ORDER:
-            raise LimitError(f"order is {order:,}, past the limit of {MOST_ORDER:,}")
+        if order > MAX_ORDER:
+            raise LimitError(f"order is {order:,}, past the limit of {MAX_ORDER:,}")
         return self._raw_moment(order) if order else 1.0
 
     @overload
@@ -143,7 +143,7 @@ class Distribution(Value):
     @overload
     def interval(self, confidence: ArrayLike) -> tuple[Any, Any]: ...
     def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
-        """The range that holds this share of the law, with equal tails outside it."""
+        """The range that holds this share of the distribution, with equal tails outside it."""
         share = check.real_array("confidence", confidence)
         if ((share < 0) | (share > 1)).any():
             raise ValueError(check.refusal("confidence", "a probability from 0 to 1", confidence))
@@ -169,8 +169,8 @@ class Distribution(Value):
         lengths: Any = () if size is None else size if check.is_sequence(size) else [size]
         shape = [check.whole("size", length, 0) for length in lengths]
         threads, generator_for = thread_count(workers), chunk_generators(random_state)
-        if math.prod(max(length, 1) for length in shape) > MOST_DRAWS:
-            raise LimitError(f"size is past the limit of {MOST_DRAWS:.0e} values; draw in batches")
+        if math.prod(max(length, 1) for length in shape) > MAX_DRAWS:
+            raise LimitError(f"size is past the limit of {MAX_DRAWS:.0e} values; draw in batches")
         self._check_draws(math.prod(shape))
         chunk = self._draws_per_chunk()
         values = np.empty(math.prod(shape))
@@ -182,13 +182,13 @@ class Distribution(Value):
         return float(values[0]) if size is None else values.reshape(shape)
 
     def tabulate(self) -> "Table":
-        """The same law as data, which is evaluated and sampled at a fixed, small cost."""
+        """The same distribution as data, which is evaluated and sampled at a fixed, small cost."""
         from outlast._tables.table import Table  # a subclass, so it cannot load first
 
         return Table(self)
 
     def to_scipy(self) -> Any:
-        """The same law as a new-style SciPy distribution. Needs SciPy 1.16 or later."""
+        """The same distribution as a new-style SciPy distribution. Needs SciPy 1.16 or later."""
         return new_style_scipy(self)
 
     def ff(self, t: ArrayLike) -> Any:
@@ -221,40 +221,43 @@ class Distribution(Value):
 
     # What it may improve on.
 
-    _quantity = "time"  # what it is the law of, for the label of an axis
-    _tiers: tuple[Precision, ...] = TIERS  # the tables that quantiles and moments try in turn
+    _quantity = "time"  # what it is the distribution of, for the label of an axis
+    _precisions: tuple[Precision, ...] = (
+        PRECISIONS  # the tables that quantiles and moments try in turn
+    )
 
     @property
     def _tails_per_chunk(self) -> int:
         return pointwise.CHUNK
 
     @property
-    def _promise(self) -> float:
-        return PROMISE
+    def _rtol(self) -> float:
+        return RTOL
 
     def _atoms(self) -> Floats:
         """The times at which the cdf jumps, rising; only the first ones, if they are endless."""
         return NO_POINTS
 
     def _periods(self) -> tuple[float, ...]:
-        """The fixed periods with which the law ripples."""
+        """The fixed periods with which the distribution ripples."""
         return ()
 
-    def _escapes(self) -> bool:
+    def _is_defective(self) -> bool:
         """Whether it has mass at infinity."""
         return False
 
     def _breaks(self, low: float, high: float) -> Floats:
         """Rising times in (low, high), jumps among them, between which Gauss fits both tails.
 
-        The rule has 16 points. A law with periods is asked for a few thousand of them at most.
+        The rule has 16 points. A distribution with periods is asked for a few thousand of them at
+        most.
         """
         points = [self._atoms(), self._kinks(), np.array(self.support())]
-        points += [segment.breaks for segment in self._segments(TIERS[1])]
+        points += [segment.breaks for segment in self._segments(PRECISIONS[1])]
         return between(np.concatenate(points), low, high)
 
     def _leaves(self) -> tuple["Distribution", ...]:
-        """The laws that it is made of, as far down as there are periods."""
+        """The distributions that it is made of, as far down as there are periods."""
         return (self,)
 
     def _kinks(self) -> Floats:
@@ -272,7 +275,7 @@ class Distribution(Value):
         tails = self._log_tails(Times(t))
         error = tails.log_tail_error(upper)
         if error is not None:
-            error[tails.log_tail(upper) < -FLOOR_LEVEL] = 0
+            error[tails.log_tail(upper) < -FLOOR_LOG_ODDS] = 0
         return Estimate(np.exp(tails.log_tail(upper)), error)
 
     def _lone_tail(self, t: float, upper: bool) -> float | None:
@@ -285,18 +288,18 @@ class Distribution(Value):
         error = sum_of_errors(density.error, tails.log_tail_error(True), rounding)
         return Estimate(density.value - tails.log_sf, error)
 
-    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
-        """The least times at which the log-odds reach finite levels; the error is on those."""
+    def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:
+        """The least times at which the log-odds reach finite log-odds; the error is on those."""
 
-        def level_at(t: Floats) -> Floats:
-            return self._log_tails(Times(t, precision)).level
+        def log_odds_at(t: Floats) -> Floats:
+            return self._log_tails(Times(t, precision)).log_odds
 
-        if levels.size <= _MOST_BISECTED:
-            t = least_float(lambda t: level_at(t) >= levels, *self.support(), levels.size)
+        if log_odds.size <= _MAX_BISECTED:
+            t = least_float(lambda t: log_odds_at(t) >= log_odds, *self.support(), log_odds.size)
         elif self._is_irregular():
-            t = least_times(level_at, levels, self.support(), self._atoms(), self._periods())
+            t = least_times(log_odds_at, log_odds, self.support(), self._atoms(), self._periods())
         else:
-            return self._quantile_by_table(levels, precision)
+            return self._quantile_by_table(log_odds, precision)
         return Estimate(t, self._log_tails(Times(t, precision)).error)
 
     def _raw_moment(self, order: int) -> float:
@@ -318,13 +321,13 @@ class Distribution(Value):
         )
 
     def _typical_excess(self, start: float) -> float:
-        """How far above `start` the law beyond it lies, roughly."""
-        level = self._log_tails(Times(np.array([start]))).level
-        halfway = np.logaddexp(0, level + math.log(2))
-        return float(self._quantile(halfway, TIERS[0]).value[0]) - start
+        """How far above `start` the distribution beyond it lies, roughly."""
+        log_odds = self._log_tails(Times(np.array([start]))).log_odds
+        halfway = np.logaddexp(0, log_odds + math.log(2))
+        return float(self._quantile(halfway, PRECISIONS[0]).value[0]) - start
 
     def _irregular_as_data(self) -> "Distribution":
-        """The same law with only data at its leaves, where curves cannot stand in for it."""
+        """The same distribution with only data at its leaves, where curves cannot stand in for it."""
         return self
 
     # Shared machinery.
@@ -337,13 +340,13 @@ class Distribution(Value):
         return StoredCurves(self._curves_node(SAVED))
 
     def _curves_node(self, precision: Precision) -> Node:
-        head = np.array([self._promise, *self.support()])
+        head = np.array([self._rtol, *self.support()])
         blocks = segment_blocks(self._segments(precision))
         return Node(Kind.CURVES, (head, self._atoms(), self._kinks(), *blocks))
 
     def _is_irregular(self) -> bool:
         """Whether curves cannot stand in for it."""
-        return bool(self._periods()) or self._escapes()
+        return bool(self._periods()) or self._is_defective()
 
     def _stretches(self) -> list[tuple[float, float]]:
         """The support, cut at the atoms."""
@@ -358,92 +361,98 @@ class Distribution(Value):
         return {}
 
     def _segments(self, precision: Precision) -> tuple[Segment, ...]:
-        """The law as curves, built once for each precision."""
+        """The distribution as curves, built once for each precision."""
         segments = self._tables.get(precision)
         if segments is not None:
             return segments
         with lock_of(self), np.errstate(all="ignore"):
             if precision not in self._tables:
                 segments = self._build_segments(precision)
-                for stale in [key for key in self._tables if key not in self._tiers][
+                for stale in [key for key in self._tables if key not in self._precisions][
                     :-_KEPT_TABLES
                 ]:
                     del self._tables[stale]
                 self._tables[precision] = segments
             return self._tables[precision]
 
-    def _quantile_by_table(self, levels: Floats, precision: Precision) -> Estimate:
+    def _quantile_by_table(self, log_odds: Floats, precision: Precision) -> Estimate:
         segments = self._segments(precision)
         if self._atoms().size:
-            return quantiles(segments, levels, self.support()[1])
-        u = segments[0].curve.inverse(levels)
-        return Estimate(segments[0].axis.time(u), segments[0].levels(u).error)
+            return quantiles(segments, log_odds, self.support()[1])
+        u = segments[0].curve.inverse(log_odds)
+        return Estimate(segments[0].axis.time(u), segments[0].log_odds(u).error)
 
     def _inverse(self, p: Floats, upper: bool) -> Checked:
-        levels = (np.log(p) - np.log1p(-p)) * (-1 if upper else 1)
-        sign, is_inner = -1 if upper else 1, np.isfinite(levels)
-        if self._escapes():
+        log_odds = (np.log(p) - np.log1p(-p)) * (-1 if upper else 1)
+        sign, is_inner = -1 if upper else 1, np.isfinite(log_odds)
+        if self._is_defective():
             # The probabilities decide which quantiles are finite; their log-odds round otherwise.
             is_late = sign * p > sign * self._tail(np.array([math.inf]), upper).value
-            capped = np.where(is_late, math.inf, np.minimum(levels, self._last_level()))
-            levels, is_inner = np.where(is_inner, capped, levels), is_inner & ~is_late
-        t, error = self._times_at(levels)
+            capped = np.where(is_late, math.inf, np.minimum(log_odds, self._last_log_odds()))
+            log_odds, is_inner = np.where(is_inner, capped, log_odds), is_inner & ~is_late
+        t, error = self._times_at(log_odds)
         atoms = self._atoms()
         if atoms.size:
             # A probability that equals the cdf at an atom, but for rounding, gives that atom.
             reached = sign * self._tail(atoms, upper).value * (1 + sign * 4 * EPSILON)
             first = np.append(atoms, math.inf)[np.searchsorted(reached, sign * p)]
             if self._periods():
-                rounding = 4 * EPSILON * (np.abs(levels) + 1 / (1 - p))
-                first = np.minimum(first, self._jumps_at(levels - rounding))
+                rounding = 4 * EPSILON * (np.abs(log_odds) + 1 / (1 - p))
+                first = np.minimum(first, self._jumps_at(log_odds - rounding))
             t = np.where(is_inner, np.minimum(t, first), t)
-        return Checked(t, error, self._promise)
+        return Checked(t, error, self._rtol)
 
-    def _jumps_at(self, levels: Floats) -> Floats:
+    def _jumps_at(self, log_odds: Floats) -> Floats:
         """The times of the jumps that hold these log-odds, listed or not; elsewhere `inf`."""
-        t = self._times_at(levels).value
-        before, after = (self._log_tails(Times(x)).level for x in (np.nextafter(t, 0), t))
-        return np.where(after - before > 1e-13 * np.maximum(np.abs(levels), 1), t, math.inf)
+        t = self._times_at(log_odds).value
+        before, after = (self._log_tails(Times(x)).log_odds for x in (np.nextafter(t, 0), t))
+        return np.where(after - before > 1e-13 * np.maximum(np.abs(log_odds), 1), t, math.inf)
 
-    def _last_level(self) -> float:
+    def _last_log_odds(self) -> float:
         """The log-odds of a finite value."""
-        return float(self._log_tails(Times(np.array([math.inf]))).level[0])
+        return float(self._log_tails(Times(np.array([math.inf]))).log_odds[0])
 
-    def _times_at(self, levels: Floats) -> Estimate:
+    def _times_at(self, log_odds: Floats) -> Estimate:
         """Quantiles at any log-odds; the error is on the log-odds that they reach."""
         low, high = self.support()
-        if self._escapes():
-            last = self._last_level()
-            is_late = levels - last > 16 * EPSILON * min(max(abs(last), 1), TIERS[-1].depth)
-            levels = np.where(is_late, math.inf, np.minimum(levels, last))
-        t = np.where(np.isnan(levels), math.nan, np.where(levels < 0, low, high))
-        error, left = None, np.isfinite(levels)
-        for tier in self._tiers:
-            chosen = left if tier is self._tiers[-1] else left & (np.abs(levels) <= tier.depth)
+        if self._is_defective():
+            last = self._last_log_odds()
+            is_late = log_odds - last > 16 * EPSILON * min(
+                max(abs(last), 1), PRECISIONS[-1].max_log_odds
+            )
+            log_odds = np.where(is_late, math.inf, np.minimum(log_odds, last))
+        t = np.where(np.isnan(log_odds), math.nan, np.where(log_odds < 0, low, high))
+        error, left = None, np.isfinite(log_odds)
+        for tier in self._precisions:
+            chosen = (
+                left
+                if tier is self._precisions[-1]
+                else left & (np.abs(log_odds) <= tier.max_log_odds)
+            )
             if chosen.any():
-                t[chosen], found = self._quantile(levels[chosen], tier)
+                t[chosen], found = self._quantile(log_odds[chosen], tier)
                 if found is not None:
                     error = np.zeros(t.size) if error is None else error
-                    error[chosen] = found / pointwise.leeway(levels[chosen])
+                    error[chosen] = found / pointwise.leeway(log_odds[chosen])
             left = left & ~chosen
         return Estimate(t, error)
 
     def _moment_by_quadrature(
         self, center: float, order: int, pivot: float, unit: float = 1.0
     ) -> float:
-        if pivot == math.inf or self._escapes():
+        if pivot == math.inf or self._is_defective():
             return math.inf
         # A heavy tail may start only far out, where just the higher moments feel it.
-        least_depth = 0 if order <= 2 else TIERS[0 if order <= 8 else 1].depth
-        tiers = [tier for tier in self._tiers if tier.depth >= least_depth]
+        least_depth = 0 if order <= 2 else PRECISIONS[0 if order <= 8 else 1].max_log_odds
+        tiers = [tier for tier in self._precisions if tier.max_log_odds >= least_depth]
         with np.errstate(all="ignore"):
             if self._periods():
                 value, error = rippled_moment(self, center, order, unit, tiers)
             else:
                 for tier in tiers:
                     value, error = moment_about(self._segments(tier), center, order, pivot, unit)
-                    if error <= 0.01 * self._promise:
+                    if error <= 0.01 * self._rtol:
                         break
-        if error > self._promise:
-            warn_inaccurate(f"the moment of order {order} of {self._brief()}", error, self._promise)
+        if error > self._rtol:
+            warn_inaccurate(f"the moment of order {order} of {self._brief()}", error, self._rtol)
         return value

@@ -1,4 +1,4 @@
-"""Laws that are read from panels: those that may ripple with a period, or never end."""
+"""Distributions that are read from panels: those that may ripple with a period, or never end."""
 
 import math
 from abc import abstractmethod
@@ -11,7 +11,7 @@ from outlast._numerics.axis import Times
 from outlast._numerics.periodic.panel_reader import PanelReader, Reading
 from outlast._numerics.precision import Estimate, Precision, Tails
 
-DEPTHS = (175.0, 650.0)  # the logs of the smallest chances that the panels resolve
+DEPTHS = (175.0, 650.0)  # the logs of the smallest probabilities that the panels resolve
 
 
 class Panelled(Distribution):
@@ -23,7 +23,7 @@ class Panelled(Distribution):
     @property
     @abstractmethod
     def _log_fates(self) -> tuple[float, float]:
-        """The log chances of failing at some time, and of never failing."""
+        """The log probabilities of failing at some time, and of never failing."""
 
     @property
     @abstractmethod
@@ -34,7 +34,7 @@ class Panelled(Distribution):
 
     def support(self) -> tuple[float, float]:
         low, high = self._span
-        return low, math.inf if self._escapes() else high
+        return low, math.inf if self._is_defective() else high
 
     @property
     def _bounds(self) -> tuple[float, float]:
@@ -55,7 +55,7 @@ class Panelled(Distribution):
         return low >= high
 
     def _given_failure(self, times: Times, wants_density: bool) -> Reading:
-        """The law of the time to failure, given that there is one."""
+        """The distribution of the time to failure, given that there is one."""
         t, (low, high) = times.t, self._bounds
         is_inside = ((t >= low) if low in self._atoms()[:1] else (t > low)) & (t < high)
         is_over = (t >= high) & (t >= low)
@@ -65,12 +65,14 @@ class Panelled(Distribution):
             if not is_inside.any():
                 break
             rows[:, is_inside] = self._solution(depth).read(t[is_inside], wants_density)
-            is_inside &= (np.minimum(rows[0], rows[1]) < -depth) & (times.precision.depth > depth)
+            is_inside &= (np.minimum(rows[0], rows[1]) < -depth) & (
+                times.precision.max_log_odds > depth
+            )
         return Reading(*rows)
 
     def _log_tails(self, times: Times) -> Tails:
         log_cdf, log_sf, error, _, _ = self._given_failure(times, False)
-        if not self._escapes():
+        if not self._is_defective():
             return Tails(log_cdf, log_sf, error)
         fails, escapes = self._log_fates
         tails = Tails.from_smaller(fails + log_cdf, np.logaddexp(escapes, fails + log_sf))
@@ -83,17 +85,17 @@ class Panelled(Distribution):
             return Estimate(np.full(times.t.size, -math.inf))
         return Estimate(self._log_fates[0] + reading.log_density, reading.density_error)
 
-    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
+    def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:
         low, high = self._span
-        log_cdf, log_sf, _ = Tails.from_level(levels)
-        is_late = np.zeros(levels.size, bool)
-        if self._escapes():
+        log_cdf, log_sf, _ = Tails.from_log_odds(log_odds)
+        is_late = np.zeros(log_odds.size, bool)
+        if self._is_defective():
             fails, escapes = self._log_fates
-            is_late = levels > fails - escapes + 1e-14 * max(1, abs(fails - escapes))
+            is_late = log_odds > fails - escapes + 1e-14 * max(1, abs(fails - escapes))
             # What is left of the sf above the escapes, down to the last that rounding can show.
-            shares = np.where(levels < 0, log_cdf - fails, escapes - log_sf)
+            shares = np.where(log_odds < 0, log_cdf - fails, escapes - log_sf)
             left = log_complement(np.minimum(shares, -EPSILON))
-            log_cdf, log_sf = log_cdf - fails, left + np.where(levels < 0, 0, log_sf - fails)
+            log_cdf, log_sf = log_cdf - fails, left + np.where(log_odds < 0, 0, log_sf - fails)
         if self._is_certain:
             return Estimate(np.where(is_late, math.inf, low))
         t = self._solution(DEPTHS[0]).quantiles(log_cdf, log_sf)
@@ -105,8 +107,8 @@ class Panelled(Distribution):
     def _quantile_error(self, t: Floats, precision: Precision) -> Floats | None:
         """An error in the tails does not count where it moves the time by a few floats alone."""
         error = self._log_tails(Times(t, precision)).error
-        if error is not None and (unsure := error > self._promise).any():
+        if error is not None and (unsure := error > self._rtol).any():
             nearby = [Times(t[unsure] * (1 + step), precision) for step in (-1e-9, 1e-9)]
-            below, above = (self._log_tails(times).level for times in nearby)
+            below, above = (self._log_tails(times).log_odds for times in nearby)
             error[unsure] *= ~(above - below > error[unsure])
         return error

@@ -31,18 +31,18 @@ def require_matplotlib() -> None:
         raise ImportError("plots need Matplotlib, the plot extra: pip install matplotlib")
 
 
-def draw(law: "Distribution", kind: str, ax: "Axes | None") -> "Axes":
+def draw(distribution: "Distribution", kind: str, ax: "Axes | None") -> "Axes":
     kind = check.one_of("kind", kind, _LABELS)
     require_matplotlib()
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.gca()
-    t, is_wide = _times(law, kind)
-    values = getattr(law, kind.removeprefix("log"))(t)
+    t, is_wide = _times(distribution, kind)
+    values = getattr(distribution, kind.removeprefix("log"))(t)
     is_shown = np.isfinite(values) & ((values > 0) | (not kind.startswith("log")))
-    ax.plot(t, np.where(is_shown, values, math.nan), label=law._brief())
-    ax.set(xlabel=law._quantity, ylabel=_LABELS[kind])
+    ax.plot(t, np.where(is_shown, values, math.nan), label=distribution._brief())
+    ax.set(xlabel=distribution._quantity, ylabel=_LABELS[kind])
     if is_wide:
         ax.set_xscale("log")
     elif ax.get_xscale() == "linear":
@@ -53,16 +53,16 @@ def draw(law: "Distribution", kind: str, ax: "Axes | None") -> "Axes":
     return ax
 
 
-def _times(law: "Distribution", kind: str) -> tuple[Floats, bool]:
+def _times(distribution: "Distribution", kind: str) -> tuple[Floats, bool]:
     """Where the function changes, and whether that needs a log axis."""
-    reach = law.cdf(np.finfo(float).max) if law._escapes() else 1.0
+    reach = distribution.cdf(np.finfo(float).max) if distribution._is_defective() else 1.0
     if reach == 0:
         return np.linspace(0, 1, _POINTS), False
-    low, middle, high = law.ppf(
+    low, middle, high = distribution.ppf(
         reach * np.array([_DEEPEST if kind == "logcdf" else 1e-3, 0.5, 0.999])
     )
     if kind == "logsf" and reach == 1:
-        high = law.isf(_DEEPEST)
+        high = distribution.isf(_DEEPEST)
     high = min(high, 1e300)
     is_wide = bool(low > 0 and (high > 100 * middle or (kind == "logcdf" and middle > 30 * low)))
     if is_wide:
@@ -72,6 +72,6 @@ def _times(law: "Distribution", kind: str) -> tuple[Floats, bool]:
         start = low - margin if low > 0.4 * high else 0
         t = np.linspace(low if kind == "logcdf" else start, high + margin, _POINTS)
     # Both sides of a jump, so that it is drawn upright.
-    jumps = between(law._atoms(), t[0], t[-1])[:_POINTS]
+    jumps = between(distribution._atoms(), t[0], t[-1])[:_POINTS]
     after = jumps * (1 + 1e-4) if kind in ("pdf", "hazard") else jumps  # clear of a cusp
     return np.unique(np.concatenate([t, after, np.nextafter(jumps, 0)])), is_wide

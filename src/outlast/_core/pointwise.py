@@ -14,11 +14,11 @@ from outlast._lib.parallel import over_chunks, thread_count
 from outlast._lib.value import Value
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import (
-    DENSITY_PROMISE,
-    FLOOR_LEVEL,
-    PDF_PROMISE,
-    PROMISE,
-    TIERS,
+    DENSITY_RTOL,
+    FLOOR_LOG_ODDS,
+    PDF_RTOL,
+    PRECISIONS,
+    RTOL,
     Estimate,
     Tails,
 )
@@ -32,7 +32,7 @@ class Checked(NamedTuple):
 
     value: Floats
     error: Floats | None = None
-    promise: float = math.inf
+    rtol: float = math.inf
 
 
 class OfTime(Protocol):
@@ -120,50 +120,48 @@ def _apply(
 
     def evaluate(part: slice) -> tuple[float, float, float] | None:
         is_nan = np.isnan(flat[part])
-        values[part], error, promise = method(owner, flat[part])
+        values[part], error, rtol = method(owner, flat[part])
         values[part][is_nan] = math.nan
         if error is None:
             return None
         error = np.where(is_nan | np.isnan(error), 0.0, error)
         worst = error.argmax()
-        return (error[worst], flat[part][worst], promise) if error[worst] > promise else None
+        return (error[worst], flat[part][worst], rtol) if error[worst] > rtol else None
 
     misses = [m for m in over_chunks(evaluate, flat.size, chunk, thread_count(workers)) if m]
     if misses:
-        error, point, promise = max(misses)
-        warn_inaccurate(f"{method.__name__}({point:.6g}) of {owner._brief()}", error, promise)
+        error, point, rtol = max(misses)
+        warn_inaccurate(f"{method.__name__}({point:.6g}) of {owner._brief()}", error, rtol)
     return values.reshape(points.shape) if points.ndim else float(values[0])
 
 
 def leeway(logs: Floats) -> Floats:
     """Below the floor, the promise is on a log relative to its size."""
-    return np.where(np.abs(logs) > FLOOR_LEVEL, np.abs(logs), 1.0)
+    return np.where(np.abs(logs) > FLOOR_LOG_ODDS, np.abs(logs), 1.0)
 
 
-def deepening(function: Callable[[Times], Estimate], t: Floats, promise: float) -> Checked:
+def deepening(function: Callable[[Times], Estimate], t: Floats, rtol: float) -> Checked:
     """Ask deeper tables about the points that lie past a shallower one."""
     value, error = function(Times(t))
-    for tier in TIERS[1:]:
-        if error is None or not (unsure := error > promise).any():
+    for tier in PRECISIONS[1:]:
+        if error is None or not (unsure := error > rtol).any():
             break
         value[unsure], deeper_error = function(Times(t[unsure], tier))
         error[unsure] = 0 if deeper_error is None else deeper_error
-    return Checked(value, error, promise)
+    return Checked(value, error, rtol)
 
 
-def log_tail(
-    log_tails: Callable[[Times], Tails], t: Floats, upper: bool, promise: float
-) -> Checked:
+def log_tail(log_tails: Callable[[Times], Tails], t: Floats, upper: bool, rtol: float) -> Checked:
     def estimate(times: Times) -> Estimate:
         tails = log_tails(times)
         logs = tails.log_tail(upper)
         if tails.error is None:
             return Estimate(logs)
         # Near 1 the log is the other tail, which has no relative promise below the floor.
-        is_near_one = tails.log_tail(not upper) < -FLOOR_LEVEL
+        is_near_one = tails.log_tail(not upper) < -FLOOR_LOG_ODDS
         return Estimate(logs, np.where(is_near_one, 0.0, tails.error / leeway(logs)))
 
-    return deepening(estimate, t, promise)
+    return deepening(estimate, t, rtol)
 
 
 def density(
@@ -171,12 +169,12 @@ def density(
 ) -> Checked:
     """An error does not count where it is too small to show in the smaller tail."""
     logs, error = function(Times(t))
-    if error is not None and (unsure := np.flatnonzero(error > PDF_PROMISE)).size:
+    if error is not None and (unsure := np.flatnonzero(error > PDF_RTOL)).size:
         tails = log_tails(Times(t[unsure]))
         log_smaller = np.minimum(tails.log_cdf, tails.log_sf)
         shift_of_tail = error[unsure] * np.exp(logs[unsure] - log_smaller) * np.abs(t[unsure])
-        error[unsure] *= (shift_of_tail > PROMISE) & (log_smaller >= -FLOOR_LEVEL)
-    return Checked(np.exp(logs), error, PDF_PROMISE)
+        error[unsure] *= (shift_of_tail > RTOL) & (log_smaller >= -FLOOR_LOG_ODDS)
+    return Checked(np.exp(logs), error, PDF_RTOL)
 
 
 def log_density(function: Callable[[Times], Estimate], t: Floats) -> Checked:
@@ -185,7 +183,7 @@ def log_density(function: Callable[[Times], Estimate], t: Floats) -> Checked:
         size = np.where(np.isfinite(logs), leeway(logs), 1.0)
         return Estimate(logs, None if error is None else error / size)
 
-    return deepening(estimate, t, DENSITY_PROMISE)
+    return deepening(estimate, t, DENSITY_RTOL)
 
 
 def log_hazard(function: Callable[[Times], Estimate], t: Floats) -> Checked:
@@ -194,4 +192,4 @@ def log_hazard(function: Callable[[Times], Estimate], t: Floats) -> Checked:
         underflows = np.isfinite(logs) & (logs < -800)
         return Estimate(logs, None if error is None else np.where(underflows, 0.0, error))
 
-    return deepening(estimate, t, DENSITY_PROMISE)
+    return deepening(estimate, t, DENSITY_RTOL)

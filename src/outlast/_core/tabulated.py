@@ -1,4 +1,4 @@
-"""Laws that are evaluated from their own curves: systems, tables and foreign models."""
+"""Distributions that are evaluated from their own curves: systems, tables and foreign models."""
 
 import math
 from abc import abstractmethod
@@ -12,7 +12,7 @@ from outlast._kernels.tables.saved import SavedTable
 from outlast._lib.arrays import Floats, Integers, grouped, log_expit
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import AxisTimes, Times
-from outlast._numerics.precision import FLOOR_LEVEL, STANDARD, Estimate, Precision, Tails
+from outlast._numerics.precision import FLOOR_LOG_ODDS, STANDARD, Estimate, Precision, Tails
 from outlast._numerics.segment import FARTHEST, Segment
 from outlast._tables.layout import pack
 
@@ -43,44 +43,44 @@ class Tabulated(Distribution):
                 yield segments[index], places, np.clip(u, least, FARTHEST)
 
     def _log_tails(self, times: Times) -> Tails:
-        level = np.where(times.t < self.support()[1], -math.inf, math.inf)
+        log_odds = np.where(times.t < self.support()[1], -math.inf, math.inf)
         error = None
         for segment, places, u in self._located(times):
-            level[places], found = segment.levels(u)
+            log_odds[places], found = segment.log_odds(u)
             if found is not None:
-                error = np.zeros(level.size) if error is None else error
+                error = np.zeros(log_odds.size) if error is None else error
                 error[places] = found
         if error is not None and not isinstance(times, AxisTimes):
-            self._doubt_past_kinks(times, level, error)
-        return Tails.from_level(level, error)
+            self._doubt_past_kinks(times, log_odds, error)
+        return Tails.from_log_odds(log_odds, error)
 
     @cached_property
     def _known_kinks(self) -> Floats:
         return np.append(-math.inf, self._kinks())
 
-    def _doubt_past_kinks(self, times: Times, level: Floats, error: Floats) -> None:
+    def _doubt_past_kinks(self, times: Times, log_odds: Floats, error: Floats) -> None:
         """A curve takes the first floats past a kink for the kink, though the cdf may soar."""
         kinks = self._known_kinks
         last = kinks[np.maximum(np.searchsorted(kinks, times.t) - 1, 0)]
-        clear = last * (1 + np.where(level < -FLOOR_LEVEL, _CLIFF, _BLUR))
+        clear = last * (1 + np.where(log_odds < -FLOOR_LOG_ODDS, _CLIFF, _BLUR))
         near = np.flatnonzero(times.t < clear)
         # From the kink, at which the curve is right, to where it is again.
         later = Times(clear[near], times.precision)
         for segment, places, u in self._located(later) if near.size else ():
-            rise = segment.curve.values(u) - level[near[places]]
-            soars = near[places][rise > self._promise]
+            rise = segment.curve.values(u) - log_odds[near[places]]
+            soars = near[places][rise > self._rtol]
             # The higher value, since one below the floor of the promise would not warn.
-            level[soars] += rise[rise > self._promise]
-            error[soars] += rise[rise > self._promise]
+            log_odds[soars] += rise[rise > self._rtol]
+            error[soars] += rise[rise > self._rtol]
 
     @cached_property
     def _sure_segment(self) -> Segment | None:
-        """The one curve of a law without atoms, if it keeps the promise everywhere."""
+        """The one curve of a distribution without atoms, if it keeps the promise everywhere."""
         with np.errstate(all="ignore"):
             if self._atoms().size:
                 return None
         (segment,) = self._segments(STANDARD)
-        return segment if segment.flaw * segment.precision.depth <= self._promise else None
+        return segment if segment.flaw * segment.precision.max_log_odds <= self._rtol else None
 
     def _tail(self, t: Floats, upper: bool) -> Estimate:
         if (segment := self._sure_segment) is None:
@@ -113,9 +113,9 @@ class Tabulated(Distribution):
             if has_atoms:
                 # Next to an atom the curve is too flat to show its slope; the density is not.
                 u = np.clip(u, -18, 18 if segment.axis.is_bounded else math.inf)
-            level = segment.curve.values(u)
+            log_odds = segment.curve.values(u)
             log_rate, rate_error = segment.log_rate(u)
-            values = log_rate + log_expit(level) + (0 if is_hazard else log_expit(-level))
+            values = log_rate + log_expit(log_odds) + (0 if is_hazard else log_expit(-log_odds))
             values[np.isinf(u)] = -math.inf
             for upper, end in enumerate((segment.axis.origin, segment.axis.end)):
                 at_end = np.isinf(u) & (times.t[places] == end)
@@ -126,8 +126,8 @@ class Tabulated(Distribution):
                 error[places] = np.where(np.isinf(u), 0.0, rate_error)
         return Estimate(logs, error)
 
-    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
-        return self._quantile_by_table(levels, precision)
+    def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:
+        return self._quantile_by_table(log_odds, precision)
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         return self._quantile(generator.logistic(size=count), STANDARD).value

@@ -12,7 +12,7 @@ from outlast._lib import arguments as check
 from outlast._lib.arrays import Flags, Floats
 from outlast._lib.value import Value
 
-_MOST_COUNT = 2.0**53
+_MAX_COUNT = 2.0**53
 
 
 class LifeData(Value):
@@ -53,7 +53,7 @@ class LifeData(Value):
             raise ValueError(check.refusal("times", "a list of one or more numbers", times))
         _require("times", t, (t >= 0) & (t < math.inf), "a finite number, 0 or more")
         sizes, ages = _column("counts", counts, t, 1), _column("entry", entry, t, 0)
-        is_count = (sizes >= 0) & (sizes <= _MOST_COUNT) & (sizes == np.floor(sizes))
+        is_count = (sizes >= 0) & (sizes <= _MAX_COUNT) & (sizes == np.floor(sizes))
         _require("counts", sizes, is_count, "a whole number, 0 or more")
         _require(
             "entry", ages, (ages >= 0) & (ages <= t), "from 0 to the time, which is a total age"

@@ -16,7 +16,7 @@ from outlast._numerics.segment import Segment
 
 
 class Family(Distribution):
-    """A subclass describes the law of w = log((t - shift) / unit)."""
+    """A subclass describes the distribution of w = log((t - shift) / unit)."""
 
     shift: float
     _unit: float
@@ -34,7 +34,7 @@ class Family(Distribution):
         """In units of 1 / unit, with the limits at both infinities."""
 
     @abstractmethod
-    def _w_at(self, levels: Floats) -> Floats: ...
+    def _w_at(self, log_odds: Floats) -> Floats: ...
 
     @abstractmethod
     def _log_unit_moment(self, order: int) -> float: ...
@@ -46,8 +46,8 @@ class Family(Distribution):
     @abstractmethod
     def _draw_units(self, generator: np.random.Generator, count: int) -> Floats: ...
 
-    def _levels_at(self, w: Floats) -> Floats:
-        return self._tails_at(w).level
+    def _log_odds_at(self, w: Floats) -> Floats:
+        return self._tails_at(w).log_odds
 
     def support(self) -> tuple[float, float]:
         return self.shift, math.inf
@@ -80,14 +80,14 @@ class Family(Distribution):
         logs = self._log_hazard(times).value + log_sf
         return Estimate(np.where(log_sf == -math.inf, log_sf, logs))
 
-    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
-        return Estimate(self.shift + scaled_exp(self._unit, self._w_at(levels)))
+    def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:
+        return Estimate(self.shift + scaled_exp(self._unit, self._w_at(log_odds)))
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
         """Straight from w, since every system starts with this, and holds the GIL meanwhile."""
         axis = self._axis(*self.support())
         offset = log_quotient(axis.unit, self._unit)
-        sampler = FunctionSampler(lambda u: (self._levels_at(u + offset), None))
+        sampler = FunctionSampler(lambda u: (self._log_odds_at(u + offset), None))
         return (Segment.sampling(sampler, axis, precision, NO_POINTS),)
 
     def _typical_excess(self, start: float) -> float:

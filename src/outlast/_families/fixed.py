@@ -31,13 +31,13 @@ class Fixed(Distribution):
         return np.array([self.value])
 
     def _log_tails(self, times: Times) -> Tails:
-        return Tails.from_level(np.where(times.t < self.value, -math.inf, math.inf))
+        return Tails.from_log_odds(np.where(times.t < self.value, -math.inf, math.inf))
 
     def _log_density(self, times: Times) -> Estimate:
         return Estimate(np.full(times.t.size, -math.inf))
 
-    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
-        return Estimate(np.full(levels.size, self.value))
+    def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:
+        return Estimate(np.full(log_odds.size, self.value))
 
     def _raw_moment(self, order: int) -> float:
         with np.errstate(over="ignore", under="ignore"):
@@ -64,11 +64,11 @@ class Never(Fixed):
     def _atoms(self) -> Floats:
         return NO_POINTS
 
-    def _escapes(self) -> bool:
+    def _is_defective(self) -> bool:
         return True
 
     def _log_tails(self, times: Times) -> Tails:
-        return Tails.from_level(np.full(times.t.size, -math.inf))
+        return Tails.from_log_odds(np.full(times.t.size, -math.inf))
 
     def _central_moment(self, order: int) -> float:
         return math.inf

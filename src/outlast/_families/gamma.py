@@ -12,7 +12,7 @@ from outlast._lib.arrays import Floats, log_expit
 from outlast._lib.errors import LimitError
 from outlast._numerics.precision import Tails
 
-LEAST_SHAPE, MOST_SHAPE = 1e-300, 1e10
+MIN_SHAPE, MAX_SHAPE = 1e-300, 1e10
 
 
 class Gamma(Family):
@@ -29,14 +29,14 @@ class Gamma(Family):
 
     def _logs_at(self, w: Floats) -> Floats:
         """Rows of log cdf, log sf and log hazard in w."""
-        if self.shape > MOST_SHAPE:
+        if self.shape > MAX_SHAPE:
             raise LimitError(
-                f"shape is {self.shape:g}, past the limit of {MOST_SHAPE:g}; a life this narrow "
+                f"shape is {self.shape:g}, past the limit of {MAX_SHAPE:g}; a life this narrow "
                 "is a Lognormal with sigma = shape ** -0.5"
             )
-        if self.shape < LEAST_SHAPE:
+        if self.shape < MIN_SHAPE:
             raise LimitError(
-                f"shape is {self.shape:g}, below the limit of {LEAST_SHAPE:g}; use Fixed(shift)"
+                f"shape is {self.shape:g}, below the limit of {MIN_SHAPE:g}; use Fixed(shift)"
             )
         logs = incomplete_gamma.log_tails(self.shape, w)
         if self.shape < 0.05:
@@ -61,9 +61,9 @@ class Gamma(Family):
         limits = np.where(w < 0, at_zero, math.log(self.shape))
         return np.where(np.isinf(w), limits, self._logs_at(w)[2] - w)
 
-    def _w_at(self, levels: Floats) -> Floats:
-        log_cdf, log_sf = log_expit(levels), log_expit(-levels)
-        x, is_lower = np.empty(levels.shape), levels < 0
+    def _w_at(self, log_odds: Floats) -> Floats:
+        log_cdf, log_sf = log_expit(log_odds), log_expit(-log_odds)
+        x, is_lower = np.empty(log_odds.shape), log_odds < 0
         x[is_lower] = special.gammaincinv(self.shape, np.exp(log_cdf[is_lower]))
         x[~is_lower] = special.gammainccinv(self.shape, np.exp(log_sf[~is_lower]))
         w = np.log(np.where(x < math.inf, x, self.shape - log_sf) / self.shape)
@@ -72,7 +72,7 @@ class Gamma(Family):
         # SciPy's inverse is only a start: it underflows, and is loose for large shapes.
         for _ in range(50):
             log_cdf, log_sf, log_hazard = self._logs_at(w)
-            step = (log_cdf - log_sf - levels) * np.exp(log_cdf - log_hazard)
+            step = (log_cdf - log_sf - log_odds) * np.exp(log_cdf - log_hazard)
             w -= step
             if not (np.abs(step) > 1e-9 * (np.abs(w) + min(self.shape, self.shape**-0.5))).any():
                 break

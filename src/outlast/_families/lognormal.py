@@ -36,9 +36,9 @@ class Lognormal(Family):
         logs = -log_mills_ratio - w - math.log(self.sigma * math.sqrt(2 * math.pi))
         return np.where(np.isinf(w), -math.inf, logs)
 
-    def _w_at(self, levels: Floats) -> Floats:
-        distance = -special.ndtri_exp(log_expit(-np.abs(levels)))
-        result: Floats = self.sigma * np.sign(levels) * distance
+    def _w_at(self, log_odds: Floats) -> Floats:
+        distance = -special.ndtri_exp(log_expit(-np.abs(log_odds)))
+        result: Floats = self.sigma * np.sign(log_odds) * distance
         return result
 
     def _log_unit_moment(self, order: int) -> float:

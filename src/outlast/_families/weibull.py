@@ -1,4 +1,4 @@
-"""The Weibull family, and the exponential law as its member of shape 1."""
+"""The Weibull family, and the exponential distribution as its member of shape 1."""
 
 import math
 
@@ -18,7 +18,7 @@ class _PowerHazard(Family):
     def _tails_at(self, w: Floats) -> Tails:
         return Tails.from_log_hazard(self._power * w)
 
-    def _levels_at(self, w: Floats) -> Floats:
+    def _log_odds_at(self, w: Floats) -> Floats:
         """In half the array calls, whose overhead is most of the cost of a table."""
         log_total = self._power * w
         total = np.exp(log_total)
@@ -29,8 +29,8 @@ class _PowerHazard(Family):
             return np.zeros(w.size)
         return math.log(self._power) + (self._power - 1) * w
 
-    def _w_at(self, levels: Floats) -> Floats:
-        return Tails.from_level(levels).log_total_hazard / self._power
+    def _w_at(self, log_odds: Floats) -> Floats:
+        return Tails.from_log_odds(log_odds).log_total_hazard / self._power
 
     def _log_unit_moment(self, order: int) -> float:
         return float(special.gammaln(1 + order / self._power))

@@ -19,7 +19,7 @@ from outlast._lib.errors import DataWarning
 
 FAMILIES = (*FORMS, "best")
 
-_LEAST_SHAPE = 1e-100
+_MIN_SHAPE = 1e-100
 
 
 @dataclass(frozen=True)
@@ -88,8 +88,8 @@ def contest(data: LifeData | ArrayLike, family: object, shape: object) -> Contes
     known = None if shape is None else check.positive("shape", shape)
     if known is not None and family in ("exponential", "best"):
         raise ValueError(f"shape needs the family weibull, gamma or lognormal, got {family!r}")
-    if known is not None and not _LEAST_SHAPE <= known <= 1 / _LEAST_SHAPE:
-        allowed = f"from {_LEAST_SHAPE:g} to {1 / _LEAST_SHAPE:g}"
+    if known is not None and not _MIN_SHAPE <= known <= 1 / _MIN_SHAPE:
+        allowed = f"from {_MIN_SHAPE:g} to {1 / _MIN_SHAPE:g}"
         raise ValueError(check.refusal("shape", allowed, shape))
     if isinstance(data, str):
         raise TypeError(f"data must be LifeData or times, got text; use read_life_data({data!r})")

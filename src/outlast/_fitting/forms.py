@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from outlast._families.family import Family
-from outlast._families.gamma import MOST_SHAPE, Gamma
+from outlast._families.gamma import MAX_SHAPE, Gamma
 from outlast._families.lognormal import Lognormal
 from outlast._families.weibull import Exponential, Weibull
 from outlast._lib.arrays import Floats, saturating_exp
@@ -62,7 +62,7 @@ class _Exponential(_Weibull):
 class _Gamma(Form):
     """The location is that of the mean, which barely moves with the shape."""
 
-    spreads = -0.5 * math.log(MOST_SHAPE) + 0.01, 6.0
+    spreads = -0.5 * math.log(MAX_SHAPE) + 0.01, 6.0
     _shape_power = -2.0
 
     def log_scale(self, location: float, spread: float) -> float:

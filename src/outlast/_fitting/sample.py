@@ -8,7 +8,7 @@ import numpy as np
 from outlast._data.life_data import LifeData
 from outlast._lib.arrays import Flags, Floats
 
-_MOST_ROWS = 6000  # of one kind; more are first fitted through the means of bins
+_MAX_ROWS = 6000  # of one kind; more are first fitted through the means of bins
 _BINS, _WIDTH_BINS = 1500, 40
 _LOG_OF_ZERO = -100.0  # for a failure at time 0, which only a constant hazard allows
 
@@ -28,7 +28,7 @@ class Rows(NamedTuple):
         return type(self)(logs[starts], widths[starts], counts)
 
     def binned(self) -> Self:
-        if self.logs.size <= _MOST_ROWS:
+        if self.logs.size <= _MAX_ROWS:
             return self
         if self.widths.any():
             keys = _bins(self.logs, _BINS // 10) * _BINS + _bins(np.log(self.widths), _WIDTH_BINS)
@@ -91,7 +91,7 @@ class Sample(NamedTuple):
 
     @property
     def is_large(self) -> bool:
-        return any(rows.logs.size > _MOST_ROWS for rows in self[:5])
+        return any(rows.logs.size > _MAX_ROWS for rows in self[:5])
 
     def binned(self) -> Self:
         return self._replace(**{name: getattr(self, name).binned() for name in self._fields[:5]})

@@ -20,7 +20,7 @@ from outlast._numerics.axis import Axis, AxisTimes, Times
 from outlast._numerics.precision import Estimate, Precision
 from outlast._numerics.segment import Segment
 
-MOST_MASS_BELOW_ZERO = 3e-7  # a normal law has 2.9e-7 beyond five deviations
+MAX_MASS_BELOW_ZERO = 3e-7  # a normal law has 2.9e-7 beyond five deviations
 
 
 def split_parameters(name: str, frozen: Any) -> tuple[list[float], float, float]:
@@ -78,10 +78,10 @@ class FrozenScipy(Tabulated):
         low, high = family.support()
         start = -loc / scale
         below_zero = float(family("cdf", np.array([start]))[0]) if loc + scale * low < 0 else 0.0
-        if not below_zero <= MOST_MASS_BELOW_ZERO:
+        if not below_zero <= MAX_MASS_BELOW_ZERO:
             raise ValueError(
                 f"{name} has probability {below_zero:.3g} below zero, and at most "
-                f"{MOST_MASS_BELOW_ZERO:g} is allowed; to cut it off at zero, use "
+                f"{MAX_MASS_BELOW_ZERO:g} is allowed; to cut it off at zero, use "
                 f"{self._cut_at_zero()}"
             )
         self._set(_below_zero=below_zero, _ends=(start if loc + scale * low < 0 else low, high))
@@ -175,7 +175,7 @@ class FrozenScipy(Tabulated):
         if is_lost.any():
             # SciPy may have taken the log of a density that underflows; or there is a gap.
             from_table = super()._log_density(times.where(is_lost))
-            level = self._log_tails(times.where(is_lost)).level
+            level = self._log_tails(times.where(is_lost)).log_odds
             is_kept = np.isfinite(logs[is_lost]) & (logs[is_lost] < -746) | (np.abs(level) < 30)
             logs[is_lost] = np.where(is_kept, logs[is_lost], from_table.value)
             if from_table.error is not None:

@@ -12,7 +12,7 @@ from outlast._interop.foreign_family import ForeignFamily
 from outlast._lib.arrays import EPSILON, Flags, Floats, log_complement
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis, Times
-from outlast._numerics.precision import TIERS, Estimate, Tails
+from outlast._numerics.precision import PRECISIONS, Estimate, Tails
 
 # An exp-sinh rule for the half line. Every second node gives the same rule at half the density.
 _STEP = 1 / 16
@@ -176,21 +176,21 @@ class CheckedTails:
         u = self._median + side * _SCANNED
         for _ in range(3):
             tails = self._as_computed(u)
-            depths = side * tails.level
+            depths = side * tails.log_odds
             assert tails.error is not None
             is_sound = np.isfinite(depths) & (tails.error < _NOISE_LIMIT)
             # Noise may look sound by chance; but a point that is sure may hold a small population
             # beyond a stretch that is not.
             start = int(np.flatnonzero(is_sound & (tails.error < _SURE)).max(initial=0))
             last = start + int(np.append(~is_sound[start:], True).argmax()) - 1
-            if last in (-1, u.size - 1) or depths[last] > TIERS[-1].depth:
+            if last in (-1, u.size - 1) or depths[last] > PRECISIONS[-1].max_log_odds:
                 return None
-            edge, level = float(u[last]), float(tails.level[last])
+            edge, level = float(u[last]), float(tails.log_odds[last])
             u = np.linspace(edge, u[last + 1], 12)
         if side * level < _SMALL_TAIL:
             return None
         inner = edge - side * np.geomspace(1e-9, 0.5, 19) * abs(edge - self._median)
-        rises = np.abs(level - self._as_computed(inner).level)
+        rises = np.abs(level - self._as_computed(inner).log_odds)
         near, far = (int(np.append(rises[:-1] > rise, True).argmax()) for rise in _SECANT_RISES)
         slope, wider = rises[[near, far]] / np.abs(edge - inner[[near, far]])
         doubt = 10 * abs(wider / slope - 1) + _NOISE_LIMIT if near < far else 1.0
@@ -212,8 +212,8 @@ class CheckedTails:
             is_inner &= ~is_beyond
         if is_inner.any():
             tails = self._as_computed(u[is_inner])
-            level[is_inner], error[is_inner] = tails.level, tails.error
-        return Tails.from_level(level, error)
+            level[is_inner], error[is_inner] = tails.log_odds, tails.error
+        return Tails.from_log_odds(level, error)
 
     def _as_computed(self, u: Floats) -> Tails:
         outward = np.where(u > self._median, 1.0, -1.0)
@@ -231,4 +231,4 @@ class CheckedTails:
         for end, beyond in zip(self._ends, (self._ends[0].u - u, u - self._ends[1].u), strict=True):
             error += np.where(beyond > 0, end.bend * beyond * (1 + beyond), 0.0)
         smaller -= math.log1p(-self._below_zero)
-        return Tails.from_level(outward * (log_complement(smaller) - smaller), error)
+        return Tails.from_log_odds(outward * (log_complement(smaller) - smaller), error)

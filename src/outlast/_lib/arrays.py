@@ -20,8 +20,8 @@ def log_complement(log_p: Floats) -> Floats:
     return np.where(log_p > -math.log(2), np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
 
 
-def log_expit(level: Floats) -> Floats:
-    result: Floats = np.minimum(level, 0) - np.log1p(np.exp(-np.abs(level)))
+def log_expit(log_odds: Floats) -> Floats:
+    result: Floats = np.minimum(log_odds, 0) - np.log1p(np.exp(-np.abs(log_odds)))
     return result
 
 

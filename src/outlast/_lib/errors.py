@@ -44,9 +44,9 @@ class DataWarning(UserWarning):
     __module__ = "outlast"
 
 
-def warn_inaccurate(what: str, error: float, promise: float) -> None:
+def warn_inaccurate(what: str, error: float, rtol: float) -> None:
     size = f"about {error:.0e}, relatively" if error < 0.1 else "its own size or more"
-    warn_caller(f"{what} may be off by {size}; the promised accuracy is {promise:.0e}")
+    warn_caller(f"{what} may be off by {size}; the promised accuracy is {rtol:.0e}")
 
 
 @contextlib.contextmanager
@@ -66,7 +66,7 @@ def warn_caller(message: str) -> None:
         messages.append(message)
         return
     frame: FrameType | None = sys._getframe()
-    level = 1
+    log_odds = 1
     while frame and frame.f_globals.get("__name__", "").startswith("outlast."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, AccuracyWarning, stacklevel=level)
+        frame, log_odds = frame.f_back, log_odds + 1
+    warnings.warn(message, AccuracyWarning, stacklevel=log_odds)

@@ -1,4 +1,4 @@
-"""The coordinate over which laws are tabulated, and times that keep their digits near its ends."""
+"""The coordinate over which distributions are tabulated, and times that keep their digits near its ends."""
 
 import math
 import sys
@@ -73,7 +73,7 @@ def log_quotient(above: float, below: float) -> float:
 
 @dataclass(frozen=True)
 class Times:
-    """Times at which a law is asked, and how precise any table behind the answer must be."""
+    """Times at which a distribution is asked, and how precise any table behind the answer must be."""
 
     t: Floats
     precision: Precision = STANDARD

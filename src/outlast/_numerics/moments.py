@@ -1,4 +1,4 @@
-"""Moments of a tabulated law, by Gauss quadrature of its two tails.
+"""Moments of a tabulated distribution, by Gauss quadrature of its two tails.
 
 With g(t) = (t - center)^order and any pivot, E g(T) = g(pivot) + the integral of g' S above the
 pivot - the integral of g' F below it. This needs no density, so it takes atoms as they come.
@@ -39,8 +39,10 @@ class _Integrand(NamedTuple):
             log_gap + math.log(axis.unit),
             np.log(np.abs(distance)),
         )
-        level, error = self.segment.levels(u)
-        logs = math.log(self.order) + log_expit(-level if upper else level) + axis.log_speed(u)
+        log_odds, error = self.segment.log_odds(u)
+        logs = (
+            math.log(self.order) + log_expit(-log_odds if upper else log_odds) + axis.log_speed(u)
+        )
         if self.order > 1:
             logs += (self.order - 1) * log_distance
         return logs, np.where((distance < 0) & (self.order % 2 == 0), -1.0, 1.0), error

@@ -7,26 +7,26 @@ import numpy as np
 
 from outlast._lib.arrays import Floats, log_complement, log_expit
 
-PROMISE = 1e-9
-ROUGH_PROMISE = 1e-6  # for systems whose life has a kink or a jump in its density
-DENSITY_PROMISE = 1e-6
-PDF_PROMISE = 1e-3  # wider, since a quadrature samples it a hair from a cusp and takes no harm
-FLOOR_LEVEL = -math.log(1e-60)
+RTOL = 1e-9
+ROUGH_RTOL = 1e-6  # for systems whose life has a kink or a jump in its density
+DENSITY_RTOL = 1e-6
+PDF_RTOL = 1e-3  # wider, since a quadrature samples it a hair from a cusp and takes no harm
+FLOOR_LOG_ODDS = -math.log(1e-60)
 
 
 class Precision(NamedTuple):
-    """What a table must reach: an error of `tolerance * max(1, |L|)` while |L| <= `depth`."""
+    """What a table must reach: an error of `tolerance * max(1, |L|)` while |L| <= `max_log_odds`."""
 
     tolerance: float
-    depth: float
+    max_log_odds: float
 
     def deeper(self, by: float) -> Self:
-        return self._replace(depth=self.depth + by)
+        return self._replace(max_log_odds=self.max_log_odds + by)
 
 
 STANDARD = Precision(5e-12, 140.0)
 # Logs, quantiles and moments go on to the next of these where the one before is too shallow.
-TIERS = (STANDARD, Precision(5e-12, 750.0), Precision(5e-12, 3000.0))
+PRECISIONS = (STANDARD, Precision(5e-12, 750.0), Precision(5e-12, 3000.0))
 # Of a table: fine enough to be the life of the largest system, and as deep as a float can show.
 SAVED = Precision(1e-13, 750.0)
 
@@ -46,8 +46,8 @@ class Tails(NamedTuple):
     error: Floats | None = None
 
     @classmethod
-    def from_level(cls, level: Floats, error: Floats | None = None) -> Self:
-        return cls(log_expit(level), log_expit(-level), error)
+    def from_log_odds(cls, log_odds: Floats, error: Floats | None = None) -> Self:
+        return cls(log_expit(log_odds), log_expit(-log_odds), error)
 
     @classmethod
     def from_log_hazard(cls, log_total: Floats, error: Floats | None = None) -> Self:
@@ -63,7 +63,7 @@ class Tails(NamedTuple):
         return cls(np.where(is_lower, log_cdf, larger), np.where(is_lower, larger, log_sf), error)
 
     @property
-    def level(self) -> Floats:
+    def log_odds(self) -> Floats:
         return self.log_cdf - self.log_sf
 
     @property

@@ -1,4 +1,4 @@
-"""Quantiles of a law that has no curves, from its tails alone."""
+"""Quantiles of a distribution that has no curves, from its tails alone."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,47 +7,47 @@ import numpy as np
 
 from outlast._lib.arrays import Flags, Floats, least_float
 
-_LEVELS_PER_ANCHOR = 128
+_LOG_ODDS_PER_ANCHOR = 128
 _GAP = 1e-12  # between the log-odds at the ends of a closed bracket, as a share of max(1, |L|)
 _WIDTH = 1e-9  # of a closed bracket, relatively: on a flat stretch the gap says nothing
 _PATIENCE = 14  # after these steps every other one is a bisection, so that the search ends
 
 
 def least_times(
-    level_at: Callable[[Floats], Floats],
-    levels: Floats,
+    log_odds_at: Callable[[Floats], Floats],
+    log_odds: Floats,
     support: tuple[float, float],
     atoms: Floats,
     periods: Sequence[float],
 ) -> Floats:
-    """Where the log-odds first reach many levels. A few are bisected, and bracket the rest."""
-    chosen = np.append(np.sort(levels)[::_LEVELS_PER_ANCHOR], levels.max())
-    anchors = least_float(lambda t: level_at(t) >= chosen, *support, chosen.size)
+    """Where the log-odds first reach many log-odds. A few are bisected, and bracket the rest."""
+    chosen = np.append(np.sort(log_odds)[::_LOG_ODDS_PER_ANCHOR], log_odds.max())
+    anchors = least_float(lambda t: log_odds_at(t) >= chosen, *support, chosen.size)
     grid = np.concatenate([anchors, atoms])
     grid = np.unique(np.append(grid, np.nextafter(grid, -math.inf)))
-    reached = np.maximum.accumulate(level_at(grid))
-    above = np.searchsorted(reached, levels)
+    reached = np.maximum.accumulate(log_odds_at(grid))
+    above = np.searchsorted(reached, log_odds)
     t = np.append(grid, support[1])[above]
     inside = np.flatnonzero((above > 0) & (above < grid.size))
     ends = np.array([above[inside] - 1, above[inside]])
-    t[inside] = _close_in(level_at, levels[inside], grid[ends], reached[ends], periods)
+    t[inside] = _close_in(log_odds_at, log_odds[inside], grid[ends], reached[ends], periods)
     return t
 
 
 def _close_in(
-    level_at: Callable[[Floats], Floats],
-    levels: Floats,
+    log_odds_at: Callable[[Floats], Floats],
+    log_odds: Floats,
     ends: Floats,
     reached: Floats,
     periods: Sequence[float],
 ) -> Floats:
-    """False position with Anderson and Bjorck's damping. Row 0 is short of the level."""
-    t, places = np.empty(levels.size), np.arange(levels.size)
-    misses = reached - levels
-    pulls, side = misses.copy(), np.zeros(levels.size, np.intp)
+    """False position with Anderson and Bjorck's damping. Row 0 is short of the log-odds."""
+    t, places = np.empty(log_odds.size), np.arange(log_odds.size)
+    misses = reached - log_odds
+    pulls, side = misses.copy(), np.zeros(log_odds.size, np.intp)
     step = 0
     while True:
-        gap = _GAP * np.maximum(np.abs(levels), 1)
+        gap = _GAP * np.maximum(np.abs(log_odds), 1)
         is_open = (np.nextafter(ends[0], math.inf) < ends[1]) & (
             (misses[1] - misses[0] > gap) | (ends[1] - ends[0] > _WIDTH * ends[0])
         )
@@ -55,11 +55,11 @@ def _close_in(
         if not is_open.any():
             return t
         if not is_open.all():
-            places, levels, side, gap = (row[is_open] for row in (places, levels, side, gap))
+            places, log_odds, side, gap = (row[is_open] for row in (places, log_odds, side, gap))
             ends, misses, pulls = (rows[:, is_open] for rows in (ends, misses, pulls))
         low, high = ends
 
-        # Aim a little past the level, so that the bracket closes from its other end too.
+        # Aim a little past the log-odds, so that the bracket closes from its other end too.
         share = (gap * (0.25 - 0.5 * side) - pulls[0]) / (pulls[1] - pulls[0])
         bisects = ~((share > 0) & (share < 1)) | (step >= _PATIENCE and step % 2 == 0)
         middle = (low.view(np.int64) + (high.view(np.int64) - low.view(np.int64)) // 2).view(float)
@@ -67,9 +67,9 @@ def _close_in(
             np.where(bisects, middle, low + share * (high - low)), low, high, periods
         )
         probe = np.clip(probe, np.nextafter(low, math.inf), np.nextafter(high, 0))
-        miss = level_at(probe) - levels
+        miss = log_odds_at(probe) - log_odds
 
-        side, each = (miss >= 0).astype(np.intp), np.arange(levels.size)
+        side, each = (miss >= 0).astype(np.intp), np.arange(log_odds.size)
         damping = 1 - miss / misses[side, each]
         damped = pulls[1 - side, each] * np.where(damping > 0, damping, 0.5)
         pulls[1 - side, each] = np.where(on_lattice | bisects, misses[1 - side, each], damped)

@@ -1,4 +1,4 @@
-"""A law between two of its atoms, or over its whole support, as a curve of log-odds."""
+"""A distribution between two of its atoms, or over its whole support, as a curve of log-odds."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -43,8 +43,8 @@ class Segment:
         curve = tabulate(
             sampler,
             tolerance=precision.tolerance,
-            trusted=precision.depth,
-            depth=precision.depth,
+            trusted=precision.max_log_odds,
+            depth=precision.max_log_odds,
             kinks=kinks,
             start=start,
             step=step,
@@ -58,11 +58,11 @@ class Segment:
         cls, log_tails: Callable[[Times], Tails], axis: Axis, precision: Precision, kinks: Floats
     ) -> Self:
         # Tables behind the function must be finer than this one, or their seams would show.
-        inner = Precision(precision.tolerance / 4, precision.depth + 10)
+        inner = Precision(precision.tolerance / 4, precision.max_log_odds + 10)
 
         def sample(u: Floats) -> tuple[Floats, Floats | None]:
             tails = log_tails(AxisTimes.at(axis, u, inner))
-            return tails.level, tails.error
+            return tails.log_odds, tails.error
 
         return cls.sampling(FunctionSampler(sample), axis, precision, kinks)
 
@@ -90,19 +90,21 @@ class Segment:
     def _piece_at(self, u: Floats) -> Integers:
         return np.searchsorted(self.edges[1:-1], u)
 
-    def levels(self, u: Floats) -> Estimate:
-        level = self.curve.values(u)
-        size = np.where(np.isfinite(level), np.abs(level), 0.0)
-        if not self.flaw and not (size > self.precision.depth).any():
-            return Estimate(level)
-        share = np.where(size > self.precision.depth, 1.0, self._pieces[self._piece_at(u), -1])
-        return Estimate(level, np.where(np.isfinite(level), share * np.maximum(size, 1), 0.0))
+    def log_odds(self, u: Floats) -> Estimate:
+        log_odds = self.curve.values(u)
+        size = np.where(np.isfinite(log_odds), np.abs(log_odds), 0.0)
+        if not self.flaw and not (size > self.precision.max_log_odds).any():
+            return Estimate(log_odds)
+        share = np.where(
+            size > self.precision.max_log_odds, 1.0, self._pieces[self._piece_at(u), -1]
+        )
+        return Estimate(log_odds, np.where(np.isfinite(log_odds), share * np.maximum(size, 1), 0.0))
 
     def log_rate(self, u: Floats) -> Estimate:
         """log(dL/dt): the density is this times both tails. The error is always given."""
-        level, error = self.levels(u)
+        log_odds, error = self.log_odds(u)
         slope = np.maximum(self.curve.slopes(u), 0)
-        noise = (0.1 * self.precision.tolerance + EPSILON) * np.maximum(np.abs(level), 1)
+        noise = (0.1 * self.precision.tolerance + EPSILON) * np.maximum(np.abs(log_odds), 1)
         if error is not None:
             noise += error
         # A polynomial's slope is wrong by tens of times its error, over its radius.
@@ -115,19 +117,19 @@ class Segment:
         power = self.curve.slopes(u)[0]
         if abs(power - 1) > 1e-6:
             return math.copysign(math.inf, 1 - power)
-        level = self.curve.values(u)
-        return float((self.log_rate(u).value + log_expit(level) + log_expit(-level))[0])
+        log_odds = self.curve.values(u)
+        return float((self.log_rate(u).value + log_expit(log_odds) + log_expit(-log_odds))[0])
 
 
-def quantiles(segments: Sequence[Segment], levels: Floats, highest: float) -> Estimate:
-    """For a law with atoms: a level within a jump gives the time of that jump."""
-    t, error = np.full(levels.size, highest), np.zeros(levels.size)
+def quantiles(segments: Sequence[Segment], log_odds: Floats, highest: float) -> Estimate:
+    """For a distribution with atoms: a log-odds within a jump gives the time of that jump."""
+    t, error = np.full(log_odds.size, highest), np.zeros(log_odds.size)
     tops = [segment.curve.values(np.array([FARTHEST]))[0] for segment in segments]
-    for index, places in grouped(np.searchsorted(np.maximum.accumulate(tops), levels)):
+    for index, places in grouped(np.searchsorted(np.maximum.accumulate(tops), log_odds)):
         if index < len(segments):
-            u = segments[index].curve.inverse(levels[places])
+            u = segments[index].curve.inverse(log_odds[places])
             t[places] = segments[index].axis.time(u)
-            found = segments[index].levels(np.maximum(u, -FARTHEST)).error
+            found = segments[index].log_odds(np.maximum(u, -FARTHEST)).error
             error[places] = 0 if found is None else found
     return Estimate(t, error)
 

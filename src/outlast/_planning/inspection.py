@@ -9,7 +9,7 @@ import numpy as np
 from outlast._core.adapters import DistributionLike
 from outlast._core.distribution import Distribution
 from outlast._lib.arrays import Floats, Integers
-from outlast._numerics.precision import PROMISE
+from outlast._numerics.precision import RTOL
 from outlast._planning.interval_scan import IntervalScan
 from outlast._repair.cycle import Cycle
 from outlast._repair.pair import RepairablePair
@@ -69,7 +69,7 @@ def best_inspection(
         maintenance=cycle.maintenance,
         strategy=strategy,
     ).mean()
-    if mean <= never.mean * (1 + PROMISE):
+    if mean <= never.mean * (1 + RTOL):
         return never
     return InspectionPlan(mean, "interval" if interval else "when-ready", interval)
 
@@ -94,10 +94,10 @@ def _best_interval(
         peaks = _peaks(means)
         scan.split(np.union1d(peaks, peaks + 1), _PARTS)
         means = allowed_means()
-    if means.max() <= unmaintained * (1 + PROMISE):
+    if means.max() <= unmaintained * (1 + RTOL):
         return math.inf
 
-    is_as_good = means >= means.max() * (1 - PROMISE)
+    is_as_good = means >= means.max() * (1 - RTOL)
     if maintenance.support()[1] == 0 and life.support()[0] == 0 and is_as_good[means > 0][0]:
         raise NoBestIntervalError(
             "no interval is the best: maintenance takes no time, and the mean life rises as the "
@@ -119,6 +119,6 @@ def _peaks(means: Floats) -> Integers:
     before, after = padded[:-2], padded[2:]
     places = np.flatnonzero((means >= before) & (means >= after))
     # A peak may rise between the intervals by about as much as it falls to a neighbour. Ranking
-    # by height alone would fill the list with the rounding noise of one level stretch.
+    # by height alone would fill the list with the rounding noise of one log-odds stretch.
     hopes = means[places] + (means[places] - np.minimum(before, after)[places])
     return places[np.argsort(-hopes)[:_PEAKS]]

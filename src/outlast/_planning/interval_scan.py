@@ -8,16 +8,16 @@ import numpy as np
 from outlast._core.distribution import Distribution
 from outlast._lib.arrays import Floats, Integers
 from outlast._numerics.axis import Times
-from outlast._numerics.precision import TIERS
+from outlast._numerics.precision import PRECISIONS
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _PARTS = 4  # of each stretch between breaks, so that no peak hides inside one
-_LAST_CHANCE = 1e-40  # an inspection that so few units live to see changes nothing
-_LEAST_CHANGE = 1e-25  # a law that has moved by less since 0 counts as level
+_LAST_PROBABILITY = 1e-40  # an inspection that so few units live to see changes nothing
+_MIN_CHANGE = 1e-25  # a distribution that has moved by less since 0 counts as log-odds
 
 
 class _Sampled(NamedTuple):
-    """A law over some cells. The first three have a row of nodes for each cell."""
+    """A distribution over some cells. The first three have a row of nodes for each cell."""
 
     cdf: Floats
     sf: Floats
@@ -44,19 +44,22 @@ class _Cells(NamedTuple):
 class IntervalScan:
     """The cells are open on the left and end at `intervals`, which start with 0.
 
-    Each jump of a law has a cell one float wide, so the intervals lie on both sides of it.
+    Each jump of a distribution has a cell one float wide, so the intervals lie on both sides of it.
     """
 
     def __init__(
         self, life: Distribution, repair: Distribution, maintenance: Distribution, strategy: str
     ) -> None:
-        self._laws, self._strategy = (life, repair, maintenance), strategy
+        self._distributions, self._strategy = (life, repair, maintenance), strategy
         self._mean_life = life.mean()
-        end = min(life.support()[1], 2 * life.isf(_LAST_CHANCE), np.finfo(float).max)
-        atoms = np.concatenate([law._atoms() for law in self._laws])
-        corners = [np.append(law._kinks(), law.support()) for law in self._laws]
+        end = min(life.support()[1], 2 * life.isf(_LAST_PROBABILITY), np.finfo(float).max)
+        atoms = np.concatenate([distribution._atoms() for distribution in self._distributions])
+        corners = [
+            np.append(distribution._kinks(), distribution.support())
+            for distribution in self._distributions
+        ]
         self.corners = np.concatenate([atoms, np.nextafter(atoms, 0), *corners])
-        breaks = _breaks(self._laws, end)
+        breaks = _breaks(self._distributions, end)
         points = np.unique(np.concatenate([[0, end], self.corners[self.corners < end], breaks]))
         self.intervals = np.union1d(points, _inside(points[:-1], points[1:], _PARTS))
         self._cells = self._integrals(np.arange(self.intervals.size))
@@ -88,7 +91,7 @@ class IntervalScan:
         return means
 
     def _cycle(self, cells: _Cells) -> tuple[Floats, Floats, Floats, Floats]:
-        """The chances that it ends in repair, in maintenance and in failure; its mean length."""
+        """The probabilities that it ends in repair, in maintenance and in failure; its mean length."""
         fails, inspected = np.cumsum(cells.covered), cells.alive * cells.back
         length = np.cumsum(cells.working)
         if self._strategy == "rigid":
@@ -106,7 +109,9 @@ class IntervalScan:
         first, width = np.nextafter(low, math.inf), high - low
         nodes = low[:, None] + width[:, None] * (_NODES + 1) / 2
         nodes = np.clip(nodes, first[:, None], high[:, None])
-        life, *absences = (_sampled(law, low, high, nodes) for law in self._laws)
+        life, *absences = (
+            _sampled(distribution, low, high, nodes) for distribution in self._distributions
+        )
         working = life.sf * (width[:, None] * _WEIGHTS / 2)
         jumps = np.where(first == high, life.masses.sum(axis=1), 0)
         return np.array(
@@ -128,22 +133,31 @@ class IntervalScan:
         )
 
 
-def _breaks(laws: tuple[Distribution, ...], end: float) -> Floats:
-    """Those of all the laws, but for the many near 0 at which none has begun to move."""
-    points = np.unique(np.concatenate([[0.0], *(law._breaks(0.0, end) for law in laws)]))
-    log_sfs = np.array([law._log_tails(Times(points, TIERS[1])).log_sf for law in laws])
-    has_moved = np.any(log_sfs < log_sfs[:, :1] - _LEAST_CHANGE, axis=0)
+def _breaks(distributions: tuple[Distribution, ...], end: float) -> Floats:
+    """Those of all the distributions, but for the many near 0 at which none has begun to move."""
+    points = np.unique(
+        np.concatenate([[0.0], *(distribution._breaks(0.0, end) for distribution in distributions)])
+    )
+    log_sfs = np.array(
+        [
+            distribution._log_tails(Times(points, PRECISIONS[1])).log_sf
+            for distribution in distributions
+        ]
+    )
+    has_moved = np.any(log_sfs < log_sfs[:, :1] - _MIN_CHANGE, axis=0)
     kept: Floats = points[np.append(has_moved, True)[1:]]
     return kept
 
 
-def _sampled(law: Distribution, low: Floats, high: Floats, nodes: Floats) -> _Sampled:
+def _sampled(distribution: Distribution, low: Floats, high: Floats, nodes: Floats) -> _Sampled:
     points = np.column_stack([low, nodes, high])
-    tails = law._log_tails(Times(points.ravel(), TIERS[1]))
+    tails = distribution._log_tails(Times(points.ravel(), PRECISIONS[1]))
     cdf, sf = (np.exp(logs).reshape(points.shape) for logs in (tails.log_cdf, tails.log_sf))
     mass = np.maximum(np.where(cdf[:, 0] < 0.5, cdf[:, -1] - cdf[:, 0], sf[:, 0] - sf[:, -1]), 0)
     # The density only spreads each cell's mass, so jumps and infinite densities lose none.
-    log_density = law._log_density(Times(nodes.ravel(), TIERS[1])).value.reshape(nodes.shape)
+    log_density = distribution._log_density(Times(nodes.ravel(), PRECISIONS[1])).value.reshape(
+        nodes.shape
+    )
     shares = np.exp(log_density - log_density.max(axis=1, keepdims=True))
     shares = np.nan_to_num(shares, nan=1.0) * _WEIGHTS
     masses = shares * (mass / shares.sum(axis=1))[:, None]
@@ -159,6 +173,6 @@ def _beyond(terms: Floats) -> Floats:
     return np.append(np.cumsum(terms[:0:-1])[::-1], 0.0)
 
 
-def _share(chance: Floats, mean: Floats) -> Floats:
-    """An infinite mean adds nothing where it has no chance."""
-    return np.where(chance > 0, chance * mean, 0.0)
+def _share(probability: Floats, mean: Floats) -> Floats:
+    """An infinite mean adds nothing where it has no probability."""
+    return np.where(probability > 0, probability * mean, 0.0)

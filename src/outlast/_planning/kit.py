@@ -14,19 +14,19 @@ from outlast._core.distribution import Distribution
 from outlast._lib import arguments as check
 from outlast._lib.errors import LimitError, warn_caller, warn_inaccurate
 from outlast._lib.value import Value
-from outlast._numerics.precision import FLOOR_LEVEL
+from outlast._numerics.precision import FLOOR_LOG_ODDS
 from outlast._planning import knapsack
 from outlast._planning.knapsack import TIE, Choice, Curve, Item
-from outlast._planning.sizing import target_level
+from outlast._planning.sizing import target_log_odds
 from outlast._renewal.mission import Mission
-from outlast._renewal.positions import MOST_SPARES, Positions
+from outlast._renewal.positions import MAX_SPARES, Positions
 
-MOST_FRONTIER_KITS = 10_000
+MAX_FRONTIER_KITS = 10_000
 # A loss is -log(reliability), so the losses of the parts add up. Risks below 1e-60 count as
 # equal, and so do reliabilities.
-_LEAST_LOSS, _MOST_LOSS = 1e-60, FLOOR_LEVEL
+_MIN_LOSS, _MAX_LOSS = 1e-60, FLOOR_LOG_ODDS
 _DEPTHS = (60.0, 175.0)  # shallow curves are faster, and serve most kits
-_MOST_COST_RATIO = 1e100
+_MAX_COST_RATIO = 1e100
 
 
 class Part(Value):
@@ -47,9 +47,14 @@ class Part(Value):
             raise TypeError(check.refusal("name", "text", name))
         if not name.strip():
             raise ValueError(check.refusal("name", "text that is not blank", name))
-        law, count = as_named_distribution("life", life), check.whole("operating", operating, 1)
-        self._set(name=str(name), life=law, operating=count, cost=check.positive("cost", cost))
-        self._set(_positions=Positions.checked(law, count, None, "operating"))
+        distribution, count = (
+            as_named_distribution("life", life),
+            check.whole("operating", operating, 1),
+        )
+        self._set(
+            name=str(name), life=distribution, operating=count, cost=check.positive("cost", cost)
+        )
+        self._set(_positions=Positions.checked(distribution, count, None, "operating"))
 
     def _arguments(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in ("name", "life", "operating", "cost")}
@@ -57,7 +62,7 @@ class Part(Value):
 
 @dataclass(frozen=True)
 class Kit:
-    """Spares by part name, their cost, and the chance that no part runs out during the mission.
+    """Spares by part name, their cost, and the probability that no part runs out during the mission.
 
     `gap` is 0.0 for a kit that is proved the best. Otherwise it is the largest share that a
     better kit might save: of the cost under a target, and of -log(reliability) under a budget.
@@ -77,10 +82,10 @@ class _Prices:
 
     def __init__(self, parts: Sequence[Part]) -> None:
         costs = [part.cost for part in parts]
-        if max(costs) > min(costs) * _MOST_COST_RATIO:
+        if max(costs) > min(costs) * _MAX_COST_RATIO:
             raise LimitError(
                 f"the costs of parts range from {min(costs):g} to {max(costs):g}, past the limit "
-                f"of a factor of {_MOST_COST_RATIO:g}; size the cheap parts with spares_needed"
+                f"of a factor of {_MAX_COST_RATIO:g}; size the cheap parts with spares_needed"
             )
         decimals = [_decimal(cost) for cost in costs]
         numerators, denominators = zip(*(x.as_integer_ratio() for x in decimals), strict=True)
@@ -124,31 +129,31 @@ class _Losses:
             self._mission = Mission(part._positions, mission, 1.0, depth)
         except LimitError as error:
             raise LimitError(f"part {part.name!r}: {error}") from None
-        self.curve = Curve(self._clipped, MOST_SPARES)
+        self.curve = Curve(self._clipped, MAX_SPARES)
 
     def _clipped(self, spares: int) -> float:
-        """Past the depth the levels are rough, so a part is either hopeless or safe."""
-        if spares > MOST_SPARES:
+        """Past the depth the log-odds are rough, so a part is either hopeless or safe."""
+        if spares > MAX_SPARES:
             raise LimitError(
-                f"part {self._name!r} needs more than the limit of {MOST_SPARES:,} spares; so "
+                f"part {self._name!r} needs more than the limit of {MAX_SPARES:,} spares; so "
                 "many failures are close to normal, so size it with RenewalProcess.mean and .var"
             )
-        level = self._mission.level(spares)
-        if abs(level) > self._depth:
-            return math.inf if level > 0 else 0.0
+        log_odds = self._mission.log_odds(spares)
+        if abs(log_odds) > self._depth:
+            return math.inf if log_odds > 0 else 0.0
         return self.at(spares)
 
     def at(self, spares: int) -> float:
-        return float(np.logaddexp(0, self._mission.level(spares)))
+        return float(np.logaddexp(0, self._mission.log_odds(spares)))
 
     def warn_if_inaccurate(self, spares: Iterable[int], kit_loss: float) -> None:
         """An error matters in proportion to the part's share of the kit's risk."""
         for count in spares:
-            level, error = self._mission.level_and_error(count)
-            error *= min(1.0, self.at(count) / max(kit_loss, _LEAST_LOSS))
-            if error > self._mission.promise and abs(level) <= FLOOR_LEVEL:
+            log_odds, error = self._mission.log_odds_and_error(count)
+            error *= min(1.0, self.at(count) / max(kit_loss, _MIN_LOSS))
+            if error > self._mission.rtol and abs(log_odds) <= FLOOR_LOG_ODDS:
                 what = f"the risk of a kit with {count} spares of {self._name!r}"
-                warn_inaccurate(what, error, self._mission.promise)
+                warn_inaccurate(what, error, self._mission.rtol)
                 return
 
 
@@ -174,12 +179,12 @@ class _Problem:
 
     def most_reliable(self, budget: float) -> Choice:
         best = knapsack.least_loss(self.items, self.prices.within(budget))
-        if best is None or best.loss > _MOST_LOSS:
+        if best is None or best.loss > _MAX_LOSS:
             return self.empty._replace(gap=best.gap if best else 0.0)
         if not self.is_deep_enough(best.loss):
             return best
-        tied = knapsack.least_cost(self.items, max(best.loss * (1 + TIE), _LEAST_LOSS), best)
-        return (tied or best)._replace(gap=best.gap if best.loss > _LEAST_LOSS else 0.0)
+        tied = knapsack.least_cost(self.items, max(best.loss * (1 + TIE), _MIN_LOSS), best)
+        return (tied or best)._replace(gap=best.gap if best.loss > _MIN_LOSS else 0.0)
 
     def cheapest(self, most_loss: float) -> Choice:
         best = knapsack.least_cost(self.items, most_loss)
@@ -189,7 +194,7 @@ class _Problem:
 
     def kit(self, choice: Choice, budget: float) -> Kit:
         loss = choice.loss
-        if not _LEAST_LOSS <= loss <= _MOST_LOSS:
+        if not _MIN_LOSS <= loss <= _MAX_LOSS:
             loss = math.fsum(map(_Losses.at, self._losses, choice.counts))
         # A sum of costs that are no short decimals may round to just above the budget.
         cost = min(self.prices.money(choice.cost), budget)
@@ -222,14 +227,14 @@ def _checked_parts(parts: object) -> list[Part]:
 
 
 def _most_loss(reliability: object, risk: object) -> float:
-    level = target_level(reliability, risk)
-    if abs(level) > FLOOR_LEVEL + 1e-9:
+    log_odds = target_log_odds(reliability, risk)
+    if abs(log_odds) > FLOOR_LOG_ODDS + 1e-9:
         name, value = ("reliability", reliability) if risk is None else ("risk", risk)
         raise LimitError(
             f"{name}={value!r} is out of reach: the limit for a kit is 1e-60; use that, or size "
             "each part with spares_needed"
         )
-    return float(np.logaddexp(0, level))
+    return float(np.logaddexp(0, log_odds))
 
 
 def optimize_kit(
@@ -279,9 +284,9 @@ def frontier_kits(parts: Iterable[Part], mission: float, budget: float) -> tuple
     best = problem.most_reliable(money)
     choices, is_complete = [best], True
     if best.cost:
-        losses = max(best.loss, _LEAST_LOSS), _MOST_LOSS
+        losses = max(best.loss, _MIN_LOSS), _MAX_LOSS
         most_cost = problem.prices.rounded_up(best.cost)
-        found, is_complete = knapsack.frontier(problem.items, most_cost, losses, MOST_FRONTIER_KITS)
+        found, is_complete = knapsack.frontier(problem.items, most_cost, losses, MAX_FRONTIER_KITS)
         between = [c for c in found if 0 < problem.prices.rounded_up(c.cost) < best.cost]
         choices = [problem.empty, *between]
         if best.loss < choices[-1].loss:

@@ -17,8 +17,8 @@ from outlast._lib.arrays import Floats, Integers
 TIE = 1e-12  # sums this close, relatively, count as equal
 _NOISE = 1e-14  # a generous allowance for the rounding of a sum
 _WIDTHS = (32, 1_000, 100_000)  # states kept in each pass; a narrow one tightens the next
-_MOST_CANDIDATES = 4_000_000  # in one stage
-_MOST_STORED = 20_000_000  # states over all stages
+_MAX_CANDIDATES = 4_000_000  # in one stage
+_MAX_STORED = 20_000_000  # states over all stages
 
 
 class Curve:
@@ -310,7 +310,7 @@ class _Search:
             bounds = values + relaxation.bounds(done, room)
             kept = _undominated(np.flatnonzero(bounds <= goal), weights, values)
             following = len(stages[done]) if done < len(stages) else 1
-            most = min(width, _MOST_CANDIDATES // following, _MOST_STORED // len(stages))
+            most = min(width, _MAX_CANDIDATES // following, _MAX_STORED // len(stages))
             if kept.size > most:
                 order = np.argpartition(bounds[kept], most)
                 least_dropped = min(least_dropped, float(bounds[kept[order[most]]]))
@@ -365,7 +365,7 @@ def _all_undominated(
     states = _States()
     for done, options in enumerate(groups, 1):
         size = states.values.size
-        if size > 4 * most or size * len(options) > _MOST_CANDIDATES:
+        if size > 4 * most or size * len(options) > _MAX_CANDIDATES:
             return None
         costs, losses = states.extended(options)
         fits = np.flatnonzero((costs + reserved[done] <= budget) & (losses <= worst))

@@ -12,17 +12,22 @@ _TIE = 1e-11  # log-odds this close to the target meet it: the difference is rou
 
 
 def checked_mission(
-    life: object, operating: object, ages: object, switch: object, duration: object, depth: float
+    life: object,
+    operating: object,
+    ages: object,
+    switch: object,
+    duration: object,
+    max_log_odds: float,
 ) -> Mission:
     return Mission(
         Positions.checked(life, operating, ages, "operating"),
         check.non_negative("mission", duration),
         check.probability("switch", switch),
-        depth,
+        max_log_odds,
     )
 
 
-def target_level(reliability: object, risk: object) -> float:
+def target_log_odds(reliability: object, risk: object) -> float:
     """The largest log-odds of failure that meet the target."""
     if (reliability is None) == (risk is None):
         raise ValueError(
@@ -30,11 +35,11 @@ def target_level(reliability: object, risk: object) -> float:
             f"risk={risk!r}"
         )
     if risk is not None:
-        chance = check.open_probability("risk", risk)
-        return math.log(chance) - math.log1p(-chance) + _TIE
-    chance = check.open_probability("reliability", reliability)
+        probability = check.open_probability("risk", risk)
+        return math.log(probability) - math.log1p(-probability) + _TIE
+    probability = check.open_probability("reliability", reliability)
     # A reliability that rounds to the target meets it.
-    return math.log(1 - chance + math.ulp(chance) / 2) - math.log(chance) + _TIE
+    return math.log(1 - probability + math.ulp(probability) / 2) - math.log(probability) + _TIE
 
 
 def spares_needed(
@@ -56,6 +61,8 @@ def spares_needed(
         ValueError: If failed changeovers put the target out of reach. The message gives the best
             reachable reliability.
     """
-    target = target_level(reliability, risk)
-    depth = abs(target) + 20
-    return checked_mission(life, operating, ages, switch, mission, depth).least_spares(target)
+    target = target_log_odds(reliability, risk)
+    max_log_odds = abs(target) + 20
+    return checked_mission(life, operating, ages, switch, mission, max_log_odds).least_spares(
+        target
+    )

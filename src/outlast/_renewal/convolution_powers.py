@@ -25,7 +25,7 @@ class Stock:
         # Rounded, so that similar systems share the table of their life.
         self._needed = Precision(
             2.0 ** math.floor(math.log2(fold_tolerance(precision.tolerance, most_lives))),
-            20.0 * math.ceil((precision.depth + MARGIN) / 20),
+            20.0 * math.ceil((precision.max_log_odds + MARGIN) / 20),
         )
         (segment,) = life._segments(self._needed)
         self._axis: Axis = segment.axis
@@ -33,7 +33,7 @@ class Stock:
             segment.curve,
             segment.axis,
             tolerance=precision.tolerance,
-            trusted=precision.depth,
+            trusted=precision.max_log_odds,
             most_lives=most_lives,
             horizon=horizon + self._start,  # a head start reads them that much later
             is_analytic=isinstance(life, Family),

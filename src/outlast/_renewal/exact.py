@@ -26,7 +26,7 @@ class Counter:
     ) -> None:
         self._positions, self._precision, self._horizon = positions, precision, horizon
         # Any of the positions, and any of their lives, may be the one that is far in its tail.
-        trusted = precision.depth + 12 + math.log(positions.count * (spares + 1))
+        trusted = precision.max_log_odds + 12 + math.log(positions.count * (spares + 1))
         # Interpolation between counts or ages reads folds well outside the window that matters.
         interpolates = spares + 1 >= FEW_COUNTS or len(positions.groups) > 16 + len(positions.lives)
         needed = Precision(precision.tolerance, trusted + 100 * interpolates)

@@ -1,4 +1,4 @@
-"""The law of the number of failures by one time."""
+"""The distribution of the number of failures by one time."""
 
 import math
 from collections.abc import Callable
@@ -11,16 +11,16 @@ from outlast._lib.arrays import Floats, log_expit
 from outlast._lib.errors import LimitError
 from outlast._lib.sharing import lock_of
 from outlast._lib.value import Value
-from outlast._numerics.precision import DENSITY_PROMISE, FLOOR_LEVEL
+from outlast._numerics.precision import DENSITY_RTOL, FLOOR_LOG_ODDS
 from outlast._renewal.mission import Mission
 from outlast._renewal.patterns import log_between
-from outlast._renewal.positions import MOST_SPARES, Positions
+from outlast._renewal.positions import MAX_SPARES, Positions
 
 _DEPTH = 170.0  # far enough below the floor that the differences at the floor are right
 
 
 class FailureCount(Value):
-    """A discrete distribution, made by `RenewalProcess.count`. Chances below 1e-74 are 0."""
+    """A discrete distribution, made by `RenewalProcess.count`. Probabilities below 1e-74 are 0."""
 
     __module__ = "outlast"
     t: float
@@ -36,7 +36,7 @@ class FailureCount(Value):
             top = mission.least_spares(-_DEPTH)
         except LimitError:
             raise LimitError(
-                f"count({t:g}) reaches past the limit of {MOST_SPARES:,} failures; use mean and "
+                f"count({t:g}) reaches past the limit of {MAX_SPARES:,} failures; use mean and "
                 "var, or approx_count_cdf"
             ) from None
         self._set(t=t, _process=process, _mission=mission, _top=top)
@@ -49,20 +49,20 @@ class FailureCount(Value):
 
     @elementwise_of_count
     def pmf(self, k: Floats) -> Checked:
-        """The chance of exactly k failures."""
+        """The probability of exactly k failures."""
         (above, above_error), (below, below_error) = self._levels(k - 1), self._levels(k)
         logs = np.where(k == np.floor(k), log_between(above, below), -math.inf)
         error = (above_error + below_error + 1e-13) / -np.expm1(below - above)
-        return Checked(np.exp(logs), np.where(logs > -FLOOR_LEVEL, error, 0.0), DENSITY_PROMISE)
+        return Checked(np.exp(logs), np.where(logs > -FLOOR_LOG_ODDS, error, 0.0), DENSITY_RTOL)
 
     @elementwise_of_count
     def cdf(self, k: Floats) -> Checked:
-        """The chance of at most k failures."""
+        """The probability of at most k failures."""
         return self._tail(k, -1)
 
     @elementwise_of_count
     def sf(self, k: Floats) -> Checked:
-        """The chance of more than k failures."""
+        """The probability of more than k failures."""
         return self._tail(k, 1)
 
     @inverse_elementwise
@@ -97,7 +97,8 @@ class FailureCount(Value):
         )
         with lock_of(self):
             found = [
-                self._mission.level_and_error(int(n)) if n >= 0 else (math.inf, 0) for n in counts
+                self._mission.log_odds_and_error(int(n)) if n >= 0 else (math.inf, 0)
+                for n in counts
             ]
         levels, errors = np.array(found).reshape(-1, 2)[places].T
         return np.where(np.abs(levels) >= _DEPTH, levels * math.inf, levels), errors
@@ -105,8 +106,8 @@ class FailureCount(Value):
     def _tail(self, k: Floats, sign: int) -> Checked:
         levels, errors = self._levels(k)
         logs = log_expit(sign * levels)
-        error = np.where(logs > -FLOOR_LEVEL, errors * -np.expm1(logs), 0.0)
-        return Checked(np.exp(logs), error, self._mission.promise)
+        error = np.where(logs > -FLOOR_LOG_ODDS, errors * -np.expm1(logs), 0.0)
+        return Checked(np.exp(logs), error, self._mission.rtol)
 
     def _inverse(self, targets: Floats) -> Checked:
         too_few, enough = np.full(targets.size, -1.0), np.full(targets.size, float(self._top))
@@ -119,4 +120,4 @@ class FailureCount(Value):
         enough[targets == math.inf] = -1
         enough[np.isnan(targets)] = math.nan
         is_too_deep = np.isfinite(targets) & (np.abs(targets) > _DEPTH)
-        return Checked(enough, is_too_deep.astype(float), self._mission.promise)
+        return Checked(enough, is_too_deep.astype(float), self._mission.rtol)

@@ -50,5 +50,6 @@ def _by_total_life(life: Family, copies: int, spares: int, depth: float) -> floa
     gains = np.exp(tilts * excess)
     means = gains[:, :1] + np.cumsum(np.diff(gains) * np.exp(-hazards[:-1]), axis=1)
     t = (units * life.shift + (units * np.log(means) + depth) / tilts) / copies
-    # Any unit outlives the last cut with a chance of exp(-depth), so that one serves for all t.
+    # Any unit outlives the last cut with a probability of exp(-depth), so that one serves for all
+    # t.
     return float(t.min(initial=math.inf, where=t <= np.append(cuts[1:-1], math.inf)))

@@ -8,7 +8,7 @@ import numpy as np
 from outlast._compose.residual import log_sf_at
 from outlast._core.distribution import Distribution
 from outlast._kernels.renewal.convolution_powers import Position
-from outlast._kernels.renewal.moments import MOST_COUNT, count_moments
+from outlast._kernels.renewal.moments import MAX_COUNT, count_moments
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError
 from outlast._numerics.interpolation import Rows, through_few
@@ -133,7 +133,7 @@ class RenewalMoments:
         if np.isnan(values).any():
             raise LimitError(
                 f"t is {t[np.isnan(values)][0]:g}, by when a position has more than the limit of "
-                f"{MOST_COUNT / 2:.0e} failures, and this life's tail is too heavy for the "
+                f"{MAX_COUNT / 2:.0e} failures, and this life's tail is too heavy for the "
                 "straight asymptote; t / life.mean() is the mean's leading term"
             )
         return values, errors

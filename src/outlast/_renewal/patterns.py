@@ -13,9 +13,9 @@ from outlast._numerics.precision import STANDARD
 from outlast._renewal.exact import Counter
 from outlast._renewal.positions import Positions
 
-MOST_PATTERNS = 10**10
-MOST_PARTS = 10**7
-MOST_TOTAL = 10**18
+MAX_PATTERNS = 10**10
+MAX_PARTS = 10**7
+MAX_TOTAL = 10**18
 
 
 def partitions(total: int, max_parts: int | None = None) -> Iterator[tuple[int, ...]]:
@@ -25,10 +25,10 @@ def partitions(total: int, max_parts: int | None = None) -> Iterator[tuple[int, 
     """
     total = check.whole("total", total, 0)
     parts = total if max_parts is None else min(check.whole("max_parts", max_parts, 0), total)
-    if total > MOST_TOTAL or parts > MOST_PARTS:
+    if total > MAX_TOTAL or parts > MAX_PARTS:
         raise LimitError(
-            f"total is {total:,} in up to {parts:,} parts, past the limit of {MOST_TOTAL:.0e} in "
-            f"{MOST_PARTS:,}; give a smaller max_parts"
+            f"total is {total:,} in up to {parts:,} parts, past the limit of {MAX_TOTAL:.0e} in "
+            f"{MAX_PARTS:,}; give a smaller max_parts"
         )
     return Partitions(total, parts)
 
@@ -38,7 +38,7 @@ def pattern_count(operating: int, spares: int) -> float:
     # As many have at most k parts as have parts of at most k.
     ways = np.ones(spares + 1)
     for part in range(2, min(operating, spares) + 1):
-        if ways.sum() > MOST_PATTERNS:
+        if ways.sum() > MAX_PATTERNS:
             break
         padded = np.pad(ways, (0, -ways.size % part))
         ways = padded.reshape(-1, part).cumsum(axis=0).ravel()[: spares + 1]
@@ -51,14 +51,14 @@ def check_enumerable(positions: Positions, spares: int) -> None:
             "partitions cover like positions only, and these differ in life or ages; use sf"
         )
     positions.check_limits(spares)
-    if pattern_count(positions.count, spares) > MOST_PATTERNS:
+    if pattern_count(positions.count, spares) > MAX_PATTERNS:
         raise LimitError(
             f"{spares:,} spares on {positions.count:,} positions make more than the limit of "
-            f"{MOST_PATTERNS:.0e} failure patterns; sf gives their sum at once"
+            f"{MAX_PATTERNS:.0e} failure patterns; sf gives their sum at once"
         )
 
 
-def log_chances(positions: Positions, spares: int, switch: float, t: float) -> Floats:
+def log_probabilities(positions: Positions, spares: int, switch: float, t: float) -> Floats:
     """Of 0 to `spares` failures at one position by time t, with every changeover working."""
     if t <= 0 or t == math.inf:
         none = 0.0 if t < 0 or (t == 0 and not positions.scheduled.failures_by(0)) else -math.inf
@@ -71,12 +71,12 @@ def log_chances(positions: Positions, spares: int, switch: float, t: float) -> F
     for start in range(0, spares + 1, 8):
         run = slice(start, start + 8)
         levels[run], errors[run] = counter.levels_at(t, counts[run])
-        if levels[run][-1] < -deep.depth:
+        if levels[run][-1] < -deep.max_log_odds:
             break
-    promise = positions.promise
-    worst = errors[np.abs(levels) < STANDARD.depth].max(initial=0)
+    promise = positions.rtol
+    worst = errors[np.abs(levels) < STANDARD.max_log_odds].max(initial=0)
     if worst > promise:
-        warn_inaccurate(f"the chances of the failure patterns at {t:g}", worst, promise)
+        warn_inaccurate(f"the probabilities of the failure patterns at {t:g}", worst, promise)
     with np.errstate(all="ignore"):
         logs = log_between(np.append(math.inf, levels[:-1]), levels)
         logs[1:] += np.arange(1, spares + 1) * np.log(switch)

@@ -17,10 +17,10 @@ from outlast._lib import arguments as check
 from outlast._lib.arrays import NO_POINTS, Floats, Integers, least_float
 from outlast._lib.errors import LimitError
 from outlast._lib.sharing import cached_property
-from outlast._numerics.precision import PROMISE, ROUGH_PROMISE
+from outlast._numerics.precision import ROUGH_RTOL, RTOL
 
-MOST_POSITIONS = 10**9
-MOST_SPARES = 200_000
+MAX_POSITIONS = 10**9
+MAX_SPARES = 200_000
 
 
 class Group(NamedTuple):
@@ -86,7 +86,7 @@ class Timetable(NamedTuple):
 
 @dataclass(frozen=True)
 class Positions:
-    """`life` is one law or one per position; `ages` is None, one age or one per position."""
+    """`life` is one distribution or one per position; `ages` is None, one age or one per position."""
 
     life: Distribution | tuple[Distribution, ...]
     count: int
@@ -172,18 +172,18 @@ class Positions:
         return _timetable(tuple(group for group in self.groups if is_fixed(group.life)), 0)
 
     @cached_property
-    def promise(self) -> float:
+    def rtol(self) -> float:
         """No finer than a life's own, and rough if a density has a kink, a jump or a finite end."""
         is_rough = any(
             life._kinks().size or (life.support()[1] < math.inf and not is_fixed(life))
             for life in self.lives
         )
-        return max(ROUGH_PROMISE if is_rough else PROMISE, *(life._promise for life in self.lives))
+        return max(ROUGH_RTOL if is_rough else RTOL, *(life._rtol for life in self.lives))
 
     def check_limits(self, spares: int, count_name: str = "operating") -> None:
         for name, value, most in (
-            (count_name, self.count, MOST_POSITIONS),
-            ("spares", spares, MOST_SPARES),
+            (count_name, self.count, MAX_POSITIONS),
+            ("spares", spares, MAX_SPARES),
         ):
             if value > most:
                 raise LimitError(

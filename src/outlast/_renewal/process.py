@@ -14,7 +14,7 @@ from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
 from outlast._lib.sharing import cached_property, lock_of
 from outlast._lib.value import Value
-from outlast._numerics.precision import DENSITY_PROMISE
+from outlast._numerics.precision import DENSITY_RTOL
 from outlast._renewal import approximations
 from outlast._renewal.failure_count import FailureCount
 from outlast._renewal.moments import Quantity, RenewalMoments
@@ -63,13 +63,13 @@ class RenewalProcess(Value):
         return self._quantity(Quantity.RATE, t)
 
     def count(self, t: float) -> FailureCount:
-        """The law of the failures by t."""
+        """The distribution of the failures by t."""
         return FailureCount(self, check.non_negative("t", t))
 
     def approx_count_cdf(self, count: ArrayLike, t: ArrayLike, method: str) -> Any:
-        """The chance of at most `count` failures by t, by Kroese & Kallenberg's Theorem 4.1.
+        """The probability of at most `count` failures by t, by Kroese & Kallenberg's Theorem 4.1.
 
-        "normal" is the limit law and "edgeworth" its lattice expansion, which is not clipped.
+        "normal" is the limit distribution and "edgeworth" its lattice expansion, which is not clipped.
         """
         method = check.one_of("method", method, approximations.COUNT_METHODS)
         moments = approximations.Moments.of(self._positions, method)
@@ -105,8 +105,8 @@ class RenewalProcess(Value):
         if (t == math.inf).any():
             values[t == math.inf] = self._limit(quantity)
         if quantity is Quantity.RATE:
-            return Checked(values + self._starting_rates(t), error, DENSITY_PROMISE)
-        return Checked(values, error, self._positions.promise)
+            return Checked(values + self._starting_rates(t), error, DENSITY_RTOL)
+        return Checked(values, error, self._positions.rtol)
 
     def _limit(self, quantity: Quantity) -> float:
         groups = [group for group in self._positions.groups if not is_fixed(group.life)]

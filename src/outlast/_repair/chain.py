@@ -1,4 +1,4 @@
-"""The chain of cycles: its chances, moments and transform, from sums of positive terms alone."""
+"""The chain of cycles: its probabilities, moments and transform, from sums of positive terms alone."""
 
 import math
 from dataclasses import dataclass
@@ -16,14 +16,14 @@ _FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(40)
 _SPENT = 50.0  # past s·t of this within a panel, the rest of it counts for nothing
 
 
-def log_totals(log_chances: Floats, log_gains: Floats, counted: Flags) -> Floats:
+def log_totals(log_probabilities: Floats, log_gains: Floats, counted: Flags) -> Floats:
     """From each state, the log of what the cycles gain until the chain leaves the counted states.
 
-    Solves x = gains + chances·x. The chance of staying in a state is never used, so nothing
-    cancels however rare it is to leave.
+    Solves x = gains + probabilities·x. The probability of staying in a state is never used, so
+    nothing cancels however rare it is to leave.
     """
-    kept = np.where(np.append(False, counted[1:]), log_chances, -math.inf)
-    exits = log_sum(np.where(np.append(False, counted[1:]), -math.inf, log_chances).T)
+    kept = np.where(np.append(False, counted[1:]), log_probabilities, -math.inf)
+    exits = log_sum(np.where(np.append(False, counted[1:]), -math.inf, log_probabilities).T)
     exits, gains = np.where(counted, exits, 0.0), np.where(counted, log_gains, -math.inf)
     across = np.where(counted, [0, kept[REPAIR, MAINTENANCE], kept[MAINTENANCE, REPAIR]], -math.inf)
     leaves = np.logaddexp(exits, across)
@@ -48,10 +48,10 @@ class Chain:
         return self.mesh.point_masses()
 
     @cached_property
-    def chances(self) -> Floats:
+    def probabilities(self) -> Floats:
         """By state and outcome."""
-        chances: Floats = self._points[1].sum(axis=2)
-        return chances
+        probabilities: Floats = self._points[1].sum(axis=2)
+        return probabilities
 
     @cached_property
     def _leads_to(self) -> Flags:
@@ -77,12 +77,12 @@ class Chain:
 
     @cached_property
     def log_fates(self) -> tuple[Floats, Floats]:
-        """From each live state, the log chances of failing at some time, and of never failing."""
+        """From each live state, the log probabilities of failing at some time, and of never failing."""
         if not self.escapes:
             return np.where(self.is_live, 0.0, -math.inf), np.full(3, -math.inf)
         if self.is_safe[START]:
             return np.full(3, -math.inf), np.zeros(3)
-        logs = np.log(np.maximum(self.chances, 1e-305 * (self.mesh.earliest < math.inf)))
+        logs = np.log(np.maximum(self.probabilities, 1e-305 * (self.mesh.earliest < math.inf)))
         escapes = log_sum(np.where(self.is_safe[1:], logs[:, 1:], -math.inf).T)
         return (
             log_totals(logs, logs[:, FAILURE], self.is_live),
@@ -109,7 +109,7 @@ class Chain:
 
     @property
     def alpha(self) -> float:
-        return alpha_of(self.chances)
+        return alpha_of(self.probabilities)
 
     @property
     def first_cycle_mean(self) -> float:
@@ -122,7 +122,7 @@ class Chain:
         return float(np.exp(self._log_totals(np.zeros(3))[START]))
 
     def _log_totals(self, log_gains: Floats) -> Floats:
-        return log_totals(np.log(self.chances), log_gains, self.is_live)
+        return log_totals(np.log(self.probabilities), log_gains, self.is_live)
 
     @cached_property
     def log_means(self) -> Floats:
@@ -179,9 +179,9 @@ class Chain:
         kept = (masses * np.exp(-spent)).sum(axis=3)
         whole = 2 * self._coefficients[..., 0]
         lost = np.where(shares[:, 0] < 1, whole - kept, -(masses * np.expm1(-spent)).sum(axis=3))
-        chances = kept.sum(axis=2) + mesh.atoms @ np.exp(-s * mesh.atom_times)
+        probabilities = kept.sum(axis=2) + mesh.atoms @ np.exp(-s * mesh.atom_times)
         losses = lost.sum(axis=2) - mesh.atoms @ np.expm1(-s * mesh.atom_times)
-        gains = np.log(chances[:, FAILURE])
+        gains = np.log(probabilities[:, FAILURE])
         # Discounting is one more way to leave the chain.
-        chances[:, FAILURE] += [losses[state].sum() for state in STATES]
-        return float(np.exp(log_totals(np.log(chances), gains, self.is_live)[START]))
+        probabilities[:, FAILURE] += [losses[state].sum() for state in STATES]
+        return float(np.exp(log_totals(np.log(probabilities), gains, self.is_live)[START]))

@@ -26,12 +26,12 @@ START, REPAIR, MAINTENANCE = STATES = range(3)
 # The outcomes REPAIR and MAINTENANCE are the next cycle's state. SKIPPED ends no cycle: it is the
 # moment when the other unit is back, after an inspection that was dropped for its absence.
 FAILURE, SKIPPED = 0, 3
-# Rows of the laws. The rows REPAIR and MAINTENANCE are those times.
+# Rows of the distributions. The rows REPAIR and MAINTENANCE are those times.
 LIFE, INSPECTION = 0, 3
 
 
-class Chances(NamedTuple):
-    """Logs, with a row for each of the four laws."""
+class Probabilities(NamedTuple):
+    """Logs, with a row for each of the four distributions."""
 
     before: Floats  # P(< t)
     by: Floats  # P(<= t)
@@ -40,7 +40,7 @@ class Chances(NamedTuple):
 
 
 class Term(NamedTuple):
-    """The law `driver` ends the cycle, and the others allow it with the chance exp(log_factor)."""
+    """The distribution `driver` ends the cycle, and the others allow it with the probability exp(log_factor)."""
 
     state: int
     outcome: int
@@ -90,14 +90,15 @@ class Cycle:
         return cycle
 
     @property
-    def laws(self) -> list[Distribution | None]:
+    def distributions(self) -> list[Distribution | None]:
         return [self.life, self.repair, self.maintenance, self.inspection]
 
     @cached_property
     def longest(self) -> float:
         """No cycle lasts longer."""
         life, repair, maintenance, inspection = (
-            law.support()[1] if law else math.inf for law in self.laws
+            distribution.support()[1] if distribution else math.inf
+            for distribution in self.distributions
         )
         if self.inspection is None or self.strategy == "rigid":
             return min(life, inspection)
@@ -108,63 +109,83 @@ class Cycle:
 
     @cached_property
     def breaks(self) -> Floats:
-        """From 0 to the longest cycle, the times at which a law is known not to be smooth."""
-        known = [np.append(law._kinks(), law.support()) for law in self.laws if law]
+        """From 0 to the longest cycle, the times at which a distribution is known not to be smooth."""
+        known = [
+            np.append(distribution._kinks(), distribution.support())
+            for distribution in self.distributions
+            if distribution
+        ]
         points = np.unique(np.concatenate([[0, self.longest], self.atom_times, *known]))
         return points[points <= self.longest]
 
     @cached_property
     def atom_times(self) -> Floats:
-        points = np.unique(np.concatenate([NO_POINTS, *(law._atoms() for law in self.laws if law)]))
+        points = np.unique(
+            np.concatenate(
+                [
+                    NO_POINTS,
+                    *(distribution._atoms() for distribution in self.distributions if distribution),
+                ]
+            )
+        )
         return points[points <= self.longest]
 
-    def log_atoms(self, precision: Precision) -> tuple[Floats, Chances]:
-        """The log of each law's mass at each of `atom_times`, and the chances there."""
+    def log_atoms(self, precision: Precision) -> tuple[Floats, Probabilities]:
+        """The log of each distribution's mass at each of `atom_times`, and the probabilities there."""
         t = self.atom_times
         both = self.log_tails(Times(np.append(np.nextafter(t, -1), t), precision))[0]
         (before, from_on), (by, after) = both[..., : t.size], both[..., t.size :]
-        is_atom = np.array([np.isin(t, law._atoms() if law else []) for law in self.laws])
+        is_atom = np.array(
+            [
+                np.isin(t, distribution._atoms() if distribution else [])
+                for distribution in self.distributions
+            ]
+        )
         before, from_on = np.where(is_atom, before, by), np.where(is_atom, from_on, after)
         larger, smaller = np.where(by < after, [by, before], [from_on, after])
         masses = np.where(larger > smaller, larger + np.log(-np.expm1(smaller - larger)), -math.inf)
-        return masses, Chances(before, by, from_on, after)
+        return masses, Probabilities(before, by, from_on, after)
 
     def log_tails(self, times: Times) -> tuple[Floats, Floats]:
         """The logs of the cdfs and of the sfs, and the known errors of the smaller."""
         logs, errors = np.zeros((2, 4, times.t.size)), np.zeros((4, times.t.size))
         logs[0] = -math.inf
-        for row, law in enumerate(self.laws):
-            if law:
-                logs[0, row], logs[1, row], error = law._log_tails(times)
+        for row, distribution in enumerate(self.distributions):
+            if distribution:
+                logs[0, row], logs[1, row], error = distribution._log_tails(times)
                 errors[row] = 0 if error is None else error
         return logs, errors
 
     def log_densities(self, times: Times) -> tuple[Floats, Floats]:
-        """Of the laws that can end a cycle, with their known errors."""
+        """Of the distributions that can end a cycle, with their known errors."""
         logs, errors = np.full((4, times.t.size), -math.inf), np.zeros((4, times.t.size))
         waits = self.inspection is not None and self.strategy != "rigid"
-        for row, law in enumerate(self.laws):
-            if law and not isinstance(law, Fixed) and (waits or row in (LIFE, INSPECTION)):
-                logs[row], error = law._log_density(times)
+        for row, distribution in enumerate(self.distributions):
+            if (
+                distribution
+                and not isinstance(distribution, Fixed)
+                and (waits or row in (LIFE, INSPECTION))
+            ):
+                logs[row], error = distribution._log_density(times)
                 if error is not None:
                     errors[row] = np.where(logs[row] > -math.inf, np.nan_to_num(error), 0.0)
         return logs, errors
 
-    def terms(self, chances: Chances, log_atoms: Floats | None = None) -> list[Term]:
+    def terms(self, probabilities: Probabilities, log_atoms: Floats | None = None) -> list[Term]:
         """All ways to end a cycle, but for a life that ends after a skipped inspection.
 
         Work that ends with the cycle counts as done, and a unit that fails at its inspection has
-        failed. `log_atoms` is given at atoms, where such ties have a chance.
+        failed. `log_atoms` is given at atoms, where such ties have a probability.
         """
-        working, due = chances.after[LIFE], chances.from_on[INSPECTION]
-        overdue = chances.before[INSPECTION]
+        working, due = probabilities.after[LIFE], probabilities.from_on[INSPECTION]
+        overdue = probabilities.before[INSPECTION]
         found = [Term(START, REPAIR, LIFE, due)]
         if self.inspection is None:
-            back, away = chances.by[REPAIR], chances.after[REPAIR]
+            back, away = probabilities.by[REPAIR], probabilities.after[REPAIR]
             return [*found, Term(REPAIR, REPAIR, LIFE, back), Term(REPAIR, FAILURE, LIFE, away)]
         found.append(Term(START, MAINTENANCE, INSPECTION, working))
         for state in (REPAIR, MAINTENANCE):
-            back, away = chances.by[state], chances.after[state]
+            back, away = probabilities.by[state], probabilities.after[state]
             found.append(Term(state, REPAIR, LIFE, due + back))
             found.append(Term(state, MAINTENANCE, INSPECTION, working + back))
             if self.strategy == "rigid":
@@ -181,7 +202,7 @@ class Cycle:
         return found
 
     def log_outlasting(self, log_sfs: Floats) -> float:
-        """At most this log chance that a cycle lasts past a time with these survivals."""
+        """At most this log probability that a cycle lasts past a time with these survivals."""
         life, repair, maintenance, inspection = log_sfs.tolist()
         if self.inspection is None or self.strategy == "economical":
             return float(life)
@@ -190,10 +211,10 @@ class Cycle:
         return float(life + min(max(inspection, repair, maintenance) + math.log(2), 0))
 
 
-def alpha_of(chances: Floats) -> float:
-    """From the chances by state and outcome. Janjić's formula, rid of its cancellation."""
-    (_, _, _), (q1, _, p12), (q2, p21, _) = chances.tolist()
-    has_maintenance = chances[MAINTENANCE].any()
+def alpha_of(probabilities: Floats) -> float:
+    """From the probabilities by state and outcome. Janjić's formula, rid of its cancellation."""
+    (_, _, _), (q1, _, p12), (q2, p21, _) = probabilities.tolist()
+    has_maintenance = probabilities[MAINTENANCE].any()
     return float(p12 * q2 + p21 * q1 + q1 * q2 if has_maintenance else q1)
 
 
@@ -204,8 +225,10 @@ def _duration(name: str, value: DistributionLike) -> Distribution:
     return _regular(name, as_named_distribution(name, value))
 
 
-def _regular(name: str, law: Distribution) -> Distribution:
-    if law._escapes() or law._periods():
-        what = "may never end" if law._escapes() else "repeats with a fixed period"
-        raise ValueError(f"{name} {what}, which a RepairablePair cannot take: {law._brief()}")
-    return law
+def _regular(name: str, distribution: Distribution) -> Distribution:
+    if distribution._is_defective() or distribution._periods():
+        what = "may never end" if distribution._is_defective() else "repeats with a fixed period"
+        raise ValueError(
+            f"{name} {what}, which a RepairablePair cannot take: {distribution._brief()}"
+        )
+    return distribution

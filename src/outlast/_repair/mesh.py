@@ -1,4 +1,4 @@
-"""The law of a cycle as polynomial panels and atoms, refined for integrals or point by point."""
+"""The distribution of a cycle as polynomial panels and atoms, refined for integrals or point by point."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from numpy.polynomial import legendre
 from outlast._lib.arrays import EPSILON, Flags, Floats, Integers, grouped
 from outlast._numerics.axis import Axis, AxisTimes, Times, log_ratio
 from outlast._numerics.precision import Precision
-from outlast._repair.cycle import LIFE, REPAIR, SKIPPED, Chances, Cycle, alpha_of
+from outlast._repair.cycle import LIFE, REPAIR, SKIPPED, Cycle, Probabilities, alpha_of
 
 NODES, WEIGHTS = legendre.leggauss(16)
 TO_LEGENDRE = legendre.legvander(NODES, 15) * WEIGHTS[:, None] * (np.arange(16) + 0.5)
@@ -22,15 +22,15 @@ _RUNNING = legendre.legval(_PROBES, legendre.legint(TO_LEGENDRE.T, lbnd=-1))
 
 _INTEGRAL_TOLERANCE = 1e-13
 _POINT_TOLERANCE = 3e-11
-_MOST_PANELS = 20_000
-_MOST_STUBBORN = 600
-_MOST_ROUNDS = 60
+_MAX_PANELS = 20_000
+_MAX_STUBBORN = 600
+_MAX_ROUNDS = 60
 _LEAST, _GREATEST = 1e-303, 1e303
-LEAST_ALPHA = 1e-285  # below it, chances that underflow would count
+MIN_ALPHA = 1e-285  # below it, probabilities that underflow would count
 
 
 class Goal(NamedTuple):
-    """Moments up to `order`; or, given a `depth`, every density down to a chance of e^-depth."""
+    """Moments up to `order`; or, given a `depth`, every density down to a probability of e^-depth."""
 
     order: int
     precision: Precision
@@ -46,7 +46,7 @@ class Mesh(NamedTuple):
     values: Floats  # state, outcome, panel, node: the density times half the panel's width
     atom_times: Floats
     atoms: Floats  # state, outcome, atom
-    earliest: Floats  # state, outcome; inf where it cannot happen, however small the chance
+    earliest: Floats  # state, outcome; inf where it cannot happen, however small the probability
     latest: Floats
     error: float  # relative, of the integrals
     diverges: bool  # the highest moment's integrand was still rising where floats end
@@ -71,7 +71,7 @@ class _Spans(NamedTuple):
 
 
 class _Samples(NamedTuple):
-    """By row of the laws, panel and probe."""
+    """By row of the distributions, panel and probe."""
 
     log_cdfs: Floats
     log_sfs: Floats
@@ -93,9 +93,9 @@ class _Refinement:
         self.log_atoms = np.full((3, 4, cycle.atom_times.size), -math.inf)
         self.log_life_atoms = np.empty(0)
         if cycle.atom_times.size:
-            masses, chances = cycle.log_atoms(goal.precision)
+            masses, probabilities = cycle.log_atoms(goal.precision)
             self.log_life_atoms = masses[LIFE]
-            for state, outcome, driver, log_factor in cycle.terms(chances, masses):
+            for state, outcome, driver, log_factor in cycle.terms(probabilities, masses):
                 found = self.log_atoms[state, outcome]
                 np.logaddexp(found, masses[driver] + log_factor, out=found)
         self.spans = self._first_spans()
@@ -103,12 +103,12 @@ class _Refinement:
         self.failures = np.zeros(self.spans.lows.size, np.int64)
 
     def run(self) -> Mesh:
-        for attempt in range(_MOST_ROUNDS):
+        for attempt in range(_MAX_ROUNDS):
             self._combine()
             unresolved, reaches = self._judge()
-            is_last = attempt == _MOST_ROUNDS - 1 or self.failures.size > _MOST_PANELS
+            is_last = attempt == _MAX_ROUNDS - 1 or self.failures.size > _MAX_PANELS
             # So many flat panels, halved in vain, show rounding that no more splits would mend.
-            is_last |= int((self.failures[unresolved] > 5).sum()) > _MOST_STUBBORN
+            is_last |= int((self.failures[unresolved] > 5).sum()) > _MAX_STUBBORN
             if is_last or (reaches and not unresolved.any()):
                 break
             self._split(unresolved, not reaches)
@@ -171,13 +171,13 @@ class _Refinement:
         return samples
 
     def _combine(self) -> None:
-        """The densities of all outcomes, what their laws' tails say is missing, and the atoms."""
+        """The densities of all outcomes, what their distributions' tails say is missing, and the atoms."""
         log_cdfs, log_sfs, log_densities, tail_errors, density_errors = self.samples
         densities = np.exp(np.minimum(log_densities, 600))
         is_lower = log_cdfs[..., -1] < log_sfs[..., 0]
         edges = np.exp(np.where(is_lower[..., None], log_cdfs, log_sfs)[..., [0, -1]])
         rises, summed = np.abs(edges[..., 1] - edges[..., 0]), densities[..., 1:-1] @ WEIGHTS
-        # A peak between the nodes shows in its law's tail alone.
+        # A peak between the nodes shows in its distribution's tail alone.
         noise = (1e-10 + tail_errors.max(axis=-1)) * edges.max(axis=-1)
         noise += density_errors.max(axis=-1) * rises
         missed = np.where(np.abs(rises - summed) > noise, np.abs(rises - summed), 0.0)
@@ -197,7 +197,7 @@ class _Refinement:
             self.is_possible[state, outcome] |= has_density[driver] & is_possible
 
         for state, outcome, driver, logs in self.cycle.terms(
-            Chances(log_cdfs, log_cdfs, log_sfs, log_sfs)
+            Probabilities(log_cdfs, log_cdfs, log_sfs, log_sfs)
         ):
             if rises[driver].any() or has_density[driver].any():
                 add(state, outcome, driver, np.exp(logs), logs[:, 1:-1].max(axis=-1) > -math.inf)
@@ -229,7 +229,7 @@ class _Refinement:
         masses, largest = inner @ WEIGHTS, inner.max(axis=-1)
         misfits = np.abs(self.values @ _MISFITS).max(axis=-1)
         totals = masses.sum(axis=-1) + self.atoms.sum(axis=-1)
-        # Rounded times, tables and foreign laws put a floor under the misfit.
+        # Rounded times, tables and foreign distributions put a floor under the misfit.
         distance = np.maximum(np.abs(spans.lows), np.abs(spans.highs))
         width = spans.highs - spans.lows
         noise = 100 * EPSILON * distance / width
@@ -282,7 +282,7 @@ class _Refinement:
         return bool(self.breaks[-1] == math.inf and last > earlier - 1e-6)
 
     def _inherited(self, errors: Floats, masses: Floats) -> Floats:
-        """What the laws' relative errors do to the masses: no more than their own tails hold."""
+        """What the distributions' relative errors do to the masses: no more than their own tails hold."""
         if not errors.any():
             return np.zeros(masses.shape)
         # Probe by probe: a panel that ends a support has a wild error only where nothing is left.
@@ -301,8 +301,8 @@ class _Refinement:
         if self.breaks[-1] == math.inf:
             self.log_rest = self.cycle.log_outlasting(self.samples.log_sfs[:, -1, -1])
         totals = masses.sum(axis=-1) + self.atoms[:, :3].sum(axis=-1)
-        # An error in a chance that is far below alpha changes nothing.
-        sizes = np.maximum(totals, max(alpha_of(totals), LEAST_ALPHA))
+        # An error in a probability that is far below alpha changes nothing.
+        sizes = np.maximum(totals, max(alpha_of(totals), MIN_ALPHA))
         shares = (errors / sizes[..., None]).max(axis=(0, 1), initial=0)
         rest = self.log_rest - np.log(sizes[self.is_possible[:, :3].any(axis=-1)].min(initial=1))
         log_masses = np.log(np.append(masses.sum(axis=1), self.atoms[:, :3].sum(axis=1), axis=1))

@@ -17,7 +17,7 @@ from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats, between, saturating_exp
 from outlast._lib.errors import LimitError, warn_inaccurate
 from outlast._lib.sharing import cached_property, lock_of
-from outlast._numerics.precision import PROMISE, STANDARD, TIERS
+from outlast._numerics.precision import PRECISIONS, RTOL, STANDARD
 from outlast._repair.chain import Chain
 from outlast._repair.cycle import START, Cycle
 from outlast._repair.mesh import Goal, refined_mesh
@@ -26,10 +26,10 @@ from outlast._repair.simulation import simulate
 from outlast._repair.solution import Solution
 from outlast._tables.stored import StoredPanels
 
-DISTRIBUTION_PROMISE = 1e-7
-MOST_CYCLES = 2e9
+DISTRIBUTION_RTOL = 1e-7
+MAX_CYCLES = 2e9
 _LISTED_JUMPS = 256
-_PARTS_PRECISIONS = (STANDARD.deeper(70), TIERS[1])
+_PARTS_PRECISIONS = (STANDARD.deeper(70), PRECISIONS[1])
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class RepairablePair(Panelled):
         chain = self._chain
         if chain.mesh.diverges and self.life.mean() == math.inf:
             first = Cycle(self.life, self.repair, self.inspection, self.maintenance, "rigid")
-            mesh = refined_mesh(first, Goal(1, TIERS[1]))
+            mesh = refined_mesh(first, Goal(1, PRECISIONS[1]))
             mean = math.inf if mesh.diverges else Chain(mesh).first_cycle_mean
             return PairAsymptotics(chain.alpha, mean)
         self._check("asymptotics", chain)
@@ -111,7 +111,7 @@ class RepairablePair(Panelled):
         return values if times.ndim else float(values)
 
     def laplace(self, s: ArrayLike) -> Any:
-        """E exp(-sT), for s of 0 or more. At 0 it is the chance of ever failing."""
+        """E exp(-sT), for s of 0 or more. At 0 it is the probability of ever failing."""
         rates = check.real_array("s", s)
         if (rates < 0).any():
             raise ValueError(check.refusal("s", "0 or more", rates[rates < 0][0]))
@@ -139,7 +139,7 @@ class RepairablePair(Panelled):
     def _chain_for(self, order: int, depth: float | None = None) -> Chain:
         for precision in _PARTS_PRECISIONS[depth == DEPTHS[1] :]:
             mesh = refined_mesh(self._cycle, Goal(order, precision, depth))
-            if mesh.error <= 0.01 * PROMISE:
+            if mesh.error <= 0.01 * RTOL:
                 break
         return Chain(mesh)
 
@@ -153,12 +153,12 @@ class RepairablePair(Panelled):
         return self._fine_chains[depth]
 
     def _check(self, what: str, chain: Chain) -> None:
-        if chain.mesh.error > PROMISE:
-            warn_inaccurate(f"{what} of {self._brief()}", chain.mesh.error, PROMISE)
+        if chain.mesh.error > RTOL:
+            warn_inaccurate(f"{what} of {self._brief()}", chain.mesh.error, RTOL)
 
     def _finite_chain(self, order: int) -> Chain | None:
         """None where the moment is infinite."""
-        if self._escapes():
+        if self._is_defective():
             return None
         chain = self._chain if order == 1 else self._chain_for(order)
         if chain.mesh.diverges and self.life.moment(order) == math.inf:
@@ -180,7 +180,7 @@ class RepairablePair(Panelled):
         with np.errstate(all="ignore"):
             return math.inf if chain is None else chain.variance()
 
-    def _escapes(self) -> bool:
+    def _is_defective(self) -> bool:
         return self._chain.escapes
 
     @property
@@ -213,8 +213,11 @@ class RepairablePair(Panelled):
         return excess if 0 < excess < math.inf else 1.0
 
     @property
-    def _promise(self) -> float:
-        return max(DISTRIBUTION_PROMISE, *(law._promise for law in self._cycle.laws if law))
+    def _rtol(self) -> float:
+        return max(
+            DISTRIBUTION_RTOL,
+            *(distribution._rtol for distribution in self._cycle.distributions if distribution),
+        )
 
     @cached_property
     def _clock(self) -> Clock:
@@ -242,19 +245,19 @@ class RepairablePair(Panelled):
 
     def _irregular_as_data(self) -> Distribution:
         if self._is_certain:
-            (low, _), chances = self._span, np.exp(self._log_fates).tolist()
-            if not self._escapes() or low == math.inf:
+            (low, _), probabilities = self._span, np.exp(self._log_fates).tolist()
+            if not self._is_defective() or low == math.inf:
                 return (Never() if low == math.inf else Fixed(low))._as_data()
-            return Mixture([Fixed(low), Never()], chances)._as_data()
+            return Mixture([Fixed(low), Never()], probabilities)._as_data()
         return StoredPanels.of(self, self._solution(DEPTHS[1]).as_data())
 
     def _check_draws(self, count: int) -> None:
         with np.errstate(all="ignore"):
             cycles = count * self._chain.mean_cycles
-        if cycles > MOST_CYCLES:
+        if cycles > MAX_CYCLES:
             raise LimitError(
                 f"rvs would simulate about {cycles:.2g} cycles, past the limit of "
-                f"{MOST_CYCLES:.0e}; use tabulate().rvs, which inverts the exact cdf"
+                f"{MAX_CYCLES:.0e}; use tabulate().rvs, which inverts the exact cdf"
             )
 
     def _draws_per_chunk(self) -> int:

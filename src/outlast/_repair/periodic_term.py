@@ -20,10 +20,10 @@ Complexes = NDArray[np.complex128]
 
 FILTER_REACH = 14
 _FILTER_WIDTH = 1.5
-_LEAST_STAY = 0.8  # with less, marching is soon over
+_MIN_STAY = 0.8  # with less, marching is soon over
 _WINDOW_WIDTH, _WINDOW_REACH = 1.2, 7
 _TAYLOR_TERMS = 10
-_MOST_MODES = 400
+_MAX_MODES = 400
 
 
 class Harmonics(NamedTuple):
@@ -45,7 +45,7 @@ class Rhythm(NamedTuple):
         at_one = cycle.atom_places == 1
         stays = cycle.atoms[at_one].sum(axis=0).diagonal() * [0, 1, 1]
         state = int(stays.argmax())
-        if stays[state] < _LEAST_STAY:
+        if stays[state] < _MIN_STAY:
             return None
         atoms = cycle.atoms.copy()
         atoms[at_one, state, state] = 0
@@ -89,7 +89,7 @@ class Rhythm(NamedTuple):
 
         decays = -self.log_stay - rates.real
         is_slow = np.abs(rates) > 0.3 * (decays + rates.real)
-        low = min(int(numbers[is_slow].max(initial=0)), _MOST_MODES)
+        low = min(int(numbers[is_slow].max(initial=0)), _MAX_MODES)
         modes = np.c_[amplitudes / count, rates][1 : low + 1].view(np.float64)
         # A smooth cut keeps the ringing of a kink to a few places of the grid.
         high = amplitudes * (numbers > low) * np.exp(-36 * (numbers / numbers[-1]) ** 8)

@@ -1,4 +1,4 @@
-"""The law of a cycle as the march takes it: given that the pair fails, in units of its period."""
+"""The distribution of a cycle as the march takes it: given that the pair fails, in units of its period."""
 
 import heapq
 import math
@@ -16,7 +16,7 @@ from outlast._repair.mesh import TO_LEGENDRE
 _TO_SERIES = 2 * TO_LEGENDRE / np.sqrt(2 * np.arange(16) + 1)
 _AT_PROBES = basis(0.5 - 0.5 * np.cos(np.linspace(0, np.pi, 24))).T
 _UNRESOLVABLE = 2.0**-44  # nearer than this to a break, mass counts as at it
-_MOST_STEPS_PER_PERIOD = 64
+_MAX_STEPS_PER_PERIOD = 64
 
 
 class Clock(NamedTuple):
@@ -114,7 +114,7 @@ class ScaledCycle(NamedTuple):
                 densities[:, state] /= totals[state]
                 atoms[:, state] /= totals[state]
             else:
-                atoms[0, state, FAILURE] = 1  # nothing leads here, so any law will do
+                atoms[0, state, FAILURE] = 1  # nothing leads here, so any distribution will do
         return cls(edges, densities, places, atoms, np.unique(breaks))
 
     @property
@@ -125,7 +125,7 @@ class ScaledCycle(NamedTuple):
 
 
 def _conditioning(chain: Chain) -> Floats:
-    """What each chance is multiplied by, once it is known that the pair will fail."""
+    """What each probability is multiplied by, once it is known that the pair will fail."""
     fates = chain.log_fates[0]
     factors = np.exp(np.append(0, fates[1:]) - fates[:, None])
     return np.where(chain.is_live[:, None], factors, 0.0)
@@ -133,10 +133,10 @@ def _conditioning(chain: Chain) -> Floats:
 
 def _common_denominator(ratios: Floats) -> int:
     """Or 1, if there is no small one."""
-    fractions = [Fraction(x).limit_denominator(_MOST_STEPS_PER_PERIOD) for x in ratios.tolist()]
+    fractions = [Fraction(x).limit_denominator(_MAX_STEPS_PER_PERIOD) for x in ratios.tolist()]
     common = math.lcm(*(fraction.denominator for fraction in fractions))
     is_exact = np.allclose([float(x) for x in fractions], ratios, rtol=4 * EPSILON, atol=0)
-    return common if is_exact and common <= _MOST_STEPS_PER_PERIOD else 1
+    return common if is_exact and common <= _MAX_STEPS_PER_PERIOD else 1
 
 
 def _snapped(places: Floats) -> Floats:

@@ -16,13 +16,15 @@ def simulate(
 ) -> Floats:
     """`safe` marks the states from which failure cannot be reached: the start, the other unit
     in repair, and the other unit in maintenance."""
-    laws = cycle.life, cycle.repair, cycle.maintenance, cycle.inspection
-    times, sizes = np.empty((len(laws), _BLOCK)), [max(count // 2, 8)] * len(laws)
+    distributions = cycle.life, cycle.repair, cycle.maintenance, cycle.inspection
+    times, sizes = np.empty((len(distributions), _BLOCK)), [max(count // 2, 8)] * len(distributions)
 
     def refill(row: int) -> int:
-        # Pools start small and double, since a law may be a system that is dear to draw.
-        law, size = laws[row], min(2 * sizes[row], _BLOCK)
-        times[row, :size] = math.inf if law is None else law._draw(generator, size)
+        # Pools start small and double, since a distribution may be a system that is dear to draw.
+        distribution, size = distributions[row], min(2 * sizes[row], _BLOCK)
+        times[row, :size] = (
+            math.inf if distribution is None else distribution._draw(generator, size)
+        )
         sizes[row] = size
         return size
 

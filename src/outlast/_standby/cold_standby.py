@@ -25,7 +25,7 @@ from outlast._renewal.positions import Positions
 from outlast._standby import bounds
 from outlast._standby.simulation import simulate, systems_per_chunk
 
-MOST_JUMPS = 2000
+MAX_JUMPS = 2000
 
 
 class ColdStandby(Tabulated):
@@ -37,7 +37,7 @@ class ColdStandby(Tabulated):
         operating: The number of positions: 1, or the length of `life` or `ages`, if not given.
         spares: The units in the store at the start.
         ages: The age of each unit now in service, or one age for all. New if not given.
-        switch: The chance that one changeover works. A failed one ends the system.
+        switch: The probability that one changeover works. A failed one ends the system.
     """
 
     __module__ = "outlast"
@@ -109,26 +109,26 @@ class ColdStandby(Tabulated):
         return self.operating * (self.mean() / bare) / (self.operating + self.spares)
 
     def failure_patterns(self, t: float) -> Iterator[tuple[tuple[int, ...], float]]:
-        """Each way to be alive at t, with its chance. The chances sum to `sf(t)`.
+        """Each way to be alive at t, with its probability. The probabilities sum to `sf(t)`.
 
         A way is the failures per position, largest first; `()` is no failure.
         """
         t = check.non_negative("t", t)
         patterns.check_enumerable(self._positions, self.spares)
-        return Patterns(self._log_chances(t), self.operating)
+        return Patterns(self._log_probabilities(t), self.operating)
 
     @elementwise
     def sf_by_partitions(self, t: Floats) -> Checked:
         """The sum of `failure_patterns`, in constant memory: a second route to `sf`."""
         patterns.check_enumerable(self._positions, self.spares)
         sums = [
-            pattern_sum(self._log_chances(x), self.operating)
+            pattern_sum(self._log_probabilities(x), self.operating)
             for x in np.nan_to_num(t, posinf=math.inf)
         ]
         return Checked(np.minimum(sums, 1.0))
 
-    def _log_chances(self, t: float) -> Floats:
-        return patterns.log_chances(self._positions, self.spares, self.switch, t)
+    def _log_probabilities(self, t: float) -> Floats:
+        return patterns.log_probabilities(self._positions, self.spares, self.switch, t)
 
     def _without_spares(self) -> "ColdStandby":
         return ColdStandby(self.life, operating=self.operating, spares=0, ages=self.ages)
@@ -169,17 +169,17 @@ class ColdStandby(Tabulated):
         )
 
     @property
-    def _promise(self) -> float:
-        return self._positions.promise
+    def _rtol(self) -> float:
+        return self._positions.rtol
 
     @cached_property
     def _jumps(self) -> Floats:
         if not self._positions.scheduled.steps.size:
             return NO_POINTS
-        jumps = self._positions.scheduled.times_within(*self._support, MOST_JUMPS)
-        if jumps.size > MOST_JUMPS:
+        jumps = self._positions.scheduled.times_within(*self._support, MAX_JUMPS)
+        if jumps.size > MAX_JUMPS:
             raise LimitError(
-                f"the Fixed lives put more than the limit of {MOST_JUMPS:,} jumps into this "
+                f"the Fixed lives put more than the limit of {MAX_JUMPS:,} jumps into this "
                 "system's cdf; use spares_needed for one mission, or rvs"
             )
         return jumps
@@ -198,7 +198,7 @@ class ColdStandby(Tabulated):
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
         stretches, spares = self._stretches(), self._usable_spares
-        horizon = surely_failed_by(self._positions, spares, precision.depth)
+        horizon = surely_failed_by(self._positions, spares, precision.max_log_odds)
         counter = Counter(self._positions, spares, self.switch or 1.0, precision, horizon)
         kinks = self._kinks()
         return tuple(counter.segment(spares, low, high, kinks) for low, high in stretches)

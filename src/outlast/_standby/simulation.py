@@ -11,7 +11,7 @@ from outlast._lib.arrays import Floats
 from outlast._renewal.positions import Positions, is_fixed
 
 _BLOCK = 1 << 17  # lives drawn at once: enough to hide Python's cost, and within the cache
-_MOST_IN_BATCHES = 96  # with more positions, a heap beats sorted insertion
+_MAX_IN_BATCHES = 96  # with more positions, a heap beats sorted insertion
 
 
 def systems_per_chunk(positions: Positions, spares: int) -> int:
@@ -23,7 +23,7 @@ def simulate(
 ) -> Floats:
     values = np.empty(count)
     width = _width(positions, spares)
-    in_batches = switch == 1 and len(positions.lives) == 1 and width <= _MOST_IN_BATCHES
+    in_batches = switch == 1 and len(positions.lives) == 1 and width <= _MAX_IN_BATCHES
     rows = max(_BLOCK // (width + (min(spares, 64) if in_batches else 0)), 1)
     rows = -(-rows // SIDE_BY_SIDE) * SIDE_BY_SIDE if in_batches else rows
     store = None if in_batches else _Store(positions, spares * count, generator)

@@ -13,8 +13,8 @@ from outlast._lib.errors import LimitError
 
 MAGIC = b"\x89OUTLAST"
 VERSION = 1
-MOST_DEPTH = 32
-_MOST_DESCRIPTION = 4000
+MAX_DEPTH = 32
+_MAX_DESCRIPTION = 4000
 _HEADER = struct.Struct("<8sIIQQ")
 _NODE = struct.Struct("<QQ")
 _WORD = struct.Struct("<Q")
@@ -46,7 +46,7 @@ class Node(NamedTuple):
 
 
 def pack(root: Node, description: str = "") -> bytes:
-    text = description[:_MOST_DESCRIPTION].encode(errors="replace")
+    text = description[:_MAX_DESCRIPTION].encode(errors="replace")
     text += bytes(-len(text) % 8)
     body = text + _packed(root, 1)
     checked = _WORD.pack(_HEADER.size + len(body)) + _WORD.pack(len(text)) + body
@@ -61,10 +61,10 @@ def unpack(content: bytes) -> tuple[Node, str]:
 
 
 def _packed(node: Node, depth: int) -> bytes:
-    if depth > MOST_DEPTH:
+    if depth > MAX_DEPTH:
         raise LimitError(
-            f"the law nests systems with a fixed period or mass at infinity deeper than a table's "
-            f"limit of {MOST_DEPTH}; put the parts of nested Series or Mixtures into one"
+            f"the distribution nests systems with a fixed period or mass at infinity deeper than a table's "
+            f"limit of {MAX_DEPTH}; put the parts of nested Series or Mixtures into one"
         )
     pieces = []
     for block, width in zip(node.blocks, _WIDTHS[node.kind], strict=True):

@@ -1,4 +1,4 @@
-"""The two laws that are nothing but data, and so can be the leaves of a table."""
+"""The two distributions that are nothing but data, and so can be the leaves of a table."""
 
 import math
 from collections.abc import Callable
@@ -37,7 +37,7 @@ class Stored(Distribution):
         return self
 
     @property
-    def _promise(self) -> float:
+    def _rtol(self) -> float:
         return self._head[0]
 
     def _atoms(self) -> Floats:
@@ -53,7 +53,7 @@ class StoredCurves(Stored, Tabulated):
 
     def _segments(self, precision: Precision) -> tuple[Segment, ...]:
         """The same ones for every precision."""
-        return super()._segments(self._tiers[0])
+        return super()._segments(self._precisions[0])
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
         segments, pieces = self.node.blocks[3:]
@@ -82,13 +82,29 @@ class StoredPanels(Stored, Panelled):
         self._set(_period=period, _mean=mean, _variance=variance, _typical=typical, _reader=reader)
 
     @classmethod
-    def of(cls, law: Panelled, reader: PanelReader) -> Self:
-        panels, (low, high) = reader.panels, law._bounds
-        head = [law._promise, low, high, *law._log_fates, law._has_density]
-        head += [max(law._periods(), default=0.0), _if_exact(law.mean), _if_exact(law.var)]
-        head += [law._typical_excess(low), panels.offset, panels.unit, reader.floor, reader.error]
+    def of(cls, distribution: Panelled, reader: PanelReader) -> Self:
+        panels, (low, high) = reader.panels, distribution._bounds
+        head = [distribution._rtol, low, high, *distribution._log_fates, distribution._has_density]
+        head += [
+            max(distribution._periods(), default=0.0),
+            _if_exact(distribution.mean),
+            _if_exact(distribution.var),
+        ]
+        head += [
+            distribution._typical_excess(low),
+            panels.offset,
+            panels.unit,
+            reader.floor,
+            reader.error,
+        ]
         head += [reader.last_time, reader.log_last, reader.last_rate]
-        blocks = np.array(head), law._atoms(), law._kinks(), panels.rows, *panels.ripple
+        blocks = (
+            np.array(head),
+            distribution._atoms(),
+            distribution._kinks(),
+            panels.rows,
+            *panels.ripple,
+        )
         return cls(Node(Kind.PANELS, blocks))
 
     @property
@@ -106,7 +122,7 @@ class StoredPanels(Stored, Panelled):
     def _solution(self, depth: float) -> PanelReader:
         return self._reader
 
-    def _escapes(self) -> bool:
+    def _is_defective(self) -> bool:
         return self._log_fates[1] > -math.inf
 
     def _periods(self) -> tuple[float, ...]:

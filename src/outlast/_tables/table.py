@@ -16,27 +16,27 @@ from outlast._lib.atomic import atomic_write
 from outlast._lib.errors import warn_inaccurate
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Times
-from outlast._numerics.precision import FLOOR_LEVEL, Estimate, Precision, Tails
+from outlast._numerics.precision import FLOOR_LOG_ODDS, Estimate, Precision, Tails
 from outlast._numerics.segment import Segment
 from outlast._tables import layout
-from outlast._tables.tree import law_of, node_of
+from outlast._tables.tree import distribution_of, node_of
 
 
 class Table(Distribution):
-    """A law as polynomial pieces, made by `Distribution.tabulate` or `load_table`.
+    """A distribution as polynomial pieces, made by `Distribution.tabulate` or `load_table`.
 
-    It holds no reference to the law that it came from, and `rvs` inverts its cdf.
+    It holds no reference to the distribution that it came from, and `rvs` inverts its cdf.
 
     Args:
         source: A distribution, or the bytes of a saved table.
 
     Attributes:
-        description: The `repr` of the law that was tabulated, to 4,000 characters.
+        description: The `repr` of the distribution that was tabulated, to 4,000 characters.
     """
 
     __module__ = "outlast"
     description: str
-    _law: Distribution
+    _distribution: Distribution
     _saved: SavedTable
     _call: str
 
@@ -51,8 +51,14 @@ class Table(Distribution):
             raise TypeError(check.refusal("source", "a Distribution or a table's bytes", source))
         saved = SavedTable(content)
         root, description = layout.unpack(content)
-        law = law_of(root)
-        self._set(description=description, _law=law, _saved=saved, _call=call, _tiers=law._tiers)
+        distribution = distribution_of(root)
+        self._set(
+            description=description,
+            _distribution=distribution,
+            _saved=saved,
+            _call=call,
+            _precisions=distribution._precisions,
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file, all at once or not at all. `load_table` and the C evaluator read it.
@@ -61,19 +67,19 @@ class Table(Distribution):
             AccuracyWarning: If the table misses the promise somewhere, since C cannot say so.
         """
         name = _checked_path(path)
-        if self._worst_error > self._promise:
-            warn_inaccurate(f"a part of {self._brief()}", self._worst_error, self._promise)
+        if self._worst_error > self._rtol:
+            warn_inaccurate(f"a part of {self._brief()}", self._worst_error, self._rtol)
         with atomic_write(name) as file:
             file.write(self._saved.content)
 
     def support(self) -> tuple[float, float]:
-        return self._law.support()
+        return self._distribution.support()
 
     def tabulate(self) -> "Table":
         return self
 
     def var(self) -> float:
-        return self._law.var() if self._is_irregular() else super().var()
+        return self._distribution.var() if self._is_irregular() else super().var()
 
     def __repr__(self) -> str:
         return self._call
@@ -88,73 +94,77 @@ class Table(Distribution):
     def _worst_error(self) -> float:
         """Of the smaller tail, at quantiles a quarter of a unit of log-odds apart."""
         with np.errstate(all="ignore"):
-            t = self._times_at(np.arange(-FLOOR_LEVEL, FLOOR_LEVEL, 0.25)).value
+            t = self._times_at(np.arange(-FLOOR_LOG_ODDS, FLOOR_LOG_ODDS, 0.25)).value
             # So near to an end of the support, the rounding of the time decides the answer.
             low, high = self.support()
             t = t[(t > low * (1 + 1e-6)) & (t < min(high * (1 - 1e-6), math.inf))]
-            errors = [self._law._tail(t, upper).error for upper in (False, True)]
+            errors = [self._distribution._tail(t, upper).error for upper in (False, True)]
         return max((float(e.max(initial=0)) for e in errors if e is not None), default=0.0)
 
     def _tail(self, t: Floats, upper: bool) -> Estimate:
-        found = self._law._tail(t, upper)
+        found = self._distribution._tail(t, upper)
         if vector.is_portable() and (self._is_irregular() or self._atoms().size):
             return found._replace(value=self._saved.tail(t, upper))
         return found
 
     def _lone_tail(self, t: float, upper: bool) -> float | None:
-        return self._law._lone_tail(t, upper)
+        return self._distribution._lone_tail(t, upper)
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         if self._is_irregular():
             return self._times_at(generator.logistic(size=count)).value
-        return self._law._draw(generator, count)
+        return self._distribution._draw(generator, count)
 
     def _raw_moment(self, order: int) -> float:
-        return self._law._raw_moment(order) if self._is_irregular() else super()._raw_moment(order)
+        return (
+            self._distribution._raw_moment(order)
+            if self._is_irregular()
+            else super()._raw_moment(order)
+        )
 
     @property
     def _tails_per_chunk(self) -> int:
-        return self._law._tails_per_chunk
+        return self._distribution._tails_per_chunk
 
     @property
-    def _promise(self) -> float:
-        return self._law._promise
+    def _rtol(self) -> float:
+        return self._distribution._rtol
 
     def _as_data(self) -> Distribution:
-        return self._law
+        return self._distribution
 
     def _atoms(self) -> Floats:
-        return self._law._atoms()
+        return self._distribution._atoms()
 
     def _kinks(self) -> Floats:
-        return self._law._kinks()
+        return self._distribution._kinks()
 
     def _periods(self) -> tuple[float, ...]:
-        return self._law._periods()
+        return self._distribution._periods()
 
-    def _escapes(self) -> bool:
-        return self._law._escapes()
+    def _is_defective(self) -> bool:
+        return self._distribution._is_defective()
 
     def _leaves(self) -> tuple[Distribution, ...]:
-        return self._law._leaves()
+        return self._distribution._leaves()
 
     def _breaks(self, low: float, high: float) -> Floats:
-        return self._law._breaks(low, high)
+        return self._distribution._breaks(low, high)
 
     def _segments(self, precision: Precision) -> tuple[Segment, ...]:
-        return self._law._segments(precision)
+        return self._distribution._segments(precision)
 
     def _log_tails(self, times: Times) -> Tails:
-        return self._law._log_tails(times)
+        return self._distribution._log_tails(times)
 
     def _log_density(self, times: Times) -> Estimate:
-        return self._law._log_density(times)
+        return self._distribution._log_density(times)
 
     def _log_hazard(self, times: Times) -> Estimate:
-        return self._law._log_hazard(times)
+        return self._distribution._log_hazard(times)
 
-    def _quantile(self, levels: Floats, precision: Precision) -> Estimate:
-        return self._law._quantile(levels, precision)
+    def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:
+        return self._distribution._quantile(log_odds, precision)
 
 
 def load_table(path: str | os.PathLike[str]) -> Table:

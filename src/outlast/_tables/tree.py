@@ -1,4 +1,4 @@
-"""Between a law that is made of data and the nodes of its file."""
+"""Between a distribution that is made of data and the nodes of its file."""
 
 import numpy as np
 
@@ -11,31 +11,41 @@ from outlast._tables.layout import Kind, Node
 from outlast._tables.stored import Stored, StoredCurves, StoredPanels
 
 
-def node_of(law: Distribution) -> Node:
-    match law:
+def node_of(distribution: Distribution) -> Node:
+    match distribution:
         case Stored():
-            return law.node
+            return distribution.node
         case Never():
             return Node(Kind.NEVER)
         case Mixture():
-            kind, parameters = Kind.MIXTURE, law._shares.tolist()
+            kind, parameters = Kind.MIXTURE, distribution._shares.tolist()
         case Series():
             kind, parameters = Kind.LEAST, [1]
         case WeakestLink():
-            kind, parameters = Kind.LEAST, [law.count]
+            kind, parameters = Kind.LEAST, [distribution.count]
         case HotStandby():
-            kind, parameters = Kind.ORDER, [law.operating, law._units - law.operating]
+            kind, parameters = (
+                Kind.ORDER,
+                [distribution.operating, distribution._units - distribution.operating],
+            )
         case _:
-            raise TypeError(f"{law._brief()} is not one of outlast's own laws, and has no file")
-    return Node(kind, [np.array(parameters, float)], [node_of(part) for part in law._parts])
+            raise TypeError(
+                f"{distribution._brief()} is not one of outlast's own distributions, and has no file"
+            )
+    return Node(
+        kind, [np.array(parameters, float)], [node_of(part) for part in distribution._parts]
+    )
 
 
-def law_of(node: Node) -> Distribution:
+def distribution_of(node: Node) -> Distribution:
     if node.kind is Kind.NEVER:
         return Never()
     if not node.parts:
         return StoredCurves(node) if node.kind is Kind.CURVES else StoredPanels(node)
-    parts, parameters = [law_of(part) for part in node.parts], node.blocks[0].ravel().tolist()
+    parts, parameters = (
+        [distribution_of(part) for part in node.parts],
+        node.blocks[0].ravel().tolist(),
+    )
     if node.kind is Kind.MIXTURE:
         return Mixture(parts, parameters)
     if node.kind is Kind.ORDER:

@@ -16,7 +16,7 @@ _FORMULA = re.compile(r"[\t\r]|[\s\ufeff\u200b]*[-=+@\uff1d\uff0b\uff0d\uff20]")
 _SIGNED_NUMBER = re.compile(r"[-+]([\d.,]*\d[\d.,]*([eE][-+]?\d+)?%?)?")
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,8})(\.[0-9]{0,5}[1-9])?")
 _NOT_IN_XML = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_MOST_SHEET_ROWS, _MOST_CELL_LETTERS = 1 << 20, 32_767
+_MAX_SHEET_ROWS, _MAX_CELL_LETTERS = 1 << 20, 32_767
 
 
 def write_table(
@@ -79,8 +79,8 @@ def _write_workbook(stream: BinaryIO, rows: Iterable[Sequence[Any]]) -> None:
             return None if value == "" else value
         if _PLAIN_NUMBER.fullmatch(value):  # it is shown just as it was written
             return float(value) if "." in value else int(value)
-        if len(value) > _MOST_CELL_LETTERS:
-            raise ValueError(f"an XLSX cell holds {_MOST_CELL_LETTERS:,} characters; write CSV")
+        if len(value) > _MAX_CELL_LETTERS:
+            raise ValueError(f"an XLSX cell holds {_MAX_CELL_LETTERS:,} characters; write CSV")
         cell = WriteOnlyCell(sheet, in_xml(value))
         cell.data_type = "s"
         if _FORMULA.match(value):
@@ -89,8 +89,8 @@ def _write_workbook(stream: BinaryIO, rows: Iterable[Sequence[Any]]) -> None:
 
     try:
         for number, row in enumerate(rows):
-            if number == _MOST_SHEET_ROWS:
-                raise ValueError(f"an XLSX sheet holds {_MOST_SHEET_ROWS:,} rows; write CSV")
+            if number == _MAX_SHEET_ROWS:
+                raise ValueError(f"an XLSX sheet holds {_MAX_SHEET_ROWS:,} rows; write CSV")
             sheet.append(list(map(stored, row)))
     finally:
         sheet.close()

@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 
 from outlast._kernels.curves.curve cimport Curve
 from outlast._kernels.curves.instant cimport Axis
-from outlast._kernels.common.runtime cimport Buffer, reserve, spend
+from outlast._kernels.common.runtime cimport Buffer, reserve, check_interrupt
 from outlast._kernels.common.vector cimport ops
 
 cdef enum:
@@ -227,7 +227,7 @@ cdef double split_down(
 
 
 def draw_by_splitting(Quantiles quantiles, double fibers, generator, Py_ssize_t count):
-    """Exact in law, with about 5 n^(1/3) fibres drawn for each bundle."""
+    """Exact in distribution, with about 5 n^(1/3) fibres drawn for each bundle."""
     result = np.empty(count)
     cdef double[::1] out = result
     cdef Gammas gammas = Gammas(generator)
@@ -238,7 +238,7 @@ def draw_by_splitting(Quantiles quantiles, double fibers, generator, Py_ssize_t 
         with nogil:
             for i in range(count):
                 out[i] = split_down(quantiles, gammas, fibers, &queue)
-                spend(&work, cost)
+                check_interrupt(&work, cost)
     finally:
         free(queue.data)
     return result

@@ -1,8 +1,8 @@
-"""The exact chances that a bundle fails and that it holds, by a walk along its boundary.
+"""The exact probabilities that a bundle fails and that it holds, by a walk along its boundary.
 
 The fibres' places on the cdf are a Poisson process, conditioned at the end on their number. The
-law of its count moves from point to point by convolution, and the counts that fall short are
-taken out: they are the sf. Counts that are too high to fall short within a block of points jump
+distribution of its count moves from point to point by convolution, and the counts that fall short
+are taken out: they are the sf. Counts that are too high to fall short within a block of points jump
 the block in one convolution, and the others go through its quarters. All terms are positive.
 """
 
@@ -12,7 +12,7 @@ from libc.stdlib cimport free
 from libc.string cimport memmove, memset
 
 from outlast._kernels.bundles.boundary cimport Point, distance
-from outlast._kernels.common.runtime cimport Buffer, reserve, spend
+from outlast._kernels.common.runtime cimport Buffer, reserve, check_interrupt
 from outlast._kernels.common.vector cimport PADDING, ops
 
 cdef enum:
@@ -25,7 +25,7 @@ for _k in range(1, INVERSES):
     INVERSE[_k] = 1.0 / _k
 
 
-# The chances of the counts first, first + 1, ...
+# The probabilities of the counts first, first + 1, ...
 cdef struct Counts:
     int64_t first, length
     double *values
@@ -71,7 +71,7 @@ cdef class Walk:
         return min(self.depth, root * root) if self.tilt < 0.2 else self.depth
 
     cdef int set_arrivals(self, double mean) except -1 nogil:
-        """The Poisson law, padded with zeros."""
+        """The Poisson distribution, padded with zeros."""
         cdef double depth = self.depth, least = self.least_in_step
         if mean > 4:
             depth = self.depth_for(mean)
@@ -112,10 +112,10 @@ cdef class Walk:
             out.length,
             out.values,
         )
-        return spend(&self.work, 100 + 0.15 * length * self.arrivals.length)
+        return check_interrupt(&self.work, 100 + 0.15 * length * self.arrivals.length)
 
     cdef double conditioned(self, int64_t start, int64_t stop, const Point *at) noexcept nogil:
-        """The chance of these living counts, and then of exactly the remaining fibres."""
+        """The probability of these living counts, and then of exactly the remaining fibres."""
         cdef double total = 0
         cdef int64_t i
         for i in range(start, stop):

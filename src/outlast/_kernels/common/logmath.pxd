@@ -25,5 +25,5 @@ cdef inline double log_add(double a, double b) noexcept nogil:
 
 
 cdef inline double log_either(double a, double b) noexcept nogil:
-    """The log chance of at least one of two independent events."""
+    """The log probability of at least one of two independent events."""
     return log_add(a, b + log_complement(a))

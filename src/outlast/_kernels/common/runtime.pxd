@@ -27,7 +27,7 @@ cdef inline double *reserve(Buffer *buffer, ptrdiff_t count) except NULL nogil:
     return buffer.data
 
 
-cdef inline int spend(double *account, double nanoseconds) except -1 nogil:
+cdef inline int check_interrupt(double *account, double nanoseconds) except -1 nogil:
     """Count work, roughly, and look for Ctrl-C about every 50 ms."""
     account[0] += nanoseconds
     if account[0] > 5e7:

@@ -1,4 +1,4 @@
-"""Evaluates and inverts a curve: the log-odds of a law, in polynomial pieces over u."""
+"""Evaluates and inverts a curve: the log-odds of a distribution, in polynomial pieces over u."""
 
 import numpy as np
 

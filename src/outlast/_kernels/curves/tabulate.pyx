@@ -26,7 +26,7 @@ cdef double KINK_MARGIN = 100
 cdef double ANSWER_MARGIN = 10, FOLD_MARGIN = 3
 cdef double FINEST = 5e-14  # a margin that asked for more than this would only chase rounding
 # A sampler's errors excuse a misfit up to here, where no wild piece would be straightened.
-cdef double MOST_EXCUSED = 1e-5
+cdef double MAX_EXCUSED = 1e-5
 # A piece has one error, so it ends where the sampler's grows well past the tolerance; but only
 # after some rise, or pieces would crowd against a step in that error.
 cdef double UNSURE_ERROR = 2e-11, UNSURE_GROWTH = 50, UNSURE_RISE = 2
@@ -185,7 +185,7 @@ cdef int attempt(
         noise = DBL_EPSILON * (2 * size + slope * (1 + fabs(u[i])))
         excused = 3 * max(errors[before], errors[i], errors[after])
         if not plan.monotone:
-            excused = min(excused, MOST_EXCUSED * size)
+            excused = min(excused, MAX_EXCUSED * size)
         tolerance = plan.tolerance / max(least_margin, min(size / 8, deep_margin))
         tolerance = max(tolerance, min(plan.tolerance, FINEST))
         allowed = min(
@@ -241,7 +241,7 @@ cdef double growth(const Trial *last, bint had_failed, bint is_noisy) noexcept n
         boldness = 0.95  # the log-odds bend most on leaving the middle
     elif last.far.level < -12 and last.strain < 0.3 and not had_failed:
         boldness = 2  # a lower tail straightens out
-    # On noise the strain says nothing of the width, and growth must outweigh chance failures.
+    # On noise the strain says nothing of the width, and growth must outweigh probability failures.
     cdef double least = 3 if is_noisy else 1.15
     return max(least, min(4.0, boldness * pow(max(last.strain, 1e-9), -1.0 / 14)))
 

@@ -1,4 +1,4 @@
-"""The law of a cycle, seen through its Legendre moments on dyadic cells, which are kept."""
+"""The distribution of a cycle, seen through its Legendre moments on dyadic cells, which are kept."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from outlast._kernels.common.vector cimport last_below, ops
 
 cdef enum:
     BUCKETS = 1 << 13
-    MOST_PIECES = 4  # a cell over more is put together from its halves
+    MAX_PIECES = 4  # a cell over more is put together from its halves
 
 cdef double SMOOTH = 1e-11
 
@@ -37,7 +37,7 @@ cdef ptrdiff_t count_below(const double[::1] values, double x) noexcept nogil:
 cdef class Cells:
     """`densities` holds, by piece and channel, the series of the mass per width of the piece.
 
-    `floor` is the smallest chance that must keep its relative accuracy.
+    `floor` is the smallest probability that must keep its relative accuracy.
     """
 
     def __init__(self, edges, densities, atom_times, atoms, double floor):
@@ -86,7 +86,7 @@ cdef class Cells:
         cdef ptrdiff_t first = max(count_below(self.edges, low) - 1, 0), i
         cdef ptrdiff_t stop = min(count_below(self.edges, high), self.densities.shape[0])
         cdef int c, k
-        if stop - first <= MOST_PIECES:
+        if stop - first <= MAX_PIECES:
             for i in range(first, stop):
                 self.integrate(i, low, high, cell, cell.masses)
             for i in range(count_below(self.atom_times, low), count_below(self.atom_times, high)):

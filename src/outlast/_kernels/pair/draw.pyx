@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY
 
-from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.runtime cimport check_interrupt
 
 # The rows of the pools. The first three also name the state in which a cycle starts.
 cdef enum:
@@ -51,7 +51,7 @@ def run_cycles(Pools pools, str strategy, safe, double[::1] out):
             state = START
             out[pair] = INFINITY
             while not is_safe[state]:
-                spend(&account, CYCLE_NANOSECONDS)
+                check_interrupt(&account, CYCLE_NANOSECONDS)
                 life, due = take(pools, LIFE), take(pools, INSPECTION)
                 away = 0 if state == START else take(pools, state)
                 if due < away:

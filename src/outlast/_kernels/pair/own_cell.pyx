@@ -1,6 +1,6 @@
 """Solves the renewal equations within one cell, given what all earlier cells contribute.
 
-A cell may hold 1e12 cycles, so the identity less the chance of staying is never formed. Each
+A cell may hold 1e12 cycles, so the identity less the probability of staying is never formed. Each
 state's block is built from what leaves it, and the elimination only adds.
 """
 

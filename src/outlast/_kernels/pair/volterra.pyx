@@ -2,7 +2,8 @@
 
 Both tails are solved for, in all three states. Cells are halved until each tail is a polynomial
 to a relative tolerance, so kinks need not be known. A past cell acts on a whole later one at once
-wherever the law of a cycle is a polynomial between them, which keeps the cost linear in the cells.
+wherever the distribution of a cycle is a polynomial between them, which keeps the cost linear in
+the cells.
 """
 
 import numpy as np
@@ -16,7 +17,7 @@ from outlast._kernels.pair.arena cimport Arena, discard, item, take
 from outlast._kernels.pair.cells cimport CHANNELS, STATES, WIDTH, Cell, Cells, departure
 from outlast._kernels.pair.legendre cimport ORDERS, SQUARE, TERMS, Tables
 from outlast._kernels.pair.own_cell cimport Solver, prepare, solve
-from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.runtime cimport check_interrupt
 from outlast._kernels.common.vector cimport ops
 
 cdef enum:
@@ -203,12 +204,12 @@ cdef class March:
         cdef const double *matrix = self.cells.matrix(link)
         ops().add_rows(matrix, source.terms + TERMS, 2 * TERMS, WIDTH, out)
         ops().add_rows(matrix, source.terms + WIDTH + TERMS, 2 * TERMS, WIDTH, out + WIDTH)
-        return spend(&self.work, 1000)
+        return check_interrupt(&self.work, 1000)
 
     cdef int act_in_detail(
         self, int level, double distance, const Node *source, const double *negligible, double *out
     ) except -1 nogil:
-        """Follow the source's finer cells down for as long as the law of a cycle can tell."""
+        """Follow the source's finer cells down for as long as the distribution of a cycle can tell."""
         if ldexp(distance - 1, level) > self.cells.end:
             return 0
         cdef Cell *link = self.cells.link(level, distance)
@@ -230,7 +231,7 @@ cdef class March:
         return 0
 
     cdef void add_first_cycle(self, const Cell *cell, double *out) noexcept nogil:
-        """The chances that the first cycle has ended in failure, and that it has not ended."""
+        """The probabilities that the first cycle has ended in failure, and that it has not ended."""
         cdef const double *rising = &self.basis.stays[0][0]
         cdef const double *falling = &self.basis.spills[0][0]
         cdef double sign = 1, all_outcomes
@@ -361,7 +362,8 @@ cdef class March:
         cdef const Cell *link
         cdef ptrdiff_t i
         cdef int tail, c
-        # An atom copies its source, and a first cycle its law, with details that projection hides.
+        # An atom copies its source, and a first cycle its distribution, with details that
+        # projection hides.
         memset(errors, 0, sizeof(errors))
         memcpy(sizes, self.now, sizeof(sizes))
         for i in range(first, self.sources.used):

@@ -14,10 +14,10 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from outlast._kernels.common.logmath cimport log_complement, log_expit
-from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.runtime cimport check_interrupt
 from outlast._kernels.curves.tabulate cimport allowance
 from outlast._kernels.common.vector cimport (
-    MOST_PANELS,
+    MAX_PANELS,
     PANEL_NODES,
     PANEL_RULES,
     curve_value,
@@ -33,7 +33,7 @@ cdef int SHORT_NODES = 16
 # Legendre coefficients, whose decay gives the error.
 cdef double[2][PANEL_NODES] GAUSS_NODES
 cdef double[2][PANEL_RULES * PANEL_NODES] RULES
-cdef double MOST_VARIATION = 90  # of the log-odds over a panel: no peak can hide between nodes
+cdef double MAX_VARIATION = 90  # of the log-odds over a panel: no peak can hide between nodes
 cdef double SHORT_VARIATION = 18  # up to here the short rule is tried first
 cdef double END_OF_SUPPORT = 30  # this far up a bounded axis, rounding hides the distance left
 
@@ -263,7 +263,7 @@ cdef inline bint next_panel(Walk *walk, outlast_panel *panel, Integral *integral
         integral.panels += 1
         if not panel_bound(top, bottom, integral) > negligible(integral):
             walk.width = INFINITY
-        elif at.variation > MOST_VARIATION and not is_narrowest(at):
+        elif at.variation > MAX_VARIATION and not is_narrowest(at):
             retry_halved(walk, walk.at)
         else:
             panel.low, panel.high, panel.log_scale = bottom.v, top.v, integral.log_scale
@@ -306,10 +306,10 @@ cdef void integrate(
     walk.at.bottom.own = piece_value(&own.pieces[walk.at.own_piece], u)
     walk.at.bottom.partner = side * piece_value(&partner.pieces[walk.at.partner_piece], u)
 
-    cdef outlast_panel panels[MOST_PANELS]
-    cdef Span spans[MOST_PANELS]
+    cdef outlast_panel panels[MAX_PANELS]
+    cdef Span spans[MAX_PANELS]
     cdef bint goes_on = True
-    cdef int i, count, most = MOST_PANELS
+    cdef int i, count, most = MAX_PANELS
     while goes_on:
         count = 0
         while count < most and goes_on:
@@ -318,7 +318,7 @@ cdef void integrate(
             spans[count] = walk.at
             count += goes_on
         ops().panel_sums(panels, count)
-        most = min(2 * most, <int>MOST_PANELS)
+        most = min(2 * most, <int>MAX_PANELS)
         for i in range(count):
             if not add_panel(&panels[i], &spans[i], integral):
                 retry_halved(&walk, spans[i])
@@ -374,4 +374,4 @@ cdef class SumOfTwo(Sampler):
                 side = -side
                 tail = self.log_tail(u[i], side, first, second, &errors[i])
             levels[i] = side * (tail - log_complement(tail))
-        return spend(&self.work, 0)
+        return check_interrupt(&self.work, 0)

@@ -1,4 +1,4 @@
-"""The laws of 1, 2, 3, ... lives in a row at one position, each built when it is first needed.
+"""The distributions of 1, 2, 3, ... lives in a row at one position, each built when it is first needed.
 
 Fold j is the time of the j-th failure. Its origin, unit and end are the sums of those of its
 lives, so a shift is taken out exactly.
@@ -16,7 +16,7 @@ from outlast._kernels.curves.tabulate cimport Plan, march
 from outlast._kernels.common.vector cimport piece_index, piece_slope, piece_value
 
 cdef enum:
-    MOST_KINKS = 24
+    MAX_KINKS = 24
     HALVED = 128  # up to here a fold is the sum of its two halves
 
 # How far a fold goes past its trusted depth, so that its rays count for nothing.
@@ -148,7 +148,7 @@ cdef class Folds(Position):
         self.adder.bounded = axis.end < INFINITY
         self.adder.tolerance, self.adder.trusted = self.tolerance_at(count), self.trusted
 
-        cdef double kinks[MOST_KINKS]
+        cdef double kinks[MAX_KINKS]
         cdef double start = coordinate_at(first, 0)
         cdef Instant horizon = instant_at(self.horizon)
         cdef Plan plan = Plan(
@@ -164,7 +164,7 @@ cdef class Folds(Position):
         )
         if self.horizon < INFINITY:
             plan.horizon = max(coordinate(axis, &horizon), -1e4) + 1e-9
-        if self.adder.bounded and count <= MOST_KINKS:
+        if self.adder.bounded and count <= MAX_KINKS:
             # Where some lives are at the bottom of their range and the rest at the top.
             plan.kink_count = count - 1
             for early in range(1, count):

@@ -1,7 +1,7 @@
 """The renewal-count convolution: whether the failures of all positions exceed the spares.
 
-Every law is tilted by exp(tilt * count) so that the total is centred on the spares. The terms
-that decide the answer are then the largest ones, however rare the event, and the rest can be
+Every distribution is tilted by exp(tilt * count) so that the total is centred on the spares. The
+terms that decide the answer are then the largest ones, however rare the event, and the rest can be
 trimmed. All sums have positive terms.
 """
 
@@ -11,7 +11,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy, memmove, memset
 
 from outlast._kernels.common.logmath cimport log_add, log_complement, log_either
-from outlast._kernels.common.runtime cimport reserve, spend
+from outlast._kernels.common.runtime cimport reserve, check_interrupt
 from outlast._kernels.common.vector cimport PADDING, ops
 
 cdef double TINY = 1e-150  # products of two such terms are still normal numbers
@@ -36,27 +36,27 @@ cdef class Total:
         cdef double mean = 0, variance = 0, top, first, second, offset
         cdef double *weights
         cdef const double *logs
-        cdef Law *law
+        cdef Distribution *distribution
         cdef Py_ssize_t g, j
-        for g in range(self.law_count):
-            law = &self.laws[g]
-            weights, logs = reserve(&law.weights, law.length), law.log_chances.data
+        for g in range(self.distribution_count):
+            distribution = &self.distributions[g]
+            weights, logs = reserve(&distribution.weights, distribution.length), distribution.log_probabilities.data
             top = -INFINITY
-            for j in range(law.length):
+            for j in range(distribution.length):
                 if logs[j] + tilt * j > top:
-                    top, law.peak = logs[j] + tilt * j, j
-            for j in range(law.length):
-                weights[j] = max(logs[j] - logs[law.peak] + tilt * (j - law.peak), -400.0)
-            ops().exp(weights, law.length, weights)
-            law.weight_sum = first = second = 0
-            for j in range(law.length):
-                offset = j - law.peak
-                law.weight_sum += weights[j]
+                    top, distribution.peak = logs[j] + tilt * j, j
+            for j in range(distribution.length):
+                weights[j] = max(logs[j] - logs[distribution.peak] + tilt * (j - distribution.peak), -400.0)
+            ops().exp(weights, distribution.length, weights)
+            distribution.weight_sum = first = second = 0
+            for j in range(distribution.length):
+                offset = j - distribution.peak
+                distribution.weight_sum += weights[j]
                 first += weights[j] * offset
                 second += weights[j] * offset * offset
-            first /= law.weight_sum
-            mean += law.copies * (law.first + law.peak + first)
-            variance += law.copies * max(second / law.weight_sum - first * first, 0.0)
+            first /= distribution.weight_sum
+            mean += distribution.copies * (distribution.first + distribution.peak + first)
+            variance += distribution.copies * max(second / distribution.weight_sum - first * first, 0.0)
         self.tilt, self.spread = tilt, sqrt(variance)
         return mean
 
@@ -81,11 +81,11 @@ cdef class Total:
             excess = self.tilted_mean(tilt) - (self.spares + 0.5)
         return 0
 
-    cdef int load(self, const Law *law, Sequence *out) except -1 nogil:
-        reserve(&out.padded, law.length + 2 * PADDING)
-        memcpy(terms(out), law.weights.data, law.length * sizeof(double))
-        out.first, out.length, out.anchor = law.first, law.length, law.first + law.peak
-        out.log_scale, out.exponent = law.log_chances.data[law.peak], 0
+    cdef int load(self, const Distribution *distribution, Sequence *out) except -1 nogil:
+        reserve(&out.padded, distribution.length + 2 * PADDING)
+        memcpy(terms(out), distribution.weights.data, distribution.length * sizeof(double))
+        out.first, out.length, out.anchor = distribution.first, distribution.length, distribution.first + distribution.peak
+        out.log_scale, out.exponent = distribution.log_probabilities.data[distribution.peak], 0
         out.log_over, out.positions = -INFINITY, 1
         self.tidy(out)
         return 0
@@ -159,17 +159,17 @@ cdef class Total:
         product.log_scale, product.positions = a.log_scale + b.log_scale, a.positions + b.positions
         product.log_over = self.log_over(a, b) if self.over else -INFINITY
         self.tidy(product)
-        spend(&self.work, 200 + 0.1 * a.length * b.length)
+        check_interrupt(&self.work, 200 + 0.1 * a.length * b.length)
         swap(product, out)
         return 0
 
-    cdef int power(self, const Law *law, int64_t copies, Sequence *out) except -1 nogil:
+    cdef int power(self, const Distribution *distribution, int64_t copies, Sequence *out) except -1 nogil:
         cdef int64_t bit = 1
-        self.load(law, out)
+        self.load(distribution, out)
         while 2 * bit <= copies:
             bit *= 2
         if copies > 1:
-            self.load(law, &self.base)
+            self.load(distribution, &self.base)
         while bit > 1:
             bit //= 2
             self.multiply(out, out, out)
@@ -178,41 +178,41 @@ cdef class Total:
         return 0
 
     cdef double log_side(self) except? 1 nogil:
-        """The log chance of the side in `over`. The last product is never formed."""
+        """The log probability of the side in `over`. The last product is never formed."""
         cdef Sequence *stack = self.stack
         cdef Py_ssize_t g, merged, height = 0
         cdef const Sequence *other = &stack[1]
-        if self.law_count == 1:
-            self.power(self.laws, self.positions // 2, &stack[0])
+        if self.distribution_count == 1:
+            self.power(self.distributions, self.positions // 2, &stack[0])
             if self.positions % 2:
-                self.load(self.laws, &self.base)
+                self.load(self.distributions, &self.base)
                 self.multiply(&stack[0], &self.base, &stack[1])
             else:
                 other = &stack[0]
         else:
-            for g in range(self.law_count):
-                self.power(&self.laws[g], self.laws[g].copies, &stack[height])
+            for g in range(self.distribution_count):
+                self.power(&self.distributions[g], self.distributions[g].copies, &stack[height])
                 height += 1
                 # Merging as a binary counter carries keeps the factors alike in length.
                 merged = g + 1
-                while height > 2 if g == self.law_count - 1 else merged % 2 == 0:
+                while height > 2 if g == self.distribution_count - 1 else merged % 2 == 0:
                     height -= 1
                     merged //= 2
                     self.multiply(&stack[height - 1], &stack[height], &stack[height - 1])
         return self.log_over(stack, other) if self.over else self.log_within(stack, other)
 
     cdef int split(
-        self, Law *laws, Py_ssize_t count, int64_t spares, double *log_over, double *log_within
+        self, Distribution *distributions, Py_ssize_t count, int64_t spares, double *log_over, double *log_within
     ) except -1 nogil:
-        """The log chances of a total above the spares and within them. No law goes above them."""
+        """The log probabilities of a total above the spares and within them. No distribution goes above them."""
         cdef int64_t least = 0, most = 0
         cdef Py_ssize_t g
-        self.laws, self.law_count, self.spares, self.positions = laws, count, spares, 0
+        self.distributions, self.distribution_count, self.spares, self.positions = distributions, count, spares, 0
         self.rounding = 0
         for g in range(count):
-            self.positions += laws[g].copies
-            least += laws[g].copies * laws[g].first
-            most += laws[g].copies * (laws[g].first + laws[g].length - 1)
+            self.positions += distributions[g].copies
+            least += distributions[g].copies * distributions[g].first
+            most += distributions[g].copies * (distributions[g].first + distributions[g].length - 1)
         if most <= spares or least > spares:
             self.tilted_mean(0)
             log_over[0] = 0.0 if least > spares else -INFINITY
@@ -224,10 +224,10 @@ cdef class Total:
         cdef double answer = self.log_side()
         cdef double tilted = answer + self.tilt * (spares + self.over)
         for g in range(count):
-            tilted -= laws[g].copies * (
-                laws[g].log_chances.data[laws[g].peak]
-                + self.tilt * (laws[g].first + laws[g].peak)
-                + log(laws[g].weight_sum)
+            tilted -= distributions[g].copies * (
+                distributions[g].log_probabilities.data[distributions[g].peak]
+                + self.tilt * (distributions[g].first + distributions[g].peak)
+                + log(distributions[g].weight_sum)
             )
         if tilted < -9:
             # The tilted total has a dip at the spares, so smaller terms count.

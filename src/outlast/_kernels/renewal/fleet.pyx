@@ -12,22 +12,22 @@ from outlast._kernels.renewal.cohort cimport Cohort
 from outlast._kernels.renewal.convolution_powers cimport Position, Reading
 from outlast._kernels.curves.instant cimport Axis, Instant, instant_at, instant_on
 from outlast._kernels.common.logmath cimport log_add, log_complement, log_expit
-from outlast._kernels.renewal.count_convolution cimport Law, Total
-from outlast._kernels.common.runtime cimport reserve, resized, spend
+from outlast._kernels.renewal.count_convolution cimport Distribution, Total
+from outlast._kernels.common.runtime cimport reserve, resized, check_interrupt
 from outlast._kernels.curves.tabulate cimport Sampler
 from outlast._kernels.renewal.window cimport Question, Window
 
-cdef double NEGLIGIBLE = 28  # chances this many e-folds below the answer are left out
+cdef double NEGLIGIBLE = 28  # probabilities this many e-folds below the answer are left out
 
 
 cdef struct Fate:
     double log_kept, log_lost  # whether a position ends the system alone; either may underflow
 
 
-cdef int law_from(
-    const Window *window, int64_t spares, double log_switch, Law *law, Fate *fate
+cdef int distribution_from(
+    const Window *window, int64_t spares, double log_switch, Distribution *distribution, Fate *fate
 ) except -1 nogil:
-    """The law of a position, given that it does not end the system alone.
+    """The distribution of a position, given that it does not end the system alone.
 
     It does so with more failures than spares, or with a changeover that fails.
     """
@@ -35,11 +35,11 @@ cdef int law_from(
     if window.sure > spares:
         return 0
     cdef bint overflows = window.sure + window.length > spares
-    law.first, law.length = window.sure, window.length + (not overflows)
-    cdef double *logs = reserve(&law.log_chances, law.length)
+    distribution.first, distribution.length = window.sure, window.length + (not overflows)
+    cdef double *logs = reserve(&distribution.log_probabilities, distribution.length)
     cdef double above = INFINITY, below
     cdef Py_ssize_t j
-    for j in range(law.length):
+    for j in range(distribution.length):
         # F_j - F_(j+1) = F_j S_(j+1) (1 - exp(L_(j+1) - L_j)), which cancels in neither tail.
         below = window.levels.data[j] if j < window.length else -INFINITY
         logs[j] = log_expit(above) + log_expit(-below) + log_complement(below - above)
@@ -47,29 +47,30 @@ cdef int law_from(
     fate[0] = Fate(log_expit(-above), log_expit(above))
     if log_switch < 0:
         fate.log_kept = -INFINITY
-        for j in range(law.length):
+        for j in range(distribution.length):
             fate.log_lost = log_add(
-                fate.log_lost, logs[j] + log_complement(log_switch * (law.first + j))
+                fate.log_lost, logs[j] + log_complement(log_switch * (distribution.first + j))
             )
-            logs[j] += log_switch * (law.first + j)
+            logs[j] += log_switch * (distribution.first + j)
             fate.log_kept = log_add(fate.log_kept, logs[j])
         if fate.log_lost < -1:
             fate.log_kept = log_complement(fate.log_lost)
-    for j in range(law.length):
+    for j in range(distribution.length):
         logs[j] -= fate.log_kept
-    while law.length > 1 and logs[law.length - 1] == -INFINITY:
-        law.length -= 1
+    while distribution.length > 1 and logs[distribution.length - 1] == -INFINITY:
+        distribution.length -= 1
     return 0
 
 
 cdef double inherited_error(
-    const Window *window, const Law *law, Total total, double log_over, double log_within,
+    const Window *window, const Distribution *distribution, Total total, double log_over, double log_within,
     double log_switch,
 ) noexcept nogil:
     """How far the folds' own errors may move the answer, relatively."""
     cdef double error = 0, log_moved, log_gain
     cdef double log_answer = min(log_over, log_within), log_loss = log_complement(log_switch)
-    # One more changeover adds its chance of failing to the risk, but only scales the reliability.
+    # One more changeover adds its probability of failing to the risk, but only scales the
+    # reliability.
     cdef double log_added = log_loss - log_answer if log_over < log_within else -INFINITY
     cdef double steepness = min(1.0, fabs(total.tilt) + 1 / total.spread + exp(log_loss))
     cdef Py_ssize_t j
@@ -77,19 +78,19 @@ cdef double inherited_error(
         if window.errors.data[j] == 0:
             continue
         # An error moves mass between two neighbouring counts; the tilt prices that move.
-        log_moved = log(law.copies) - fabs(window.levels.data[j])
+        log_moved = log(distribution.copies) - fabs(window.levels.data[j])
         log_gain = -log_answer
-        if j + 1 < law.length:
+        if j + 1 < distribution.length:
             log_gain = min(log_gain, log_add(
-                total.tilt * (j + (total.tilt > 0) - law.peak)
-                - law.log_chances.data[law.peak]
-                - log(law.weight_sum)
+                total.tilt * (j + (total.tilt > 0) - distribution.peak)
+                - distribution.log_probabilities.data[distribution.peak]
+                - log(distribution.weight_sum)
                 + log(steepness),
                 log_added,
             ))
             error += window.errors.data[j] * exp(min(log_moved + log_gain, 50.0))
         else:
-            error += window.errors.data[j] * min(exp(log_moved + log_gain), <double>law.copies)
+            error += window.errors.data[j] * min(exp(log_moved + log_gain), <double>distribution.copies)
     return error
 
 
@@ -103,7 +104,7 @@ cdef class Fleet(Sampler):
     cdef PyObject **cohorts
     cdef Py_ssize_t cohort_count
     cdef Window *windows
-    cdef Law *laws
+    cdef Distribution *distributions
     cdef Py_ssize_t count
     cdef Total total
     cdef int64_t positions, spares, scheduled
@@ -117,12 +118,12 @@ cdef class Fleet(Sampler):
         for g in range(self.cohort_count):
             self.cohorts[g] = <PyObject *><Cohort?>self.held[g]
         self.windows = <Window *>resized(NULL, count * sizeof(Window))
-        self.laws = <Law *>resized(NULL, count * sizeof(Law))
+        self.distributions = <Distribution *>resized(NULL, count * sizeof(Distribution))
         memset(self.windows, 0, count * sizeof(Window))
-        memset(self.laws, 0, count * sizeof(Law))
+        memset(self.distributions, 0, count * sizeof(Distribution))
         self.count = count
         for g in range(count):
-            self.laws[g].copies = copies[g]
+            self.distributions[g].copies = copies[g]
             self.positions += copies[g]
         self.log_switch, self.deepest = log(switch), trusted + 8
 
@@ -131,11 +132,11 @@ cdef class Fleet(Sampler):
         for g in range(self.count):
             free(self.windows[g].levels.data)
             free(self.windows[g].errors.data)
-            free(self.laws[g].log_chances.data)
-            free(self.laws[g].weights.data)
+            free(self.distributions[g].log_probabilities.data)
+            free(self.distributions[g].weights.data)
         free(self.cohorts)
         free(self.windows)
-        free(self.laws)
+        free(self.distributions)
 
     def aim(self, int64_t spares, int64_t scheduled, axis):
         """Become a sampler over this axis. Other positions have had `scheduled` failures."""
@@ -197,20 +198,20 @@ cdef class Fleet(Sampler):
             (<Cohort>self.cohorts[g]).fill_all(windows, question)
             windows += (<Cohort>self.cohorts[g]).size
         for g in range(self.count):
-            law_from(&self.windows[g], question.last - 1, self.log_switch, &self.laws[g], &fate)
-            log_kept += self.laws[g].copies * fate.log_kept
-            log_lost = log_add(log_lost, log(self.laws[g].copies) + fate.log_lost)
-            spend(&self.work, 200.0 * (1 + self.windows[g].length))
+            distribution_from(&self.windows[g], question.last - 1, self.log_switch, &self.distributions[g], &fate)
+            log_kept += self.distributions[g].copies * fate.log_kept
+            log_lost = log_add(log_lost, log(self.distributions[g].copies) + fate.log_lost)
+            check_interrupt(&self.work, 200.0 * (1 + self.windows[g].length))
             if log_kept == -INFINITY:
                 return 0
-        self.total.split(self.laws, self.count, question.last - 1, &log_over, &log_within)
-        if log_kept < -1e-30:  # else the chances of the loss simply add
+        self.total.split(self.distributions, self.count, question.last - 1, &log_over, &log_within)
+        if log_kept < -1e-30:  # else the probabilities of the loss simply add
             log_lost = log_complement(log_kept)
         log_over = log_add(log_lost, log_kept + log_over)
         log_within += log_kept
         level[0], error[0] = log_over - log_within, self.total.rounding
         for g in range(self.count):
             error[0] += inherited_error(
-                &self.windows[g], &self.laws[g], self.total, log_over, log_within, self.log_switch
+                &self.windows[g], &self.distributions[g], self.total, log_over, log_within, self.log_switch
             )
         return 0

@@ -1,7 +1,7 @@
 from outlast._kernels.renewal.convolution_powers import Position
 from outlast._lib.arrays import Floats
 
-MOST_COUNT: int
+MAX_COUNT: int
 
 def count_moments(
     position: Position, t: Floats, quantity: int, tolerance: float

@@ -12,7 +12,7 @@ from libc.stdint cimport int64_t
 
 from outlast._kernels.renewal.convolution_powers cimport Position, Reading
 from outlast._kernels.curves.instant cimport instant_at
-from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.runtime cimport check_interrupt
 from outlast._kernels.common.vector cimport piece_value
 from outlast._kernels.renewal.window cimport Block, Question, interpolate, is_long
 
@@ -21,20 +21,20 @@ cdef enum:
     VARIANCE = 1
     RATE = 2
     POINTS = 16
-    MOST_BITS = 56
+    MAX_BITS = 56
 
-cdef int64_t LAST = (<int64_t>1) << MOST_BITS
-MOST_COUNT = LAST
+cdef int64_t LAST = (<int64_t>1) << MAX_BITS
+MAX_COUNT = LAST
 # Row k: the rule on [-1, 1] for the average over 2^k equally spaced points.
-cdef double[MOST_BITS][POINTS] PLACES
-cdef double[MOST_BITS][POINTS] WEIGHTS
+cdef double[MAX_BITS][POINTS] PLACES
+cdef double[MAX_BITS][POINTS] WEIGHTS
 
 
 def _prepare_rules():
     """Golub-Welsch, from the recurrence of the discrete Chebyshev polynomials."""
     cdef int bits, i
     k = np.arange(1.0, POINTS)
-    for bits in range(5, MOST_BITS):
+    for bits in range(5, MAX_BITS):
         couplings = np.sqrt(k * k * (1 - (k / 2.0 ** bits) ** 2) / (4 * k * k - 1))
         places, vectors = np.linalg.eigh(np.diag(couplings, -1))
         for i in range(POINTS):
@@ -98,7 +98,7 @@ cdef int add_block(Sums *sums, Position position, int64_t low, int bits) except 
     cdef Reading reading
     cdef Block block
     block.rate.error = 0
-    spend(&sums.work, 300)
+    check_interrupt(&sums.work, 300)
     if size == 1:
         position.read(low + 1, &question.at, question.rate, &reading)
         add(sums, low + 1 - sums.median, 1, &reading)
@@ -144,7 +144,7 @@ cdef int add_all(Sums *sums, Position position) except -1 nogil:
     sums.first_error = sums.second_error = sums.rate_error = 0
     if add_block(sums, position, 0, 0):
         return 0
-    for bits in range(MOST_BITS):
+    for bits in range(MAX_BITS):
         if add_block(sums, position, (<int64_t>1) << bits, bits):
             return 0
     sums.first = sums.second = sums.rate = NAN
@@ -186,7 +186,7 @@ cdef int evaluate(
 def count_moments(Position position, const double[::1] t, int quantity, double tolerance):
     """Quantity 0, 1 or 2 at finite times above 0; its error; the depth of folds that it needs.
 
-    A value is good only if the position is that deep, and NaN past MOST_COUNT failures.
+    A value is good only if the position is that deep, and NaN past MAX_COUNT failures.
     """
     values, errors, depths = np.empty((3, t.shape[0]))
     cdef double[::1] value = values, error = errors, needed = depths

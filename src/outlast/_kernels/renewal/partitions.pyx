@@ -1,7 +1,8 @@
 """Enumerates partitions, and the ways in which failures fall on like positions.
 
-Morrison & David (1960), (3.1) to (3.4): with p_j the chance of j failures at one of n positions,
-a partition with m parts has the chance n!/(n - m)! p_0^(n - m) prod p_part / prod multiplicity!.
+Morrison & David (1960), (3.1) to (3.4): with p_j the probability of j failures at one of n
+positions, a partition with m parts has the probability n!/(n - m)! p_0^(n - m) prod p_part / prod
+multiplicity!.
 """
 
 import numpy as np
@@ -10,7 +11,7 @@ from libc.math cimport exp, log
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
-from outlast._kernels.common.runtime cimport resized, spend
+from outlast._kernels.common.runtime cimport resized, check_interrupt
 
 
 cdef class Partitions:
@@ -83,34 +84,34 @@ cdef class Partitions:
 
 
 cdef class Patterns(Partitions):
-    """Pairs of a partition and its chance, for 0 failures, then 1, up to the last chance given."""
+    """Pairs of a partition and its probability, for 0 failures, then 1, up to the last probability given."""
 
-    cdef const double[::1] log_chances
+    cdef const double[::1] log_probabilities
     cdef double[::1] log_ways  # for m parts: n!/(n - m)! p_0^(n - m)
     cdef double[::1] log_whole
     cdef int64_t total
 
-    def __init__(self, log_chances, int64_t positions):
-        cdef Py_ssize_t most_parts = min(positions, len(log_chances) - 1)
+    def __init__(self, log_probabilities, int64_t positions):
+        cdef Py_ssize_t most_parts = min(positions, len(log_probabilities) - 1)
         Partitions.__init__(self, 0, most_parts)
-        self.log_chances = log_chances
+        self.log_probabilities = log_probabilities
         self.log_whole = np.log(np.arange(1.0, most_parts + 2))
         falling = np.log(positions - np.arange(most_parts, dtype=float)).cumsum()
-        untouched = _log_untouched(log_chances[0], positions, most_parts)
+        untouched = _log_untouched(log_probabilities[0], positions, most_parts)
         self.log_ways = np.append(0, falling) + untouched
 
     def __next__(self):
         while not self.advance():
-            if self.total + 1 >= self.log_chances.shape[0]:
+            if self.total + 1 >= self.log_probabilities.shape[0]:
                 raise StopIteration
             self.total += 1
             self.start(self.total)
-        cdef double log_chance = self.log_ways[self.length]
+        cdef double log_probability = self.log_ways[self.length]
         cdef Py_ssize_t i, repeats = 0
         for i in range(self.length):
             repeats = repeats + 1 if i and self.parts[i] == self.parts[i - 1] else 0
-            log_chance += self.log_chances[self.parts[i]] - self.log_whole[repeats]
-        return self.current(), exp(log_chance)
+            log_probability += self.log_probabilities[self.parts[i]] - self.log_whole[repeats]
+        return self.current(), exp(log_probability)
 
 
 def _log_untouched(log_none, positions, most_parts):
@@ -120,7 +121,7 @@ def _log_untouched(log_none, positions, most_parts):
 
 
 cdef struct Walk:
-    const double *chances
+    const double *probabilities
     const double *untouched  # p_0^(n - m)
     const double *inverse  # 1 / (k + 1)
     int64_t positions
@@ -130,14 +131,14 @@ cdef struct Walk:
 cdef double descend(
     Walk *walk, int64_t largest, int64_t repeats, int64_t left, int64_t used, double weight
 ) except -1 nogil:
-    """The chance of this partition and of all that extend it by parts up to `largest`."""
+    """The probability of this partition and of all that extend it by parts up to `largest`."""
     cdef double total = weight * walk.untouched[used], free_positions = walk.positions - used, term
     cdef int64_t part, top = min(largest, left), ones
     if top == 0 or free_positions == 0:
         return total
     weight *= free_positions
     for part in range(top, 1, -1):
-        term = weight * walk.chances[part]
+        term = weight * walk.probabilities[part]
         if part == largest:
             term *= walk.inverse[repeats]
         if free_positions == 1 or part == left:
@@ -147,24 +148,24 @@ cdef double descend(
                 walk, part, repeats + 1 if part == largest else 1, left - part, used + 1, term
             )
     # Most partitions end in ones, and those need no recursion.
-    term = weight * walk.chances[1]
+    term = weight * walk.probabilities[1]
     for ones in range(1, min(left, walk.positions - used) + 1):
         total += term * walk.untouched[used + ones]
-        term *= (free_positions - ones) * walk.chances[1] * walk.inverse[ones]
-    spend(&walk.work, 5.0 * (top + 4))
+        term *= (free_positions - ones) * walk.probabilities[1] * walk.inverse[ones]
+    check_interrupt(&walk.work, 5.0 * (top + 4))
     return total
 
 
-def pattern_sum(log_chances, int64_t positions):
+def pattern_sum(log_probabilities, int64_t positions):
     """The sum over all that `Patterns` gives."""
-    cdef int64_t spares = len(log_chances) - 1, most_parts = min(positions, spares)
-    log_any = np.logaddexp.reduce(log_chances[1:], initial=-np.inf)
-    if most_parts * (log(positions) + log_any) > 650 and positions * log_chances[0] < -2000:
+    cdef int64_t spares = len(log_probabilities) - 1, most_parts = min(positions, spares)
+    log_any = np.logaddexp.reduce(log_probabilities[1:], initial=-np.inf)
+    if most_parts * (log(positions) + log_any) > 650 and positions * log_probabilities[0] < -2000:
         return 0.0  # weights would overflow, and so many failures are due that the sum underflows
-    cdef const double[::1] chances = np.exp(np.append(log_chances, -np.inf))
-    cdef const double[::1] untouched = np.exp(_log_untouched(log_chances[0], positions, most_parts))
+    cdef const double[::1] probabilities = np.exp(np.append(log_probabilities, -np.inf))
+    cdef const double[::1] untouched = np.exp(_log_untouched(log_probabilities[0], positions, most_parts))
     cdef const double[::1] inverse = 1 / np.arange(1.0, most_parts + 2)
-    cdef Walk walk = Walk(&chances[0], &untouched[0], &inverse[0], positions, 0)
+    cdef Walk walk = Walk(&probabilities[0], &untouched[0], &inverse[0], positions, 0)
     cdef double total
     with nogil:
         total = descend(&walk, spares + 1, 0, spares, 0, 1)

@@ -1,7 +1,7 @@
-"""The chances of 0, 1, 2, ... failures at one position with Weibull lives, by one time.
+"""The probabilities of 0, 1, 2, ... failures at one position with Weibull lives, by one time.
 
-With x the cumulative hazard at that time, j failures have the chance x^j g_j(x). Each g_j is an
-entire function and a positive integral of the one before, so its log needs very few pieces.
+With x the cumulative hazard at that time, j failures have the probability x^j g_j(x). Each g_j is
+an entire function and a positive integral of the one before, so its log needs very few pieces.
 docs/methods.md has the formula.
 """
 
@@ -10,7 +10,7 @@ from libc.stdlib cimport free
 
 from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
 from outlast._kernels.common.logmath cimport log_expit
-from outlast._kernels.common.runtime cimport reserve, spend
+from outlast._kernels.common.runtime cimport reserve, check_interrupt
 from outlast._kernels.common.vector cimport curve_value, ops
 
 cdef double KNEE = 4.0  # the pieces are over log(1 + x / KNEE)
@@ -27,7 +27,7 @@ cdef class WeibullCounts:
     """`start` and `extend` give 0 where this method does not reach the accuracy."""
 
     def __cinit__(self):
-        for i in range(MOST_POINTS):
+        for i in range(MAX_POINTS):
             self.ones[i], self.signs[i] = 1, 1 - 2 * (i % 2)
         self.curve.edges, self.curve.pieces = self.edges, self.pieces
 
@@ -44,10 +44,10 @@ cdef class WeibullCounts:
         return self._restart()
 
     cdef int extend(self, double tail) except -1 nogil:
-        """Until the chance of more failures is below `tail`, or MOST_COUNT is reached."""
+        """Until the probability of more failures is below `tail`, or MAX_COUNT is reached."""
         cdef int outcome
-        while self.count <= MOST_COUNT and not self.tail() <= tail:
-            spend(&self.account, 6.0 * self.rows * self.points)
+        while self.count <= MAX_COUNT and not self.tail() <= tail:
+            check_interrupt(&self.account, 6.0 * self.rows * self.points)
             outcome = self._fold()
             if outcome == NEEDS_POINTS:
                 self.step /= 1.5
@@ -58,10 +58,10 @@ cdef class WeibullCounts:
         return 1
 
     cdef double tail(self) noexcept nogil:
-        """Past the mode the chances fall faster than a geometric series."""
+        """Past the mode the probabilities fall faster than a geometric series."""
         if self.count < 3:
             return INFINITY
-        cdef double last = self.chances[self.count - 1], before = self.chances[self.count - 2]
+        cdef double last = self.probabilities[self.count - 1], before = self.probabilities[self.count - 2]
         if last == 0 and self.total < 1:
             return 0
         return last * (last / (before - last)) if last < before else INFINITY
@@ -73,10 +73,10 @@ cdef class WeibullCounts:
         cdef double left = -max(reach + 1, 3.5), right = reach + 0.5
         cdef double first = left - log(40 / shape + 4), last = right + log(40.0)
         self.points = <ptrdiff_t>ceil((last - first) / self.step / 8) * 8
-        if self.points > MOST_POINTS or self.curve.count > MOST_PIECES:
+        if self.points > MAX_POINTS or self.curve.count > MAX_PIECES:
             return 0
-        cdef double shares[MOST_POINTS]
-        cdef double rests[MOST_POINTS]
+        cdef double shares[MAX_POINTS]
+        cdef double rests[MAX_POINTS]
         cdef double w, s, early, late, x, log_share, step = (last - first) / (self.points - 1)
         cdef ptrdiff_t i, row, n = self.points
         for i in range(n):
@@ -93,7 +93,7 @@ cdef class WeibullCounts:
         ops().exp(self.log_rests, n, rests)
 
         cdef double width = max(log1p(self.total / KNEE), 1e-3) / self.curve.count
-        cdef double logs[MOST_PIECES * (NODES - 1) + 1]
+        cdef double logs[MAX_PIECES * (NODES - 1) + 1]
         self.rows = self.curve.count * (NODES - 1) + 1
         cdef double *places = reserve(&self.places, self.rows * n)
         cdef double *hazards = reserve(&self.hazards, self.rows * n)
@@ -108,13 +108,13 @@ cdef class WeibullCounts:
             self.edges[i] = i * width
             fit(&logs[i * (NODES - 1)], i * width, (i + 1) * width, &self.pieces[i])
         self.edges[0], self.edges[self.curve.count] = -INFINITY, INFINITY
-        self.chances[0], self.count = exp(-self.total), 1
+        self.probabilities[0], self.count = exp(-self.total), 1
         return 1
 
     cdef int _fold(self) noexcept nogil:
-        cdef double logs[MOST_PIECES * (NODES - 1) + 1]
-        cdef double weights[MOST_POINTS]
-        cdef double terms[MOST_POINTS]
+        cdef double logs[MAX_PIECES * (NODES - 1) + 1]
+        cdef double weights[MAX_POINTS]
+        cdef double terms[MAX_POINTS]
         cdef double peak, total, miss, size
         cdef double width = max(log1p(self.total / KNEE), 1e-3) / self.curve.count
         cdef ptrdiff_t i, row, n = self.points
@@ -141,6 +141,6 @@ cdef class WeibullCounts:
             if not miss <= FIT_TOLERANCE * size:
                 return NEEDS_PIECES
         total = curve_value(&self.curve, log1p(self.total / KNEE))
-        self.chances[self.count] = exp(total + self.count * log(self.total))
+        self.probabilities[self.count] = exp(total + self.count * log(self.total))
         self.count += 1
         return FOLDED

@@ -5,5 +5,5 @@ def size_rows(
     mission_in_scales: Floats,
     positions: Floats,
     spares: Floats,
-    target_level: Floats,
+    target_log_odds: Floats,
 ) -> Floats: ...

@@ -10,7 +10,7 @@ from libc.math cimport NAN, fma, isnan
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdio cimport snprintf
 
-from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.runtime cimport check_interrupt
 
 
 cdef extern from "Python.h":
@@ -169,7 +169,7 @@ def split(bytes content, unsigned char separator, int spaces, bint is_last):
             else:
                 cells = firsts[rows]
                 written = bounds[cells]
-            spend(&work, 3 * (at - used))
+            check_interrupt(&work, 3 * (at - used))
             line += 1
             used, used_lines = at, line
     cells = firsts[rows]
@@ -236,7 +236,7 @@ def group(bytes data, const int64_t[::1] starts, const int64_t[::1] ends, bint m
                 found += 1
                 slots[slot] = found
             groups[i] = slots[slot] - 1
-            spend(&work, 20 + size)
+            check_interrupt(&work, 20 + size)
     return cell_groups, first_cells[:found].copy()
 
 
@@ -301,5 +301,5 @@ def read_digits(
         if isnan(values[i]):
             snprintf(&digits[kept], 32, "e%lld", <long long>power)
             values[i] = PyOS_string_to_double(digits, NULL, NULL)
-        spend(&work, 50)
+        check_interrupt(&work, 50)
     return result

@@ -1,11 +1,11 @@
-"""Logs of binomial tails, from the logs of both of a trial's chances, with no underflow."""
+"""Logs of binomial tails, from the logs of both of a trial's probabilities, with no underflow."""
 
 import numpy as np
 
 from libc.math cimport NAN, isnan
 
 from outlast._kernels.tables.evaluator cimport order_logs, table_logs
-from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.runtime cimport check_interrupt
 
 
 def order_statistic(double rank, double size, const double[::1] log_cdf, const double[::1] log_sf):
@@ -22,5 +22,5 @@ def order_statistic(double rank, double size, const double[::1] log_cdf, const d
                 continue
             logs = order_logs(rank, size, log_cdf[i], log_sf[i], &on_the_brink[i])
             low[i], up[i] = logs.log_cdf, logs.log_sf
-            spend(&work, cost)
+            check_interrupt(&work, cost)
     return result

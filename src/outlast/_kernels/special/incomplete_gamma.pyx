@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, exp, expm1, fabs, log
 
 from outlast._kernels.tables.evaluator cimport log_gamma_fall, log_gamma_peak
 from outlast._kernels.common.logmath cimport log_complement
-from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.runtime cimport check_interrupt
 
 
 cdef double lower_series(double shape, double x) noexcept nogil:
@@ -35,7 +35,7 @@ cdef double upper_fraction(double shape, double excess) noexcept nogil:
 
 
 def log_tails(double shape, const double[::1] log_ratios):
-    """Rows of log cdf, log sf and log(x hazard) of the unit law, at x = shape exp(log_ratio)."""
+    """Rows of log cdf, log sf and log(x hazard) of the unit distribution, at x = shape exp(log_ratio)."""
     result = np.empty((3, log_ratios.shape[0]))
     cdef double[::1] low = result[0], up = result[1], hazard = result[2]
     cdef double at, excess, front, peak = log_gamma_peak(shape), work = 0
@@ -54,5 +54,5 @@ def log_tails(double shape, const double[::1] log_ratios):
                     hazard[i] = -log(upper_fraction(shape, excess))
                     up[i] = front - hazard[i]
                 low[i] = log_complement(up[i])
-            spend(&work, 200 + 30 * shape ** 0.5)
+            check_interrupt(&work, 200 + 30 * shape ** 0.5)
     return result

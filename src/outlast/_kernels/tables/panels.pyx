@@ -1,4 +1,4 @@
-"""Evaluates and inverts a law that is held as polynomial panels of its tails, and a ripple."""
+"""Evaluates and inverts a distribution that is held as polynomial panels of its tails, and a ripple."""
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from outlast._kernels.tables.evaluator cimport (
     table_panels,
     table_reading,
 )
-from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.runtime cimport check_interrupt
 from outlast._kernels.common.vector cimport last_below
 
 
@@ -66,7 +66,7 @@ cdef class Panels:
                 found = panels_smaller(&self.data, t[i], wants_density, &side)
                 out[side, i], out[1 - side, i] = found.value, 1 - found.value
                 out[2, i], out[3, i], out[4, i] = found.error, found.slope, found.slope_error
-                spend(&work, self.cost)
+                check_interrupt(&work, self.cost)
         return result
 
     def inverse(self, const double[::1] tails, const unsigned char[::1] sides):
@@ -78,7 +78,7 @@ cdef class Panels:
         with nogil:
             for i in range(tails.shape[0]):
                 out[i] = self.time_at(tails[i], sides[i])
-                spend(&work, 20 * self.cost)
+                check_interrupt(&work, 20 * self.cost)
         return result
 
     cdef inline double excess(self, double t, double tail, int side) noexcept nogil:

@@ -11,7 +11,7 @@ from outlast._kernels.tables.evaluator cimport (
     outlast_table_ppf,
     outlast_table_sf,
 )
-from outlast._kernels.common.runtime cimport spend
+from outlast._kernels.common.runtime cimport check_interrupt
 
 ctypedef double (*Function)(const outlast_table *, double) noexcept nogil
 
@@ -50,5 +50,5 @@ cdef class SavedTable:
         with nogil:
             for i in range(points.shape[0]):
                 out[i] = function(&self.table, points[i])
-                spend(&work, 5000)
+                check_interrupt(&work, 5000)
         return result

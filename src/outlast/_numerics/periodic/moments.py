@@ -1,4 +1,4 @@
-"""Moments of a law that ripples for more periods than can be visited.
+"""Moments of a distribution that ripples for more periods than can be visited.
 
 The integral of f is also that of its local Gaussian average, in which the ripple has gone. Long
 panels take that average at a few points. Over a short one its integral is that of f times a taper.
@@ -26,9 +26,9 @@ if TYPE_CHECKING:
 _SIGMA = 1.2  # in longest periods; it leaves exp(-2 pi^2 sigma^2) = 5e-13 of the ripple
 _REACH = 7  # of the Gaussian, in sigmas
 _SHORT = 150  # sigmas; up to here a panel costs less than its averages
-_MOST_KINKS = 64  # any others are found by refinement
-_MOST_WINDOWS = 1500  # from here on no panel is refined, and the error is reported
-_LEAST_CHUNKS = 64
+_MAX_KINKS = 64  # any others are found by refinement
+_MAX_WINDOWS = 1500  # from here on no panel is refined, and the error is reported
+_MIN_CHUNKS = 64
 
 # Lobatto's nodes include the ends, so no step in the trend can hide next to one.
 _NODES = np.concatenate([[-1], legendre.Legendre.basis(15).deriv().roots().real, [1]])
@@ -45,13 +45,13 @@ class _Panel(NamedTuple):
 
 
 def rippled_moment(
-    law: "Distribution", center: float, order: int, unit: float, tiers: list[Precision]
+    distribution: "Distribution", center: float, order: int, unit: float, tiers: list[Precision]
 ) -> Moment:
     """Of (T - center) / unit."""
-    aim, (low, high) = 0.01 * law._promise, law.support()
+    aim, (low, high) = 0.01 * distribution._rtol, distribution.support()
     center = min(center, high)  # a mean next to the end may have been rounded past it
     for tier in tiers:
-        survey = Survey.of(Integrand(law, center, order, tier))
+        survey = Survey.of(Integrand(distribution, center, order, tier))
         if survey.rest_error <= aim:
             break
     if survey.log_size == math.inf:
@@ -72,7 +72,7 @@ def rippled_moment(
 class _Quadrature:
     def __init__(self, survey: Survey, aim: float) -> None:
         self._survey, self._aim, self._windows = survey, aim, Windows(survey, aim)
-        self._sigma = _SIGMA * max(survey.integrand.law._periods())
+        self._sigma = _SIGMA * max(survey.integrand.distribution._periods())
         self._short: list[tuple[float, float]] = []
         self._long: list[_Panel] = []
         self._spent = 0
@@ -80,7 +80,7 @@ class _Quadrature:
     def sums(self) -> list[Sum]:
         for low, high in pairwise(self._edges().tolist()):
             self._add(low, high)
-        while self._spent < _MOST_WINDOWS and -sum(p.priority for p in self._long) > self._aim:
+        while self._spent < _MAX_WINDOWS and -sum(p.priority for p in self._long) > self._aim:
             _, low, high, _ = heapq.heappop(self._long)
             self._add(low, (low + high) / 2)
             self._add((low + high) / 2, high)
@@ -91,8 +91,10 @@ class _Quadrature:
 
     def _edges(self) -> Floats:
         """The survey's, with a short panel around each point where the trend is not smooth."""
-        edges, (law, center, _, _) = self._survey.edges, self._survey.integrand
-        points = np.concatenate([law._atoms(), law._kinks()[:_MOST_KINKS], [center]])
+        edges, (distribution, center, _, _) = self._survey.edges, self._survey.integrand
+        points = np.concatenate(
+            [distribution._atoms(), distribution._kinks()[:_MAX_KINKS], [center]]
+        )
         points = np.append(between(points, edges[0], edges[-1]), edges[[0, -1]])
         margin = (_REACH + 1) * self._sigma
         return np.unique(np.concatenate([edges, points - margin, points + margin]))
@@ -133,8 +135,9 @@ class _Quadrature:
         start, stop = max(low - _REACH * sigma, edges[0]), min(high + _REACH * sigma, edges[-1])
         if start >= stop:
             return
-        # A law that is over within a few of its longest periods may hold many shorter ones.
-        width = min(2 * _REACH * sigma, (edges[-1] - edges[0]) / _LEAST_CHUNKS)
+        # A distribution that is over within a few of its longest periods may hold many shorter
+        # ones.
+        width = min(2 * _REACH * sigma, (edges[-1] - edges[0]) / _MIN_CHUNKS)
         even = np.linspace(start, stop, math.ceil((stop - start) / width) + 1)
         allowed = 0.01 * self._aim
         for first, last in pairwise(np.union1d(even, between(edges, start, stop)).tolist()):

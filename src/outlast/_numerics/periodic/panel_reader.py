@@ -1,4 +1,4 @@
-"""Reads a law from polynomial panels of its two tails."""
+"""Reads a distribution from polynomial panels of its two tails."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 from outlast._kernels.tables.panels import Panels
 from outlast._lib.arrays import Floats, between
 
-_LOST = -800.0  # stands for the log of a chance that is too small to have been computed
+_LOST = -800.0  # stands for the log of a probability that is too small to have been computed
 
 
 class Ripple(NamedTuple):
@@ -44,7 +44,7 @@ class PanelReader:
     """
 
     panels: Panels
-    floor: float  # the smallest chance that is resolved
+    floor: float  # the smallest probability that is resolved
     error: float  # relative, and shared by all values
     last_time: float
     log_last: float
@@ -74,7 +74,7 @@ class PanelReader:
 
     def quantiles(self, log_cdf: Floats, log_sf: Floats) -> Floats:
         is_upper, logs = log_sf < log_cdf, np.minimum(log_cdf, log_sf)
-        # A chance that is the value at a jump, but for rounding, gives that jump.
+        # A probability that is the value at a jump, but for rounding, gives that jump.
         rounding = np.where(is_upper, 1e-15, -1e-15) * (2 - logs)
         t = self.panels.inverse(np.exp(logs + rounding), is_upper.view(np.uint8))
         late = self.last_time + np.maximum(self.log_last - logs, 0) / self.last_rate

@@ -18,26 +18,26 @@ _RATIO = 4.0  # of the ends of a panel, at most
 _NEGLIGIBLE = 1e-14
 
 
-def ladder(law: "Distribution", precision: Precision) -> Floats:
-    """Rising quantiles a few log-odds apart, as far up as the law is known."""
-    levels = np.append(np.arange(-40.0, 4, 4), np.arange(4.0, precision.depth, 8))
-    t, error = law._quantile(levels, precision)
+def ladder(distribution: "Distribution", precision: Precision) -> Floats:
+    """Rising quantiles a few log-odds apart, as far up as the distribution is known."""
+    log_odds = np.append(np.arange(-40.0, 4, 4), np.arange(4.0, precision.max_log_odds, 8))
+    t, error = distribution._quantile(log_odds, precision)
     if error is not None:
-        t = t[~np.logical_or.accumulate((error > 0.01) & (levels > 0))]
+        t = t[~np.logical_or.accumulate((error > 0.01) & (log_odds > 0))]
     return np.unique(np.minimum(t, _LATEST))
 
 
 class Integrand(NamedTuple):
     """With g = (t - center)^order: g' S above the centre, and -g' F below it."""
 
-    law: "Distribution"
+    distribution: "Distribution"
     center: float
     order: int
     precision: Precision
 
     def logs(self, t: Floats) -> tuple[Floats, Floats, Floats]:
         """The log of its size, the log of the tail in it, and its relative error."""
-        tails, upper = self.law._log_tails(Times(t, self.precision)), t >= self.center
+        tails, upper = self.distribution._log_tails(Times(t, self.precision)), t >= self.center
         log_tail = np.where(upper, tails.log_sf, tails.log_cdf)
         logs = math.log(self.order) + log_tail
         if self.order > 1:
@@ -54,7 +54,7 @@ class Integrand(NamedTuple):
         slopes = -np.diff(log_sf) / np.diff(np.log(edges))
         earlier = min(int(np.argmax(log_sf <= 0.7 * log_sf[-1])), slopes.size - 2)
         decay, bend = slopes[-1] - self.order, slopes[-1] - slopes[max(earlier, 0)]
-        noise = self.law._promise * self.order
+        noise = self.distribution._rtol * self.order
         if decay <= noise:
             # It diverges unless the tail is still getting steeper, or has hardly begun to fall.
             is_sure = (bend <= noise and log_sf[-1] < -1) or logs[-1] > 720
@@ -71,9 +71,9 @@ class Survey(NamedTuple):
 
     @classmethod
     def of(cls, integrand: Integrand) -> Self:
-        law, center = integrand.law, integrand.center
-        (low, high), period = law.support(), min(law._periods())
-        edges = np.append(ladder(law, integrand.precision), [low, center])
+        distribution, center = integrand.distribution, integrand.center
+        (low, high), period = distribution.support(), min(distribution._periods())
+        edges = np.append(ladder(distribution, integrand.precision), [low, center])
         edges = np.append(edges, high if high < math.inf else low + period * np.arange(1, 3))
         edges = _geometric(np.unique(np.clip(edges, low, high)))
         half = np.diff(edges)[:, None] / 2

@@ -1,4 +1,4 @@
-"""Integrals over a few periods of a rippled law, by Gauss's rule between its breaks."""
+"""Integrals over a few periods of a rippled distribution, by Gauss's rule between its breaks."""
 
 import math
 from collections.abc import Callable
@@ -12,9 +12,9 @@ from outlast._numerics.periodic.survey import Survey
 
 _NODES, _WEIGHTS = legendre.leggauss(16)
 _TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, 15)).T
-_MOST_PERIODS = 3000  # of one part, in one window
-_MOST_PANELS = 3000  # from one part's breaks, and from refinement
-_MOST_HALVINGS = 50
+_MAX_PERIODS = 3000  # of one part, in one window
+_MAX_PANELS = 3000  # from one part's breaks, and from refinement
+_MAX_HALVINGS = 50
 
 
 class Sum(NamedTuple):
@@ -30,9 +30,9 @@ class Windows:
 
     def __init__(self, survey: Survey, aim: float) -> None:
         self._survey, self._aim = survey, aim
-        law = survey.integrand.law
-        self._longest = max(law._periods())
-        self._leaves = [(leaf, leaf._periods()) for leaf in dict.fromkeys(law._leaves())]
+        distribution = survey.integrand.distribution
+        self._longest = max(distribution._periods())
+        self._leaves = [(leaf, leaf._periods()) for leaf in dict.fromkeys(distribution._leaves())]
         self._generator = np.random.default_rng(0)
 
     def values(self, t: Floats) -> tuple[Floats, Floats, Floats]:
@@ -61,10 +61,10 @@ class Windows:
         inner = np.append(breaks, between(self._survey.edges, low, high)) - origin
         edges = np.union1d(cuts, between(inner, cuts[0], cuts[-1]))
         starts, halves = edges[:-1], np.diff(edges) / 2
-        spare = _MOST_PANELS if is_rippled and not is_sampled else 0
+        spare = _MAX_PANELS if is_rippled and not is_sampled else 0
         allowed /= starts.size
         value = error = scatter = 0.0
-        for halvings in range(_MOST_HALVINGS + 1):
+        for halvings in range(_MAX_HALVINGS + 1):
             offsets = starts[:, None] + halves[:, None] * (1 + _NODES)
             values, errors, _ = self.values(origin + offsets)
             weights = weight(offsets) * halves[:, None]
@@ -75,7 +75,7 @@ class Windows:
             inherited = (errors * weights) @ _WEIGHTS
             splits = misfits > allowed + inherited + self._aim * series[:, 0]
             spare -= 2 * int(np.count_nonzero(splits))
-            if spare < 0 or halvings == _MOST_HALVINGS:
+            if spare < 0 or halvings == _MAX_HALVINGS:
                 splits[:] = False
             value += float((terms @ _WEIGHTS)[~splits].sum())
             error += float(inherited[~splits].sum())
@@ -94,15 +94,15 @@ class Windows:
         points, is_sampled = [], False
         for leaf, periods in self._leaves:
             shortest = min(periods, default=math.inf)
-            if high - low > _MOST_PERIODS * shortest:
+            if high - low > _MAX_PERIODS * shortest:
                 is_sampled = True
                 continue
             breaks = leaf._breaks(max(low, 0.0), high)
-            if breaks.size > _MOST_PANELS and shortest < self._longest:
+            if breaks.size > _MAX_PANELS and shortest < self._longest:
                 breaks = shortest * np.arange(math.ceil(low / shortest), high / shortest)
                 is_sampled = True
             points.append(breaks)
         if is_sampled:
             # Panels at random cannot fall in step with the ripple, so their errors do not add up.
-            points.append(self._generator.uniform(low, high, _MOST_PANELS))
+            points.append(self._generator.uniform(low, high, _MAX_PANELS))
         return np.concatenate(points), is_sampled
