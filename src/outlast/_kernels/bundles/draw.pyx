@@ -9,7 +9,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from outlast._kernels.curves.curve cimport Curve
-from outlast._kernels.curves.instant cimport Axis
+from outlast._kernels.curves.axis cimport Axis
 from outlast._kernels.common.runtime cimport Buffer, reserve, check_interrupt
 from outlast._kernels.common.vector cimport ops
 

@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t
 from outlast._kernels.renewal.convolution cimport SumOfTwo
 from outlast._kernels.curves.curve cimport Curve
 from outlast._kernels.renewal.convolution_powers cimport Folds, Position, Reading, read_curve
-from outlast._kernels.curves.instant cimport Axis, Instant, coordinate, speed
+from outlast._kernels.curves.axis cimport Axis, Instant, coordinate, speed
 from outlast._kernels.common.vector cimport outlast_curve, piece_index
 
 

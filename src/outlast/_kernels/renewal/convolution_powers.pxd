@@ -2,7 +2,7 @@ from libc.stdint cimport int64_t
 
 from outlast._kernels.renewal.convolution cimport SumOfTwo
 from outlast._kernels.curves.curve cimport Curve
-from outlast._kernels.curves.instant cimport Axis, Instant
+from outlast._kernels.curves.axis cimport Axis, Instant
 from outlast._kernels.common.vector cimport outlast_curve, outlast_piece
 
 

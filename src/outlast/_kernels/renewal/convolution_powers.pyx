@@ -10,7 +10,7 @@ from libc.stdlib cimport free
 from libc.string cimport memset
 
 from outlast._kernels.curves.curve cimport coordinate_at, release
-from outlast._kernels.curves.instant cimport coordinate, instant_at, instant_on, speed
+from outlast._kernels.curves.axis cimport coordinate, instant_at, instant_on, speed
 from outlast._kernels.common.runtime cimport resized
 from outlast._kernels.curves.tabulate cimport Plan, march
 from outlast._kernels.common.vector cimport piece_index, piece_slope, piece_value

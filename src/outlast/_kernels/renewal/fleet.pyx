@@ -10,7 +10,7 @@ from libc.string cimport memset
 
 from outlast._kernels.renewal.cohort cimport Cohort
 from outlast._kernels.renewal.convolution_powers cimport Position, Reading
-from outlast._kernels.curves.instant cimport Axis, Instant, instant_at, instant_on
+from outlast._kernels.curves.axis cimport Axis, Instant, instant_at, instant_on
 from outlast._kernels.common.logmath cimport log_add, log_complement, log_expit
 from outlast._kernels.renewal.count_convolution cimport Distribution, Total
 from outlast._kernels.common.runtime cimport reserve, resized, check_interrupt

@@ -11,7 +11,7 @@ from libc.math cimport INFINITY, NAN, exp, fabs, log
 from libc.stdint cimport int64_t
 
 from outlast._kernels.renewal.convolution_powers cimport Position, Reading
-from outlast._kernels.curves.instant cimport instant_at
+from outlast._kernels.curves.axis cimport instant_at
 from outlast._kernels.common.runtime cimport check_interrupt
 from outlast._kernels.common.vector cimport piece_value
 from outlast._kernels.renewal.window cimport Block, Question, interpolate, is_long

@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
 from outlast._kernels.renewal.convolution_powers cimport Position
-from outlast._kernels.curves.instant cimport Instant
+from outlast._kernels.curves.axis cimport Instant
 from outlast._kernels.common.runtime cimport Buffer
 from outlast._kernels.common.vector cimport outlast_piece
 
