@@ -14,7 +14,7 @@
 typedef struct {
     ptrdiff_t count;
     double *edges;  /* count + 1 of them, from -inf to inf */
-    double *levels; /* the log-odds at the edges */
+    double *log_odds; /* the log-odds at the edges */
     outlast_piece *pieces;
 } outlast_curve;
 

@@ -23,7 +23,7 @@ enum { TABLE_VERSION = 1, HEADER_BYTES = 32, MOST_DEPTH = 32, MOST_BLOCKS = 8, S
 enum { CURVES = 1, PANELS, NEVER, MIXTURE, LEAST, ORDER, KINDS };
 
 enum { HEAD, ATOMS, KINKS, SEGMENTS, PIECES };
-enum { PANEL_ROWS = KINKS + 1, RIPPLE, CELLS, MODES, GRID };
+enum { PANEL_ROWS = KINKS + 1, PERIODIC, CELLS, MODES, GRID };
 
 enum { PROMISE, LOW, HIGH, CURVES_HEAD };
 enum { ORIGIN, UNIT, END, TOLERANCE, DEPTH, FIRST_PIECE, PIECE_COUNT, SEGMENT_WIDTH };
@@ -37,13 +37,13 @@ enum {
     ENDS = SERIES_TERMS, ERRORS = ENDS + 2, SIDE_WIDTH = ERRORS + 2, /* within a side */
     START = 0, WIDTH, SIDES, PANEL_WIDTH = SIDES + 2 * SIDE_WIDTH
 };
-enum { FIRST_PERIOD, LOG_STAY, RIPPLE_ERROR, RIPPLE_WIDTH };
+enum { FIRST_PERIOD, LOG_STAY, PERIODIC_ERROR, PERIODIC_WIDTH };
 enum { CELL_WIDTH = SERIES_TERMS + 2, MODE_WIDTH = 4, GRID_WIDTH = 10 };
 
 static const unsigned char block_widths[KINDS][MOST_BLOCKS + 1] = {
     {0},
     {CURVES_HEAD, 1, 1, SEGMENT_WIDTH, PIECE_WIDTH},
-    {PANELS_HEAD, 1, 1, PANEL_WIDTH, RIPPLE_WIDTH, CELL_WIDTH, MODE_WIDTH, GRID_WIDTH},
+    {PANELS_HEAD, 1, 1, PANEL_WIDTH, PERIODIC_WIDTH, CELL_WIDTH, MODE_WIDTH, GRID_WIDTH},
     {0},
     {1},
     {1},
@@ -248,13 +248,13 @@ static double curves_log_density(const table_node *node, double t)
            log_speed + tails.log_cdf + tails.log_sf;
 }
 
-/* ---- Panels: each tail as Legendre series in time, and late in life a trend plus a ripple ---- */
+/* ---- Panels: each tail as Legendre series in time, and late in life a trend plus a periodic term ---- */
 
 #define COUNTABLE_PERIODS 1125899906842624.0 /* 2^50: a float still tells these apart */
 
 typedef struct {
     double offset, unit;
-    table_block panels, ripple, cells, modes, grid;
+    table_block panels, periodic, cells, modes, grid;
 } table_panels;
 
 typedef struct {
@@ -330,11 +330,11 @@ static table_reading high_harmonics(const table_block *grid, double log_stay, do
 }
 
 /* What the cdf adds to its trend. */
-static table_reading ripple_at(const table_panels *set, double period, double phase)
+static table_reading periodic_at(const table_panels *set, double period, double phase)
 {
     const table_block *cells = &set->cells, *modes = &set->modes;
-    double log_stay = entry(&set->ripple, 0, LOG_STAY);
-    double elapsed = period - entry(&set->ripple, 0, FIRST_PERIOD), total = elapsed + phase;
+    double log_stay = entry(&set->periodic, 0, LOG_STAY);
+    double elapsed = period - entry(&set->periodic, 0, FIRST_PERIOD), total = elapsed + phase;
     double stay = exp(log_stay * elapsed), tilt = exp(log_stay * total);
     size_t cell = row_at_or_below(cells, phase);
     double edge = entry(cells, cell, 0);
@@ -396,12 +396,12 @@ static table_reading panels_at(const table_panels *set, double t, int side, int 
     found.slope /= width;
     found.error = entry(panels, row, column + ERRORS);
     found.slope_error = entry(panels, row, column + ERRORS + 1);
-    if (!set->ripple.rows || period < entry(&set->ripple, 0, FIRST_PERIOD) ||
+    if (!set->periodic.rows || period < entry(&set->periodic, 0, FIRST_PERIOD) ||
         period >= COUNTABLE_PERIODS)
         return found;
 
-    table_reading added = ripple_at(set, period, phase);
-    double sign = 1 - 2 * side, share = entry(&set->ripple, 0, RIPPLE_ERROR);
+    table_reading added = periodic_at(set, period, phase);
+    double sign = 1 - 2 * side, share = entry(&set->periodic, 0, PERIODIC_ERROR);
     found.error += added.error + share * found.value;
     found.slope_error += added.slope_error + 10 * share * fabs(found.slope);
     found.value = clamped(found.value + sign * added.value, 0, 1);
@@ -441,7 +441,7 @@ static table_logs given_failure(const table_node *node, double t, int wants_dens
         log_density = log_smaller + log_of(rate);
     } else {
         table_panels set = {entry(head, 0, CLOCK_OFFSET), entry(head, 0, CLOCK_UNIT),
-                            blocks[PANEL_ROWS], blocks[RIPPLE], blocks[CELLS], blocks[MODES],
+                            blocks[PANEL_ROWS], blocks[PERIODIC], blocks[CELLS], blocks[MODES],
                             blocks[GRID]};
         table_reading found = panels_smaller(&set, t, wants_density, &side);
         log_smaller = log_of(found.value);
@@ -775,13 +775,13 @@ static int are_valid_panels(const table_node *node, double low, double high)
     for (size_t row = 0; row < panels->rows; row++)
         if (!is_positive(entry(panels, row, WIDTH)))
             return 0;
-    if (blocks[RIPPLE].rows &&
+    if (blocks[PERIODIC].rows &&
         !(blocks[GRID].rows && blocks[CELLS].rows && entry(&blocks[CELLS], 0, 0) == 0 &&
           rises_within(&blocks[CELLS], 0, 1 - DBL_EPSILON / 2) &&
-          is_whole(entry(&blocks[RIPPLE], 0, FIRST_PERIOD), 0, COUNTABLE_PERIODS) &&
-          entry(&blocks[RIPPLE], 0, LOG_STAY) <= 0))
+          is_whole(entry(&blocks[PERIODIC], 0, FIRST_PERIOD), 0, COUNTABLE_PERIODS) &&
+          entry(&blocks[PERIODIC], 0, LOG_STAY) <= 0))
         return 0;
-    return low < high && panels->rows && blocks[RIPPLE].rows <= 1 &&
+    return low < high && panels->rows && blocks[PERIODIC].rows <= 1 &&
            rises_within(panels, 0, DBL_MAX) && entry(head, 0, LOG_FAILS) <= 0 &&
            entry(head, 0, LOG_ESCAPES) <= 0 && entry(head, 0, PERIOD) >= 0 &&
            isfinite(entry(head, 0, PERIOD) + entry(head, 0, CLOCK_OFFSET)) &&

@@ -73,9 +73,9 @@ TARGET static void panel_sums(outlast_panel *panels, int panel_count)
             level = v_fma(level, x[i], v_set(own[k]));
             partner = v_fma(partner, local, v_set(other[k]));
         }
-        for (int seam = 0; seam < owners[i]->seam_count; seam++) {
-            vec further = v_piece_value(owners[i]->partner + seam + 1, y[i]);
-            partner = v_if_less(v_set(owners[i]->seams[seam]), y[i], further, partner);
+        for (int next = 0; next < owners[i]->breakpoint_count; next++) {
+            vec further = v_piece_value(owners[i]->partner + next + 1, y[i]);
+            partner = v_if_less(v_set(owners[i]->breakpoints[next]), y[i], further, partner);
         }
         term[i] = slope;
         x[i] = v_sub(zero, v_abs(level));

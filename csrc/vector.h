@@ -19,8 +19,8 @@
  * for the partner of the total at coordinate `total`. */
 typedef struct {
     const outlast_piece *integrated, *partner;
-    const double *seams; /* the edges past which the partner goes on in its next pieces */
-    int seam_count;
+    const double *breakpoints; /* the edges past which the partner goes on in its next pieces */
+    int breakpoint_count;
     double low, high; /* the range of v */
     double total;
     double unit_ratio; /* the unit of the integrated distribution over its partner's */

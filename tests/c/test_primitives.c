@@ -83,11 +83,11 @@ static void test_panels(const outlast_vector_ops *ops, int n)
     fill(rules, OUTLAST_PANEL_RULES * OUTLAST_PANEL_NODES, 0, 1);
     outlast_piece own = rising_piece(-3, 1);
     outlast_piece partners[] = {rising_piece(-1, 3), rising_piece(0, 3)};
-    double seam = -1.5;
+    double breakpoint = -1.5;
     outlast_panel got[OUTLAST_MAX_PANELS], expected[OUTLAST_MAX_PANELS];
     int count = 1 + n % OUTLAST_MAX_PANELS;
     for (int i = 0; i < count; i++) {
-        outlast_panel panel = {&own, partners, &seam, i >> 2, uniform(-4, -3), -2.5, -2, 1,
+        outlast_panel panel = {&own, partners, &breakpoint, i >> 2, uniform(-4, -3), -2.5, -2, 1,
                                i & 1 ? 1 : -1, -5, i >> 1 & 1, 8 + 8 * ((n + i) % 3), nodes, rules,
                                {0}, 0};
         got[i] = expected[i] = panel;

@@ -20,7 +20,7 @@ def quantiles_of(strength: Distribution) -> Quantiles:
     sampler = FunctionSampler(lambda levels: (levels + segment.curve.inverse(levels), None))
     depth = _REACH + np.abs(segment.curve.inverse(np.array([-_REACH, _REACH]))).max()
     inverse = tabulate(
-        sampler, tolerance=1e-12, trusted=depth, depth=depth, kinks=NO_POINTS, step=4
+        sampler, tolerance=1e-12, max_log_odds=depth, end_log_odds=depth, kinks=NO_POINTS, step=4
     )
     return Quantiles(inverse, segment.axis)
 

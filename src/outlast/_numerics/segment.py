@@ -43,8 +43,8 @@ class Segment:
         curve = tabulate(
             sampler,
             tolerance=precision.tolerance,
-            trusted=precision.max_log_odds,
-            depth=precision.max_log_odds,
+            max_log_odds=precision.max_log_odds,
+            end_log_odds=precision.max_log_odds,
             kinks=kinks,
             start=start,
             step=step,
@@ -140,6 +140,6 @@ def segment_blocks(segments: Sequence[Segment]) -> tuple[Floats, Floats]:
     for segment in segments:
         curve, count = segment.curve, segment.edges.size - 1
         rows.append([*segment.axis, *segment.precision, first, count])
-        pieces.append(np.column_stack([curve.edges[:-1], curve.levels[:-1], curve.pieces]))
+        pieces.append(np.column_stack([curve.edges[:-1], curve.log_odds[:-1], curve.pieces]))
         first += count
     return np.array(rows, float).reshape(-1, 7), np.concatenate(pieces)

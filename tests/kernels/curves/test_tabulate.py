@@ -8,7 +8,9 @@ U = np.linspace(-30, 30, 20_001)
 
 def curve_of(function, kinks=()):
     sampler = FunctionSampler(lambda u: (function(u), None))
-    return tabulate(sampler, tolerance=1e-12, trusted=100, depth=100, kinks=np.array(kinks, float))
+    return tabulate(
+        sampler, tolerance=1e-12, max_log_odds=100, end_log_odds=100, kinks=np.array(kinks, float)
+    )
 
 
 @pytest.mark.parametrize(
@@ -58,7 +60,9 @@ def test_no_run_of_luck_stalls_a_march_through_noise(noise):
 
 def test_an_unsure_deep_end_does_not_taint_the_shallow_part():
     sampler = FunctionSampler(lambda u: (u, np.where(u > 600, 1e3, 0.0)))
-    curve = tabulate(sampler, tolerance=1e-12, trusted=3000, depth=3000, kinks=np.empty(0))
+    curve = tabulate(
+        sampler, tolerance=1e-12, max_log_odds=3000, end_log_odds=3000, kinks=np.empty(0)
+    )
     flawed = curve.edges[:-1][curve.pieces[:, -1] > 0]
     assert 400 < flawed.min() <= 600
 

@@ -19,14 +19,14 @@ cdef extern from "vector.h" nogil:
     ctypedef struct outlast_curve:
         ptrdiff_t count
         double *edges
-        double *levels
+        double *log_odds
         outlast_piece *pieces
 
     ctypedef struct outlast_panel:
         const outlast_piece *integrated
         const outlast_piece *partner
-        const double *seams
-        int seam_count
+        const double *breakpoints
+        int breakpoint_count
         double low, high, total, unit_ratio, side, log_scale
         int bounded, node_count
         const double *nodes

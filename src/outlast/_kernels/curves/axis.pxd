@@ -2,14 +2,14 @@ cdef struct Axis:
     double origin, unit, end  # on a bounded axis the unit is end - origin
 
 
-cdef struct Instant:
+cdef struct AxisTime:
     Axis axis
     double t
     # How far t is from each end, in units; as logs too, since the distances may underflow.
-    double gap, log_gap, room, log_room
+    double from_origin, log_from_origin, to_end, log_to_end
 
 
-cdef Instant instant_on(Axis axis, double u) noexcept nogil
-cdef Instant instant_at(double t) noexcept nogil
-cdef double coordinate(Axis axis, const Instant *at) noexcept nogil
-cdef double speed(Axis axis, double u) noexcept nogil
+cdef AxisTime time_on_axis(Axis axis, double u) noexcept nogil
+cdef AxisTime plain_time(double t) noexcept nogil
+cdef double coordinate(Axis axis, const AxisTime *at) noexcept nogil
+cdef double jacobian(Axis axis, double u) noexcept nogil

@@ -6,18 +6,18 @@ from libc.math cimport INFINITY, exp, fabs, log
 from outlast._kernels.common.logmath cimport log_expit
 
 
-cdef Instant instant_on(Axis axis, double u) noexcept nogil:
-    cdef Instant at = Instant(axis, 0, 0, u, INFINITY, INFINITY)
+cdef AxisTime time_on_axis(Axis axis, double u) noexcept nogil:
+    cdef AxisTime at = AxisTime(axis, 0, 0, u, INFINITY, INFINITY)
     if axis.end < INFINITY:
-        at.log_gap, at.log_room = log_expit(u), log_expit(-u)
-        at.room = exp(at.log_room)
-    at.gap = exp(at.log_gap)
-    at.t = axis.origin + axis.unit * at.gap
+        at.log_from_origin, at.log_to_end = log_expit(u), log_expit(-u)
+        at.to_end = exp(at.log_to_end)
+    at.from_origin = exp(at.log_from_origin)
+    at.t = axis.origin + axis.unit * at.from_origin
     return at
 
 
-cdef Instant instant_at(double t) noexcept nogil:
-    return Instant(Axis(0, t, INFINITY), t, 1, 0, INFINITY, INFINITY)
+cdef AxisTime plain_time(double t) noexcept nogil:
+    return AxisTime(Axis(0, t, INFINITY), t, 1, 0, INFINITY, INFINITY)
 
 
 cdef double log_distance(
@@ -32,19 +32,19 @@ cdef double log_distance(
     return log(offset / scale) if offset > rounding else -INFINITY
 
 
-cdef double coordinate(Axis axis, const Instant *at) noexcept nogil:
+cdef double coordinate(Axis axis, const AxisTime *at) noexcept nogil:
     cdef double u = log_distance(
-        at.axis.origin, axis.origin, 1, at.axis.unit, at.gap, at.log_gap, axis.unit
+        at.axis.origin, axis.origin, 1, at.axis.unit, at.from_origin, at.log_from_origin, axis.unit
     )
     if axis.end == INFINITY or u == -INFINITY:
         return u
     if at.axis.end < INFINITY:
         return u - log_distance(
-            at.axis.end, axis.end, -1, at.axis.unit, at.room, at.log_room, axis.unit
+            at.axis.end, axis.end, -1, at.axis.unit, at.to_end, at.log_to_end, axis.unit
         )
     return u - log((axis.end - at.t) / axis.unit) if at.t < axis.end else INFINITY
 
 
-cdef double speed(Axis axis, double u) noexcept nogil:
+cdef double jacobian(Axis axis, double u) noexcept nogil:
     """dt/du"""
     return axis.unit * exp(u if axis.end == INFINITY else log_expit(u) + log_expit(-u))

@@ -18,7 +18,7 @@ from outlast._kernels.common.vector cimport (
 )
 
 cdef enum:
-    BLOCK = 512  # points whose intermediate values stay in the first-level cache
+    BLOCK = 512  # points whose intermediate values stay in the first-log_odds cache
     PIECE_FIELDS = 20
 
 
@@ -28,7 +28,7 @@ cdef int allocate(outlast_curve *curve, Py_ssize_t count) except -1 nogil:
     )
     curve.count = count
     curve.edges = <double *>(curve.pieces + count)
-    curve.levels = curve.edges + count + 1
+    curve.log_odds = curve.edges + count + 1
     return 0
 
 
@@ -37,22 +37,22 @@ cdef void release(outlast_curve *curve) noexcept nogil:
     curve.pieces = NULL
 
 
-cdef double coordinate_at(const outlast_curve *curve, double level) noexcept nogil:
-    """The least u at which the curve reaches `level`."""
-    if not isfinite(level):
-        return level
-    cdef Py_ssize_t index = last_below(curve.levels, curve.count, level)
+cdef double coordinate_at(const outlast_curve *curve, double log_odds) noexcept nogil:
+    """The least u at which the curve reaches `log_odds`."""
+    if not isfinite(log_odds):
+        return log_odds
+    cdef Py_ssize_t index = last_below(curve.log_odds, curve.count, log_odds)
     cdef const outlast_piece *piece = &curve.pieces[index]
     if index == 0 or index == curve.count - 1:
-        return piece.center + (level - piece.coefficients[0]) / piece.coefficients[1]
+        return piece.center + (log_odds - piece.coefficients[0]) / piece.coefficients[1]
 
     cdef double low = curve.edges[index], high = curve.edges[index + 1], miss, step
-    cdef double rise = curve.levels[index + 1] - curve.levels[index]
-    cdef double u = low + (high - low) * (level - curve.levels[index]) / rise
+    cdef double rise = curve.log_odds[index + 1] - curve.log_odds[index]
+    cdef double u = low + (high - low) * (log_odds - curve.log_odds[index]) / rise
     cdef double resolution = DBL_EPSILON * max(fabs(low), fabs(high))
     for _ in range(100):
-        miss = piece_value(piece, u) - level
-        if fabs(miss) <= 2 * DBL_EPSILON * max(1.0, fabs(level)):
+        miss = piece_value(piece, u) - log_odds
+        if fabs(miss) <= 2 * DBL_EPSILON * max(1.0, fabs(log_odds)):
             break
         if miss < 0:
             low = u
@@ -122,9 +122,9 @@ cdef class Curve:
         cdef Py_ssize_t i, count = rows.shape[0]
         allocate(&curve.data, count)
         for i in range(count):
-            curve.data.edges[i], curve.data.levels[i] = rows[i, 0], rows[i, 1]
+            curve.data.edges[i], curve.data.log_odds[i] = rows[i, 0], rows[i, 1]
             memcpy(&curve.data.pieces[i], &rows[i, 2], sizeof(outlast_piece))
-        curve.data.edges[count] = curve.data.levels[count] = INFINITY
+        curve.data.edges[count] = curve.data.log_odds[count] = INFINITY
         return curve
 
     @property
@@ -132,8 +132,8 @@ cdef class Curve:
         return copied(self.data.edges, self.data.count + 1)
 
     @property
-    def levels(self):
-        return copied(self.data.levels, self.data.count + 1)
+    def log_odds(self):
+        return copied(self.data.log_odds, self.data.count + 1)
 
     @property
     def pieces(self):
@@ -162,13 +162,13 @@ cdef class Curve:
                 out[i] = piece_slope(&self.data.pieces[piece_index(&self.data, at)], at)
         return result
 
-    def inverse(self, const double[::1] levels):
-        result = np.empty(levels.shape[0])
+    def inverse(self, const double[::1] log_odds):
+        result = np.empty(log_odds.shape[0])
         cdef double[::1] out = result
         cdef Py_ssize_t i
         with nogil:
-            for i in range(levels.shape[0]):
-                out[i] = coordinate_at(&self.data, levels[i])
+            for i in range(log_odds.shape[0]):
+                out[i] = coordinate_at(&self.data, log_odds[i])
         return result
 
     def tail(self, const double[::1] t, double origin, double unit, double end, bint upper):

@@ -16,7 +16,7 @@ from outlast._kernels.common.runtime cimport resized
 from outlast._kernels.common.vector cimport DEGREE, outlast_piece, piece_slope
 
 cdef double FARTHEST = 5e4  # |u| at which a curve ends, however shallow it still is
-cdef double OVERSHOOT = 6  # how far past the depth the last piece aims
+cdef double OVERSHOOT = 6  # how far past the end_log_odds the last piece aims
 cdef double STRETCH = 1.3  # a piece grows this much, if that makes it the last
 cdef double ROOMY = 1e-3  # a piece with this share of its allowed error could be much longer
 # Across a kink the terms of a fit fall slowly, and a soft one hides below the first of them.
@@ -34,7 +34,7 @@ cdef int MANY_PIECES = 1500  # from here on the tolerance gives way, so that the
 
 
 cdef class Sampler:
-    cdef int sample(self, const double *u, int n, double *levels, double *errors) except -1 nogil:
+    cdef int sample(self, const double *u, int n, double *log_odds, double *errors) except -1 nogil:
         """The log-odds at u, and their absolute errors where those are known to be large."""
         with gil:
             raise NotImplementedError
@@ -48,12 +48,12 @@ cdef class FunctionSampler(Sampler):
     def __init__(self, function):
         self.function = function
 
-    cdef int sample(self, const double *u, int n, double *levels, double *errors) except -1 nogil:
+    cdef int sample(self, const double *u, int n, double *log_odds, double *errors) except -1 nogil:
         with gil:
-            self.call(u, n, levels, errors)
+            self.call(u, n, log_odds, errors)
         return 0
 
-    cdef int call(self, const double *u, int n, double *levels, double *errors) except -1:
+    cdef int call(self, const double *u, int n, double *log_odds, double *errors) except -1:
         argument = np.empty(n)
         cdef double[::1] points = argument
         cdef const double[:] found, missed
@@ -62,13 +62,13 @@ cdef class FunctionSampler(Sampler):
             points[i] = u[i]
         found, missed = self.function(argument)
         for i in range(n):
-            levels[i] = found[i]
+            log_odds[i] = found[i]
             errors[i] = 0 if missed is None else missed[i]
         return 0
 
 
 cdef struct Point:
-    double u, level, error
+    double u, log_odds, error
 
 
 cdef struct Trial:
@@ -109,15 +109,15 @@ cdef bint rises(const outlast_piece *piece) noexcept nogil:
     return True
 
 
-cdef double departure_from_line(const double *levels) noexcept nogil:
-    cdef double worst = 0, half_rise = 0.5 * (levels[DEGREE] - levels[0])
+cdef double departure_from_line(const double *log_odds) noexcept nogil:
+    cdef double worst = 0, half_rise = 0.5 * (log_odds[DEGREE] - log_odds[0])
     cdef int i
     for i in range(NODES):
-        worst = max(worst, fabs(levels[i] - levels[0] - half_rise * (1 + nodes()[i])))
+        worst = max(worst, fabs(log_odds[i] - log_odds[0] - half_rise * (1 + nodes()[i])))
     return worst
 
 
-cdef bint spans_kink(const Plan *plan, double near, double far) noexcept nogil:
+cdef bint spans_kink(const FitOptions *plan, double near, double far) noexcept nogil:
     cdef double low = min(near, far) + resolution(near), high = max(near, far) - resolution(far)
     cdef Py_ssize_t i
     for i in range(plan.kink_count):
@@ -126,21 +126,21 @@ cdef bint spans_kink(const Plan *plan, double near, double far) noexcept nogil:
     return False
 
 
-cdef int first_unsure(const Plan *plan, const double *levels, const double *errors) noexcept nogil:
+cdef int first_unsure(const FitOptions *plan, const double *log_odds, const double *errors) noexcept nogil:
     """The first node that is both deeper and far less sure than node 0, or else 0."""
     cdef int i
     for i in range(1, NODES):
-        if fabs(levels[0]) + UNSURE_RISE < fabs(levels[i]) <= plan.trusted:
-            if errors[i] > max(UNSURE_ERROR * fabs(levels[i]), UNSURE_GROWTH * errors[0]):
+        if fabs(log_odds[0]) + UNSURE_RISE < fabs(log_odds[i]) <= plan.max_log_odds:
+            if errors[i] > max(UNSURE_ERROR * fabs(log_odds[i]), UNSURE_GROWTH * errors[0]):
                 return i
     return 0
 
 
 cdef int attempt(
-    Sampler sampler, const Plan *plan, const Front *front, double far, Trial *trial
+    Sampler sampler, const FitOptions *plan, const Front *front, double far, Trial *trial
 ) except -1 nogil:
     cdef double u[NODES]
-    cdef double levels[NODES]
+    cdef double log_odds[NODES]
     cdef double errors[NODES]
     cdef const double *places = nodes()
     cdef double near = front.edge.u
@@ -149,39 +149,39 @@ cdef int attempt(
         far = (near + far) - near  # makes the centre exact, so that narrow pieces meet
     for i in range(NODES):
         u[i] = 0.5 * (near + far) + 0.5 * (far - near) * places[i]
-    u[0], levels[0], errors[0], u[DEGREE] = near, front.edge.level, front.edge.error, far
-    sampler.sample(u + 1, DEGREE, levels + 1, errors + 1)
+    u[0], log_odds[0], errors[0], u[DEGREE] = near, front.edge.log_odds, front.edge.error, far
+    sampler.sample(u + 1, DEGREE, log_odds + 1, errors + 1)
 
     trial.width, trial.usable = fabs(far - near), 1
     trial.misfit = trial.strain = INFINITY
     for i in range(1, NODES):
-        if not isfinite(levels[i]):
+        if not isfinite(log_odds[i]):
             trial.usable = min(trial.usable, max(0.5 * (1 + places[i - 1]), 0.003))
             return 0
-        if front.direction * levels[i] > plan.depth:
+        if front.direction * log_odds[i] > plan.end_log_odds:
             trial.usable = min(trial.usable, 0.5 * (1 + places[i]))
-    cdef bint overshoots = front.direction * levels[DEGREE] > 3 * plan.depth + 100
+    cdef bint overshoots = front.direction * log_odds[DEGREE] > 3 * plan.end_log_odds + 100
     if overshoots and trial.width > 1e4 * resolution(near):
         return 0  # the deep end's rounding would swamp the shallow one
-    cdef int unsure = first_unsure(plan, levels, errors)
+    cdef int unsure = first_unsure(plan, log_odds, errors)
     if unsure and trial.width > 1e4 * resolution(near):
         trial.usable = max(0.5 * (1 + places[unsure - 1]), 0.003)
         return 0  # the deep end's error would be charged to the whole piece
-    if front.direction * (levels[DEGREE] - levels[0]) < 0:
-        levels[DEGREE] = levels[0]
-    trial.far = Point(far, levels[DEGREE], errors[DEGREE])
+    if front.direction * (log_odds[DEGREE] - log_odds[0]) < 0:
+        log_odds[DEGREE] = log_odds[0]
+    trial.far = Point(far, log_odds[DEGREE], errors[DEGREE])
 
-    cdef double estimate = fit(levels, near, far, &trial.piece)
+    cdef double estimate = fit(log_odds, near, far, &trial.piece)
     cdef double allowed = INFINITY, smallest = INFINITY, inherited = 0, size, slope, noise, excused
     cdef double tolerance, least_margin = KINK_MARGIN if spans_kink(plan, near, far) else 1.0
     cdef double deep_margin = ANSWER_MARGIN if plan.monotone else FOLD_MARGIN
     cdef int before, after
     for i in range(NODES):
         before, after = max(i - 1, 0), min(i + 1, DEGREE)
-        slope = 2 * fabs(levels[after] - levels[before]) / (
+        slope = 2 * fabs(log_odds[after] - log_odds[before]) / (
             trial.width * (places[after] - places[before])
         )
-        size = max(1.0, fabs(levels[i]))
+        size = max(1.0, fabs(log_odds[i]))
         noise = DBL_EPSILON * (2 * size + slope * (1 + fabs(u[i])))
         excused = 3 * max(errors[before], errors[i], errors[after])
         if not plan.monotone:
@@ -189,25 +189,25 @@ cdef int attempt(
         tolerance = plan.tolerance / max(least_margin, min(size / 8, deep_margin))
         tolerance = max(tolerance, min(plan.tolerance, FINEST))
         allowed = min(
-            allowed, allowance(tolerance + front.slack, plan.trusted, size) + noise + excused
+            allowed, allowed_error(tolerance + front.slack, plan.max_log_odds, size) + noise + excused
         )
         smallest = min(smallest, size)
-        if size <= plan.trusted:
+        if size <= plan.max_log_odds:
             inherited = max(inherited, (noise + errors[i]) / size)
 
     if plan.monotone and estimate <= allowed and not rises(&trial.piece):
-        estimate = departure_from_line(levels)
-        straighten(&trial.piece, levels[0], levels[DEGREE])
+        estimate = departure_from_line(log_odds)
+        straighten(&trial.piece, log_odds[0], log_odds[DEGREE])
         trial.strain = min(estimate / allowed, 100.0)
     else:
         trial.strain = estimate / allowed
     trial.misfit = estimate / smallest
-    if smallest <= plan.trusted and max(trial.misfit, inherited) > 2 * plan.tolerance:
+    if smallest <= plan.max_log_odds and max(trial.misfit, inherited) > 2 * plan.tolerance:
         trial.piece.error = max(trial.misfit, inherited)
     return 0
 
 
-cdef double kink_between(const Plan *plan, double near, double wanted, double far) noexcept nogil:
+cdef double kink_between(const FitOptions *plan, double near, double wanted, double far) noexcept nogil:
     """The last kink up to `wanted`, else the first before `far`, else `wanted` itself."""
     cdef double direction = copysign(1.0, far - near), choice = wanted, kink
     cdef bint found = False
@@ -237,16 +237,16 @@ cdef bint is_noise(Front *front, const Trial *failed) noexcept nogil:
 cdef double growth(const Trial *last, bint had_failed, bint is_noisy) noexcept nogil:
     """The next width over the last. The factors took the fewest samples over 15 varied systems."""
     cdef double boldness = 1.1
-    if fabs(last.far.level) < 3.5:
+    if fabs(last.far.log_odds) < 3.5:
         boldness = 0.95  # the log-odds bend most on leaving the middle
-    elif last.far.level < -12 and last.strain < 0.3 and not had_failed:
+    elif last.far.log_odds < -12 and last.strain < 0.3 and not had_failed:
         boldness = 2  # a lower tail straightens out
     # On noise the strain says nothing of the width, and growth must outweigh probability failures.
     cdef double least = 3 if is_noisy else 1.15
     return max(least, min(4.0, boldness * pow(max(last.strain, 1e-9), -1.0 / 14)))
 
 
-cdef int next_piece(Sampler sampler, const Plan *plan, Front *front, Trial *best) except -1 nogil:
+cdef int next_piece(Sampler sampler, const FitOptions *plan, Front *front, Trial *best) except -1 nogil:
     """Find a piece that starts at the front. Returns 0 where the function stops being finite."""
     cdef double near = front.edge.u, limit = FARTHEST * front.direction
     if front.direction > 0:
@@ -274,7 +274,7 @@ cdef int next_piece(Sampler sampler, const Plan *plan, Front *front, Trial *best
                         best[0] = trial
             front.step = 4 * max(best.width, resolution(near))
             best.piece.error = max(best.piece.error, best.misfit)
-            straighten(&best.piece, front.edge.level, best.far.level)
+            straighten(&best.piece, front.edge.log_odds, best.far.log_odds)
             return 1
         elif is_noise(front, best):
             front.slack = max(3 * best.misfit, 2 * front.slack)
@@ -312,15 +312,15 @@ cdef double end_slope(const Front *front) noexcept nogil:
     return piece_slope(&front.done[front.count - 1].piece, front.edge.u)
 
 
-cdef bint is_finished(const Plan *plan, const Front *front) noexcept nogil:
+cdef bint is_finished(const FitOptions *plan, const Front *front) noexcept nogil:
     return (
-        front.direction * front.edge.level >= plan.depth
+        front.direction * front.edge.log_odds >= plan.end_log_odds
         or front.direction * front.edge.u >= FARTHEST
         or (front.direction > 0 and front.edge.u >= plan.horizon - resolution(front.edge.u))
     )
 
 
-cdef int advance(Sampler sampler, const Plan *plan, Front *front) except -1 nogil:
+cdef int advance(Sampler sampler, const FitOptions *plan, Front *front) except -1 nogil:
     cdef Trial trial
     cdef double left
     while not is_finished(plan, front) and next_piece(sampler, plan, front, &trial):
@@ -329,7 +329,7 @@ cdef int advance(Sampler sampler, const Plan *plan, Front *front) except -1 nogi
         front.done[front.count] = trial
         front.count += 1
         front.edge = trial.far
-        left = plan.depth + OVERSHOOT - front.direction * front.edge.level
+        left = plan.end_log_odds + OVERSHOOT - front.direction * front.edge.log_odds
         if end_slope(front) * front.step * STRETCH > left:
             front.step = left / end_slope(front)
         front.slivers = front.slivers + 1 if trial.width < 64 * resolution(front.edge.u) else 0
@@ -340,18 +340,18 @@ cdef int advance(Sampler sampler, const Plan *plan, Front *front) except -1 nogi
     return 0
 
 
-cdef int find_start(Sampler sampler, const Plan *plan, Point *point) except -1 nogil:
+cdef int find_start(Sampler sampler, const FitOptions *plan, Point *point) except -1 nogil:
     """Improve on `point` until it is near the median, or as near as the function gets."""
     cdef double low = -INFINITY, high = INFINITY, stride = plan.step
     cdef double top = min(plan.horizon, FARTHEST)
     cdef Point probe = Point(min(plan.start, top), 0, 0)
     for _ in range(200):
-        sampler.sample(&probe.u, 1, &probe.level, &probe.error)
-        if fabs(probe.level) < fabs(point.level) - 1e-3:
+        sampler.sample(&probe.u, 1, &probe.log_odds, &probe.error)
+        if fabs(probe.log_odds) < fabs(point.log_odds) - 1e-3:
             point[0] = probe
-        if fabs(probe.level) < 3 or isnan(probe.level):
+        if fabs(probe.log_odds) < 3 or isnan(probe.log_odds):
             break
-        if probe.level < 0:
+        if probe.log_odds < 0:
             low = probe.u
         else:
             high = probe.u
@@ -360,50 +360,50 @@ cdef int find_start(Sampler sampler, const Plan *plan, Point *point) except -1 n
         if isfinite(high - low):
             probe.u = 0.5 * (low + high)
         else:
-            probe.u = max(-FARTHEST, min(top, probe.u - copysign(stride, probe.level)))
+            probe.u = max(-FARTHEST, min(top, probe.u - copysign(stride, probe.log_odds)))
             stride *= 2
-    if not isfinite(point.level):
-        # Nothing to march along: stand in a point that is past the depth.
-        point[0] = Point(probe.u, copysign(2 * plan.depth, probe.level), 0)
+    if not isfinite(point.log_odds):
+        # Nothing to march along: stand in a point that is past the end_log_odds.
+        point[0] = Point(probe.u, copysign(2 * plan.end_log_odds, probe.log_odds), 0)
         return 0
     return 1
 
 
-cdef void lay_ray(const Plan *plan, const Front *front, outlast_piece *ray) noexcept nogil:
+cdef void lay_ray(const FitOptions *plan, const Front *front, outlast_piece *ray) noexcept nogil:
     memset(ray, 0, sizeof(outlast_piece))
     ray.center, ray.inverse_radius = front.edge.u, 1
-    ray.coefficients[0] = front.edge.level
+    ray.coefficients[0] = front.edge.log_odds
     ray.coefficients[1] = max(end_slope(front), 1e-300) if front.count else 1.0
-    if front.direction * front.edge.level < plan.trusted and not is_finished(plan, front):
+    if front.direction * front.edge.log_odds < plan.max_log_odds and not is_finished(plan, front):
         ray.error = 1
 
 
 cdef int assemble(
-    const Plan *plan, Point start, const Front *down, const Front *up, outlast_curve *out
+    const FitOptions *plan, Point start, const Front *down, const Front *up, outlast_curve *out
 ) except -1 nogil:
     allocate(out, down.count + up.count + 2)
     cdef Py_ssize_t i, place, middle = down.count + 1
     cdef int power
-    out.edges[middle], out.levels[middle] = start.u, start.level
+    out.edges[middle], out.log_odds[middle] = start.u, start.log_odds
     for i in range(up.count):
         place = middle + i
         out.pieces[place] = up.done[i].piece
-        out.edges[place + 1], out.levels[place + 1] = up.done[i].far.u, up.done[i].far.level
+        out.edges[place + 1], out.log_odds[place + 1] = up.done[i].far.u, up.done[i].far.log_odds
     for i in range(down.count):
         place = middle - 1 - i
         out.pieces[place] = down.done[i].piece
-        out.edges[place], out.levels[place] = down.done[i].far.u, down.done[i].far.level
+        out.edges[place], out.log_odds[place] = down.done[i].far.u, down.done[i].far.log_odds
         out.pieces[place].inverse_radius *= -1
         for power in range(1, NODES, 2):
             out.pieces[place].coefficients[power] *= -1
     lay_ray(plan, down, &out.pieces[0])
     lay_ray(plan, up, &out.pieces[out.count - 1])
-    out.edges[0] = out.levels[0] = -INFINITY
-    out.edges[out.count] = out.levels[out.count] = INFINITY
+    out.edges[0] = out.log_odds[0] = -INFINITY
+    out.edges[out.count] = out.log_odds[out.count] = INFINITY
     return 0
 
 
-cdef int march(Sampler sampler, const Plan *plan, outlast_curve *out) except -1 nogil:
+cdef int fit_curve(Sampler sampler, const FitOptions *plan, outlast_curve *out) except -1 nogil:
     cdef Point start = Point(0, INFINITY, 0)
     cdef bint found = find_start(sampler, plan, &start)
     cdef Front down = Front(start, -1, plan.step, 0, 0, 0, 0, NULL, 0)
@@ -425,18 +425,18 @@ def tabulate(
     Sampler sampler,
     *,
     double tolerance,
-    double trusted,
-    double depth,
+    double max_log_odds,
+    double end_log_odds,
     const double[::1] kinks,
     double start=0,
     double step=1,
     double horizon=INFINITY,
     bint monotone=False,
 ):
-    cdef Plan plan = Plan(
-        tolerance, trusted, depth, start, step, horizon, &kinks[0], kinks.shape[0], monotone
+    cdef FitOptions plan = FitOptions(
+        tolerance, max_log_odds, end_log_odds, start, step, horizon, &kinks[0], kinks.shape[0], monotone
     )
     cdef Curve curve = Curve()
     with nogil:
-        march(sampler, &plan, &curve.data)
+        fit_curve(sampler, &plan, &curve.data)
     return curve

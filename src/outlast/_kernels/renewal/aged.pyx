@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t
 from outlast._kernels.renewal.convolution cimport SumOfTwo
 from outlast._kernels.curves.curve cimport Curve
 from outlast._kernels.renewal.convolution_powers cimport Folds, Position, Reading, read_curve
-from outlast._kernels.curves.axis cimport Axis, Instant, coordinate, speed
+from outlast._kernels.curves.axis cimport Axis, AxisTime, coordinate, jacobian
 from outlast._kernels.common.vector cimport outlast_curve, piece_index
 
 
@@ -20,7 +20,7 @@ cdef class HeadStart(Position):
         self.new, self.age = new, age
         self.tolerance, self.trusted, self.most_lives = new.tolerance, new.trusted, new.most_lives
 
-    cdef int read(self, int64_t count, const Instant *at, bint rate, Reading *out) except -1 nogil:
+    cdef int read(self, int64_t count, const AxisTime *at, bint rate, Reading *out) except -1 nogil:
         cdef Axis axis = self.new.axis(count)
         axis.origin -= self.age
         axis.end -= self.age
@@ -52,7 +52,7 @@ cdef class Aged(Position):
         self.adder.first, self.adder.trusted = &first.data, new.trusted
         self.adder.bounded = isfinite(self.first_axis.end)
 
-    cdef int read(self, int64_t count, const Instant *at, bint rate, Reading *out) except -1 nogil:
+    cdef int read(self, int64_t count, const AxisTime *at, bint rate, Reading *out) except -1 nogil:
         cdef Axis rest = self.new.axis(count - 1), axis = self.first_axis
         if count > 1:
             axis = Axis(axis.origin + rest.origin, axis.unit + rest.unit, axis.end + rest.end)
@@ -69,8 +69,8 @@ cdef class Aged(Position):
         self.adder.sample(&u, 1, &out.level, &out.error)
         if rate:
             self.differentiate(u, out)
-            out.rate /= speed(axis, u)
-            out.rate_error /= speed(axis, u)
+            out.rate /= jacobian(axis, u)
+            out.rate_error /= jacobian(axis, u)
         return 0
 
     cdef int differentiate(self, double u, Reading *out) except -1 nogil:

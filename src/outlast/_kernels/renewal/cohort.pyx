@@ -14,7 +14,7 @@ from libc.string cimport memset
 from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
 from outlast._kernels.renewal.convolution_powers cimport Position, Reading
 from outlast._kernels.common.runtime cimport resized
-from outlast._kernels.curves.tabulate cimport allowance
+from outlast._kernels.curves.tabulate cimport allowed_error
 from outlast._kernels.common.vector cimport outlast_piece, piece_value
 from outlast._kernels.renewal.window cimport append, fill
 
@@ -94,7 +94,7 @@ cdef class Cohort:
         error = fit(levels, self.places[0], self.places[self.size - 1], &piece)
         # The error oscillates over the members, so it does not add up as a fold's does.
         cdef double tolerance = 4 * (<Position>self.positions[0]).tolerance
-        if not error <= allowance(tolerance, question.depth - 28, smallest) + worst:
+        if not error <= allowed_error(tolerance, question.depth - 28, smallest) + worst:
             return 0
         for i in range(self.size):
             if windows[i].sure + windows[i].length == count - 1:

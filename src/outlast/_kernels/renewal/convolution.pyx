@@ -15,7 +15,7 @@ from libc.string cimport memcpy
 
 from outlast._kernels.common.logmath cimport log_complement, log_expit
 from outlast._kernels.common.runtime cimport check_interrupt
-from outlast._kernels.curves.tabulate cimport allowance
+from outlast._kernels.curves.tabulate cimport allowed_error
 from outlast._kernels.common.vector cimport (
     MAX_PANELS,
     PANEL_NODES,
@@ -77,7 +77,7 @@ cdef struct Walk:
     Span at  # its bottom is where the next panel starts
     double width  # at most, after a panel that was too wide
     double end_y, last_partner
-    int most_seams
+    int max_breakpoints
 
 
 cdef inline double expit(double x) noexcept nogil:
@@ -244,19 +244,19 @@ cdef inline bint next_panel(Walk *walk, outlast_panel *panel, Integral *integral
         bottom.v = top.v - min(walk.width, 6 + 1.5 * (panel.total - top.v))
         bottom.v = max(bottom.v, walk.own.edges[at.own_piece])
         bottom.y = partner_at(panel, bottom.v)
-        panel.seams, panel.seam_count = &walk.partner.edges[at.partner_piece + 1], 0
+        panel.breakpoints, panel.breakpoint_count = &walk.partner.edges[at.partner_piece + 1], 0
         while (
-            panel.seam_count < walk.most_seams
-            and min(bottom.y, top.y + 4) > panel.seams[panel.seam_count]
-            and not panel.partner[panel.seam_count].error
-            and not panel.partner[panel.seam_count + 1].error
+            panel.breakpoint_count < walk.max_breakpoints
+            and min(bottom.y, top.y + 4) > panel.breakpoints[panel.breakpoint_count]
+            and not panel.partner[panel.breakpoint_count].error
+            and not panel.partner[panel.breakpoint_count + 1].error
         ):
-            panel.seam_count += 1
-        edge_y = min(panel.seams[panel.seam_count], min(top.y + 4, walk.end_y))
+            panel.breakpoint_count += 1
+        edge_y = min(panel.breakpoints[panel.breakpoint_count], min(top.y + 4, walk.end_y))
         if bottom.y > edge_y:
             bottom.v, bottom.y = min(top.v, max(bottom.v, own_at(panel, edge_y))), edge_y
         bottom.own = piece_value(panel.integrated, bottom.v)
-        bottom.partner = panel.side * piece_value(panel.partner + panel.seam_count, bottom.y)
+        bottom.partner = panel.side * piece_value(panel.partner + panel.breakpoint_count, bottom.y)
         at.variation = top.own - bottom.own + fabs(
             min(top.partner, 40.0) - min(bottom.partner, 40.0)
         )
@@ -293,7 +293,7 @@ cdef void integrate(
     cdef Walk walk
     walk.own, walk.partner, walk.width, walk.last_partner = own, partner, INFINITY, side * INFINITY
     # Without kinks a panel may cross edges of the partner, whose slope it does not need.
-    walk.most_seams = 2 if is_analytic else 0
+    walk.max_breakpoints = 2 if is_analytic else 0
     walk.end_y = max(u, 0.0) + END_OF_SUPPORT if panel.bounded else INFINITY
     if last_y < walk.end_y:
         walk.last_partner = side * curve_value(partner, last_y)
@@ -338,7 +338,7 @@ cdef class SumOfTwo(Sampler):
             error[0] = 0
             return first + second  # past all use; along two rays the walk would never end
         cdef double larger = min(0.0, max(first, second))
-        cdef double tolerance = allowance(self.tolerance, self.trusted, larger)
+        cdef double tolerance = allowed_error(self.tolerance, self.trusted, larger)
         cdef double log_corner = log_expit(first) + log_expit(second)
         # From a corner that is past all use, a steep integrand would take ages to climb.
         cdef double log_useless = -3 * (self.trusted + 60)

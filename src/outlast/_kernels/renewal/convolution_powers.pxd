@@ -2,7 +2,7 @@ from libc.stdint cimport int64_t
 
 from outlast._kernels.renewal.convolution cimport SumOfTwo
 from outlast._kernels.curves.curve cimport Curve
-from outlast._kernels.curves.axis cimport Axis, Instant
+from outlast._kernels.curves.axis cimport Axis, AxisTime
 from outlast._kernels.common.vector cimport outlast_curve, outlast_piece
 
 
@@ -21,7 +21,7 @@ cdef class Position:
     cdef double tolerance, trusted, most_lives
 
     cdef double tolerance_at(self, int64_t count) noexcept nogil
-    cdef int read(self, int64_t count, const Instant *at, bint rate, Reading *out) except -1 nogil
+    cdef int read(self, int64_t count, const AxisTime *at, bint rate, Reading *out) except -1 nogil
     cdef int prepare(self, int64_t low, int64_t offset) except -1 nogil
 
 

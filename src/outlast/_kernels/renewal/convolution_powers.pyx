@@ -10,9 +10,9 @@ from libc.stdlib cimport free
 from libc.string cimport memset
 
 from outlast._kernels.curves.curve cimport coordinate_at, release
-from outlast._kernels.curves.axis cimport coordinate, instant_at, instant_on, speed
+from outlast._kernels.curves.axis cimport coordinate, plain_time, time_on_axis, jacobian
 from outlast._kernels.common.runtime cimport resized
-from outlast._kernels.curves.tabulate cimport Plan, march
+from outlast._kernels.curves.tabulate cimport FitOptions, fit_curve
 from outlast._kernels.common.vector cimport piece_index, piece_slope, piece_value
 
 cdef enum:
@@ -42,8 +42,8 @@ cdef void read_curve(
     out.level = piece_value(piece, u)
     out.error = piece.error * max(1.0, fabs(out.level))
     if rate:
-        out.rate = max(piece_slope(piece, u), 0.0) / speed(axis, u)
-        out.rate_error = 30 * piece.inverse_radius / speed(axis, u) * (
+        out.rate = max(piece_slope(piece, u), 0.0) / jacobian(axis, u)
+        out.rate_error = 30 * piece.inverse_radius / jacobian(axis, u) * (
             out.error + 0.1 * tolerance * max(1.0, fabs(out.level))
         )
 
@@ -54,7 +54,7 @@ cdef class Position:
     cdef double tolerance_at(self, int64_t count) noexcept nogil:
         return shared_tolerance(self.tolerance, self.most_lives / count)
 
-    cdef int read(self, int64_t count, const Instant *at, bint rate, Reading *out) except -1 nogil:
+    cdef int read(self, int64_t count, const AxisTime *at, bint rate, Reading *out) except -1 nogil:
         with gil:
             raise NotImplementedError
 
@@ -107,7 +107,7 @@ cdef class Folds(Position):
         cdef Axis axis = self.axis(count)
         cdef double u = coordinate_at(curve, 0)
         return (
-            axis.unit * instant_on(axis, u).gap,
+            axis.unit * time_on_axis(axis, u).from_origin,
             2 / curve.pieces[piece_index(curve, u)].inverse_radius,
         )
 
@@ -150,8 +150,8 @@ cdef class Folds(Position):
 
         cdef double kinks[MAX_KINKS]
         cdef double start = coordinate_at(first, 0)
-        cdef Instant horizon = instant_at(self.horizon)
-        cdef Plan plan = Plan(
+        cdef AxisTime horizon = plain_time(self.horizon)
+        cdef FitOptions plan = FitOptions(
             self.adder.tolerance,
             self.trusted,
             self.trusted + DEPTH_MARGIN,
@@ -169,7 +169,7 @@ cdef class Folds(Position):
             plan.kink_count = count - 1
             for early in range(1, count):
                 kinks[early - 1] = log(<double>early / (count - early))
-        return march(self.adder, &plan, out)
+        return fit_curve(self.adder, &plan, out)
 
     cdef const outlast_curve *fold(self, int64_t count) except NULL nogil:
         if count == 1:
@@ -200,7 +200,7 @@ cdef class Folds(Position):
                 free(curve)
         return slot.curve
 
-    cdef int read(self, int64_t count, const Instant *at, bint rate, Reading *out) except -1 nogil:
+    cdef int read(self, int64_t count, const AxisTime *at, bint rate, Reading *out) except -1 nogil:
         cdef Axis axis = self.axis(count)
         cdef double u = coordinate(axis, at)
         out[0] = Reading(u, 0, 0, 0)

@@ -10,7 +10,7 @@ from libc.string cimport memset
 
 from outlast._kernels.renewal.cohort cimport Cohort
 from outlast._kernels.renewal.convolution_powers cimport Position, Reading
-from outlast._kernels.curves.axis cimport Axis, Instant, instant_at, instant_on
+from outlast._kernels.curves.axis cimport Axis, AxisTime, plain_time, time_on_axis
 from outlast._kernels.common.logmath cimport log_add, log_complement, log_expit
 from outlast._kernels.renewal.count_convolution cimport Distribution, Total
 from outlast._kernels.common.runtime cimport reserve, resized, check_interrupt
@@ -147,7 +147,7 @@ cdef class Fleet(Sampler):
         """The log-odds of failure by one time, and their errors, for each number of spares."""
         levels, errors = np.empty(spares.shape[0]), np.empty(spares.shape[0])
         cdef double[::1] level = levels, error = errors
-        cdef Instant at = instant_at(t)
+        cdef AxisTime at = plain_time(t)
         cdef Py_ssize_t i
         self.scheduled = scheduled
         with nogil:
@@ -156,15 +156,15 @@ cdef class Fleet(Sampler):
         return levels, errors
 
     cdef int sample(self, const double *u, int n, double *levels, double *errors) except -1 nogil:
-        cdef Instant at
+        cdef AxisTime at
         cdef int i
         for i in range(n):
-            at = instant_on(self.axis, u[i])
+            at = time_on_axis(self.axis, u[i])
             self.level(&at, self.spares, &levels[i], &errors[i])
         return 0
 
     cdef int level(
-        self, const Instant *at, int64_t spares, double *level, double *error
+        self, const AxisTime *at, int64_t spares, double *level, double *error
     ) except -1 nogil:
         cdef Reading reading
         spares -= self.scheduled

@@ -11,7 +11,7 @@ from libc.math cimport INFINITY, NAN, exp, fabs, log
 from libc.stdint cimport int64_t
 
 from outlast._kernels.renewal.convolution_powers cimport Position, Reading
-from outlast._kernels.curves.axis cimport instant_at
+from outlast._kernels.curves.axis cimport plain_time
 from outlast._kernels.common.runtime cimport check_interrupt
 from outlast._kernels.common.vector cimport piece_value
 from outlast._kernels.renewal.window cimport Block, Question, interpolate, is_long
@@ -195,6 +195,6 @@ def count_moments(Position position, const double[::1] t, int quantity, double t
     sums.work = 0
     with nogil:
         for i in range(t.shape[0]):
-            sums.question = Question(instant_at(t[i]), LAST, 0, tolerance, quantity == RATE)
+            sums.question = Question(plain_time(t[i]), LAST, 0, tolerance, quantity == RATE)
             evaluate(&sums, position, quantity, &value[i], &error[i], &needed[i])
     return values, errors, depths

@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
 from outlast._kernels.renewal.convolution_powers cimport Position
-from outlast._kernels.curves.axis cimport Instant
+from outlast._kernels.curves.axis cimport AxisTime
 from outlast._kernels.common.runtime cimport Buffer
 from outlast._kernels.common.vector cimport outlast_piece
 
@@ -16,7 +16,7 @@ cdef struct Window:
 
 
 cdef struct Question:
-    Instant at
+    AxisTime at
     int64_t last  # the largest count that matters
     double depth  # log-odds beyond this are as good as infinite
     double tolerance  # for interpolation, as a multiple of the folds' own

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, fabs, floor
 from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes, resample
 from outlast._kernels.renewal.convolution_powers cimport Reading
 from outlast._kernels.common.runtime cimport reserve
-from outlast._kernels.curves.tabulate cimport allowance
+from outlast._kernels.curves.tabulate cimport allowed_error
 from outlast._kernels.common.vector cimport piece_value
 
 # With fewer counts than this, building every fold is no dearer than interpolating.
@@ -59,7 +59,7 @@ cdef int interpolate(
     # Each fold is read at a rounded time, and the level moves with the count as with that.
     cdef double noise = 4 * DBL_EPSILON * (levels[0] - levels[NODES - 1]) / size * low
     cdef double tolerance = question.tolerance * position.tolerance_at(low)
-    return error <= allowance(tolerance, question.depth - NEGLIGIBLE, smallest) + worst + noise
+    return error <= allowed_error(tolerance, question.depth - NEGLIGIBLE, smallest) + worst + noise
 
 
 cdef int append(

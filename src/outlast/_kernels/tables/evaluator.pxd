@@ -22,7 +22,7 @@ cdef extern from "outlast_table.c" nogil:
 
     ctypedef struct table_panels:
         double offset, unit
-        table_block panels, ripple, cells, modes, grid
+        table_block panels, periodic, cells, modes, grid
 
     ctypedef struct table_reading:
         double value, error, slope, slope_error
