@@ -10,22 +10,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Floats, saturating_exp
 from outlast._bundles import approximations
 from outlast._bundles.asymptotics import asymptotics_of
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
-from outlast._cli import data_options, pictures, plot_file
-from outlast._cli.option_types import amount, number
-from outlast._cli.report import Figures, Report, columns
-from outlast._compose.weakest import WeakestLink
+from outlast._cli import data_options, plot_file
+from outlast._cli.option_types import AMOUNTS, number
 from outlast._core.distribution import Distribution
+from outlast._compose.weakest import WeakestLink
 from outlast._families.weibull import Weibull
-from outlast._lib import arguments as check
-from outlast._lib.arrays import Floats, saturating_exp
 from outlast._lib.errors import LimitError
+from outlast._report.pictures.bundle import bundle_strength
+from outlast._report.structure import Fact, FactList, Facts, FactTable, Item, Paragraph, Report, reliability_and_risk
+from outlast._report.values import Notation, Number
 from outlast._text import parse_distribution
 
-SUMMARY = "How much load a bundle of fibres, or a chain of bundles, carries."
 EXAMPLE = '--strength "Weibull(5, 1)" --fibers 40 --load 0.4 0.5'
 _RISKS = np.array([1e-6, 0.001, 0.01, 0.1, 0.5, 0.9])
 
@@ -63,9 +64,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for names, what in (["--load", "--at"], "per fibre"), (["--total-load"], "on all the fibres"):
         parser.add_argument(
             *names,
-            type=amount,
-            nargs="+",
-            action="extend",
+            **AMOUNTS,
             default=[],
             metavar="LOAD",
             help=f"loads {what} under which to give the risk of failure",
@@ -87,7 +86,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> Report:
     fitted, shown = data_options.prepare(options)
-    measured = fitted.law if fitted else parse_distribution("--strength", options.strength)
+    measured = fitted.distribution if fitted else parse_distribution("--strength", options.strength)
     strength = _at_length(measured, options.gauge_length, options.length)
     links = check.whole("links", options.links, 1)
     system: Bundle | BundleChain = (
@@ -103,41 +102,24 @@ def run(options: argparse.Namespace) -> Report:
 
     approximate = _approximate(system, loads)
     exact = _exact(system, loads, has_fallback=bool(approximate.risks))
-    data = {
-        "strength": repr(measured),
-        "gauge_length": options.gauge_length,
-        "length": options.length,
-        "fiber_strength": repr(strength),
-        "fibers": fibers,
-        "links": links,
-        "mean": exact.mean,
-        "std": exact.std,
-        "total_mean": exact.mean * fibers,
-        "total_std": exact.std * fibers,
-        "quantiles": [
-            {
-                "risk": risk,
-                "load": exact.quantiles[i],
-                "total_load": exact.quantiles[i] * fibers,
-                "approximations": _column(approximate.quantiles, i),
-            }
-            for i, risk in enumerate(_RISKS.tolist())
-        ],
-        "at": [
-            {
-                "load": load,
-                "total_load": total,
-                "reliability": exact.reliabilities[i],
-                "risk": exact.risks[i],
-                "approximations": _column(approximate.risks, i),
-            }
-            for i, (load, total) in enumerate(pairs)
-        ],
-        "asymptotics": asdict(asymptotics_of(strength)) if approximate.risks else None,
-        "unavailable": approximate.unavailable,
-    }
-    draw = partial(pictures.bundle_strength, system, exact.quantiles, approximate.quantiles)
-    return data_options.with_fit(Report(data, _paragraphs(data, shown), draw), fitted)
+    limit = asymptotics_of(strength) if approximate.risks else None
+    constants = asdict(limit) if limit else None
+    items: list[Item] = [
+        *data_options.items(fitted),
+        _description(measured, system, links, options, shown),
+        *_moments(exact, fibers, shown),
+        _quantiles(exact, approximate, fibers, shown),
+        _risks(pairs, exact, approximate, limit.strength if limit else math.inf, shown),
+        {"asymptotics": constants, "unavailable": approximate.unavailable},
+    ]
+    if constants:
+        facts = [Fact(name.replace("_", " "), shown.number(x)) for name, x in constants.items()]
+        items.append(FactList("Asymptotics of one bundle", facts))
+    unavailable = _without_misprinted(approximate.unavailable)
+    for reason in dict.fromkeys(unavailable.values()):
+        methods = ", ".join(method for method, why in unavailable.items() if why == reason)
+        items.append(Paragraph(f"Not available: {methods}", reason))
+    return Report(items, partial(bundle_strength, system, exact.quantiles, approximate.quantiles))
 
 
 def _at_length(strength: Distribution, gauge_length: object, length: object) -> Distribution:
@@ -196,92 +178,93 @@ def _approximate(system: Bundle | BundleChain, loads: Floats) -> _Approximate:
     return found
 
 
-def _column(by_method: dict[str, list[float]], index: int) -> dict[str, float]:
-    return {method: values[index] for method, values in by_method.items()}
-
-
-def _paragraphs(data: dict[str, Any], shown: Figures) -> list[str]:
-    paragraphs, figure = [_description(data, shown)], shown.number
-    if not math.isnan(data["mean"]):
-        moments = [
-            [label, figure(data[key]), figure(data[f"total_{key}"])]
-            for label, key in (("mean", "mean"), ("standard deviation", "std"))
+def _description(
+    measured: Distribution,
+    system: Bundle | BundleChain,
+    links: int,
+    options: argparse.Namespace,
+    shown: Notation,
+) -> FactList:
+    lengths = {"gauge_length": options.gauge_length, "length": options.length}
+    assumed = "surviving fibres share the load equally"
+    if options.length is None:
+        strengths = [Fact("fibre strength", shown.formula(measured))]
+        assumed += ", and are as long as those tested"
+    else:
+        strengths = [
+            Fact(("fibre strength at length ", Number(length)), shown.formula(strength))
+            for length, strength in zip(lengths.values(), (measured, system.strength), strict=True)
         ]
-        paragraphs.append("Strength\n" + columns([["", "per fibre", "in total"], *moments]))
-    quantiles = [
-        [f"{row['risk']:g}", *(_figure_or_dash(row[key], shown) for key in ("load", "total_load"))]
-        for row in data["quantiles"]
+    facts: Facts = [
+        *strengths,
+        Fact("unit", shown.unit),
+        Fact("fibres", system.fibers, "fibers"),
+        Fact("links", links if links > 1 else None),
+        Fact("assumed", assumed),
+        {"strength": measured, "fiber_strength": system.strength, "links": links, **lengths},
     ]
-    table = _beside_approximations(
-        ["risk", "per fibre", "in total"], quantiles, data["quantiles"], shown
-    )
-    paragraphs.append("Load at which a risk is reached (approximations are per fibre)\n" + table)
-    if data["at"]:
-        risks = [
-            [
-                *map(shown.given.number, (row["load"], row["total_load"])),
-                *_exact_chances(row, shown),
-            ]
-            for row in data["at"]
+    return FactList("Chain of bundles" if links > 1 else "Bundle", facts)
+
+
+def _moments(exact: _Exact, fibers: int, shown: Notation) -> list[Item]:
+    mean, std = exact.mean, exact.std
+    rows = [
+        [Fact("", label), *_loads(x, x * fibers, shown)]
+        for label, x in (("mean", mean), ("standard deviation", std))
+    ]
+    return [
+        FactTable("Strength", [] if math.isnan(mean) else rows),
+        {"mean": mean, "std": std, "total_mean": mean * fibers, "total_std": std * fibers},
+    ]
+
+
+def _quantiles(exact: _Exact, approximate: _Approximate, fibers: int, shown: Notation) -> FactTable:
+    rows: list[Facts] = []
+    for i, (risk, load) in enumerate(zip(_RISKS.tolist(), exact.quantiles, strict=True)):
+        others = _approximations(approximate.quantiles, i, shown)
+        rows.append([Fact("risk", risk, "risk"), *_loads(load, load * fibers, shown), *others])
+    title = "Load at which a risk is reached (approximations are per fibre)"
+    return FactTable(title, rows, "quantiles")
+
+
+def _risks(
+    pairs: list[tuple[float, float]],
+    exact: _Exact,
+    approximate: _Approximate,
+    limit_strength: float,
+    shown: Notation,
+) -> FactTable:
+    rows: list[Facts] = [
+        [
+            *_loads(load, total, Notation()),
+            *reliability_and_risk(exact.reliabilities[i], exact.risks[i], shown.digits),
+            *_approximations(approximate.risks, i, shown, is_past_limit=load > limit_strength),
         ]
-        header = ["per fibre", "in total", "reliability", "risk"]
-        limit = data["asymptotics"]["strength"] if data["asymptotics"] else math.inf
-        at = [row if row["load"] <= limit else _without_lower_tail(row) for row in data["at"]]
-        table = _beside_approximations(header, risks, at, shown)
-        paragraphs.append("Under load (approximations are of the risk, unclipped)\n" + table)
-    if data["asymptotics"]:
-        constants = ([key.replace("_", " "), figure(x)] for key, x in data["asymptotics"].items())
-        paragraphs.append("Asymptotics of one bundle\n" + columns(constants))
-    unavailable: dict[str, str] = _sound(data["unavailable"])
-    for reason in dict.fromkeys(unavailable.values()):
-        methods = ", ".join(method for method, why in unavailable.items() if why == reason)
-        paragraphs.append(f"Not available: {methods}\n  {reason}")
-    return paragraphs
+        for i, (load, total) in enumerate(pairs)
+    ]
+    return FactTable("Under load (approximations are of the risk, unclipped)", rows, "at")
 
 
-def _sound(by_method: dict[str, Any]) -> dict[str, Any]:
+def _loads(per_fiber: float, total: float, shown: Notation) -> list[Fact]:
+    return [
+        Fact("per fibre", shown.number(per_fiber), "load"),
+        Fact("in total", shown.number(total), "total_load"),
+    ]
+
+
+def _approximations(
+    by_method: dict[str, list[float]], row: int, shown: Notation, *, is_past_limit: bool = False
+) -> Facts:
+    """Past the limit strength a lower-tail formula falls again, and would pass for a small risk."""
+    found = {method: values[row] for method, values in by_method.items()}
+    facts = [
+        Fact(method, shown.number(math.nan if is_past_limit and "lower-tail" in method else x))
+        for method, x in _without_misprinted(found).items()
+    ]
+    return [*facts, {"approximations": found}]
+
+
+def _without_misprinted(by_method: dict[str, Any]) -> dict[str, Any]:
     """The JSON keeps the misprinted formulas for the programs that read them."""
     misprinted = approximations.MISPRINTED_METHODS
     return {method: value for method, value in by_method.items() if method not in misprinted}
-
-
-def _without_lower_tail(row: dict[str, Any]) -> dict[str, Any]:
-    """Above the limit strength that formula falls again, and would pass for a small risk."""
-    found = row["approximations"].items()
-    return {"approximations": {m: math.nan if "lower-tail" in m else x for m, x in found}}
-
-
-def _description(data: dict[str, Any], shown: Figures) -> str:
-    rows = [["fibre strength", shown.distribution(data["strength"])]]
-    if data["length"] is not None:
-        rows = [
-            [
-                f"fibre strength at length {shown.given.number(data[length])}",
-                shown.distribution(data[strength]),
-            ]
-            for length, strength in (("gauge_length", "strength"), ("length", "fiber_strength"))
-        ]
-    rows += [["unit", str(shown.unit)]] * bool(shown.unit)
-    rows.append(["fibres", f"{data['fibers']:,}"])
-    rows += [["links", f"{data['links']:,}"]] * (data["links"] > 1)
-    length = ", and are as long as those tested" * (data["length"] is None)
-    rows.append(["assumed", f"surviving fibres share the load equally{length}"])
-    return ("Bundle\n" if data["links"] == 1 else "Chain of bundles\n") + columns(rows)
-
-
-def _figure_or_dash(value: float, shown: Figures) -> str:
-    return "-" if math.isnan(value) else shown.number(value)
-
-
-def _exact_chances(row: dict[str, Any], shown: Figures) -> list[str]:
-    return ["-", "-"] if math.isnan(row["risk"]) else shown.chances(row["reliability"], row["risk"])
-
-
-def _beside_approximations(
-    header: list[str], cells: list[list[str]], rows: list[dict[str, Any]], shown: Figures
-) -> str:
-    lines = (
-        [*exact, *(_figure_or_dash(x, shown) for x in _sound(row["approximations"]).values())]
-        for exact, row in zip(cells, rows, strict=True)
-    )
-    return columns([[*header, *_sound(rows[0]["approximations"])], *lines])

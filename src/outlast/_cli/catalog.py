@@ -11,22 +11,16 @@ from outlast._catalog.files import CatalogFile
 from outlast._catalog.progress import progress_bar
 from outlast._cli import file_options
 from outlast._cli.option_types import number
-from outlast._cli.report import Report, columns, printable
 from outlast._data.formats.source import file_name
 from outlast._data.formats.writer import write_text
 from outlast._lib.parallel import thread_count
+from outlast._report.structure import Fact, FactList, Item, Report
+from outlast._report.to_text import spelled, to_text
 
-SUMMARY = "The spares, reliability and expected failures of every part in a table."
 EXAMPLE = "parts.csv --output sized.csv"
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file",
-        metavar="FILE",
-        help=f"{file_options.FORMATS} (- for standard input) with the columns life (or shape "
-        "and scale, or MTBF), operating, mission, and spares or target",
-    )
     parser.add_argument(
         "--output", metavar="FILE", help="a CSV, TSV or XLSX file; CSV on standard output if none"
     )
@@ -35,7 +29,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--workers", type=number, default=1, metavar="N", help="threads, or -1 for all cores"
     )
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    file_options.add_for_parts(parser)
+    columns = "life (or shape and scale, or MTBF), operating, mission, and spares or target"
+    file_options.add_for_parts(parser, columns)
 
 
 def run(options: argparse.Namespace) -> Report:
@@ -45,7 +40,7 @@ def run(options: argparse.Namespace) -> Report:
         raise ValueError(f"{file_name(options.file)}: {error}") from None
     reading, tally = catalog.table.reading, catalog.tally
     output = None if options.output == "-" else options.output
-    data: dict[str, Any] = {"output": output}
+    data: dict[str, Any] = {}
     shows_rows = output is None and sys.stdout.isatty()
     total = catalog.rough_size() if sys.stderr.isatty() and not shows_rows else None
     with _workers(options) as (threads, executor), progress_bar(total) as advance:
@@ -57,26 +52,21 @@ def run(options: argparse.Namespace) -> Report:
             data["parts"] = [dict(zip(names, map(_plain, row.cells), strict=False)) for row in rows]
         else:
             write_text(sys.stdout.buffer, catalog.with_header(rows), ",", False)
-    file_options.warn_of_doubts(reading)
+    reading.issue_warnings()
     for message in tally.errors:
-        print(f"outlast: error: {printable(message)}", file=sys.stderr)
-    data |= {"rows": tally.rows, "bad_rows": tally.bad_rows, **file_options.data(reading)}
-    summary = _summary(catalog, output)
-    if output is None and not options.json:
-        print(summary, file=sys.stderr)
-    return Report(data, [summary] if output else [], status=1 if tally.bad_rows else 0)
+        print(f"outlast: error: {spelled(message)}", file=sys.stderr)
+    bad = (", of which ", tally.bad_rows, " bad: see the column 'error'") if tally.bad_rows else ""
+    facts = [*file_options.facts(reading, "passed on"), Fact("written to", output, "output")]
+    data |= {"rows": tally.rows, "bad_rows": tally.bad_rows}
+    items: list[Item] = [FactList(("Rows: ", tally.rows, bad), facts), data]
+    if output is None and not options.json:  # the rows have taken standard output
+        print(to_text(items), file=sys.stderr)
+        items = []
+    return Report(items, status=1 if tally.bad_rows else 0)
 
 
 def _plain(cell: object) -> object:
     return cell if cell is None or isinstance(cell, str | int | float) else str(cell)
-
-
-def _summary(catalog: CatalogFile, output: str | None) -> str:
-    tally, lines = catalog.tally, file_options.rows(catalog.table.reading, "passed on")
-    if output is not None:
-        lines.append(["written to", printable(output)])
-    bad = f", of which {tally.bad_rows:,} bad: see the column 'error'" if tally.bad_rows else ""
-    return f"Rows: {tally.rows:,}{bad}\n" + columns(lines)
 
 
 @contextlib.contextmanager

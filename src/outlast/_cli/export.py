@@ -2,21 +2,25 @@
 
 import argparse
 import os
+from typing import TYPE_CHECKING
 
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._cli import data_options, fleet_options
-from outlast._cli.fit_report import Fitted
-from outlast._cli.option_types import amount_or_distribution, duration, number
-from outlast._cli.report import Report, columns, printable
+from outlast._cli.option_types import amount_or_distribution, number
+from outlast._cli.pair import durations
 from outlast._core.distribution import Distribution
+from outlast._tables.layout import VERSION
 from outlast._repair.cycle import STRATEGIES
 from outlast._repair.pair import RepairablePair
+from outlast._report.structure import Fact, FactList, Report
+from outlast._report.values import Formula
 from outlast._standby.cold_standby import ColdStandby
-from outlast._tables.layout import VERSION
 from outlast._text import parse_distribution
 
-SUMMARY = "Save a distribution as a table file, for load_table and the C evaluator."
+if TYPE_CHECKING:
+    from outlast._cli.fitted import Fitted
+
 EXAMPLE = '"ColdStandby(Weibull(2.2, 12000), operating=4, spares=6)" --output pumps.table'
 # The option that asks for each system, and those that go with it.
 _SYSTEMS = {
@@ -45,13 +49,15 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Report:
     _check_one_system(options)
     fitted, shown = data_options.prepare(options)
-    law = _system(options, fitted)
-    law.tabulate().save(options.output)
-    size = os.path.getsize(options.output)
-    rows = [["of", law._brief()], ["written to", printable(options.output)], ["bytes", f"{size:,}"]]
-    rows += [["unit", str(shown.unit)]] * bool(shown.unit)
-    data = {"distribution": repr(law), "output": options.output, "bytes": size, "version": VERSION}
-    return data_options.with_fit(Report(data, ["Table\n" + columns(rows)]), fitted)
+    system = _system(options, fitted)
+    system.tabulate().save(options.output)
+    facts = [
+        Fact("of", Formula(system, is_brief=True), "distribution"),
+        Fact("written to", options.output, "output"),
+        Fact("bytes", os.path.getsize(options.output), "bytes"),
+        Fact("unit", shown.unit),
+    ]
+    return Report([*data_options.items(fitted), FactList("Table", facts), {"version": VERSION}])
 
 
 def _check_one_system(options: argparse.Namespace) -> None:
@@ -66,16 +72,16 @@ def _check_one_system(options: argparse.Namespace) -> None:
         raise ValueError("a life for each position needs --spares")
 
 
-def _system(options: argparse.Namespace, fitted: Fitted | None) -> Distribution:
+def _system(options: argparse.Namespace, fitted: "Fitted | None") -> Distribution:
     options.life = options.life or [options.strength or options.distribution or ""]
     if options.spares is not None:
         options.switch = 1.0 if options.switch is None else options.switch
         return ColdStandby(**fleet_options.keywords(options, fitted), spares=options.spares)
-    part = fitted.law if fitted else parse_distribution("the distribution", options.life[0])
+    part = (
+        fitted.distribution if fitted else parse_distribution("the distribution", options.life[0])
+    )
     if options.repair is not None:
-        texts = {name: getattr(options, name) for name in ("repair", "inspection", "maintenance")}
-        times = {n: duration(f"--{n}", text) for n, text in texts.items() if text is not None}
-        return RepairablePair(part, **times, strategy=options.strategy or "rigid")
+        return RepairablePair(part, **durations(options), strategy=options.strategy or "rigid")
     if options.links is not None:
         return BundleChain(part, options.fibers, options.links)
     return part if options.fibers is None else Bundle(part, options.fibers)

@@ -1,23 +1,31 @@
-"""The options that settle how a table file is read, and the report of how it was."""
+"""The options that settle how a table in a file is read, and the report of how it was."""
 
 import argparse
-import warnings
 from collections.abc import Mapping
-from typing import Any
 
 from outlast._cli.option_types import assignment
-from outlast._cli.report import printable
 from outlast._data.tables.numerals import DECIMAL_MARKS
 from outlast._data.tables.options import Options
 from outlast._data.tables.reading import Reading
 from outlast._data.units import checked_unit
-from outlast._lib.errors import DataWarning
+from outlast._report.structure import Fact, Facts
+from outlast._report.values import Value, counted, joined
 
 NAMES = ("where", "ignore", "sheet", "decimal", "encoding")  # those that need a file
 FORMATS = "a CSV, TSV, text, XLSX, XLS or ODS file"
+LIFE_COLUMNS = {
+    "time": "times or strengths",
+    "status": "failed and running marks",
+    "count": "numbers of like units; with --inspected, of those found failed",
+    "entry": "ages at which observation began",
+    "upper": "ends of inspection intervals",
+    "installed": "a meter's readings at installation",
+    "removed": "a meter's readings at removal",
+    "inspected": "numbers of units inspected, each only once",
+}
 
 
-def add(parser: argparse._ActionsContainer) -> None:
+def _add_shared(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "--unit",
         metavar="NAME",
@@ -45,7 +53,23 @@ def add(parser: argparse._ActionsContainer) -> None:
     )
 
 
-def add_for_parts(parser: argparse.ArgumentParser) -> None:
+def add_for_lives(group: argparse._ActionsContainer) -> None:
+    for name, content in LIFE_COLUMNS.items():
+        group.add_argument(
+            f"--{name}", metavar="COLUMN", help=f"the heading or number of the column of {content}"
+        )
+    group.add_argument(
+        "--failed-value",
+        action="append",
+        metavar="VALUE",
+        help="a status that means a failure; may be repeated, and all others are survivors",
+    )
+    _add_shared(group)
+
+
+def add_for_parts(parser: argparse.ArgumentParser, columns: str) -> None:
+    text = f"{FORMATS} (- for standard input) with the columns {columns}"
+    parser.add_argument("file", metavar="FILE", help=text)
     group = parser.add_argument_group("reading the table")
     group.add_argument(
         "--column",
@@ -60,7 +84,7 @@ def add_for_parts(parser: argparse.ArgumentParser) -> None:
         metavar="NAME,NAME,...",
         help="the columns of a file that has no header",
     )
-    add(group)
+    _add_shared(group)
 
 
 def stated(options: argparse.Namespace, columns: Mapping[str, object] | None = None) -> Options:
@@ -81,43 +105,31 @@ def stated(options: argparse.Namespace, columns: Mapping[str, object] | None = N
     )
 
 
-def warn_of_doubts(reading: Reading) -> None:
-    for message in reading.warnings:
-        warnings.warn(message, DataWarning, stacklevel=1)
-
-
-def data(reading: Reading) -> dict[str, Any]:
-    return {
-        "columns": reading.columns,
-        "unused_columns": reading.unused,
-        "sheet": reading.sheet,
-        "unit": reading.unit and reading.unit.name,
-        "skipped_rows": reading.skipped,
-        "assumed": reading.assumed,
-    }
-
-
-def rows(reading: Reading, unused: str = "not used") -> list[list[str]]:
-    found = [] if reading.sheet is None else [["sheet", printable(reading.sheet)]]
-    for field, heading in reading.columns.items():
-        units = reading.units.get(field, [])
-        details = [f"in {' and '.join(map(str, units))}"] * bool(units)
-        if reading.unit and set(units) - {reading.unit}:
-            details.append(f"converted to {reading.unit}")
-        meaning = f": {reading.details[field]}" if field in reading.details else ""
-        found.append(
-            [field.replace("_", " "), ", ".join([f"column {heading!r}", *details]) + meaning]
-        )
-    if not any(reading.units.values()):
-        found.append(["unit", "none is stated, so all times are taken to be in one"])
-    others = {
+def facts(reading: Reading, unused: str = "not used") -> Facts:
+    """How the file was read. `unused` is the label of the columns that were not."""
+    has_units = any(reading.units.values())
+    notes: dict[str, Value] = {
+        "unit": "" if has_units else "none is stated, so all times are taken to be in one",
         unused: ", ".join(map(repr, reading.unused)),
-        "skipped": reading.skipped and f"{_rows(reading.skipped)}: see the warnings",
-        "left out": reading.left_out and f"{_rows(reading.left_out)}, by --where",
+        "skipped": reading.skipped and (counted(reading.skipped, "row"), ": see the warnings"),
+        "left out": reading.left_out and (counted(reading.left_out, "row"), ", by --where"),
     }
-    found += [[name, str(text)] for name, text in others.items() if text]
-    return found + [["assumed", text] for text in reading.assumed]
+    return [
+        Fact("sheet", reading.sheet, "sheet"),
+        *(_column(reading, field) for field in reading.columns),
+        *(Fact(label, note) for label, note in notes.items() if note),
+        *(Fact("assumed", text) for text in reading.assumed),
+        {"columns": reading.columns, "unused_columns": reading.unused, "unit": reading.unit},
+        {"skipped_rows": reading.skipped, "assumed": reading.assumed},
+    ]
 
 
-def _rows(count: int) -> str:
-    return f"{count:,} row{'s' * (count > 1)}"
+def _column(reading: Reading, field: str) -> Fact:
+    phrase: list[Value] = [f"column {reading.columns[field]!r}"]
+    if units := reading.units.get(field, []):
+        phrase += [", in ", joined(" and ", units)]
+    if reading.unit and set(units) - {reading.unit}:
+        phrase += [", converted to ", reading.unit]
+    if field in reading.details:
+        phrase += [": ", reading.details[field]]
+    return Fact(field.replace("_", " "), tuple(phrase))

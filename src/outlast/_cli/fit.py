@@ -3,14 +3,15 @@
 import argparse
 import warnings
 from functools import partial
-from typing import Any
 
-from outlast._cli import data_options, file_options, pictures, plot_file
-from outlast._cli.fit_report import Fitted, counts, tally, what_was_read
-from outlast._cli.report import Report, printable
+from outlast._cli import data_options, plot_file
+from outlast._cli.fitted import Fitted, counts, counts_in_words, read, what_was_read
 from outlast._data.lives.reader import LifeFile
+from outlast._fitting.selection import ModelSelection
+from outlast._report.pictures.fit import weibull_papers
+from outlast._report.structure import Group, Item, Paragraph, Report
+from outlast._report.values import Value
 
-SUMMARY = "The life distribution that fits a file of failures."
 EXAMPLE = "failures.csv --family best"
 
 
@@ -22,38 +23,30 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Report:
-    file = data_options.read(options.file, options, options.by)
+    file = read(options.file, options, options.by)
     if options.by is not None:
         return _by_group(file, options)
-    fitted = data_options.fit_lives(file.data, file.reading, options)
-    return Report(
-        fitted.data() | file_options.data(file.reading),
-        [what_was_read(file.data, file.reading), *fitted.paragraphs()],
-        partial(pictures.weibull_papers, {"Weibull probability plot": fitted}),
-    )
+    fitted = Fitted(file.data, file.reading, options)
+    fits: dict[Value, ModelSelection] = {"Weibull probability plot": fitted.selection}
+    return Report(fitted.with_source(), partial(weibull_papers, fits, file.reading.unit))
 
 
 def _by_group(file: LifeFile, options: argparse.Namespace) -> Report:
     """A group that has no fit does not stop the others."""
-    groups: dict[str, Any] = {}
-    fits: dict[str, Fitted] = {}
-    paragraphs = []
+    fits: dict[Value, ModelSelection] = {}
+    groups, refusals = [], []
     for name, lives in file.groups.items():
-        title = f"{printable(name) or '(blank)'} ({tally(lives)})"
+        title = name or "(blank)", " (", counts_in_words(lives), ")"
         try:
-            fits[title] = data_options.fit_lives(lives, file.reading, options, name)
+            fitted = Fitted(lives, file.reading, options, name)
         except ValueError as error:
-            groups[name] = counts(lives) | {"error": str(error)}
-            paragraphs.append(f"No fit of {title}")
             warnings.warn(f"the group {name!r} has no fit: {error}", stacklevel=1)
+            refusals.append(f"for {name!r}, {error}")
+            items: list[Item] = [Paragraph(("No fit of ", title)), {"error": str(error)}]
         else:
-            groups[name] = fits[title].data()
-            paragraphs += fits[title].paragraphs(f"Fit of {title}")
+            fits[title], items = fitted.selection, fitted.items(("Fit of ", title))
+        groups.append(Group(name, [counts(lives), *items]))
     if not fits:
-        name, group = next(iter(groups.items()))
-        raise ValueError(f"no group of {options.by!r} has a fit; for {name!r}, {group['error']}")
-    data = (
-        {"by": options.by, "groups": groups} | counts(file.data) | file_options.data(file.reading)
-    )
-    paragraphs.insert(0, what_was_read(file.data, file.reading))
-    return Report(data, paragraphs, partial(pictures.weibull_papers, fits))
+        raise ValueError(f"no group of {options.by!r} has a fit; {refusals[0]}")
+    items = [what_was_read(file.data, file.reading), {"by": options.by}, Group("groups", groups)]
+    return Report(items, partial(weibull_papers, fits, file.reading.unit))

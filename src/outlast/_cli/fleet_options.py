@@ -1,14 +1,19 @@
 """The options that describe the operating positions, shared by `standby` and `spares`."""
 
 import argparse
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from outlast._cli import data_options
-from outlast._cli.fit_report import Fitted
-from outlast._cli.option_types import amount, number, probability
-from outlast._cli.report import Figures
+from outlast._cli.option_types import AMOUNTS, number, probability
+from outlast._report.structure import Fact, Facts
+from outlast._report.values import Formatted, Notation, Value, joined
 from outlast._standby.cold_standby import ColdStandby
 from outlast._text import parse_distributions
+
+if TYPE_CHECKING:
+    from outlast._cli.fitted import Fitted
+
+_MAX_LISTED_LIVES, _MAX_LISTED_AGES = 4, 8
 
 
 def add(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
@@ -29,9 +34,7 @@ def add(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
     )
     parser.add_argument(
         "--ages",
-        type=amount,
-        nargs="+",
-        action="extend",
+        **AMOUNTS,
         metavar="AGE",
         help="the age of each unit now in service, or one for all (default: new)",
     )
@@ -40,14 +43,14 @@ def add(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
         type=probability,
         default=1.0,
         metavar="P",
-        help="the chance that one changeover works (default: 1)",
+        help="the probability that one changeover works (default: 1)",
     )
     return choice
 
 
-def keywords(options: argparse.Namespace, fitted: Fitted | None) -> dict[str, Any]:
+def keywords(options: argparse.Namespace, fitted: "Fitted | None") -> dict[str, Any]:
     if fitted:
-        lives = [fitted.law]
+        lives = [fitted.distribution]
     else:
         lives = [life for text in options.life for life in parse_distributions("--life", text)]
     return {
@@ -58,28 +61,26 @@ def keywords(options: argparse.Namespace, fitted: Fitted | None) -> dict[str, An
     }
 
 
-def data(system: ColdStandby) -> dict[str, Any]:
-    life = system.life
-    return {
-        "life": [repr(item) for item in life] if isinstance(life, tuple) else repr(life),
-        "operating": system.operating,
-        "ages": system.ages,
-        "switch": system.switch,
-        "spares": system.spares,
-    }
+def facts(system: ColdStandby, shown: Notation) -> Facts:
+    lives = system._positions.lives
+    life = joined("; ", map(shown.formula, lives))
+    if len(lives) > _MAX_LISTED_LIVES:
+        life = len(lives), " different ones"
+    return [
+        Fact("life", (life, ", in ", shown.unit) if shown.unit else life),
+        Fact("operating", system.operating, "operating"),
+        Fact("ages", _ages(system.ages, shown)),
+        Fact("switch", Formatted(system.switch, "") if system.switch < 1 else None),
+        Fact("assumed", "spares do not age in store, and none arrive later"),
+        {"life": system.life, "ages": system.ages, "switch": system.switch},
+    ]
 
 
-def rows(system: ColdStandby, shown: Figures) -> list[list[str]]:
-    lives = [shown.distribution(life) for life in system._positions.lives]
-    life = "; ".join(lives) if len(lives) <= 4 else f"{len(lives):,} different ones"
-    life += f", in {shown.unit}" if shown.unit else ""
-    described = [["life", life], ["operating", f"{system.operating:,}"]]
-    if system.ages is None:
-        described.append(["ages", "all units are assumed new; give --ages if they are not"])
-    else:
-        ages = system.ages if isinstance(system.ages, tuple) else (system.ages,)
-        joint, ends = (", ", ages) if len(ages) <= 8 else (" to ", (min(ages), max(ages)))
-        described.append(["ages", joint.join(map(shown.given.amount, ends))])
-    if system.switch < 1:
-        described.append(["switch", repr(system.switch)])
-    return [*described, ["assumed", "spares do not age in store, and none arrive later"]]
+def _ages(ages: tuple[float, ...] | float | None, shown: Notation) -> Value:
+    if ages is None:
+        return "all units are assumed new; give --ages if they are not"
+    if not isinstance(ages, tuple):
+        return shown.given(ages)
+    if len(ages) > _MAX_LISTED_AGES:
+        return shown.given(min(ages)), " to ", shown.given(max(ages))
+    return joined(", ", map(shown.given, ages))

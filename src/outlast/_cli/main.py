@@ -1,27 +1,29 @@
 """Parses the command line, runs one subcommand, and turns errors into one message."""
 
 import argparse
+import importlib
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from outlast import AccuracyWarning, __version__
-from outlast._cli import bundle, catalog, export, fit, kit, pair, plot_file, spares, standby
-from outlast._cli.report import Report
-from outlast._data.tables.options import for_command
+from outlast import __version__
+from outlast._lib.errors import AccuracyWarning
 
+# Each has a module of its name beside this one, with `EXAMPLE`, `add_options` and `run`.
 _COMMANDS = {
-    "standby": standby,
-    "spares": spares,
-    "kit": kit,
-    "pair": pair,
-    "bundle": bundle,
-    "fit": fit,
-    "catalog": catalog,
-    "export": export,
+    "standby": "How long a system with spares lasts.",
+    "spares": "How many spares a mission needs.",
+    "kit": "The best kit of spares for several part types.",
+    "pair": "How long two units with repair last, and how often to maintain them.",
+    "bundle": "How much load a bundle of fibres, or a chain of bundles, carries.",
+    "fit": "The life distribution that fits a file of failures.",
+    "catalog": "The spares, reliability and expected failures of every part in a table.",
+    "export": "Save a distribution as a table file, for load_table and the C evaluator.",
 }
+_KEYWORD_AND_OPTION = re.compile(r"\b(\w+) \((--[a-z-]+)\)")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,56 +31,67 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
+    """Only the module of the command that is named gets loaded, and NumPy with it."""
     # No abbreviations: a later option could make one that scripts rely on ambiguous.
     parser = _Parser(
         prog="outlast", description="Exact reliability of systems with spares.", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"outlast {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    for name, module in _COMMANDS.items():
-        command = commands.add_parser(
-            name,
-            help=module.SUMMARY,
-            description=module.SUMMARY,
-            epilog=f"example: outlast {name} {module.EXAMPLE}",
-            allow_abbrev=False,
-        )
-        module.add_options(command)
-        command.add_argument("--json", action="store_true", help="print JSON for programs")
-    return parser
+    named = next((word for word in argv if word in _COMMANDS), None)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == named:
+            module = importlib.import_module(f"outlast._cli.{name}")
+            module.add_options(command)
+            command.add_argument("--json", action="store_true", help="print JSON for programs")
+            command.epilog = f"example: outlast {name} {module.EXAMPLE}"
+            command.set_defaults(run=module.run, plot=None)
+    return parser.parse_args(argv)
 
 
-def _run(argv: Sequence[str] | None) -> int:
-    options = _parser().parse_args(argv)
-    picture = getattr(options, "plot", None)
-    if picture is not None:
-        plot_file.check_ready(picture)
+def _run(options: argparse.Namespace) -> int:
+    # These load NumPy, which --help does without.
+    from outlast._cli import plot_file
+    from outlast._report.structure import Report
+    from outlast._report.to_json import to_json
+    from outlast._report.to_text import to_text
+
+    if options.plot is not None:
+        plot_file.check_ready(options.plot)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
         warnings.simplefilter("always", UserWarning)
-        report: Report = _COMMANDS[options.command].run(options)
-        if picture is not None and report.draw:
-            plot_file.save(picture, report.draw)
-    messages = list(dict.fromkeys(for_command(str(warning.message)) for warning in caught))
+        report: Report = options.run(options)
+        if options.plot is not None and report.picture:
+            plot_file.save(options.plot, report.picture)
+    messages = list(dict.fromkeys(_without_keywords(warning.message) for warning in caught))
     for message in messages:
         print(f"outlast: warning: {message}", file=sys.stderr)
-    text = report.as_json(messages) if options.json else report.as_text()
-    encoding = sys.stdout.encoding or "utf-8"
-    if text:
+    render, encoding = to_json if options.json else to_text, sys.stdout.encoding or "utf-8"
+    if text := render([*report.items, {"warnings": messages}]):
         print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
     return report.status
 
 
+def _without_keywords(message: object) -> str:
+    """Messages name an option for Python too, as in "failed_value (--failed-value)"."""
+    return _KEYWORD_AND_OPTION.sub(
+        lambda found: found[2] if found[2][2:] == found[1].replace("_", "-") else found[0],
+        str(message),
+    )
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     try:
-        return _run(argv)
+        return _run(_parse(sys.argv[1:] if argv is None else argv))
     except BrokenPipeError:
         # The reader has left; keep the interpreter's last flush from complaining too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
-        print(f"outlast: error: {for_command(str(error)) or 'out of memory'}", file=sys.stderr)
+        print(f"outlast: error: {_without_keywords(error) or 'out of memory'}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

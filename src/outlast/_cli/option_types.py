@@ -4,16 +4,12 @@ import argparse
 import math
 import warnings
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from outlast._core.distribution import Distribution
 from outlast._data.tables.numerals import read_numeral, value_of
 from outlast._data.tables.reading import Reading
 from outlast._data.units import Unit, checked_unit, converted, is_measure
-from outlast._families.fixed import Fixed
-from outlast._lib import arguments as check
 from outlast._lib.errors import DataWarning
-from outlast._text import parse_distribution
 
 
 class Amount(NamedTuple):
@@ -57,14 +53,11 @@ def amount(text: str) -> Amount:
     return Amount(text, value, unit)
 
 
+AMOUNTS: dict[str, Any] = {"type": amount, "nargs": "+", "action": "extend"}  # for add_argument
+
+
 def amount_or_distribution(text: str) -> Amount | str:
     return amount(text) if text.lstrip(" +-.")[:1].isdigit() else text
-
-
-def duration(name: str, given: float | str) -> Distribution:
-    if isinstance(given, str):
-        return parse_distribution(name, given)
-    return Fixed(check.non_negative(name, given))
 
 
 def assignment(text: str) -> tuple[str, str]:

@@ -5,17 +5,20 @@ import math
 from functools import partial
 from typing import Any
 
-from outlast._cli import data_options, pictures, plot_file
-from outlast._cli.option_types import amount, amount_or_distribution, duration
-from outlast._cli.report import Figures, Report, columns
-from outlast._core.distribution import Distribution
 from outlast._lib import arguments as check
-from outlast._planning.inspection import NoBestIntervalError, best_inspection
+from outlast._cli import data_options, plot_file
+from outlast._cli.option_types import amount, amount_or_distribution
+from outlast._core.distribution import Distribution
+from outlast._families.fixed import Fixed
 from outlast._repair.cycle import STRATEGIES
+from outlast._planning.inspection import NoBestIntervalError, best_inspection
 from outlast._repair.pair import RepairablePair
+from outlast._report.pictures.pair import mean_by_interval
+from outlast._report.pictures.standby import system_life
+from outlast._report.structure import Fact, FactList, FactTable, Item, Report, reliability_and_risk
+from outlast._report.values import Formula, Notation, Number, Value
 from outlast._text import parse_distribution
 
-SUMMARY = "How long two units with repair last, and how often to maintain them."
 EXAMPLE = (
     '--life "Weibull(2.5, 1000)" --repair "Lognormal(3, 0.6)" --maintenance 4 '
     "--inspection 400 --mission 8760"
@@ -26,13 +29,12 @@ _TIMES = {
     "the best one)",
     "maintenance": "the time that preventive maintenance takes (default: there is none)",
 }
+_INTERVAL_DIGITS = 6  # the mean is flat around the best interval
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     data_options.add_beside(parser).add_argument(
-        "--life",
-        metavar="DISTRIBUTION",
-        help='the life of a unit, such as "Weibull(2.5, 1000)"',
+        "--life", metavar="DISTRIBUTION", help='the life of a unit, such as "Weibull(2.5, 1000)"'
     )
     for name, text in _TIMES.items():
         parser.add_argument(
@@ -59,56 +61,62 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> Report:
     fitted, shown = data_options.prepare(options)
-    laws = {"life": fitted.law if fitted else parse_distribution("--life", options.life)}
-    texts = {name: getattr(options, name) for name in _TIMES}
-    laws |= {name: duration(f"--{name}", text) for name, text in texts.items() if text is not None}
+    life = fitted.distribution if fitted else parse_distribution("--life", options.life)
+    times = {"life": life} | durations(options)
     for name in ("inspection", "strategy"):
-        if getattr(options, name) is not None and "maintenance" not in laws:
+        if getattr(options, name) is not None and "maintenance" not in times:
             raise ValueError(f"--{name} needs --maintenance, the time that maintenance takes")
     mission = None if options.mission is None else check.non_negative("--mission", options.mission)
     strategies = [options.strategy] if options.strategy else STRATEGIES
 
-    unmaintained = _outcome(RepairablePair(laws["life"], laws["repair"]), mission)
+    pair = RepairablePair(life, times["repair"])
+    unmaintained = _outcome(pair, mission)
     given = {
-        strategy: _outcome(RepairablePair(**laws, strategy=strategy), mission)
-        for strategy in (strategies if "inspection" in laws else ())
+        strategy: _outcome(RepairablePair(**times, strategy=strategy), mission)
+        for strategy in (strategies if "inspection" in times else ())
     }
     best = {
-        strategy: _best(laws, strategy, mission, unmaintained)
-        for strategy in (strategies if "maintenance" in laws else ())
+        strategy: _best(times, strategy, mission, unmaintained)
+        for strategy in (strategies if "maintenance" in times else ())
     }
 
-    described = [[name, repr(law)] for name, law in laws.items()]
-    described[0][1] = shown.distribution(laws["life"])
-    described += [["unit", str(shown.unit)]] * bool(shown.unit)
-    described.append(["assumed", "both units start new, and each repair or maintenance renews one"])
-    headings = ["mean time to failure"]
-    if mission is not None:
-        described.append(["mission", shown.given.amount(mission)])
-        headings += ["reliability", "risk"]
+    formulas = {name: Formula(time) for name, time in times.items()} | {"life": shown.formula(life)}
+    question = [
+        *(Fact(name, formulas.get(name), name) for name in ("life", *_TIMES)),
+        Fact("unit", shown.unit),
+        Fact("assumed", "both units start new, and each repair or maintenance renews one"),
+        Fact("mission", None if mission is None else shown.given(mission), "mission"),
+    ]
     outcomes = {"no maintenance": unmaintained} | given
-    paragraphs = [
-        "Repairable pair\n" + columns(described),
-        columns(
-            [["strategy", *headings], *([name, *_cells(o, shown)] for name, o in outcomes.items())]
-        ),
+    rows = [[Fact("strategy", name), *_facts(found, shown)] for name, found in outcomes.items()]
+    jumps = {jump for time in times.values() for jump in time._atoms().tolist()}
+    blanks = [Fact(fact.label, "") for fact in _facts(unmaintained, shown)]
+    plans = [
+        [Fact("strategy", name), Fact("inspect", _advice(plan, jumps, shown))]
+        + (_facts(plan, shown) if plan else blanks)
+        for name, plan in best.items()
+    ]
+    items: list[Item] = [
+        *data_options.items(fitted),
+        FactList("Repairable pair", question),
+        FactTable("", rows),
+        FactTable("Best fixed interval", plans),
+        {"no_maintenance": unmaintained, "strategies": given, "best": best},
     ]
     if best:
-        jumps = {time for law in laws.values() for time in law._atoms().tolist()}
-        rows = (
-            [name, *_plan_cells(plan, jumps, len(headings), shown)] for name, plan in best.items()
-        )
-        table = [["strategy", "inspect", *headings], *rows]
-        paragraphs.append("Best fixed interval\n" + columns(table))
-    data = {name: repr(laws[name]) if name in laws else None for name in ("life", *_TIMES)}
-    results = {"no_maintenance": unmaintained, "strategies": given, "best": best}
-    if best:
-        draw = partial(pictures.mean_by_interval, laws, best, unmaintained["mean"])
-    else:
-        pair = RepairablePair(laws["life"], laws["repair"])
-        draw = partial(pictures.system_life, pair, [mission] if mission else [])
-    report = Report(data | {"mission": mission} | results, paragraphs, draw)
-    return data_options.with_fit(report, fitted)
+        return Report(items, partial(mean_by_interval, times, best, unmaintained["mean"]))
+    return Report(items, partial(system_life, pair, [mission] if mission else []))
+
+
+def durations(options: argparse.Namespace) -> dict[str, Distribution]:
+    """Those of the repair, the inspection and the maintenance that are given."""
+    found = {}
+    for name in _TIMES:
+        if isinstance(given := getattr(options, name), str):
+            found[name] = parse_distribution(f"--{name}", given)
+        elif given is not None:
+            found[name] = Fixed(check.non_negative(f"--{name}", given))
+    return found
 
 
 def _outcome(pair: RepairablePair, mission: float | None) -> dict[str, Any]:
@@ -118,12 +126,12 @@ def _outcome(pair: RepairablePair, mission: float | None) -> dict[str, Any]:
 
 
 def _best(
-    laws: dict[str, Distribution],
+    times: dict[str, Distribution],
     strategy: str,
     mission: float | None,
     unmaintained: dict[str, Any],
 ) -> dict[str, Any] | None:
-    life, repair, maintenance = laws["life"], laws["repair"], laws["maintenance"]
+    life, repair, maintenance = times["life"], times["repair"], times["maintenance"]
     try:
         plan = best_inspection(life, repair, maintenance=maintenance, strategy=strategy)
     except NoBestIntervalError:
@@ -137,26 +145,21 @@ def _best(
     return found | _outcome(pair, mission)
 
 
-def _cells(outcome: dict[str, Any], shown: Figures) -> list[str]:
+def _facts(outcome: dict[str, Any], shown: Notation) -> list[Fact]:
+    facts = [Fact("mean time to failure", shown.number(outcome["mean"]))]
     if outcome["risk"] is None:
-        return [shown.number(outcome["mean"])]
-    return [shown.number(outcome["mean"]), *shown.chances(outcome["reliability"], outcome["risk"])]
+        return facts
+    return facts + reliability_and_risk(outcome["reliability"], outcome["risk"], shown.digits)
 
 
-def _plan_cells(
-    plan: dict[str, Any] | None, jumps: set[float], width: int, shown: Figures
-) -> list[str]:
+def _advice(plan: dict[str, Any] | None, jumps: set[float], shown: Notation) -> Value:
     if plan is None:
-        return ["as often as possible", *[""] * width]
-    return [_advice(plan["kind"], plan["interval"], jumps, shown), *_cells(plan, shown)]
-
-
-def _advice(kind: str, interval: float, jumps: set[float], shown: Figures) -> str:
-    if kind != "interval":
-        return "never" if kind == "never" else "when the other unit is back"
+        return "as often as possible"
+    if plan["kind"] != "interval":
+        return "never" if plan["kind"] == "never" else "when the other unit is back"
     # The mean jumps at a fixed time, so rounding must not cross one.
-    if interval in jumps:
-        return f"after {interval!r}".removesuffix(".0")
-    if (jump := math.nextafter(interval, math.inf)) in jumps:
-        return f"just before {jump!r}".removesuffix(".0")
-    return f"after {Figures(min(shown.digits, 6)).number(interval)}"
+    if plan["interval"] in jumps:
+        return "after ", plan["interval"]
+    if (jump := math.nextafter(plan["interval"], math.inf)) in jumps:
+        return "just before ", jump
+    return "after ", Number(plan["interval"], min(shown.digits, _INTERVAL_DIGITS))

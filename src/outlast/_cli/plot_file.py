@@ -1,16 +1,12 @@
 """The option --plot, and the file that it writes."""
 
 import argparse
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from outlast._core.plot import require_matplotlib
 from outlast._lib.atomic import atomic_write
+from outlast._core.plot import require_matplotlib
 from outlast._lib.errors import collected_warnings
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from outlast._report.structure import Picture
 
 _ENDINGS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 
@@ -28,7 +24,7 @@ def check_ready(path: str) -> None:
     require_matplotlib()
 
 
-def save(path: str, draw: "Callable[[Figure], None]") -> None:
+def save(path: str, draw: Picture) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(7, 4.5), layout="constrained")

@@ -3,13 +3,13 @@
 import argparse
 from functools import partial
 
-from outlast._cli import data_options, fleet_options, pictures, plot_file
-from outlast._cli.option_types import amount, number
-from outlast._cli.report import Report, columns
 from outlast._lib import arguments as check
+from outlast._cli import data_options, fleet_options, plot_file
+from outlast._cli.option_types import AMOUNTS, number
+from outlast._report.pictures.standby import system_life
+from outlast._report.structure import Fact, FactList, FactTable, Report, reliability_and_risk
 from outlast._standby.cold_standby import ColdStandby
 
-SUMMARY = "How long a system with spares lasts."
 EXAMPLE = '--life "Weibull(2.2, 12000)" --operating 4 --spares 6 --at 8760 17520'
 _RISKS = (1e-6, 0.001, 0.01, 0.1, 0.5, 0.9)
 
@@ -20,13 +20,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--spares", type=number, required=True, metavar="N", help="units in the store"
     )
     parser.add_argument(
-        "--at",
-        type=amount,
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="TIME",
-        help="times at which to give the reliability",
+        "--at", **AMOUNTS, default=[], metavar="TIME", help="times at which to give the reliability"
     )
     plot_file.add(parser, "reliability and risk against time")
 
@@ -35,30 +29,30 @@ def run(options: argparse.Namespace) -> Report:
     fitted, shown = data_options.prepare(options)
     system = ColdStandby(**fleet_options.keywords(options, fitted), spares=options.spares)
     times = [check.non_negative("--at", time) for time in options.at]
-    at = [{"time": t, "reliability": system.sf(t), "risk": system.cdf(t)} for t in times]
-    quantiles = [{"risk": risk, "time": system.ppf(risk)} for risk in _RISKS]
-    summary = {"mean": system.mean(), "std": system.std(), "median": system.median()}
-
-    described = [*fleet_options.rows(system, shown), ["spares", f"{system.spares:,}"]]
-    labels = "mean", "standard deviation", "median"
-    paragraphs = [
-        "Cold standby\n" + columns(described),
-        "System life\n" + columns(zip(labels, map(shown.amount, summary.values()), strict=True)),
-        columns(
-            [
-                ["risk", "reached at"],
-                *([f"{q['risk']:g}", shown.amount(q["time"])] for q in quantiles),
-            ]
-        ),
+    at = [
+        [
+            Fact("time", shown.given(t), "time"),
+            *reliability_and_risk(system.sf(t), system.cdf(t), shown.digits),
+        ]
+        for t in times
     ]
-    if at:
-        rows = (
-            [shown.given.amount(row["time"]), *shown.chances(row["reliability"], row["risk"])]
-            for row in at
-        )
-        paragraphs.append(columns([["time", "reliability", "risk"], *rows]))
-    data = fleet_options.data(system) | summary | {"quantiles": quantiles, "at": at}
+    quantiles = [
+        [Fact("risk", risk, "risk"), Fact("reached at", shown.amount(system.ppf(risk)), "time")]
+        for risk in _RISKS
+    ]
+    life = [
+        Fact("mean", shown.amount(system.mean()), "mean"),
+        Fact("standard deviation", shown.amount(system.std()), "std"),
+        Fact("median", shown.amount(system.median()), "median"),
+    ]
     if fitted and times:
-        fitted.warn_if_far(max(times) + max(options.ages or [0]))
-    report = Report(data, paragraphs, partial(pictures.system_life, system, times))
-    return data_options.with_fit(report, fitted)
+        fitted.warn_if_extrapolated(max(times) + max(options.ages or [0]))
+    spares = Fact("spares", system.spares, "spares")
+    items = [
+        *data_options.items(fitted),
+        FactList("Cold standby", [*fleet_options.facts(system, shown), spares]),
+        FactList("System life", life),
+        FactTable("", quantiles, "quantiles"),
+        FactTable("", at, "at"),
+    ]
+    return Report(items, partial(system_life, system, times))

@@ -18,18 +18,50 @@ _MAX_COUNT = 2.0**53
 class LifeData(Value):
     """Lives as they were observed, a row for each unit or for each group of like units.
 
-    Args:
-        times: The total age at failure, or when last seen running.
-        failed: True or 1 for a failure, False or 0 for a unit that is still running. All failed if
-            not given.
-        counts: The units in each row; 1 if not given.
-        entry: The age at which observation began; 0 if not given.
-        upper: If finite, the unit failed in (time, upper], so a time of 0 is left censoring. If
-            infinite, it is still running. If equal to the time, or NaN where `failed` is given,
-            the row has no interval.
+    A unit has failed at a known age, is still running (right censoring), or has failed between two
+    inspections (interval censoring). It may also have been observed only from some age on (left
+    truncation). Each argument but `times` may be one value for all rows.
 
-    The attributes are read-only arrays of one length. There `upper` equals `times` for an exact
-    failure, and is infinite for a survivor.
+    Parameters
+    ----------
+    times : array_like
+        The total age at failure, or when last seen running.
+    failed : array_like of bool, optional
+        True or 1 for a failure, False or 0 for a unit that is still running. If it is not given,
+        all have failed but those whose `upper` is infinite.
+    counts : array_like of int, optional
+        The number of units in each row; 1 if not given.
+    entry : array_like, optional
+        The age at which observation began; 0 if not given.
+    upper : array_like, optional
+        If finite, the unit failed in (time, upper], so a time of 0 is left censoring. If infinite,
+        it is still running. If equal to the time, or NaN where `failed` is given, the row has no
+        interval.
+
+    Attributes
+    ----------
+    times, failed, counts, entry, upper : numpy.ndarray
+        Read-only arrays of one length. `upper` equals `times` for an exact failure, and is infinite
+        for a survivor.
+
+    See Also
+    --------
+    read_life_data : Reads them from a file or a frame.
+    fit : Fits a distribution to them.
+
+    Examples
+    --------
+    Two units have failed, and 50 are still running at 1,000 hours:
+
+    >>> import outlast as ol
+    >>> ol.LifeData([640, 900, 1000], failed=[True, True, False], counts=[1, 1, 50])
+    <LifeData: 2 failures, 50 survivors>
+
+    Inspections at 100 and 200 hours find 3 and 9 units failed, and 40 are left:
+
+    >>> data = ol.LifeData([0, 100, 200], upper=[100, 200, float("inf")], counts=[3, 9, 40])
+    >>> data.failed.tolist()
+    [True, True, False]
     """
 
     __module__ = "outlast"
@@ -80,12 +112,34 @@ class LifeData(Value):
 
     @property
     def failures(self) -> int:
-        """The units that failed, at a known time or in an interval."""
+        """The number of units that failed, at a known time or in an interval.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> ol.LifeData([900, 1000], failed=[True, False], counts=[2, 50]).failures
+        2
+        """
         return int(self.counts[self.failed].sum())
 
     @property
     def survivors(self) -> int:
-        """The units that were still running."""
+        """The number of units that were still running.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> ol.LifeData([900, 1000], failed=[True, False], counts=[2, 50]).survivors
+        50
+        """
         return int(self.counts[~self.failed].sum())
 
     def __repr__(self) -> str:
@@ -100,6 +154,11 @@ class LifeData(Value):
         return {
             name: getattr(self, name).tobytes() for name in ("times", "counts", "entry", "upper")
         }
+
+
+def last_ages(data: LifeData) -> Floats:
+    """The greatest age that each row's units may have reached, in the rows that have any."""
+    return np.where(data.failed, data.upper, data.times)[data.counts > 0]
 
 
 def _column(name: str, values: ArrayLike | None, times: Floats, default: float) -> Floats:

@@ -5,7 +5,10 @@ import numpy as np
 from outlast._data.life_data import LifeData
 from outlast._lib.arrays import Floats, Integers
 
-_ROUNDS = 200
+_ITERATIONS = 200  # the shares converge slowly, but only a picture uses them
+_MIN_INTERVAL_SHARE, _MIN_SURVIVORS = 1e-12, 1e-9  # keep the divisions from meeting a 0
+_MIN_FAILURES = 1e-3  # a time with less is one that the iteration is emptying
+_MAX_SHARE = 1 - 1e-8  # a share of 1, but for _MIN_SURVIVORS, is off any probability paper
 
 
 def failed_shares(data: LifeData) -> tuple[Floats, Floats]:
@@ -31,15 +34,16 @@ def failed_shares(data: LifeData) -> tuple[Floats, Floats]:
         return np.cumsum(amounts[::-1])[::-1]
 
     exact = totals(last[is_exact] - 1, counts[is_exact])[:-1]
-    watched = from_here_on(totals(first[is_running], counts[is_running]) - totals(entered, counts))
+    # The survivors that reach each time, less the units that have yet to enter.
+    others = from_here_on(totals(first[is_running], counts[is_running]) - totals(entered, counts))
     first, last, counts = first[is_interval], last[is_interval], counts[is_interval]
     alive = np.linspace(1, 0.5, points.size + 1)
-    for _ in range(_ROUNDS if counts.size else 1):
-        pull = counts / np.maximum(alive[first] - alive[last], 1e-12)
-        shared = -np.diff(alive) * np.cumsum(totals(first, pull) - totals(last, pull))[:-1]
+    for _ in range(_ITERATIONS if counts.size else 1):
+        weights = counts / np.maximum(alive[first] - alive[last], _MIN_INTERVAL_SHARE)
+        shared = -np.diff(alive) * np.cumsum(totals(first, weights) - totals(last, weights))[:-1]
         failures = exact + np.maximum(shared, 0)
-        at_risk = np.maximum(from_here_on(failures) + watched[1:], failures + 1e-9)
+        at_risk = np.maximum(from_here_on(failures) + others[1:], failures + _MIN_SURVIVORS)
         alive = np.append(1, np.cumprod(1 - failures / at_risk))
     shares = 1 - alive[1:] + 0.5 * np.diff(alive) * (exact > 0)
-    is_shown = (failures > 1e-3) & (shares < 1 - 1e-8)
+    is_shown = (failures > _MIN_FAILURES) & (shares < _MAX_SHARE)
     return points[is_shown], shares[is_shown]

@@ -1,4 +1,10 @@
-"""The top of a likelihood, and the edge of the region that lies within 95% of it."""
+"""The maximum of one family's likelihood, and the 95% confidence region around it.
+
+For a given spread, the best location is the root of the log-likelihood's slope in the location. The
+value there is the profile log-likelihood, and the best spread is the root of its slope in turn. The
+region holds all parameters whose log-likelihood is within 1.92 of the maximum (Wilks' theorem), and
+a parameter's interval is its range over the region.
+"""
 
 import math
 from collections.abc import Callable
@@ -7,34 +13,46 @@ from functools import cache, cached_property
 import numpy as np
 
 from outlast._core.distribution import Distribution
-from outlast._fitting.forms import Form
 from outlast._fitting.likelihood import Likelihood
+from outlast._fitting.parametrizations import Parametrization
 from outlast._fitting.sample import Sample
 
-_DROP = 1.920729410347062  # half the 95% point of chi-squared with one degree of freedom
-_FARTHEST = 1e6  # a location past this is infinite
+_LOG_LIKELIHOOD_DROP = 1.920729410347062  # half the 95% point of chi-squared with one degree
+_MAX_LOCATION = 1e6  # a location past this is infinite
+_MAX_GUESS = 100  # a location past this comes from an extreme spread, and is a bad start for others
+_FIRST_STEP = 0.5  # in the spread, whose first guess may be far off
+# Later steps follow the standard error, which falls as the root of the failures, between these.
+_MIN_STEP, _MAX_STEP = 1e-3, 0.25
+_ROOT_TOLERANCE = 1e-10  # of the step, so that it is far below the standard error
+_MAX_ITERATIONS = 300  # leaves room for bisection, where Brent's method falls back on it
+_FLAT_ATOL, _FLAT_RTOL = 1e-8, 1e-13  # a smaller fall of the log-likelihood may be rounding
+_BOUNDARY_POINTS = 13  # on each side; odd, so that one is in the middle
+_SHARE_TOLERANCE = 1e-5  # in the place of an extreme, whose value then errs by about its square
+_LAST_SHARE = 0.01  # a log scale that moves by this over this share of the spreads has not settled
 
 
 class NoMaximumError(ValueError):
     """The likelihood goes on rising, or stays level, towards an end of a parameter's range."""
 
 
-def _crossing(
+def _find_root(
     falling: Callable[[float], float], start: float, step: float, low: float, high: float
 ) -> float:
     """Where a function falls through 0, from a guess; or the limit, if it does not before that."""
     from scipy.optimize import brentq  # slow to load, and most programs fit nothing
 
     @cache
-    def tame(x: float) -> float:
+    def compressed(x: float) -> float:
+        """With the same root, but finite and of moderate size, as interpolation needs."""
         return math.asinh(min(max(falling(x), -1e300), 1e300))
 
-    near, tolerance = min(max(start, low), high), 1e-10 * step
-    step = math.copysign(step, tame(near))
-    while tame(near):
+    near, xtol = min(max(start, low), high), _ROOT_TOLERANCE * step
+    step = math.copysign(step, compressed(near))
+    while compressed(near):
         far = min(max(near + step, low), high)
-        if tame(far) * step <= 0:
-            return float(brentq(tame, near, far, xtol=tolerance, maxiter=300, disp=False))
+        if compressed(far) * step <= 0:
+            root = brentq(compressed, near, far, xtol=xtol, maxiter=_MAX_ITERATIONS, disp=False)
+            return float(root)
         if far in (low, high):
             return far
         near, step = far, 2 * step
@@ -43,140 +61,145 @@ def _crossing(
 
 def _is_at_limit(location: float) -> bool:
     """Or nearly: a search that the limit stops settles just short of it."""
-    return abs(location) > _FARTHEST / 2
+    return abs(location) > _MAX_LOCATION / 2
 
 
-class Summit:
-    """NumPy's float warnings must be off while it is made and used."""
+class MaximumLikelihood:
+    """`shape` is a known one, or None. NumPy's float warnings must be off while it is made."""
 
-    def __init__(self, form: Form, sample: Sample, shape: float | None) -> None:
-        self.form, self._reference, self._known_shape = form, sample.reference, shape
-        full = Likelihood(form, sample)
-        self._likelihood = Likelihood(form, sample.binned())
-        self._guess = sample.center
-        # Estimates settle as the root of the failures, and first steps shrink with them.
-        failures = sum(float(rows.counts.sum()) for rows in (sample.exact, *sample[2:4]))
-        self._step = max(min(0.25, 2 / math.sqrt(failures)), 1e-3)
-        self.spread = sample.spread if shape is None else form.spread(shape)
-        self._climb(0.5)
+    def __init__(self, family: Parametrization, sample: Sample, shape: float | None) -> None:
+        self.family, self._reference, self._known_shape = family, sample.reference, shape
+        full = Likelihood(family, sample)
+        self._likelihood = Likelihood(family, sample.binned())
+        self._guess = sample.first_location
+        self._step = max(min(_MAX_STEP, 2 / math.sqrt(sample.failures)), _MIN_STEP)
+        self.spread = sample.first_spread if shape is None else family.spread(shape)
+        self._maximize(_FIRST_STEP)
         if sample.is_large:
-            self._likelihood = self._likelihood.tilted_to(full, self.location, self.spread)
-            self._climb(self._step)
+            self._likelihood = self._likelihood.corrected_to(full, self.location, self.spread)
+            self._maximize(self._step)
         self.log_likelihood = full.at(self.location, self.spread)[0]
         self.aic = 2 * (1 + (shape is None)) - 2 * self.log_likelihood
         try:
-            self.distribution = self._law(self.location, self.spread)
+            self.distribution = self._distribution_at(self.location, self.spread)
         except ValueError:
             raise NoMaximumError("the scale that fits best is past the range of floats") from None
 
     def intervals(self) -> dict[str, tuple[float, float]]:
-        form, found = self.form, {}
-        if self._known_shape is None:
+        family, found = self.family, {}
+        with np.errstate(all="ignore"):
             spreads = [
-                side * math.inf if spread in form.spreads else spread
-                for side, spread in zip((-1, 1), self._spread_range, strict=True)
+                side * math.inf if spread in family.spread_limits else spread
+                for side, spread in zip((-1, 1), self._spread_interval, strict=True)
             ]
-            low, high = sorted(map(form.shape, spreads))
-            found[form.shape_name] = low, high
-        low, high = (form.scale(self._extreme_log_scale(s), self._reference) for s in (-1, 1))
-        return found | {form.scale_name: (low, high)}
+            log_scales = [self._extreme_log_scale(side) for side in (-1, 1)]
+        if self._known_shape is None:
+            low, high = sorted(map(family.shape, spreads))
+            found[family.shape_name] = low, high
+        low, high = (family.scale(log_scale, self._reference) for log_scale in log_scales)
+        return found | {family.scale_name: (low, high)}
 
-    def plausible(self, side: int) -> list[Distribution | None]:
-        """Laws along the short-lived (-1) or long-lived edge; None for one past all floats."""
-        low, high = self._spread_range
-        shares = 0.5 - 0.5 * np.cos(np.linspace(0, math.pi, 13 if low < high else 1))
-        laws: list[Distribution | None] = []
-        for spread in (low + (high - low) * shares).tolist():
-            try:
-                laws.append(self._law(self._edge(spread, side), spread))
-            except ValueError:
-                laws.append(None)
-        return laws
+    def boundary(self, side: int) -> list[Distribution | None]:
+        """Along the region's short-lived (-1) or long-lived side; None for one past all floats."""
+        found: list[Distribution | None] = []
+        with np.errstate(all="ignore"):
+            low, high = self._spread_interval
+            # The region is close to an ellipse, and these are at even angles around it.
+            angles = np.linspace(0, math.pi, _BOUNDARY_POINTS if low < high else 1)
+            for spread in (low + (high - low) * (0.5 - 0.5 * np.cos(angles))).tolist():
+                try:
+                    location = self._boundary_location(spread, side)
+                    found.append(self._distribution_at(location, spread))
+                except ValueError:
+                    found.append(None)
+        return found
 
-    def _law(self, location: float, spread: float) -> Distribution:
-        scale = self.form.scale(self.form.log_scale(location, spread), self._reference)
-        return self.form.law(self._known_shape or self.form.shape(spread), scale)
+    def _distribution_at(self, location: float, spread: float) -> Distribution:
+        scale = self.family.scale(self.family.log_scale(location, spread), self._reference)
+        return self.family.distribution(self._known_shape or self.family.shape(spread), scale)
 
-    def _climb(self, step: float) -> None:
-        form = self.form
+    def _maximize(self, step: float) -> None:
+        family = self.family
         if self._known_shape is None:
 
             def slope(spread: float) -> float:
                 return self._likelihood.slope_by_spread(self._best_location(spread), spread)
 
-            self.spread = _crossing(slope, self.spread, step, *form.spreads)
+            self.spread = _find_root(slope, self.spread, step, *family.spread_limits)
         self.location = self._best_location(self.spread)
-        self._top = self._likelihood.at(self.location, self.spread)[0]
-        margin = 1e-8 + 1e-13 * abs(self._top)
+        maximum = self._likelihood.at(self.location, self.spread)[0]
+        margin = _FLAT_ATOL + _FLAT_RTOL * abs(maximum)
         for side in (-1, 1) if self._known_shape is None else ():
-            other = min(max(self.spread + side, form.spreads[0]), form.spreads[1])
-            if not self._profile(other) < self._top - margin:
-                end = "infinity" if form.shape(other + side) > form.shape(other) else "0"
+            other = min(max(self.spread + side, family.spread_limits[0]), family.spread_limits[1])
+            if not self._profile(other) < maximum - margin:
+                end = "infinity" if family.shape(other + side) > family.shape(other) else "0"
                 raise NoMaximumError(
-                    f"the likelihood does not fall as the {form.shape_name} goes to {end}, so "
+                    f"the likelihood does not fall as the {family.shape_name} goes to {end}, so "
                     "the data do not settle it; give shape= if it is known, or another family"
                 )
-        self._guess = self.location
-        if _is_at_limit(self.location) or not math.isfinite(self._top):
+        self._guess, self._threshold = self.location, maximum - _LOG_LIKELIHOOD_DROP
+        if _is_at_limit(self.location) or not math.isfinite(maximum):
             raise NoMaximumError("the likelihood rises without end along the scale")
 
     def _best_location(self, spread: float) -> float:
-        found = _crossing(
+        found = _find_root(
             lambda x: self._likelihood.at(x, spread)[1],
             self._guess,
             self._step * math.exp(spread),
-            -_FARTHEST,
-            _FARTHEST,
+            -_MAX_LOCATION,
+            _MAX_LOCATION,
         )
-        self._guess = found if abs(found) < 100 else self._guess
+        self._guess = found if abs(found) < _MAX_GUESS else self._guess
         return found
 
     def _profile(self, spread: float) -> float:
         return self._likelihood.at(self._best_location(spread), spread)[0]
 
     @cached_property
-    def _spread_range(self) -> tuple[float, float]:
+    def _spread_interval(self) -> tuple[float, float]:
         if self._known_shape is not None:
             return self.spread, self.spread
 
-        def room(spread: float) -> float:
-            return self._profile(spread) - (self._top - _DROP)
+        def excess(spread: float) -> float:
+            return self._profile(spread) - self._threshold
 
         def bound(found: float, end: float) -> float:
             """Where only the limit of the search pulls the profile down, the data set no bound."""
             return end if _is_at_limit(self._best_location(found)) else found
 
-        low, high = self.form.spreads
+        low, high = self.family.spread_limits
         return (
-            bound(_crossing(lambda x: -room(x), self.spread, self._step, low, self.spread), low),
-            bound(_crossing(room, self.spread, self._step, self.spread, high), high),
+            bound(_find_root(lambda x: -excess(x), self.spread, self._step, low, self.spread), low),
+            bound(_find_root(excess, self.spread, self._step, self.spread, high), high),
         )
 
-    def _edge(self, spread: float, side: int) -> float:
-        """The least (-1) or greatest location that is plausible with this spread."""
+    def _boundary_location(self, spread: float, side: int) -> float:
+        """The least (-1) or greatest location in the region, with this spread."""
         best = self._best_location(spread)
 
-        def room(distance: float) -> float:
-            return self._likelihood.at(best + side * distance, spread)[0] - (self._top - _DROP)
+        def excess(distance: float) -> float:
+            return self._likelihood.at(best + side * distance, spread)[0] - self._threshold
 
-        distance = _crossing(room, 0, 2 * self._step * math.exp(spread), 0, _FARTHEST)
-        return best + side * (math.inf if distance == _FARTHEST else distance)
+        distance = _find_root(excess, 0, 2 * self._step * math.exp(spread), 0, _MAX_LOCATION)
+        return best + side * (math.inf if distance == _MAX_LOCATION else distance)
 
     def _extreme_log_scale(self, side: int) -> float:
         from scipy.optimize import minimize_scalar
 
-        low, high = self._spread_range
+        low, high = self._spread_interval
 
-        def inward(share: float) -> float:
+        def objective(share: float) -> float:
             spread = low + float(share) * (high - low)
-            return -min(side * self.form.log_scale(self._edge(spread, side), spread), _FARTHEST)
+            log_scale = self.family.log_scale(self._boundary_location(spread, side), spread)
+            return -min(side * log_scale, _MAX_LOCATION)
 
-        least = inward(0)
+        least = objective(0)
         if low < high:
-            found = minimize_scalar(inward, bounds=(0, 1), options={"xatol": 1e-5})
-            least = min(least, float(found.fun), inward(1))
+            found = minimize_scalar(objective, bounds=(0, 1), options={"xatol": _SHARE_TOLERANCE})
+            least = min(least, float(found.fun), objective(1))
             # A bound that still moves at the end of the search goes on without limit.
-            for spread, end, before in (low, 0, 0.01), (high, 1, 0.99):
-                if spread in self.form.spreads and inward(end) < inward(before) - 0.01:
+            for spread, end, before in (low, 0, _LAST_SHARE), (high, 1, 1 - _LAST_SHARE):
+                is_limit = spread in self.family.spread_limits
+                if is_limit and objective(end) < objective(before) - _LAST_SHARE:
                     least = -math.inf
-        return -side * (least if least > -_FARTHEST else -math.inf)
+        return -side * (least if least > -_MAX_LOCATION else -math.inf)

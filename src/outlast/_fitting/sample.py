@@ -5,15 +5,20 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from outlast._data.life_data import LifeData
 from outlast._lib.arrays import Flags, Floats
+from outlast._data.life_data import LifeData
 
 _MAX_ROWS = 6000  # of one kind; more are first fitted through the means of bins
-_BINS, _WIDTH_BINS = 1500, 40
+_BINS = 1500  # at even steps, and as many at quantiles: well below _MAX_ROWS in all
+_INTERVAL_BINS, _WIDTH_BINS = 150, 40  # intervals are binned by both, so each gets fewer
+# In an interval that is a smaller share of the data's width, the difference of two tails would
+# cancel, and the density in the middle is good to about the square of this.
+_NARROW = 1e-5
+_MIN_WIDTH = 1e-14  # log times that differ by less are equal but for rounding
 _LOG_OF_ZERO = -100.0  # for a failure at time 0, which only a constant hazard allows
 
 
-class Rows(NamedTuple):
+class Observations(NamedTuple):
     logs: Floats
     widths: Floats  # of an interval, in log time; else 0
     counts: Floats
@@ -31,7 +36,9 @@ class Rows(NamedTuple):
         if self.logs.size <= _MAX_ROWS:
             return self
         if self.widths.any():
-            keys = _bins(self.logs, _BINS // 10) * _BINS + _bins(np.log(self.widths), _WIDTH_BINS)
+            keys = _bins(self.logs, _INTERVAL_BINS) * _BINS + _bins(
+                np.log(self.widths), _WIDTH_BINS
+            )
         else:
             keys = _bins(self.logs, _BINS)
         keys = np.unique(keys, return_inverse=True)[1]
@@ -43,19 +50,19 @@ class Rows(NamedTuple):
 class Sample(NamedTuple):
     """Logs are of the time over `reference`."""
 
-    exact: Rows
-    running: Rows
-    early: Rows  # failed by then
-    between: Rows
-    entered: Rows
+    exact: Observations
+    right_censored: Observations  # still running
+    left_censored: Observations  # failed by then
+    interval_censored: Observations
+    truncated: Observations  # the ages at entry
     reference: float
     log_jacobian: float  # from densities in log time to those in time
-    center: float
-    spread: float
+    first_location: float  # where the search starts
+    first_spread: float
 
     @classmethod
     def of(cls, data: LifeData) -> Self:
-        # A survivor that was never watched says nothing.
+        # A survivor that was never observed says nothing.
         used = (data.counts > 0) & (data.failed | (data.times > data.entry))
         times, upper, entry = data.times[used], data.upper[used], data.entry[used]
         counts, failed = data.counts[used], data.failed[used]
@@ -67,15 +74,14 @@ class Sample(NamedTuple):
         points = np.where(lows > -math.inf, 0.5 * (lows + highs), highs)[failed & (upper > 0)]
         width = float(points.std()) if points.size else 0.0
         widths = _log_ratio(upper, times)
-        # The difference of two tails would cancel, and the density in the middle is as good.
-        is_narrow = failed & (times < upper) & (widths < 1e-5 * (width or 1e-5))
+        is_narrow = failed & (times < upper) & (widths < _NARROW * (width or _NARROW))
         is_exact = (times == upper) | is_narrow
         middles = np.where(is_narrow, lows + 0.5 * widths, lows)
         jacobians = np.where(is_narrow, np.log(widths), -(lows + math.log(reference)))
 
-        def rows(chosen: Flags, logs: Floats, has_widths: bool = False) -> Rows:
+        def rows(chosen: Flags, logs: Floats, has_widths: bool = False) -> Observations:
             spans = widths[chosen] if has_widths else np.zeros(np.count_nonzero(chosen))
-            return Rows(logs[chosen], spans, counts[chosen]).merged()
+            return Observations(logs[chosen], spans, counts[chosen]).merged()
 
         return cls(
             rows(is_exact, middles),
@@ -86,8 +92,13 @@ class Sample(NamedTuple):
             reference,
             float(np.sum(counts[is_exact] * jacobians[is_exact])),
             max(float(lows.max()), 0.0),
-            math.log(width) if width > 1e-14 else 0.0,
+            math.log(width) if width > _MIN_WIDTH else 0.0,
         )
+
+    @property
+    def failures(self) -> float:
+        kinds = self.exact, self.left_censored, self.interval_censored
+        return sum(float(rows.counts.sum()) for rows in kinds)
 
     @property
     def is_large(self) -> bool:

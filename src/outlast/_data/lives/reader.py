@@ -1,11 +1,11 @@
 """Reads life data from a file or a frame."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from outlast._lib import arguments as check
 from outlast._data.formats.frames import frame_columns, frame_library, with_named_index
 from outlast._data.formats.source import file_name
 from outlast._data.life_data import LifeData
@@ -21,8 +21,7 @@ from outlast._data.tables.reading import Reading
 from outlast._data.tables.rows import Rows
 from outlast._data.tables.table import Table
 from outlast._data.units import checked_unit
-from outlast._lib import arguments as check
-from outlast._lib.errors import DataWarning, LimitError
+from outlast._lib.errors import LimitError
 
 MAX_GROUPS = 1000
 
@@ -131,8 +130,7 @@ def read_life_data(
         sheet, decimal, encoding, None, checked_unit(unit), where, as_list(ignore), columns
     )
     found = read_life_file(path, failed_value, stated)
-    for message in found.reading.warnings:
-        warnings.warn(f"{file_name(path)}: {message}", DataWarning, stacklevel=2)
+    found.reading.issue_warnings(f"{file_name(path)}: ")
     return found.data
 
 

@@ -1,14 +1,11 @@
 """What the user says about a table."""
 
-import re
 from collections.abc import Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 from outlast._data.tables.numerals import DECIMAL_MARKS
 from outlast._data.units import Unit
 from outlast._lib import arguments as check
-
-_OPTION = re.compile(r"\b(\w+) \((--[a-z-]+)\)")
 
 
 class Options(NamedTuple):
@@ -31,13 +28,6 @@ class Options(NamedTuple):
 def option(name: str) -> str:
     """For messages, which serve both Python and the command."""
     return f"{name} (--{name.replace('_', '-')})"
-
-
-def for_command(message: str) -> str:
-    """With only the command's spelling of each option."""
-    return _OPTION.sub(
-        lambda found: found[2] if found[0] == option(found[1]) else found[0], message
-    )
 
 
 def as_list(value: Any) -> list[object]:

@@ -1,9 +1,11 @@
 """The account of how a table was read, which reports show."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from outlast._data.units import Unit
+from outlast._lib.errors import DataWarning
 
 _MAX_NAMED_ROWS = 20
 
@@ -27,10 +29,13 @@ class Reading:
     skipped: int = 0
     left_out: int = 0  # by `where`
 
-    @property
-    def warnings(self) -> list[str]:
+    def issue_warnings(self, prefix: str = "") -> None:
+        """They point at the caller of the function that calls this."""
         more = self.skipped - _MAX_NAMED_ROWS
-        return self.doubts + [f"{more:,} more rows were skipped for such reasons"] * (more > 0)
+        for text in self.doubts + [f"{more:,} more rows were skipped for such reasons"] * (
+            more > 0
+        ):
+            warnings.warn(prefix + text, DataWarning, stacklevel=3)
 
     def assume(self, text: str) -> None:
         if text not in self.assumed:

@@ -1,0 +1,131 @@
+"""Fits a distribution to a file of life data, and reports the fit."""
+
+import argparse
+import math
+import warnings
+
+from outlast._cli import file_options
+from outlast._data.life_data import LifeData, last_ages
+from outlast._data.lives.reader import LifeFile, read_life_file
+from outlast._data.lives.roles import STRENGTH
+from outlast._data.tables.reading import Reading
+from outlast._data.units import words_of
+from outlast._lib.errors import DataWarning
+from outlast._fitting.diagnostics import warnings_about
+from outlast._fitting.selection import select_model
+from outlast._report.structure import Fact, FactList, FactTable, Item
+from outlast._report.values import EXACT_DIGITS, Formatted, Notation, Value, counted
+
+_MAX_EXTRAPOLATION = 2  # times the greatest age in the data
+_MIN_DIGITS = 4
+_RANGE_DIGITS = 6
+
+
+def read(path: str, options: argparse.Namespace, by: str | None = None) -> LifeFile:
+    named = {name: getattr(options, name) for name in file_options.LIFE_COLUMNS}
+    stated = file_options.stated(options, {k: v for k, v in named.items() if v is not None})
+    codes = options.failed_value
+    file = read_life_file(path, codes[0] if codes and not codes[1:] else codes, stated, by)
+    file.reading.issue_warnings()
+    return file
+
+
+class Fitted:
+    """`group` names the lives, where they are one of several groups in the file."""
+
+    def __init__(
+        self,
+        lives: LifeData,
+        reading: Reading,
+        options: argparse.Namespace,
+        group: str | None = None,
+    ) -> None:
+        try:
+            self.selection = select_model(lives, options.family or "weibull", options.shape)
+        except ValueError as error:
+            read = ", ".join(f"{field} from {name!r}" for field, name in reading.columns.items())
+            message = f"{error} (read: {'; '.join([read, *reading.details.values()])})"
+            raise ValueError(message.replace("shape=", "--shape")) from None
+        self.reading, self.distribution = reading, self.selection.best.distribution
+        prefix = "" if group is None else f"the group {group!r}: "
+        for message in warnings_about(lives, self.distribution):
+            warnings.warn(prefix + message, DataWarning, stacklevel=1)
+        self._intervals = self.selection.best.intervals()
+
+    @property
+    def notation(self) -> Notation:
+        """With digits enough to show two of the narrowest interval's width."""
+        digits = _MIN_DIGITS
+        for low, high in self._intervals.values():
+            if 0 < high - low < abs(high):
+                digits = max(digits, 2 + math.ceil(math.log10(abs(high) / (high - low))))
+        return Notation(min(digits, EXACT_DIGITS), self.reading.unit)
+
+    def warn_if_extrapolated(self, age: float) -> None:
+        """`age` is the most that a unit can reach in the mission."""
+        seen = float(last_ages(self.selection.data).max())
+        if age > _MAX_EXTRAPOLATION * seen:
+            warnings.warn(
+                f"the mission reaches an age of {age:g}, far past the data, which end at {seen:g}; "
+                f"the fit extrapolates there, and has {self.distribution.sf(seen):.1%} of units "
+                "live beyond the data",
+                stacklevel=1,
+            )
+
+    def with_source(self) -> list[Item]:
+        """What was read comes first, so that a mistake is seen before its answer."""
+        return [what_was_read(self.selection.data, self.reading), *self.items("Fit")]
+
+    def items(self, title: Value) -> list[Item]:
+        shown, fitted, best = self.notation, self.distribution, self.selection.best
+        is_strength = STRENGTH.meets(words_of(self.reading.columns.get("time", "")))
+        what, b10 = "strength" if is_strength else "life", fitted.ppf(0.1)
+        parameters = [
+            [Fact("", name), Fact("estimate", shown.number(value)), self._interval(name)]
+            for name, value in fitted._arguments().items()
+        ]
+        summary = [
+            Fact(f"mean {what}", shown.amount(fitted.mean()), "mean"),
+            Fact(f"B10 {what}", (shown.amount(b10), ", by which 10% fail")),
+            Fact("log likelihood", Formatted(best.log_likelihood, ".2f"), "log_likelihood"),
+            Fact("AIC", Formatted(best.aic, ".2f"), "aic"),
+        ]
+        return [
+            {"family": self.selection.family, "distribution": fitted},
+            {"parameters": fitted._arguments(), "intervals": self._intervals, "b10": b10},
+            FactTable((title, ": ", shown.formula(fitted)), parameters),
+            FactList("", summary),
+            *self._families(),
+        ]
+
+    def _interval(self, name: str) -> Fact:
+        if name not in self._intervals:
+            return Fact("95% interval", "held fixed")
+        low, high = map(self.notation.number, self._intervals[name])
+        return Fact("95% interval", (low, " to ", high))
+
+    def _families(self) -> list[Item]:
+        fits, refusals, _ = self.selection
+        aics: dict[str, Value] = {name: Formatted(fit.aic, ".2f") for name, fit in fits.items()}
+        aics |= {name: f"no fit: {reason}" for name, reason in refusals.items()}
+        rows = [[Fact("family", name), Fact("AIC", aic)] for name, aic in aics.items()]
+        found = {name: {"distribution": x.distribution, "aic": x.aic} for name, x in fits.items()}
+        return [
+            FactTable("Families, the best first", rows if len(rows) > 1 else []),
+            {"candidates": found, "refused": refusals},
+        ]
+
+
+def counts(lives: LifeData) -> dict[str, int]:
+    return {"failures": lives.failures, "survivors": lives.survivors}
+
+
+def counts_in_words(lives: LifeData) -> Value:
+    return counted(lives.failures, "failure"), ", ", counted(lives.survivors, "survivor")
+
+
+def what_was_read(lives: LifeData, reading: Reading) -> FactList:
+    ages, shown = last_ages(lives), Notation(_RANGE_DIGITS, reading.unit)
+    span = Fact("range", (shown.number(ages.min()), " to ", shown.amount(ages.max())))
+    title = "Data read: ", counts_in_words(lives)
+    return FactList(title, [counts(lives), span, *file_options.facts(reading)])

@@ -1,0 +1,93 @@
+"""Fits each family that is asked for, and ranks them by Akaike's information criterion (AIC)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outlast._lib import arguments as check
+from outlast._data.life_data import LifeData
+from outlast._fitting.maximum_likelihood import MaximumLikelihood, NoMaximumError
+from outlast._fitting.parametrizations import FAMILIES, PARAMETRIZATIONS
+from outlast._fitting.sample import Sample
+
+_MIN_SHAPE = 1e-100  # and its reciprocal is the greatest, so that a shape's square stays a float
+
+
+class ModelSelection(NamedTuple):
+    """The families that were tried: those that fit, best first, and why the others do not."""
+
+    fits: dict[str, MaximumLikelihood]
+    refusals: dict[str, str]
+    data: LifeData
+
+    @property
+    def family(self) -> str:
+        return next(iter(self.fits))
+
+    @property
+    def best(self) -> MaximumLikelihood:
+        return self.fits[self.family]
+
+
+def select_model(data: LifeData | ArrayLike, family: object, shape: object) -> ModelSelection:
+    family = check.one_of("family", family.lower() if isinstance(family, str) else family, FAMILIES)
+    known = None if shape is None else check.positive("shape", shape)
+    if known is not None and family in ("exponential", "best"):
+        raise ValueError(f"shape needs the family weibull, gamma or lognormal, got {family!r}")
+    if known is not None and not _MIN_SHAPE <= known <= 1 / _MIN_SHAPE:
+        allowed = f"from {_MIN_SHAPE:g} to {1 / _MIN_SHAPE:g}"
+        raise ValueError(check.refusal("shape", allowed, shape))
+    if isinstance(data, str):
+        raise TypeError(f"data must be LifeData or times, got text; use read_life_data({data!r})")
+    data = data if isinstance(data, LifeData) else LifeData(data)
+    _check_scale_is_identifiable(data)
+    fits, refusals = {}, {}
+    with np.errstate(all="ignore"):
+        sample = Sample.of(data)
+        for name in PARAMETRIZATIONS if family == "best" else [family]:
+            held = 1.0 if name == "exponential" else known
+            try:
+                _check_shape_is_identifiable(data, held, held == 1 and name != "lognormal")
+                fits[name] = MaximumLikelihood(PARAMETRIZATIONS[name], sample, held)
+            except NoMaximumError as error:
+                refusals[name] = str(error)
+    if not fits:
+        raise ValueError(
+            "; ".join(f"no {name} distribution fits best: {why}" for name, why in refusals.items())
+        )
+    return ModelSelection(dict(sorted(fits.items(), key=lambda item: item[1].aic)), refusals, data)
+
+
+def _check_scale_is_identifiable(data: LifeData) -> None:
+    if not data.failures:
+        raise ValueError(
+            f"the data hold no failure ({data.survivors:,} survivors), so a longer life always "
+            "fits better and there is no maximum"
+        )
+    if not ((data.times > data.entry) & (data.counts > 0)).any():
+        raise ValueError(
+            "every unit failed in its first interval, and none is known to have lasted at all, "
+            "so a shorter life always fits better and there is no maximum"
+        )
+
+
+def _check_shape_is_identifiable(
+    data: LifeData, shape: float | None, has_constant_hazard: bool
+) -> None:
+    times, upper = data.times[data.counts > 0], data.upper[data.counts > 0]
+    if upper.min() == 0 and not has_constant_hazard:
+        raise NoMaximumError(
+            "a failure at time 0 has a density of 0 or infinity; leave out units that never "
+            "worked, or give each an upper time by which it had failed"
+        )
+    if shape is None and times.max() <= upper.min():
+        if (times == upper).any():
+            reason = f"the failure times are all equal ({upper.min():g}), and no unit lasted longer"
+        else:
+            reason = (
+                f"one interval, from {times.max():g} to {upper.min():g}, can hold every failure"
+            )
+        raise NoMaximumError(
+            f"{reason}, so a narrower distribution always fits better; give shape= if it is known"
+        )

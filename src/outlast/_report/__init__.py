@@ -1,0 +1,1 @@
+"""A report is data first, and a renderer turns it into text or JSON."""

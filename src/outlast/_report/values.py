@@ -1,0 +1,81 @@
+"""The values that a report holds. Each says what it is, and leaves its spelling to a renderer."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
+
+from outlast._data.units import Unit
+from outlast._core.distribution import Distribution
+
+EXACT_DIGITS = 9
+FLOOR = 1e-60  # no accuracy is promised for a smaller probability, so none is shown
+
+
+class Number(NamedTuple):
+    """It is good to so many significant digits. NaN is a figure that could not be had."""
+
+    value: float
+    digits: int = EXACT_DIGITS
+    unit: Unit | None = None
+
+
+class Probability(NamedTuple):
+    """The complement holds the digits that a value near 1 has lost."""
+
+    value: float
+    complement: float
+    digits: int = EXACT_DIGITS
+
+
+class Money(NamedTuple):
+    value: float
+
+
+class Formatted(NamedTuple):
+    """A number with a convention of its own, as a specification for `format`."""
+
+    value: float
+    spec: str
+
+
+class Formula(NamedTuple):
+    """A distribution, as the call that makes it. A brief one may be cut short."""
+
+    value: Distribution
+    digits: int = EXACT_DIGITS
+    is_brief: bool = False
+
+
+# An int is a count, and a float has all its digits. Any text may come from a user's file.
+# A plain tuple is a phrase, whose values follow each other.
+Value: TypeAlias = (
+    "str | float | Unit | Number | Probability | Money | Formatted | Formula | tuple[Value, ...]"
+)
+
+
+class Notation(NamedTuple):
+    """The digits and the unit of a report's results. Those from a fit deserve fewer digits."""
+
+    digits: int = EXACT_DIGITS
+    unit: Unit | None = None
+
+    def number(self, value: float) -> Number:
+        return Number(value, self.digits)
+
+    def amount(self, value: float) -> Number:
+        """A time or a load."""
+        return Number(value, self.digits, self.unit)
+
+    def given(self, value: float) -> Number:
+        """An amount that the user typed, which keeps its digits whatever the fit."""
+        return Number(value, unit=self.unit)
+
+    def formula(self, distribution: Distribution) -> Formula:
+        return Formula(distribution, self.digits)
+
+
+def joined(separator: str, values: Iterable[Value]) -> Value:
+    return tuple(part for value in values for part in (separator, value))[1:]
+
+
+def counted(count: int, noun: str) -> Value:
+    return count, f" {noun}" if count == 1 else f" {noun}s"
