@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from outlast._lib import arguments as check
-from outlast._lib.arrays import Flags
 from outlast._catalog.answers import FIGURES, OUTPUTS
 from outlast._catalog.jobs import FIELDS, REQUIRED, Request, request_of
 from outlast._catalog.output import has_spares_beside_target, output_headings
 from outlast._catalog.progress import progress_bar
 from outlast._catalog.stream import answered
+from outlast._core.adapters import as_named_distribution
 from outlast._data.formats.frames import frame_columns, frame_library
 from outlast._data.parts.columns import use_columns
 from outlast._data.parts.rows import PartRows
@@ -21,7 +20,8 @@ from outlast._data.tables.layout import frame_layout
 from outlast._data.tables.options import Options, as_list
 from outlast._data.tables.table import Table
 from outlast._data.units import checked_unit
-from outlast._core.adapters import as_named_distribution
+from outlast._lib import arguments as check
+from outlast._lib.arrays import Flags
 from outlast._lib.errors import warn_caller
 from outlast._lib.parallel import thread_count
 

@@ -10,26 +10,23 @@ from typing import Any
 from outlast._catalog.files import CatalogFile
 from outlast._catalog.progress import progress_bar
 from outlast._cli import file_options
-from outlast._cli.option_types import number
+from outlast._cli.option_types import add_option, number
 from outlast._data.formats.source import file_name
 from outlast._data.formats.writer import write_text
 from outlast._lib.parallel import thread_count
-from outlast._report.structure import Fact, FactList, Item, Report
+from outlast._report.blocks import FactList, Item, Report
 from outlast._report.to_text import spelled, to_text
+from outlast._report.values import Fact
 
 EXAMPLE = "parts.csv --output sized.csv"
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--output", metavar="FILE", help="a CSV, TSV or XLSX file; CSV on standard output if none"
-    )
+    add_option(parser, "--output FILE", "a CSV, TSV or XLSX file; CSV on standard output if none")
     where = parser.add_mutually_exclusive_group()
-    where.add_argument(
-        "--workers", type=number, default=1, metavar="N", help="threads, or -1 for all cores"
-    )
-    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    columns = "life (or shape and scale, or MTBF), operating, mission, and spares or target"
+    add_option(where, "--workers N", "threads, or -1 for all cores", type=number, default=1)
+    add_option(where, "--scheduler ADDRESS", "run on this Dask cluster")
+    columns = f"{file_options.LIFE}, operating, mission, and spares or target"
     file_options.add_for_parts(parser, columns)
 
 

@@ -4,9 +4,9 @@ import argparse
 from typing import TYPE_CHECKING
 
 from outlast._cli import file_options
-from outlast._cli.option_types import convert_amounts, number
+from outlast._cli.option_types import add_option, convert_amounts, number
 from outlast._fitting.parametrizations import FAMILIES
-from outlast._report.structure import Group, Item
+from outlast._report.blocks import Group, Item
 from outlast._report.values import Notation
 
 if TYPE_CHECKING:
@@ -24,14 +24,14 @@ def add(parser: argparse.ArgumentParser) -> None:
         choices=FAMILIES,
         help="the distribution to fit (default: weibull)",
     )
-    group.add_argument("--shape", type=number, metavar="X", help="a known shape, to hold fixed")
+    add_option(group, "--shape X", "a known shape, to hold fixed", type=number)
     file_options.add_for_lives(group)
 
 
 def add_beside(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
     """Adds --data, and returns the place for the option that it stands in for."""
     choice = parser.add_mutually_exclusive_group(required=True)
-    choice.add_argument("--data", metavar="FILE", help=f"fit the distribution to {FILE_HELP}")
+    add_option(choice, "--data FILE", f"fit the distribution to {FILE_HELP}")
     add(parser)
     return choice
 

@@ -2,24 +2,20 @@
 
 import argparse
 import os
-from typing import TYPE_CHECKING
 
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._cli import data_options, fleet_options
-from outlast._cli.option_types import amount_or_distribution, number
+from outlast._cli.option_types import add_option, amount_or_distribution, number
 from outlast._cli.pair import durations
 from outlast._core.distribution import Distribution
-from outlast._tables.layout import VERSION
 from outlast._repair.cycle import STRATEGIES
 from outlast._repair.pair import RepairablePair
-from outlast._report.structure import Fact, FactList, Report
-from outlast._report.values import Formula
+from outlast._report.blocks import FactList, Report
+from outlast._report.values import Fact, Formula
 from outlast._standby.cold_standby import ColdStandby
+from outlast._tables.layout import VERSION
 from outlast._text import parse_distribution
-
-if TYPE_CHECKING:
-    from outlast._cli.fitted import Fitted
 
 EXAMPLE = '"ColdStandby(Weibull(2.2, 12000), operating=4, spares=6)" --output pumps.table'
 # The option that asks for each system, and those that go with it.
@@ -35,8 +31,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     choice.add_argument(
         "distribution", nargs="?", metavar="DISTRIBUTION", help="any part or system, as in Python"
     )
-    choice.add_argument("--strength", metavar="DISTRIBUTION", help="the strength of one fibre")
-    parser.add_argument("--output", required=True, metavar="FILE", help="the file to write")
+    add_option(choice, "--strength DISTRIBUTION", "the strength of one fibre")
+    add_option(parser, "--output FILE", "the file to write", required=True)
     group = parser.add_argument_group("a system of that part, as in standby, pair and bundle")
     for name in ("spares", "fibers", "links"):
         group.add_argument(f"--{name}", type=number, metavar="N")
@@ -49,7 +45,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Report:
     _check_one_system(options)
     fitted, shown = data_options.prepare(options)
-    system = _system(options, fitted)
+    system = _system(options, fitted.distribution if fitted else None)
     system.tabulate().save(options.output)
     facts = [
         Fact("of", Formula(system, is_brief=True), "distribution"),
@@ -72,14 +68,12 @@ def _check_one_system(options: argparse.Namespace) -> None:
         raise ValueError("a life for each position needs --spares")
 
 
-def _system(options: argparse.Namespace, fitted: "Fitted | None") -> Distribution:
+def _system(options: argparse.Namespace, fitted: Distribution | None) -> Distribution:
     options.life = options.life or [options.strength or options.distribution or ""]
     if options.spares is not None:
         options.switch = 1.0 if options.switch is None else options.switch
         return ColdStandby(**fleet_options.keywords(options, fitted), spares=options.spares)
-    part = (
-        fitted.distribution if fitted else parse_distribution("the distribution", options.life[0])
-    )
+    part = fitted or parse_distribution("the distribution", options.life[0])
     if options.repair is not None:
         return RepairablePair(part, **durations(options), strategy=options.strategy or "rigid")
     if options.links is not None:

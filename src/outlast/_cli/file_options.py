@@ -3,16 +3,17 @@
 import argparse
 from collections.abc import Mapping
 
-from outlast._cli.option_types import assignment
+from outlast._cli.option_types import add_option, assignment
 from outlast._data.tables.numerals import DECIMAL_MARKS
 from outlast._data.tables.options import Options
 from outlast._data.tables.reading import Reading
 from outlast._data.units import checked_unit
-from outlast._report.structure import Fact, Facts
-from outlast._report.values import Value, counted, joined
+from outlast._report.blocks import Facts
+from outlast._report.values import Fact, Value, counted, joined
 
 NAMES = ("where", "ignore", "sheet", "decimal", "encoding")  # those that need a file
 FORMATS = "a CSV, TSV, text, XLSX, XLS or ODS file"
+LIFE = "life (or shape and scale, or MTBF)"  # the columns that give a part's
 LIFE_COLUMNS = {
     "time": "times or strengths",
     "status": "failed and running marks",
@@ -26,43 +27,39 @@ LIFE_COLUMNS = {
 
 
 def _add_shared(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        "--unit",
-        metavar="NAME",
-        help="the unit of the answer, and of every time that has none, such as hours",
+    add_option(
+        parser,
+        "--unit NAME",
+        "the unit of the answer, and of every time that has none, such as hours",
     )
-    parser.add_argument(
-        "--where",
+    add_option(
+        parser,
+        "--where COLUMN=VALUE",
+        "keep only the rows with that value; may be repeated",
         type=assignment,
         action="append",
-        metavar="COLUMN=VALUE",
-        help="keep only the rows with that value; may be repeated",
     )
-    parser.add_argument(
-        "--ignore",
+    add_option(
+        parser,
+        "--ignore COLUMN",
+        "a column that has no bearing on the answer; may be repeated",
         action="append",
-        metavar="COLUMN",
-        help="a column that has no bearing on the answer; may be repeated",
     )
-    parser.add_argument("--sheet", metavar="NAME", help="the worksheet, if several hold a table")
+    add_option(parser, "--sheet NAME", "the worksheet, if several hold a table")
     parser.add_argument(
         "--decimal", choices=DECIMAL_MARKS, help="the decimal mark, if the table leaves doubt"
     )
-    parser.add_argument(
-        "--encoding", metavar="NAME", help="the code page of a text file, such as cp1251"
-    )
+    add_option(parser, "--encoding NAME", "the code page of a text file, such as cp1251")
 
 
 def add_for_lives(group: argparse._ActionsContainer) -> None:
     for name, content in LIFE_COLUMNS.items():
-        group.add_argument(
-            f"--{name}", metavar="COLUMN", help=f"the heading or number of the column of {content}"
-        )
-    group.add_argument(
-        "--failed-value",
+        add_option(group, f"--{name} COLUMN", f"the heading or number of the column of {content}")
+    add_option(
+        group,
+        "--failed-value VALUE",
+        "a status that means a failure; may be repeated, and all others are survivors",
         action="append",
-        metavar="VALUE",
-        help="a status that means a failure; may be repeated, and all others are survivors",
     )
     _add_shared(group)
 
@@ -71,18 +68,18 @@ def add_for_parts(parser: argparse.ArgumentParser, columns: str) -> None:
     text = f"{FORMATS} (- for standard input) with the columns {columns}"
     parser.add_argument("file", metavar="FILE", help=text)
     group = parser.add_argument_group("reading the table")
-    group.add_argument(
-        "--column",
+    add_option(
+        group,
+        "--column FIELD=COLUMN",
+        "the heading or number of a field's column, as in operating=Menge; may be repeated",
         type=assignment,
         action="append",
-        metavar="FIELD=COLUMN",
-        help="the heading or number of a field's column, as in operating=Menge; may be repeated",
     )
-    group.add_argument(
-        "--headings",
+    add_option(
+        group,
+        "--headings NAME,NAME,...",
+        "the columns of a file that has no header",
         type=lambda text: [name.strip() for name in text.split(",")],
-        metavar="NAME,NAME,...",
-        help="the columns of a file that has no header",
     )
     _add_shared(group)
 

@@ -6,10 +6,11 @@ from functools import partial
 
 from outlast._cli import data_options, plot_file
 from outlast._cli.fitted import Fitted, counts, counts_in_words, read, what_was_read
+from outlast._cli.option_types import add_option
 from outlast._data.lives.reader import LifeFile
 from outlast._fitting.selection import ModelSelection
+from outlast._report.blocks import Group, Item, Paragraph, Report
 from outlast._report.pictures.fit import weibull_papers
-from outlast._report.structure import Group, Item, Paragraph, Report
 from outlast._report.values import Value
 
 EXAMPLE = "failures.csv --family best"
@@ -17,7 +18,7 @@ EXAMPLE = "failures.csv --family best"
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=data_options.FILE_HELP)
-    parser.add_argument("--by", metavar="COLUMN", help="fit each value of this column on its own")
+    add_option(parser, "--by COLUMN", "fit each value of this column on its own")
     data_options.add(parser)
     plot_file.add(parser, "the data and the fit on Weibull paper")
 

@@ -10,11 +10,11 @@ from outlast._data.lives.reader import LifeFile, read_life_file
 from outlast._data.lives.roles import STRENGTH
 from outlast._data.tables.reading import Reading
 from outlast._data.units import words_of
-from outlast._lib.errors import DataWarning
 from outlast._fitting.diagnostics import warnings_about
 from outlast._fitting.selection import select_model
-from outlast._report.structure import Fact, FactList, FactTable, Item
-from outlast._report.values import EXACT_DIGITS, Formatted, Notation, Value, counted
+from outlast._lib.errors import DataWarning
+from outlast._report.blocks import FactList, FactTable, Item
+from outlast._report.values import EXACT_DIGITS, Fact, Formatted, Notation, Value, counted
 
 _MAX_EXTRAPOLATION = 2  # times the greatest age in the data
 _MIN_DIGITS = 4

@@ -1,17 +1,15 @@
 """The options that describe the operating positions, shared by `standby` and `spares`."""
 
 import argparse
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from outlast._cli import data_options
-from outlast._cli.option_types import AMOUNTS, number, probability
-from outlast._report.structure import Fact, Facts
-from outlast._report.values import Formatted, Notation, Value, joined
+from outlast._cli.option_types import AMOUNTS, add_option, number, probability
+from outlast._core.distribution import Distribution
+from outlast._report.blocks import Facts
+from outlast._report.values import Fact, Formatted, Notation, Value, joined
 from outlast._standby.cold_standby import ColdStandby
 from outlast._text import parse_distributions
-
-if TYPE_CHECKING:
-    from outlast._cli.fitted import Fitted
 
 _MAX_LISTED_LIVES, _MAX_LISTED_AGES = 4, 8
 
@@ -19,38 +17,39 @@ _MAX_LISTED_LIVES, _MAX_LISTED_AGES = 4, 8
 def add(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
     """Returns the place for other options that stand in for --life."""
     choice = data_options.add_beside(parser)
-    choice.add_argument(
-        "--life",
+    add_option(
+        choice,
+        "--life DISTRIBUTION",
+        'the life of a unit, such as "Weibull(2.2, 12000)"; or one for each position',
         nargs="+",
         action="extend",
-        metavar="DISTRIBUTION",
-        help='the life of a unit, such as "Weibull(2.2, 12000)"; or one for each position',
     )
-    parser.add_argument(
-        "--operating",
+    add_option(
+        parser,
+        "--operating N",
+        "units in service at once (default: 1, or as many as the lives or ages given)",
         type=number,
-        metavar="N",
-        help="units in service at once (default: 1, or as many as the lives or ages given)",
     )
-    parser.add_argument(
-        "--ages",
+    add_option(
+        parser,
+        "--ages AGE",
+        "the age of each unit now in service, or one for all (default: new)",
         **AMOUNTS,
-        metavar="AGE",
-        help="the age of each unit now in service, or one for all (default: new)",
     )
-    parser.add_argument(
-        "--switch",
+    add_option(
+        parser,
+        "--switch P",
+        "the probability that one changeover works (default: 1)",
         type=probability,
         default=1.0,
-        metavar="P",
-        help="the probability that one changeover works (default: 1)",
     )
     return choice
 
 
-def keywords(options: argparse.Namespace, fitted: "Fitted | None") -> dict[str, Any]:
-    if fitted:
-        lives = [fitted.distribution]
+def keywords(options: argparse.Namespace, fitted: Distribution | None) -> dict[str, Any]:
+    """Those of `ColdStandby`, but for the spares. `fitted` stands in for --life."""
+    if fitted is not None:
+        lives = [fitted]
     else:
         lives = [life for text in options.life for life in parse_distributions("--life", text)]
     return {

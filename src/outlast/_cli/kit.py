@@ -5,12 +5,21 @@ from functools import partial
 from itertools import pairwise
 
 from outlast._cli import file_options, mission_options, plot_file
-from outlast._cli.option_types import convert_amounts, number
+from outlast._cli.option_types import add_option, convert_amounts, number
 from outlast._data.parts.kit_table import read_parts
-from outlast._report.pictures.standby import kit_frontier
-from outlast._report.structure import Fact, FactList, Facts, FactTable, Item, Report, reliability_and_risk
-from outlast._report.values import FLOOR, Formatted, Formula, Money, Number, Value, joined
 from outlast._planning.kit import Kit, Part, frontier_kits, optimize_kit
+from outlast._report.blocks import FactList, Facts, FactTable, Item, Report
+from outlast._report.pictures.standby import kit_frontier
+from outlast._report.values import (
+    FLOOR,
+    Fact,
+    Formatted,
+    Formula,
+    Money,
+    Notation,
+    Value,
+    joined,
+)
 
 EXAMPLE = "parts.csv --mission 8760 --budget 25000"
 
@@ -18,31 +27,25 @@ EXAMPLE = "parts.csv --mission 8760 --budget 25000"
 def add_options(parser: argparse.ArgumentParser) -> None:
     mission_options.add_mission(parser)
     goal = parser.add_mutually_exclusive_group(required=True)
-    goal.add_argument("--budget", type=number, metavar="COST", help="the most to spend")
+    add_option(goal, "--budget COST", "the most to spend", type=number)
     mission_options.add_targets(goal)
     parser.add_argument(
         "--frontier", action="store_true", help="also list the best kit at each lower cost"
     )
-    file_options.add_for_parts(
-        parser, "name, life (or shape and scale, or MTBF), operating and cost"
-    )
+    file_options.add_for_parts(parser, f"name, {file_options.LIFE}, operating and cost")
     plot_file.add(parser, "the frontier of risk against cost")
 
 
 def run(options: argparse.Namespace) -> Report:
     parts, reading = read_parts(options.file, file_options.stated(options))
     reading.issue_warnings()
-    unit = convert_amounts(options, reading)
+    shown = Notation(unit=convert_amounts(options, reading))
     if options.budget is None:
         goal, goal_in_words = mission_options.target(options)
     else:
         goal, goal_in_words = {"budget": options.budget}, Fact("budget", Money(options.budget))
     kit = optimize_kit(parts, mission=options.mission, **goal)
-    summary = [
-        Fact("mission", Number(float(options.mission), unit=unit), "mission"),
-        goal_in_words,
-        *_facts(kit),
-    ]
+    summary = [mission_options.mission(options, shown), goal_in_words, *_facts(kit)]
     if kit.gap:
         saving = Formatted(kit.gap, ".1e"), " of the ", "risk" if "budget" in goal else "cost"
         summary.append(Fact("gap", ("not proved the best: up to ", saving, " may be saved")))
@@ -57,9 +60,7 @@ def run(options: argparse.Namespace) -> Report:
         return Report(items)
     kits, is_complete = frontier_kits(parts, options.mission, kit.cost)
     if options.frontier:
-        title = "Frontier" + (
-            "" if is_complete else " (too many to list: those on the convex hull)"
-        )
+        title = "Frontier", "" if is_complete else " (too many to list: those on the convex hull)"
         changes = ["no spares", *(_change(*step) for step in pairwise(kits))]
         rows = [[*_facts(k), Fact("change", text)] for k, text in zip(kits, changes, strict=True)]
         items += [FactTable(title, rows, "frontier"), {"frontier_is_complete": is_complete}]
@@ -70,7 +71,7 @@ def _facts(kit: Kit) -> Facts:
     return [
         {"spares": kit.spares, "gap": kit.gap},
         Fact("cost", Money(kit.cost), "cost"),
-        *reliability_and_risk(kit.reliability, kit.risk),
+        *Notation().reliability_and_risk(kit.reliability, kit.risk),
     ]
 
 

@@ -54,7 +54,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
 def _run(options: argparse.Namespace) -> int:
     # These load NumPy, which --help does without.
     from outlast._cli import plot_file
-    from outlast._report.structure import Report
+    from outlast._report.blocks import Report
     from outlast._report.to_json import to_json
     from outlast._report.to_text import to_text
 

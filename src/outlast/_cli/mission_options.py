@@ -2,8 +2,8 @@
 
 import argparse
 
-from outlast._cli.option_types import amount, probability
-from outlast._report.structure import Fact
+from outlast._cli.option_types import add_option, amount, probability
+from outlast._report.values import Fact, Notation
 
 _TARGETS = {
     "--reliability": "the probability of lasting, as 0.999 or 99.9%%",
@@ -13,12 +13,16 @@ _TARGETS = {
 
 def add_mission(parser: argparse.ArgumentParser) -> None:
     text = 'the time to last, such as 8760 or "18 months"'
-    parser.add_argument("--mission", type=amount, required=True, metavar="TIME", help=text)
+    add_option(parser, "--mission TIME", text, type=amount, required=True)
 
 
 def add_targets(choice: argparse._MutuallyExclusiveGroup) -> None:
     for name, text in _TARGETS.items():
         choice.add_argument(name, type=probability, metavar="P", help=text)
+
+
+def mission(options: argparse.Namespace, shown: Notation) -> Fact:
+    return Fact("mission", shown.given(float(options.mission)), "mission")
 
 
 def target(options: argparse.Namespace) -> tuple[dict[str, float], Fact]:

@@ -1,4 +1,4 @@
-"""Turns the text of an option into a value."""
+"""Declares options, and turns their text into values."""
 
 import argparse
 import math
@@ -18,6 +18,12 @@ class Amount(NamedTuple):
     text: str
     value: float
     unit: Unit | None
+
+
+def add_option(parser: argparse._ActionsContainer, usage: str, text: str, **settings: Any) -> None:
+    """`usage` is the option's names and the name of its value, as in "--load --at LOAD"."""
+    *names, value = usage.split()
+    parser.add_argument(*names, metavar=value, help=text, **settings)
 
 
 def number(text: str) -> int | float:
@@ -53,7 +59,7 @@ def amount(text: str) -> Amount:
     return Amount(text, value, unit)
 
 
-AMOUNTS: dict[str, Any] = {"type": amount, "nargs": "+", "action": "extend"}  # for add_argument
+AMOUNTS: dict[str, Any] = {"type": amount, "nargs": "+", "action": "extend"}  # for add_option
 
 
 def amount_or_distribution(text: str) -> Amount | str:

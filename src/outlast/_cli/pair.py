@@ -5,18 +5,18 @@ import math
 from functools import partial
 from typing import Any
 
-from outlast._lib import arguments as check
 from outlast._cli import data_options, plot_file
-from outlast._cli.option_types import amount, amount_or_distribution
+from outlast._cli.option_types import add_option, amount, amount_or_distribution
 from outlast._core.distribution import Distribution
 from outlast._families.fixed import Fixed
-from outlast._repair.cycle import STRATEGIES
+from outlast._lib import arguments as check
 from outlast._planning.inspection import NoBestIntervalError, best_inspection
+from outlast._repair.cycle import STRATEGIES
 from outlast._repair.pair import RepairablePair
+from outlast._report.blocks import FactList, FactTable, Item, Report
 from outlast._report.pictures.pair import mean_by_interval
 from outlast._report.pictures.standby import system_life
-from outlast._report.structure import Fact, FactList, FactTable, Item, Report, reliability_and_risk
-from outlast._report.values import Formula, Notation, Number, Value
+from outlast._report.values import Fact, Formula, Notation, Number, Value
 from outlast._text import parse_distribution
 
 EXAMPLE = (
@@ -29,20 +29,19 @@ _TIMES = {
     "the best one)",
     "maintenance": "the time that preventive maintenance takes (default: there is none)",
 }
+_Outcome = dict[str, Any]  # the mean, reliability and risk; of a plan, its kind and interval too
 _INTERVAL_DIGITS = 6  # the mean is flat around the best interval
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    data_options.add_beside(parser).add_argument(
-        "--life", metavar="DISTRIBUTION", help='the life of a unit, such as "Weibull(2.5, 1000)"'
+    add_option(
+        data_options.add_beside(parser),
+        "--life DISTRIBUTION",
+        'the life of a unit, such as "Weibull(2.5, 1000)"',
     )
     for name, text in _TIMES.items():
-        parser.add_argument(
-            f"--{name}",
-            type=amount_or_distribution,
-            required=name == "repair",
-            metavar="TIME",
-            help=text,
+        add_option(
+            parser, f"--{name} TIME", text, type=amount_or_distribution, required=name == "repair"
         )
     parser.add_argument(
         "--strategy",
@@ -51,12 +50,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="what becomes of an inspection while the other unit is away: it stands (rigid), "
         "waits (sliding) or is skipped (economical) (default: all three)",
     )
-    parser.add_argument(
-        "--mission", type=amount, metavar="TIME", help="the time at which to give the reliability"
-    )
-    plot_file.add(
-        parser, "the mean life against the interval, or the reliability without maintenance"
-    )
+    add_option(parser, "--mission TIME", "the time at which to give the reliability", type=amount)
+    subject = "the mean life against the interval, or the reliability without maintenance"
+    plot_file.add(parser, subject)
 
 
 def run(options: argparse.Namespace) -> Report:
@@ -119,18 +115,15 @@ def durations(options: argparse.Namespace) -> dict[str, Distribution]:
     return found
 
 
-def _outcome(pair: RepairablePair, mission: float | None) -> dict[str, Any]:
+def _outcome(pair: RepairablePair, mission: float | None) -> _Outcome:
     if mission is None:
         return {"mean": pair.mean(), "reliability": None, "risk": None}
     return {"mean": pair.mean(), "reliability": pair.sf(mission), "risk": pair.cdf(mission)}
 
 
 def _best(
-    times: dict[str, Distribution],
-    strategy: str,
-    mission: float | None,
-    unmaintained: dict[str, Any],
-) -> dict[str, Any] | None:
+    times: dict[str, Distribution], strategy: str, mission: float | None, unmaintained: _Outcome
+) -> _Outcome | None:
     life, repair, maintenance = times["life"], times["repair"], times["maintenance"]
     try:
         plan = best_inspection(life, repair, maintenance=maintenance, strategy=strategy)
@@ -145,14 +138,14 @@ def _best(
     return found | _outcome(pair, mission)
 
 
-def _facts(outcome: dict[str, Any], shown: Notation) -> list[Fact]:
+def _facts(outcome: _Outcome, shown: Notation) -> list[Fact]:
     facts = [Fact("mean time to failure", shown.number(outcome["mean"]))]
     if outcome["risk"] is None:
         return facts
-    return facts + reliability_and_risk(outcome["reliability"], outcome["risk"], shown.digits)
+    return facts + shown.reliability_and_risk(outcome["reliability"], outcome["risk"])
 
 
-def _advice(plan: dict[str, Any] | None, jumps: set[float], shown: Notation) -> Value:
+def _advice(plan: _Outcome | None, jumps: set[float], shown: Notation) -> Value:
     if plan is None:
         return "as often as possible"
     if plan["kind"] != "interval":

@@ -3,16 +3,17 @@
 import argparse
 from pathlib import Path
 
-from outlast._lib.atomic import atomic_write
+from outlast._cli.option_types import add_option
 from outlast._core.plot import require_matplotlib
+from outlast._lib.atomic import atomic_write
 from outlast._lib.errors import collected_warnings
-from outlast._report.structure import Picture
+from outlast._report.blocks import Picture
 
 _ENDINGS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 
 
 def add(parser: argparse.ArgumentParser, subject: str) -> None:
-    parser.add_argument("--plot", metavar="FILE", help=f"draw {subject} (PNG, SVG or PDF)")
+    add_option(parser, "--plot FILE", f"draw {subject} (PNG, SVG or PDF)")
 
 
 def check_ready(path: str) -> None:

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 from outlast._cli import data_options, fleet_options, mission_options, plot_file
 from outlast._core.distribution import Distribution
 from outlast._lib.errors import collected_warnings
-from outlast._report.pictures.standby import risk_by_spares
-from outlast._report.structure import Fact, FactList, FactTable, Item, Paragraph, Report, reliability_and_risk
-from outlast._standby.cold_standby import ColdStandby
-from outlast._renewal.positions import MAX_SPARES
 from outlast._planning.sizing import checked_mission, spares_needed, target_log_odds
+from outlast._renewal.positions import MAX_SPARES
+from outlast._report.blocks import FactList, FactTable, Item, Paragraph, Report
+from outlast._report.pictures.standby import risk_by_spares
+from outlast._report.values import Fact
+from outlast._standby.cold_standby import ColdStandby
 
 if TYPE_CHECKING:
     from outlast._cli.fitted import Fitted
@@ -29,25 +30,22 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> Report:
     fitted, shown = data_options.prepare(options)
-    fleet = fleet_options.keywords(options, fitted)
+    fleet = fleet_options.keywords(options, fitted.distribution if fitted else None)
     target = target_log_odds(options.reliability, options.risk)
     mission = checked_mission(**fleet, duration=options.mission, max_log_odds=abs(target) + 140)
     spares = mission.least_spares(target)
     nearby = [
         [
             Fact("spares", count, "spares"),
-            *reliability_and_risk(*mission.probabilities(count), shown.digits),
+            *shown.reliability_and_risk(*mission.probabilities(count)),
             Fact("", "<- the least that meets the target" if count == spares else ""),
         ]
         for count in range(max(spares - 2, 0), min(spares + 2, MAX_SPARES) + 1)
     ]
     reliability, risk = mission.probabilities(spares)
     goal, goal_in_words = mission_options.target(options)
-    question = [
-        *fleet_options.facts(ColdStandby(**fleet, spares=spares), shown),
-        Fact("mission", shown.given(float(options.mission)), "mission"),
-        goal_in_words,
-    ]
+    facts = fleet_options.facts(ColdStandby(**fleet, spares=spares), shown)
+    question = [*facts, mission_options.mission(options, shown), goal_in_words]
     items: list[Item] = [
         *data_options.items(fitted),
         {"spares": spares, "reliability": reliability, "risk": risk, "target": goal},
@@ -56,6 +54,7 @@ def run(options: argparse.Namespace) -> Report:
     ]
     if fitted:
         fitted.warn_if_extrapolated(options.mission + max(options.ages or [0]))
+        del fleet["life"]
         least, most = _spares_range(fitted, fleet | goal | {"mission": options.mission}, spares)
         span = (least, " or more, with no upper bound") if most is None else (least, " to ", most)
         title = "Range of spares that the fit's uncertainty allows (95%): ", span
@@ -68,7 +67,7 @@ def _spares_range(fitted: "Fitted", keywords: dict[str, Any], best: int) -> tupl
 
     def needed(life: Distribution | None, otherwise: float) -> float:
         try:
-            return otherwise if life is None else spares_needed(**keywords | {"life": life})
+            return otherwise if life is None else spares_needed(life, **keywords)
         except ValueError:  # past the limit, or out of reach
             return math.inf
 

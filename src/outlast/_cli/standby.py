@@ -3,11 +3,12 @@
 import argparse
 from functools import partial
 
-from outlast._lib import arguments as check
 from outlast._cli import data_options, fleet_options, plot_file
-from outlast._cli.option_types import AMOUNTS, number
+from outlast._cli.option_types import AMOUNTS, add_option, number
+from outlast._lib import arguments as check
+from outlast._report.blocks import FactList, FactTable, Report
 from outlast._report.pictures.standby import system_life
-from outlast._report.structure import Fact, FactList, FactTable, Report, reliability_and_risk
+from outlast._report.values import Fact
 from outlast._standby.cold_standby import ColdStandby
 
 EXAMPLE = '--life "Weibull(2.2, 12000)" --operating 4 --spares 6 --at 8760 17520'
@@ -16,25 +17,19 @@ _RISKS = (1e-6, 0.001, 0.01, 0.1, 0.5, 0.9)
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     fleet_options.add(parser)
-    parser.add_argument(
-        "--spares", type=number, required=True, metavar="N", help="units in the store"
-    )
-    parser.add_argument(
-        "--at", **AMOUNTS, default=[], metavar="TIME", help="times at which to give the reliability"
-    )
+    add_option(parser, "--spares N", "units in the store", type=number, required=True)
+    add_option(parser, "--at TIME", "times at which to give the reliability", **AMOUNTS, default=[])
     plot_file.add(parser, "reliability and risk against time")
 
 
 def run(options: argparse.Namespace) -> Report:
     fitted, shown = data_options.prepare(options)
-    system = ColdStandby(**fleet_options.keywords(options, fitted), spares=options.spares)
+    fleet = fleet_options.keywords(options, fitted.distribution if fitted else None)
+    system = ColdStandby(**fleet, spares=options.spares)
     times = [check.non_negative("--at", time) for time in options.at]
+    outcomes = [(shown.given(t), system.sf(t), system.cdf(t)) for t in times]
     at = [
-        [
-            Fact("time", shown.given(t), "time"),
-            *reliability_and_risk(system.sf(t), system.cdf(t), shown.digits),
-        ]
-        for t in times
+        [Fact("time", t, "time"), *shown.reliability_and_risk(sf, cdf)] for t, sf, cdf in outcomes
     ]
     quantiles = [
         [Fact("risk", risk, "risk"), Fact("reached at", shown.amount(system.ppf(risk)), "time")]

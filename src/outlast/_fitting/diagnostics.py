@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from outlast._lib.arrays import Flags, Floats, Integers
-from outlast._data.life_data import LifeData, last_ages
 from outlast._core.distribution import Distribution
+from outlast._data.life_data import LifeData, last_ages
+from outlast._lib.arrays import Flags, Floats, Integers
 
 _MAX_EXTRAPOLATION = 100  # times the greatest age in the data
 _MAX_UNOBSERVED = 0.95  # the share of units that a fit has fail before observation began
@@ -34,9 +34,9 @@ def warnings_about(data: LifeData, fitted: Distribution) -> list[str]:
         )
     if fitted.median() > _MAX_EXTRAPOLATION * oldest:
         messages.append(
-            f"the fit is all extrapolation: its median life is {fitted.median():.3g}, but the data "
-            f"end at {oldest:g}, where it has only {100 * fitted.cdf(oldest):.2g}% of units failed; "
-            "trust it up to that age, and not its mean"
+            f"the fit is all extrapolation: its median life is {fitted.median():.3g}, but the "
+            f"data end at {oldest:g}, where it has only {100 * fitted.cdf(oldest):.2g}% of units "
+            "failed; trust it up to that age, and not its mean"
         )
     elif fitted.cdf(earliest) > _MAX_UNOBSERVED:
         messages.append(

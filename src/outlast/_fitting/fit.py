@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from outlast._data.life_data import LifeData
 from outlast._core.adapters import HoldsDistribution
 from outlast._core.distribution import Distribution
-from outlast._lib.errors import DataWarning
+from outlast._data.life_data import LifeData
 from outlast._fitting.diagnostics import warnings_about
 from outlast._fitting.selection import select_model
+from outlast._lib.errors import DataWarning
 
 
 @dataclass(frozen=True)
@@ -37,11 +37,11 @@ class Fit(HoldsDistribution):
     >>> import outlast as ol
     >>> found = ol.fit([410, 780, 1020, 1650])
     >>> round(found.distribution.shape, 2), round(found.aic, 2)
-    (0, 0)
+    (2.32, 63.84)
     >>> [round(bound, 2) for bound in found.intervals["shape"]]
-    [0, 0]
+    [0.9, 4.52]
     >>> ol.spares_needed(found, mission=5000, reliability=0.99)
-    0
+    8
     """
 
     __module__ = "outlast"
@@ -96,7 +96,7 @@ def fit(data: LifeData | ArrayLike, family: str = "weibull", *, shape: float | N
     >>> data = ol.LifeData([410, 780, 1020, 1650], failed=[1, 1, 1, 0], counts=[1, 1, 1, 5])
     >>> life = ol.fit(data).distribution
     >>> round(life.shape, 2), round(life.scale)
-    (0, 0)
+    (1.33, 2794)
 
     An exponential's mean life is the total time in service over the number of failures:
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._lib.arrays import log_complement
 from outlast._fitting.parametrizations import Parametrization
 from outlast._fitting.sample import Sample
+from outlast._lib.arrays import log_complement
 
 _SPREAD_STEP = 2e-5  # near the cube root of the rounding, where a central difference errs least
 _FAR_LOG_SF = -100  # below this, the log density less the log sf loses digits of the log hazard

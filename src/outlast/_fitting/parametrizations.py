@@ -9,11 +9,11 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from outlast._lib.arrays import Floats, saturating_exp
 from outlast._families.family import Family
 from outlast._families.gamma import MAX_SHAPE, Gamma
 from outlast._families.lognormal import Lognormal
 from outlast._families.weibull import Exponential, Weibull
+from outlast._lib.arrays import Floats, saturating_exp
 
 _STIRLING_SHAPE = 100  # from here on, two terms of Stirling's series are off by less than 1e-13
 

@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from outlast._lib.arrays import Flags, Floats
 from outlast._data.life_data import LifeData
+from outlast._lib.arrays import Flags, Floats
 
 _MAX_ROWS = 6000  # of one kind; more are first fitted through the means of bins
 _BINS = 1500  # at even steps, and as many at quantiles: well below _MAX_ROWS in all

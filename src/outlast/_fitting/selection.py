@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outlast._lib import arguments as check
 from outlast._data.life_data import LifeData
 from outlast._fitting.maximum_likelihood import MaximumLikelihood, NoMaximumError
 from outlast._fitting.parametrizations import FAMILIES, PARAMETRIZATIONS
 from outlast._fitting.sample import Sample
+from outlast._lib import arguments as check
 
 _MIN_SHAPE = 1e-100  # and its reciprocal is the greatest, so that a shape's square stays a float
 

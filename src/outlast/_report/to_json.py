@@ -5,10 +5,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from outlast._data.units import Unit
 from outlast._core.distribution import Distribution
-from outlast._report.structure import Fact, FactList, FactTable, Group, Item
-from outlast._report.values import Formatted, Formula, Money, Number, Probability
+from outlast._data.units import Unit
+from outlast._report.blocks import FactList, FactTable, Group, Item
+from outlast._report.values import Fact, Formatted, Formula, Money, Number, Probability
 
 
 def to_json(items: Sequence[Item]) -> str:
@@ -16,7 +16,7 @@ def to_json(items: Sequence[Item]) -> str:
 
 
 def _object(items: Sequence[Item | Fact]) -> dict[str, Any]:
-    found = {}
+    found: dict[str, Any] = {}
     for item in items:
         match item:
             case dict():

@@ -5,25 +5,25 @@ import re
 from collections.abc import Sequence
 
 from outlast._data.units import Unit
-from outlast._report import structure, values
+from outlast._report import blocks, values
 from outlast._report.values import EXACT_DIGITS, FLOOR, Value
 
 _NEAR_ONE = 1e-8  # a smaller complement would show in the last digit at most
 
 
-def to_text(items: Sequence[structure.Item]) -> str:
-    return "\n\n".join(map(_block, structure.visible_blocks(items)))
+def to_text(items: Sequence[blocks.Item]) -> str:
+    return "\n\n".join(map(_block, blocks.visible_blocks(items)))
 
 
-def _block(block: structure.Block) -> str:
+def _block(block: blocks.Block) -> str:
     rows: Sequence[Sequence[Value]]
     match block:
-        case structure.Paragraph(_, text):
+        case blocks.Paragraph(_, text):
             rows = [[text]] if text else []
-        case structure.FactList(_, facts):
-            rows = structure.visible_facts(facts)
-        case structure.FactTable():
-            shown = list(map(structure.visible_facts, block.rows))
+        case blocks.FactList(_, facts):
+            rows = blocks.visible_facts(facts)
+        case blocks.FactTable():
+            shown = list(map(blocks.visible_facts, block.rows))
             rows = [[label for label, _ in shown[0]], *([x for _, x in row] for row in shown)]
     cells = [list(map(spelled, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
-from outlast._data.units import Unit
 from outlast._core.distribution import Distribution
+from outlast._data.units import Unit
 
 EXACT_DIGITS = 9
 FLOOR = 1e-60  # no accuracy is promised for a smaller probability, so none is shown
@@ -52,6 +52,14 @@ Value: TypeAlias = (
 )
 
 
+class Fact(NamedTuple):
+    """A value with its label, and with its key if programs get it too. People see no None."""
+
+    label: Value
+    value: "Value | None"
+    key: str | None = None
+
+
 class Notation(NamedTuple):
     """The digits and the unit of a report's results. Those from a fit deserve fewer digits."""
 
@@ -71,6 +79,12 @@ class Notation(NamedTuple):
 
     def formula(self, distribution: Distribution) -> Formula:
         return Formula(distribution, self.digits)
+
+    def reliability_and_risk(self, reliability: float, risk: float) -> list[Fact]:
+        return [
+            Fact("reliability", Probability(reliability, risk, self.digits), "reliability"),
+            Fact("risk", Probability(risk, reliability, self.digits), "risk"),
+        ]
 
 
 def joined(separator: str, values: Iterable[Value]) -> Value:

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outlast._lib import arguments as check
 from outlast._data.formats.frames import frame_columns, frame_library, with_named_index
 from outlast._data.formats.source import file_name
 from outlast._data.life_data import LifeData
@@ -21,6 +20,7 @@ from outlast._data.tables.reading import Reading
 from outlast._data.tables.rows import Rows
 from outlast._data.tables.table import Table
 from outlast._data.units import checked_unit
+from outlast._lib import arguments as check
 from outlast._lib.errors import LimitError
 
 MAX_GROUPS = 1000

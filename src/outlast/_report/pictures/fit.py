@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from outlast._data.units import Unit
-from outlast._lib.errors import LimitError
 from outlast._fitting.empirical import failed_shares
 from outlast._fitting.selection import ModelSelection
+from outlast._lib.errors import LimitError
 from outlast._report.pictures.style import finish
 from outlast._report.to_text import spelled
 from outlast._report.values import Value

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from outlast._core.distribution import Distribution
-from outlast._report.pictures.style import CHOSEN, GUIDE, above_floor, finish
 from outlast._renewal.positions import MAX_SPARES
+from outlast._report.pictures.style import CHOSEN, GUIDE, above_floor, finish
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,7 +34,12 @@ def risk_by_spares(mission: "Mission", chosen: int, target: float, figure: "Figu
     ax = figure.subplots()
     ax.plot(spares, above_floor([mission.probabilities(count)[1] for count in spares]), ".-")
     ax.axhline(1 / (1 + math.exp(min(-target, 700))), label="target", **GUIDE)
-    ax.plot(chosen, above_floor([mission.probabilities(chosen)[1]]), label=f"{chosen:,} spares", **CHOSEN)
+    ax.plot(
+        chosen,
+        above_floor([mission.probabilities(chosen)[1]]),
+        label=f"{chosen:,} spares",
+        **CHOSEN,
+    )
     ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     finish(ax, title="Risk of running out", xlabel="spares", ylabel="risk", yscale="log")
 

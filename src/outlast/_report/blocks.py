@@ -1,4 +1,4 @@
-"""The parts of a report.
+"""The blocks that a report is made of.
 
 Labels and titles are for people, and keys for programs. A fact with both is stated once and serves
 both. A plain dict, wherever a fact or a block may stand, is for programs alone.
@@ -7,18 +7,12 @@ both. A plain dict, wherever a fact or a block may stand, is for programs alone.
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from outlast._report.values import EXACT_DIGITS, Probability, Value
+from outlast._report.values import Fact, Value
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-
-class Fact(NamedTuple):
-    """People are not shown one whose value is None."""
-
-    label: Value
-    value: "Value | None"
-    key: str | None = None
+Facts: TypeAlias = Sequence[Fact | dict[str, Any]]
 
 
 class Paragraph(NamedTuple):
@@ -30,7 +24,7 @@ class FactList(NamedTuple):
     """Facts, one under another. An empty title continues the block above."""
 
     title: Value
-    facts: "Facts"
+    facts: Facts
 
 
 class FactTable(NamedTuple):
@@ -40,7 +34,7 @@ class FactTable(NamedTuple):
     """
 
     title: Value
-    rows: "Sequence[Facts]"
+    rows: Sequence[Facts]
     key: str | None = None
 
 
@@ -51,7 +45,6 @@ class Group(NamedTuple):
     items: "Sequence[Item]"
 
 
-Facts: TypeAlias = Sequence[Fact | dict[str, Any]]
 Block: TypeAlias = Paragraph | FactList | FactTable
 Item: TypeAlias = Block | Group | dict[str, Any]
 Picture: TypeAlias = "Callable[[Figure], None]"
@@ -74,10 +67,3 @@ def visible_blocks(items: Sequence[Item]) -> Iterator[Block]:
 def visible_facts(facts: Facts) -> list[tuple[Value, Value]]:
     """The labels and their values."""
     return [(x.label, x.value) for x in facts if isinstance(x, Fact) and x.value is not None]
-
-
-def reliability_and_risk(reliability: float, risk: float, digits: int = EXACT_DIGITS) -> list[Fact]:
-    return [
-        Fact("reliability", Probability(reliability, risk, digits), "reliability"),
-        Fact("risk", Probability(risk, reliability, digits), "risk"),
-    ]
