@@ -6,7 +6,7 @@ from measure import best_time, compare
 from sympy.utilities.iterables import ordered_partitions, partitions
 
 import outlast as ol
-from outlast._renewal.patterns import pattern_count
+from outlast._standby.patterns import pattern_count
 
 
 def run() -> None:

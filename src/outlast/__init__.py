@@ -19,14 +19,15 @@ from outlast._families.weibull import Exponential, Weibull
 from outlast._fitting.fit import Fit, fit
 from outlast._lib.errors import AccuracyWarning, DataWarning, LimitError
 from outlast._planning.inspection import InspectionPlan, best_inspection
-from outlast._planning.kit import Kit, Part, kit_frontier, optimize_kit
+from outlast._planning.kit import Kit, kit_frontier, optimize_kit
+from outlast._planning.part import Part
 from outlast._planning.sizing import spares_needed
-from outlast._renewal.approximations import standby_cdf_from_moments
 from outlast._renewal.failure_count import FailureCount
-from outlast._renewal.patterns import partitions
 from outlast._renewal.process import RenewalProcess
 from outlast._repair.pair import PairAsymptotics, RepairablePair
+from outlast._standby.approximations import standby_cdf_from_moments
 from outlast._standby.cold_standby import ColdStandby
+from outlast._standby.patterns import partitions
 from outlast._tables.table import Table, get_include, load_table
 
 __version__ = "0.1.0"

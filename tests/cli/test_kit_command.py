@@ -6,7 +6,7 @@ import pytest
 
 import outlast as ol
 from outlast._cli.main import main
-from outlast._planning import knapsack
+from outlast._planning.knapsack import search
 
 TABLE = "Part,Life,Qty,Cost,Bin\npump,Weibull(2.2, 1.2),4,10,A\nseal,Gamma(2, 0.4),2,0.7,B\n"
 PARTS = [
@@ -46,7 +46,7 @@ def test_report(run, tmp_path):
 
 
 def test_a_gap_is_printed(run, monkeypatch):
-    monkeypatch.setattr(knapsack, "_WIDTHS", (1, 1))
+    monkeypatch.setattr(search, "_BEAM_WIDTHS", (1, 1))
     rows = "".join(f"p{i},Exponential({1 + i / 7}),{3 + 0.37 * i:.2f}\n" for i in range(20))
     status, out, err = run("--budget 400", "name,life,cost\n" + rows)
     assert status == 0

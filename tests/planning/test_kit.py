@@ -10,7 +10,8 @@ from scipy import optimize, stats
 
 import outlast as ol
 from outlast._planning import kit as kit_module
-from outlast._planning import knapsack
+from outlast._planning.knapsack import search as knapsack
+from outlast._planning.knapsack.items import Item, LossFunction
 from outlast._renewal.mission import Mission
 
 PUMP = ol.Part("pump", ol.Weibull(2.2, 1.2), operating=4, cost=10)
@@ -26,11 +27,11 @@ def kit_loss(kit):
     return -math.log1p(-kit.risk) if kit.risk < 0.5 else -math.log(kit.reliability)
 
 
-def undominated(prices, curves, budget):
+def undominated(prices, loss_lists, budget):
     """(cost, loss) pairs by brute force, with exact costs."""
     offers = [
-        [(Fraction(str(price)) * count, loss) for count, loss in enumerate(curve)]
-        for price, curve in zip(prices, curves, strict=True)
+        [(Fraction(str(price)) * count, loss) for count, loss in enumerate(by_count)]
+        for price, by_count in zip(prices, loss_lists, strict=True)
     ]
     best = []
     for cost, loss in sorted(
@@ -65,8 +66,8 @@ def test_small_kits_against_brute_force(seed):
         ol.Part(str(i), life, operating=int(random.integers(1, 3)), cost=cost)
         for i, (life, cost) in enumerate(zip(lives, costs, strict=True))
     ]
-    curves = [[loss_of(p, k) for k in range(int(budget / p.cost) + 1)] for p in parts]
-    expected = undominated(costs, curves, budget)
+    loss_lists = [[loss_of(p, k) for k in range(int(budget / p.cost) + 1)] for p in parts]
+    expected = undominated(costs, loss_lists, budget)
 
     kits = ol.kit_frontier(parts, mission=1, budget=budget)
     assert [kit.cost for kit in kits] == close([cost for cost, _ in expected], 1e-14)
@@ -79,20 +80,20 @@ def test_small_kits_against_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_search_on_ragged_curves(seed):
+def test_the_search_on_irregular_losses(seed):
     random = np.random.default_rng(seed)
     prices = random.integers(1, 12, 4).astype(float).tolist()
     drops = random.exponential(6, (4, 6)) * (random.random((4, 6)) < 0.7)
-    curves = [[*(50 * np.exp(-np.cumsum(row))).tolist(), 0.0] for row in drops]
-    expected = undominated(prices, curves, 1000)
+    loss_lists = [[*(50 * np.exp(-np.cumsum(row))).tolist(), 0.0] for row in drops]
+    expected = undominated(prices, loss_lists, 1000)
     for cost, loss in expected[:: len(expected) // 8 + 1]:
         for search, capacity in (
             (knapsack.least_loss, cost + 0.5),
             (knapsack.least_cost, loss * (1 + 1e-13)),
         ):
             items = [
-                knapsack.Item(price, knapsack.Curve(curve.__getitem__, 6))
-                for price, curve in zip(prices, curves, strict=True)
+                Item(price, LossFunction(by_count.__getitem__, 6))
+                for price, by_count in zip(prices, loss_lists, strict=True)
             ]
             found = search(items, capacity)
             assert found.gap == 0
@@ -103,10 +104,10 @@ def test_the_search_on_ragged_curves(seed):
 
 
 def test_a_larger_kit_against_milp():
-    parts, curves = poisson_parts(25, seed=1)
-    costs = np.outer([part.cost for part in parts], np.arange(curves.shape[1])).ravel()
-    losses = 1e5 * curves.ravel()  # well above the solver's tolerances
-    one_each = np.kron(np.eye(len(parts)), np.ones(curves.shape[1]))
+    parts, loss_lists = poisson_parts(25, seed=1)
+    costs = np.outer([part.cost for part in parts], np.arange(loss_lists.shape[1])).ravel()
+    losses = 1e5 * loss_lists.ravel()  # well above the solver's tolerances
+    one_each = np.kron(np.eye(len(parts)), np.ones(loss_lists.shape[1]))
 
     def least(value, weight, capacity):
         constraints = [(one_each, 1, 1), (weight[None], 0, capacity)]
@@ -190,7 +191,7 @@ def test_a_long_frontier_keeps_only_optimal_kits(monkeypatch):
 def test_a_search_cut_short_reports_a_gap_that_holds(monkeypatch, goal):
     parts, _ = poisson_parts(25, seed=1)
     best = ol.optimize_kit(parts, mission=1, **goal)
-    monkeypatch.setattr(knapsack, "_WIDTHS", (1, 1))
+    monkeypatch.setattr(knapsack, "_BEAM_WIDTHS", (1, 1))
     with pytest.warns(ol.AccuracyWarning, match="short of a proof"):
         kit = ol.optimize_kit(parts, mission=1, **goal)
     value = kit_loss if "budget" in goal else lambda kit: kit.cost
@@ -198,7 +199,7 @@ def test_a_search_cut_short_reports_a_gap_that_holds(monkeypatch, goal):
     assert value(kit) * (1 - kit.gap) <= value(best) <= value(kit)
 
 
-def test_an_inaccurate_curve_warns(monkeypatch):
+def test_an_inaccurate_loss_warns(monkeypatch):
     exact = Mission.log_odds_and_error
     monkeypatch.setattr(Mission, "log_odds_and_error", lambda *call: (exact(*call)[0], 1e-5))
     with pytest.warns(ol.AccuracyWarning, match="spares of 'pump' may be off"):

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import outlast as ol
-from outlast._renewal.horizon import surely_failed_by
+from outlast._standby.horizon import surely_failed_by
 
 LIVES = st.one_of(
     st.builds(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from oracles import times_across
 
 import outlast as ol
-from outlast._renewal.patterns import pattern_count
+from outlast._standby.patterns import pattern_count
 
 
 @pytest.mark.parametrize("total", range(9))

@@ -5,10 +5,8 @@ from collections.abc import Iterable
 
 from outlast._core.adapters import DistributionLike
 from outlast._lib import arguments as check
-from outlast._renewal.mission import Mission
+from outlast._renewal.mission import LOG_ODDS_TIE, TARGET_MARGIN, Mission
 from outlast._renewal.positions import Positions
-
-_TIE = 1e-11  # log-odds this close to the target meet it: the difference is rounding
 
 
 def checked_mission(
@@ -36,10 +34,11 @@ def target_log_odds(reliability: object, risk: object) -> float:
         )
     if risk is not None:
         probability = check.open_probability("risk", risk)
-        return math.log(probability) - math.log1p(-probability) + _TIE
+        return math.log(probability) - math.log1p(-probability) + LOG_ODDS_TIE
     probability = check.open_probability("reliability", reliability)
     # A reliability that rounds to the target meets it.
-    return math.log(1 - probability + math.ulp(probability) / 2) - math.log(probability) + _TIE
+    max_risk = 1 - probability + math.ulp(probability) / 2
+    return math.log(max_risk) - math.log(probability) + LOG_ODDS_TIE
 
 
 def spares_needed(
@@ -62,7 +61,5 @@ def spares_needed(
             reachable reliability.
     """
     target = target_log_odds(reliability, risk)
-    max_log_odds = abs(target) + 20
-    return checked_mission(life, operating, ages, switch, mission, max_log_odds).least_spares(
-        target
-    )
+    risks = checked_mission(life, operating, ages, switch, mission, abs(target) + TARGET_MARGIN)
+    return risks.least_spares(target)

@@ -1,19 +1,20 @@
-"""The normal approximations of Kroese & Kallenberg (1989), by their formula numbers."""
+"""Kroese & Kallenberg's (1989) approximations to the counts, and the moments that they take."""
 
 import math
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
 from outlast._renewal.positions import Positions
 
-SYSTEM_METHODS = ("normal", "shifted-normal", "skew-corrected", "edgeworth")
-COUNT_METHODS = ("normal", "edgeworth")
-_NEED_SKEW = ("skew-corrected", "edgeworth")
+METHODS = ("normal", "edgeworth")
+NEED_SKEWNESS = ("skew-corrected", "edgeworth")
+_MAX_DEVIATIONS = 1e100  # so that the square stays finite, and its product with the density is 0
+_SAME_MOMENTS = 1e-8  # ten times the promised error of a moment
 
 
 class Moments(NamedTuple):
@@ -26,11 +27,11 @@ class Moments(NamedTuple):
         """Unlike lives are covered if the moments that the method uses agree (Remark 7.1)."""
         if any(group.age for group in positions.groups):
             raise not_covered(method, "aged units")
-        orders = ["mean", "variance"] + ["third moment"] * (method in _NEED_SKEW)
+        orders = ["mean", "variance"] + ["third moment"] * (method in NEED_SKEWNESS)
         found = []
         for life in positions.lives:
             moments = [life.mean(), life.std()]
-            if method in _NEED_SKEW and 0 < moments[1] < math.inf:
+            if method in NEED_SKEWNESS and 0 < moments[1] < math.inf:
                 moments.append(life._skewness())
             for name, value in zip(orders, moments, strict=False):
                 if value == math.inf:
@@ -41,7 +42,7 @@ class Moments(NamedTuple):
             if moments[1] == 0:
                 raise not_covered(method, "a Fixed life")
             found.append(cls(*[*moments, 0.0][:3]))
-        if not np.allclose(found, found[0], rtol=1e-8, atol=[0, 0, 1e-8]):
+        if not np.allclose(found, found[0], rtol=_SAME_MOMENTS, atol=[0, 0, _SAME_MOMENTS]):
             raise not_covered(method, "positions whose lives have different moments")
         return found[0]
 
@@ -50,26 +51,16 @@ def not_covered(method: str, what: str) -> ValueError:
     return ValueError(f"method {method!r} does not cover {what}; use the exact route")
 
 
-def _normal_density(x: Floats) -> Floats:
-    return np.exp(-x * x / 2) / math.sqrt(2 * math.pi)
+def standardized(excess: Floats, std: float | Floats) -> Floats:
+    return np.clip(excess / std, -_MAX_DEVIATIONS, _MAX_DEVIATIONS)
 
 
-def _shaped(values: Floats) -> Any:
+def normal_cdf(x: Floats, correction: Floats | None = None) -> Any:
+    """Phi(x), plus phi(x) * correction as in an Edgeworth expansion. A scalar gives a float."""
+    values = scipy.special.ndtr(x)
+    if correction is not None:
+        values = values + np.exp(-x * x / 2) / math.sqrt(2 * math.pi) * correction
     return values if values.ndim else float(values)
-
-
-def system_cdf(t: ArrayLike, life: Moments, operating: int, spares: int, method: str) -> Any:
-    root = math.sqrt(spares + 1)
-    with np.errstate(all="ignore"):
-        y = (check.real_array("t", t) * operating - (spares + 1.0) * life.mean) / (root * life.std)
-        y = np.clip(y, -1e100, 1e100)
-        shift = (operating - 1) / 2 * (life.std / life.mean - life.mean / life.std) / root
-        correction = shift + (1 - y * y) * life.skewness / 6 / root
-        if method == "edgeworth":
-            return _shaped(special.ndtr(y) + _normal_density(y) * correction)
-        if method != "normal":
-            y = y + (shift if method == "shifted-normal" else correction)
-        return _shaped(special.ndtr(y))
 
 
 def count_cdf(count: ArrayLike, t: ArrayLike, life: Moments, positions: int, method: str) -> Any:
@@ -80,34 +71,10 @@ def count_cdf(count: ArrayLike, t: ArrayLike, life: Moments, positions: int, met
     variation = life.std / life.mean
     with np.errstate(all="ignore"):
         expected = positions * times / life.mean
-        x = np.clip((counts - expected) / (variation * np.sqrt(expected)), -1e100, 1e100)
+        x = standardized(counts - expected, variation * np.sqrt(expected))
         if method == "normal":
-            return _shaped(special.ndtr(x))
+            return normal_cdf(x)
         a, c, d = 1 / variation, life.skewness / 6, variation / 2
         to_next = np.where(np.isinf(counts), 0.0, np.floor(counts) + 1 - counts)
         bracket = (c - d) * (x * x - 1) + (a / 2 - d) * positions + a * (to_next - 0.5)
-        return _shaped(special.ndtr(x) + _normal_density(x) * bracket / np.sqrt(expected))
-
-
-def standby_cdf_from_moments(
-    t: ArrayLike,
-    *,
-    mean: float,
-    var: float,
-    third_central: float | None = None,
-    operating: int,
-    spares: int,
-    method: str,
-) -> Any:
-    """`ColdStandby.approx_cdf`, for a life of which only the moments are known.
-
-    "skew-corrected" and "edgeworth" need `third_central`, the mean of (life - mean) ** 3.
-    """
-    method = check.one_of("method", method, SYSTEM_METHODS)
-    mean, var = check.positive("mean", mean), check.positive("var", var)
-    if third_central is None and method in _NEED_SKEW:
-        raise ValueError(f"method {method!r} needs third_central; without it, use 'shifted-normal'")
-    third = check.finite("third_central", third_central) if method in _NEED_SKEW else 0.0
-    life = Moments(mean, math.sqrt(var), third / var / math.sqrt(var))
-    operating, spares = check.whole("operating", operating, 1), check.whole("spares", spares, 0)
-    return system_cdf(t, life, operating, spares, method)
+        return normal_cdf(x, bracket / np.sqrt(expected))

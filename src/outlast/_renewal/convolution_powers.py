@@ -1,4 +1,4 @@
-"""Makes the kernels' positions for one life, as fine and deep as an answer needs them."""
+"""The convolution powers of one life, and the kernels' positions that share them."""
 
 import math
 
@@ -14,18 +14,24 @@ from outlast._lib.arrays import Floats
 from outlast._numerics.axis import Axis, Times
 from outlast._numerics.precision import Precision
 
+_LOG_ODDS_STEP = 20.0  # max_log_odds is rounded up to this, and the tolerance down to a power of 2
 
-class Stock:
-    """The units of one continuous life, in answers that involve up to `most_lives` lives."""
+
+class ConvolutionPowers:
+    """The distributions of the sums of 1, 2, 3, ... independent lives, each built when first read.
+
+    The life is continuous. Answers that add up to `max_lives` lives meet `precision`, at times up
+    to `horizon`. A kernel reads the powers through a position: `new`, or `position(age)`.
+    """
 
     def __init__(
-        self, life: Distribution, precision: Precision, most_lives: int, horizon: float = math.inf
+        self, life: Distribution, precision: Precision, max_lives: int, horizon: float = math.inf
     ) -> None:
         self._life, self._start = life, life.support()[0]
-        # Rounded, so that similar systems share the table of their life.
+        # Rounded, so that similar systems share the curve of their life.
         self._needed = Precision(
-            2.0 ** math.floor(math.log2(fold_tolerance(precision.tolerance, most_lives))),
-            20.0 * math.ceil((precision.max_log_odds + MARGIN) / 20),
+            2.0 ** math.floor(math.log2(fold_tolerance(precision.tolerance, max_lives))),
+            _LOG_ODDS_STEP * math.ceil((precision.max_log_odds + MARGIN) / _LOG_ODDS_STEP),
         )
         (segment,) = life._segments(self._needed)
         self._axis: Axis = segment.axis
@@ -34,8 +40,8 @@ class Stock:
             segment.axis,
             tolerance=precision.tolerance,
             trusted=precision.max_log_odds,
-            most_lives=most_lives,
-            horizon=horizon + self._start,  # a head start reads them that much later
+            most_lives=max_lives,
+            horizon=horizon + self._start,  # an age within the shift reads them that much later
             is_analytic=isinstance(life, Family),
         )
 
@@ -45,17 +51,17 @@ class Stock:
         (first,) = Residual(self._life, age)._segments(self._needed)
         return Aged(self.new, first.curve, first.axis)
 
-    def places(self, ages: Floats) -> Floats:
+    def coordinates(self, ages: Floats) -> Floats:
         """The coordinate in which answers are smooth, for ages past the start of the life."""
         with np.errstate(all="ignore"):
             return self._axis.coordinate(Times(ages))
 
-    def ages_at(self, places: Floats) -> Floats:
+    def ages_at(self, coordinates: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return self._axis.time(places)
+            return self._axis.time(coordinates)
 
-    def position_at(self, place: float) -> Position:
-        return self.position(float(self.ages_at(np.array([place]))[0]))
+    def _position_at(self, u: float) -> Position:
+        return self.position(float(self.ages_at(np.array([u]))[0]))
 
     def cohorts(self, ages: list[float]) -> list[Cohort]:
         """For rising ages, with the members in that order."""
@@ -63,5 +69,6 @@ class Stock:
         old = ages[len(young) :]
         cohorts = [Cohort(young, self.position)] if young else []
         if old:
-            cohorts.append(Cohort(old, self.position, self.places(np.array(old)), self.position_at))
+            u = self.coordinates(np.array(old))
+            cohorts.append(Cohort(old, self.position, u, self._position_at))
         return cohorts

@@ -12,11 +12,13 @@ from outlast._lib.errors import LimitError
 from outlast._lib.sharing import lock_of
 from outlast._lib.value import Value
 from outlast._numerics.precision import DENSITY_RTOL, FLOOR_LOG_ODDS
-from outlast._renewal.mission import Mission
-from outlast._renewal.patterns import log_between
+from outlast._renewal.mission import LOG_ODDS_TIE, Mission
 from outlast._renewal.positions import MAX_SPARES, Positions
+from outlast._renewal.renewal_counts import log_pmf_from_log_odds
+from outlast._renewal.schedule import ENDLESS
 
-_DEPTH = 170.0  # far enough below the floor that the differences at the floor are right
+_MAX_LOG_ODDS = 170.0  # 1e-74, so that the differences at the floor of 1e-60 are right
+_ROUNDING = 1e-13  # of a difference of two log-odds of that size
 
 
 class FailureCount(Value):
@@ -26,20 +28,20 @@ class FailureCount(Value):
     t: float
     _process: Any
     _mission: Mission
-    _top: int
+    _max_count: int
 
     def __init__(self, process: Any, t: float) -> None:
         positions: Positions = process._positions
         positions.check_limits(0, "positions")
-        mission = Mission(positions, t, 1.0, _DEPTH)
+        mission = Mission(positions, t, 1.0, _MAX_LOG_ODDS)
         try:
-            top = mission.least_spares(-_DEPTH)
+            max_count = mission.least_spares(-_MAX_LOG_ODDS)
         except LimitError:
             raise LimitError(
                 f"count({t:g}) reaches past the limit of {MAX_SPARES:,} failures; use mean and "
                 "var, or approx_count_cdf"
             ) from None
-        self._set(t=t, _process=process, _mission=mission, _top=top)
+        self._set(t=t, _process=process, _mission=mission, _max_count=max_count)
 
     def __repr__(self) -> str:
         return f"{self._process!r}.count({self.t!r})"
@@ -50,9 +52,9 @@ class FailureCount(Value):
     @elementwise_of_count
     def pmf(self, k: Floats) -> Checked:
         """The probability of exactly k failures."""
-        (above, above_error), (below, below_error) = self._levels(k - 1), self._levels(k)
-        logs = np.where(k == np.floor(k), log_between(above, below), -math.inf)
-        error = (above_error + below_error + 1e-13) / -np.expm1(below - above)
+        (above, above_error), (below, below_error) = self._log_odds(k - 1), self._log_odds(k)
+        logs = np.where(k == np.floor(k), log_pmf_from_log_odds(above, below), -math.inf)
+        error = (above_error + below_error + _ROUNDING) / -np.expm1(below - above)
         return Checked(np.exp(logs), np.where(logs > -FLOOR_LOG_ODDS, error, 0.0), DENSITY_RTOL)
 
     @elementwise_of_count
@@ -90,34 +92,33 @@ class FailureCount(Value):
     def _arguments(self) -> dict[str, Any]:
         return {"process": self._process, "t": self.t}
 
-    def _levels(self, k: Floats) -> tuple[Floats, Floats]:
+    def _log_odds(self, k: Floats) -> tuple[Floats, Floats]:
         """The log-odds of more than k failures, and their errors."""
-        counts, places = np.unique(
-            np.clip(np.nan_to_num(np.floor(k)), -1, self._top), return_inverse=True
-        )
+        whole = np.clip(np.nan_to_num(np.floor(k)), -1, self._max_count)
+        counts, indices = np.unique(whole, return_inverse=True)
         with lock_of(self):
             found = [
                 self._mission.log_odds_and_error(int(n)) if n >= 0 else (math.inf, 0)
                 for n in counts
             ]
-        levels, errors = np.array(found).reshape(-1, 2)[places].T
-        return np.where(np.abs(levels) >= _DEPTH, levels * math.inf, levels), errors
+        log_odds, errors = np.array(found).reshape(-1, 2)[indices].T
+        return np.where(np.abs(log_odds) >= _MAX_LOG_ODDS, log_odds * math.inf, log_odds), errors
 
     def _tail(self, k: Floats, sign: int) -> Checked:
-        levels, errors = self._levels(k)
-        logs = log_expit(sign * levels)
+        log_odds, errors = self._log_odds(k)
+        logs = log_expit(sign * log_odds)
         error = np.where(logs > -FLOOR_LOG_ODDS, errors * -np.expm1(logs), 0.0)
         return Checked(np.exp(logs), error, self._mission.rtol)
 
     def _inverse(self, targets: Floats) -> Checked:
-        too_few, enough = np.full(targets.size, -1.0), np.full(targets.size, float(self._top))
+        too_few, enough = np.full(targets.size, -1.0), np.full(targets.size, float(self._max_count))
         while (enough - too_few > 1).any():
             middle = np.ceil((too_few + enough) / 2)
-            is_met = self._levels(middle)[0] <= targets + 1e-11
+            is_met = self._log_odds(middle)[0] <= targets + LOG_ODDS_TIE
             too_few, enough = np.where(is_met, too_few, middle), np.where(is_met, middle, enough)
         most = self._process._positions.earliest.failures_by(self.t)
-        enough[targets == -math.inf] = most if most < 10**17 else math.inf
+        enough[targets == -math.inf] = most if most < ENDLESS / 10 else math.inf
         enough[targets == math.inf] = -1
         enough[np.isnan(targets)] = math.nan
-        is_too_deep = np.isfinite(targets) & (np.abs(targets) > _DEPTH)
-        return Checked(enough, is_too_deep.astype(float), self._mission.rtol)
+        is_too_far = np.isfinite(targets) & (np.abs(targets) > _MAX_LOG_ODDS)
+        return Checked(enough, is_too_far.astype(float), self._mission.rtol)

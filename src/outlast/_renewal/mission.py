@@ -5,21 +5,25 @@ import math
 import numpy as np
 
 from outlast._lib.errors import LimitError, warn_caller, warn_inaccurate
-from outlast._numerics.precision import (
-    FLOOR_LOG_ODDS,
-    STANDARD,
-    Precision,
-)
-from outlast._renewal.exact import Counter
+from outlast._numerics.precision import FLOOR_LOG_ODDS, STANDARD, Precision
 from outlast._renewal.positions import MAX_SPARES, Positions
+from outlast._renewal.renewal_counts import RenewalCounts
 
+LOG_ODDS_TIE = 1e-11  # log-odds this close to a target meet it: the difference is rounding
+TARGET_MARGIN = 20  # of max_log_odds past a target, which keeps the counts next to it accurate
+# The spares that each set of convolution powers serves; more spares need finer ones. The search
+# tries 2**k - 2 spares, and the first is the largest such number that needs no interpolation.
 _CAPACITIES = (254, 16_382, MAX_SPARES)
+_SAMPLED_GROUPS = 50  # enough for a guess at the failures, since each median may take a search
+_FLAT = 1e-13  # log-odds that fall by no more than this differ only by rounding
+_NEGLIGIBLE = 30  # in log-odds: a risk this far below another is 1e-13 of it
 
 
 class Mission:
     """The log-odds of failure within one mission, for any number of spares.
 
-    All numbers share their folds, which are built only up to the end of the mission.
+    All numbers share their convolution powers, which are built only up to the end of the mission.
+    Not for use by two threads at once.
     """
 
     def __init__(
@@ -28,7 +32,7 @@ class Mission:
         positions.check_limits(0)
         self._positions, self._duration, self._switch = positions, duration, switch
         self._precision = Precision(STANDARD.tolerance, max_log_odds)
-        self._counter: Counter | None = None
+        self._counts: RenewalCounts | None = None
         self._capacity = -1
         self._known: dict[int, tuple[float, float]] = {}
         self.rtol = positions.rtol
@@ -36,17 +40,13 @@ class Mission:
     def log_odds_and_error(self, spares: int) -> tuple[float, float]:
         spares = spares if self._switch else 0
         if spares not in self._known:
-            if self._counter is None or spares > self._capacity:
-                # More spares need finer folds. Most missions never outgrow the first set.
-                self._capacity = next(most for most in _CAPACITIES if spares <= most)
-                self._counter = Counter(
-                    self._positions,
-                    self._capacity,
-                    self._switch or 1.0,
-                    self._precision,
-                    self._duration,
+            if self._counts is None or spares > self._capacity:
+                self._capacity = next(size for size in _CAPACITIES if spares <= size)
+                switch = self._switch or 1.0
+                self._counts = RenewalCounts(
+                    self._positions, self._capacity, switch, self._precision, self._duration
                 )
-            log_odds, errors = self._counter.levels_at(self._duration, np.array([spares], np.int64))
+            log_odds, errors = self._counts.log_odds_at(self._duration, [spares])
             self._known[spares] = float(log_odds[0]), float(errors[0])
         return self._known[spares]
 
@@ -61,10 +61,10 @@ class Mission:
         return math.exp(-np.logaddexp(0, log_odds)), math.exp(-np.logaddexp(0, -log_odds))
 
     def least_spares(self, target: float) -> int:
-        """The least number whose log-odds are at most the target, by galloping and bisection."""
+        """The least number whose log-odds are at most the target, by doubling and bisection."""
         too_few, enough = -1, 0
         while self.log_odds(enough) > target:
-            if too_few >= 0 and self._has_levelled_off(too_few, enough):
+            if too_few >= 0 and self._is_limited_by_switch(too_few, enough):
                 raise self._out_of_reach(enough)
             if enough == MAX_SPARES or (enough == _CAPACITIES[0] and self._is_hopeless(target)):
                 raise LimitError(
@@ -74,31 +74,31 @@ class Mission:
             too_few, enough = enough, min(2 * enough + 2, MAX_SPARES)
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
-            too_few, enough = (
-                (middle, enough) if self.log_odds(middle) > target else (too_few, middle)
-            )
+            is_met = not self.log_odds(middle) > target
+            too_few, enough = (too_few, middle) if is_met else (middle, enough)
         self._warn_if_unsure([enough, too_few] if enough else [0], target)
         return enough
 
     def _is_hopeless(self, target: float) -> bool:
-        """Try the limit at once where it looks too low, and not at the end of a long climb."""
-        groups = self._positions.groups
-        rate = sum(group.copies / max(group.life.median(), 1e-300) for group in groups[:50])
+        """Try the limit at once where it looks too low, and not after a long search."""
+        groups = self._positions.groups[:_SAMPLED_GROUPS]
+        rate = sum(group.copies / max(group.life.median(), 1e-300) for group in groups)
         is_suspect = self._switch == 1 and rate * self._duration > 2 * MAX_SPARES
         return is_suspect and self.log_odds(MAX_SPARES) > target
 
-    def _has_levelled_off(self, fewer: int, more: int) -> bool:
+    def _is_limited_by_switch(self, fewer: int, more: int) -> bool:
         """Whether only failed changeovers are left, which no spare can help."""
-        if self._switch == 1 or not self.log_odds(fewer) - self.log_odds(more) <= 1e-13:
+        if self._switch == 1 or not self.log_odds(fewer) - self.log_odds(more) <= _FLAT:
             return self._switch == 0
         # A flat stretch may also be a gap between two populations; the count itself decides.
-        plain = Mission(self._positions, self._duration, 1.0, self._precision.max_log_odds + 40)
-        return plain.log_odds(more) < min(self.log_odds(more), -self.log_odds(more)) - 30
+        max_log_odds = self._precision.max_log_odds + 2 * TARGET_MARGIN
+        perfect_switch = Mission(self._positions, self._duration, 1.0, max_log_odds)
+        return perfect_switch.log_odds(more) < -abs(self.log_odds(more)) - _NEGLIGIBLE
 
     def _out_of_reach(self, spares: int) -> ValueError:
-        # The search's own tables are only as deep as the target.
-        deep = Mission(self._positions, self._duration, self._switch, STANDARD.max_log_odds)
-        reliability, risk = deep.probabilities(spares)
+        # The search's own log-odds are accurate only as far as the target.
+        mission = Mission(self._positions, self._duration, self._switch, STANDARD.max_log_odds)
+        reliability, risk = mission.probabilities(spares)
         return ValueError(
             f"the target is out of reach with switch={self._switch:g}: however many spares there "
             f"are, the best reachable reliability is {reliability:.9g} (a risk of {risk:.6g})"

@@ -11,9 +11,9 @@ from outlast._kernels.renewal.convolution_powers import Position
 from outlast._kernels.renewal.moments import MAX_COUNT, count_moments
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError
-from outlast._numerics.interpolation import Rows, through_few
 from outlast._numerics.precision import Precision
-from outlast._renewal.convolution_powers import Stock
+from outlast._renewal.convolution_powers import ConvolutionPowers
+from outlast._renewal.interpolation import Rows, interpolated, joined
 from outlast._renewal.positions import Group
 
 
@@ -23,46 +23,58 @@ class Quantity(IntEnum):
     RATE = 2
 
 
-_DEPTHS = (48.0, 110.0, 220.0, 900.0)
+# Tried in turn, since a smaller one is faster. The last reaches past the smallest float.
+_MAX_LOG_ODDS = (48.0, 110.0, 220.0, 900.0)
+# A rate is the slope of a curve, and so loses digits that the curve must make up for.
 _TOLERANCES = {Quantity.MEAN: 5e-12, Quantity.VARIANCE: 5e-12, Quantity.RATE: 1e-13}
-_SMOOTH = 3e-11  # what interpolation in time or age may miss by
-_FAR = 32  # typical lives, past which each time has a window of counts to itself
-# Spaced irrationally, so that no ripple can hide between them.
-_PROBES = 4 ** (np.arange(1, 6) * (math.sqrt(5) - 1) / 2 % 1)
+_INTERPOLATION_RTOL = 3e-11  # in time or in age: a small share of the promised error
+_ASYMPTOTE_RTOL = 1e-10  # a tenth of the promised error
+_NEAR_LIVES = 32  # up to this many median lives, all times share the same few convolution powers
+_ASYMPTOTE_STEP = 8  # the factor between the times from which the asymptote is tried
+_MAX_ASYMPTOTE_START = 1e14  # in mean lives, which keeps the probes within the kernel's counts
+# The asymptote is checked at these multiples of its start. Their logs are spaced by the golden
+# ratio, so that no periodic term can vanish at all of them.
+_PROBE_REACH = 4
+_PROBES = _PROBE_REACH ** (np.arange(1, 6) * (math.sqrt(5) - 1) / 2 % 1)
 
 
 class RenewalMoments:
-    """Keeps its folds between calls. Not for use by two threads at once."""
+    """Sums over the counts, or the straight asymptote from where that has been checked to hold.
+
+    It keeps its convolution powers between calls. Not for use by two threads at once.
+    """
 
     def __init__(self, life: Distribution, groups: list[Group], horizon: float = math.inf) -> None:
         self._life, self._horizon = life, horizon
         self._ages = np.array([group.age for group in groups])
         self._copies = np.array([float(group.copies) for group in groups])
-        self._typical = life.median()
-        self._stocks: dict[Precision, Stock] = {}
+        self._median = life.median()
+        self._known_powers: dict[Precision, ConvolutionPowers] = {}
         self._positions: dict[tuple[Precision, float], Position] = {}
-        self._rungs: dict[tuple[Quantity, float], float | None] = {}
+        self._asymptotes: dict[tuple[Quantity, float], float | None] = {}
 
     def at(self, quantity: Quantity, t: Floats) -> Rows:
         """Values and absolute errors, at rising finite times above 0."""
         values, errors = np.zeros(t.size), np.zeros(t.size)
-        near = np.searchsorted(t, _FAR * self._typical, side="right")
+        near = np.searchsorted(t, _NEAR_LIVES * self._median, side="right")
         if near:
             values[:near], errors[:near] = self._exact(quantity, t[:near])
         if near == t.size:
             return values, errors
-        start, level = self._settled(quantity, t[near:])
+        start, value = self._asymptote(quantity, t[near:])
         line = max(np.searchsorted(t, start), near)
-        values[line:] = level + self._slope(quantity) * (t[line:] - start) if line < t.size else 0
+        values[line:] = value + self._slope(quantity) * (t[line:] - start) if line < t.size else 0
         if line > near:
             far = t[near:line]
 
             def as_rows(times: Floats) -> Rows:
-                found, missed = self._exact(quantity, times)
-                return found[:, None], missed[:, None]
+                found, found_errors = self._exact(quantity, times)
+                return found[:, None], found_errors[:, None]
 
-            found, missed = through_few(as_rows, far, np.log(far), np.exp, _SMOOTH)
-            values[near:line], errors[near:line] = found[:, 0], missed[:, 0]
+            found, found_errors = interpolated(
+                as_rows, far, np.log(far), np.exp, _INTERPOLATION_RTOL
+            )
+            values[near:line], errors[near:line] = found[:, 0], found_errors[:, 0]
         return values, errors
 
     def _slope(self, quantity: Quantity) -> float:
@@ -72,64 +84,66 @@ class RenewalMoments:
             return rate * (self._life.std() / self._life.mean()) ** 2 if rate else math.nan
         return (rate if quantity is Quantity.MEAN else 0.0) if rate else math.nan
 
-    def _settled(self, quantity: Quantity, t: Floats) -> tuple[float, float]:
+    def _asymptote(self, quantity: Quantity, t: Floats) -> tuple[float, float]:
         """A time from which the quantity is a straight line, and its value there; or infinity."""
         if math.isfinite(self._slope(quantity)):
-            start = _FAR * max(self._typical, self._life.mean())
-            while 4 * start <= t[-1] and start < 1e14 * self._life.mean():
-                if (quantity, start) not in self._rungs:
-                    self._rungs[quantity, start] = self._level_if_straight(quantity, start)
-                if (level := self._rungs[quantity, start]) is not None:
-                    return start, level
-                start *= 8
+            start = _NEAR_LIVES * max(self._median, self._life.mean())
+            last_start = _MAX_ASYMPTOTE_START * self._life.mean()
+            while _PROBE_REACH * start <= t[-1] and start < last_start:
+                if (quantity, start) not in self._asymptotes:
+                    self._asymptotes[quantity, start] = self._value_if_straight(quantity, start)
+                if (value := self._asymptotes[quantity, start]) is not None:
+                    return start, value
+                start *= _ASYMPTOTE_STEP
         return math.inf, math.nan
 
-    def _level_if_straight(self, quantity: Quantity, start: float) -> float | None:
+    def _value_if_straight(self, quantity: Quantity, start: float) -> float | None:
         # Lives longer than `start` must add next to nothing to the moments in the slope.
         log_share = float(log_sf_at(self._life, np.array([start]))[0])
         if quantity is Quantity.VARIANCE:
             log_share += 2 * math.log(start / self._life.std())
         else:
             log_share += math.log(start / self._life.mean())
-        if log_share > math.log(1e-10):
+        if log_share > math.log(_ASYMPTOTE_RTOL):
             return None
-        level = float(self._exact(quantity, np.array([start]))[0][0])
+        value = float(self._exact(quantity, np.array([start]))[0][0])
         if quantity is Quantity.RATE:
-            level = self._slope(Quantity.MEAN)
+            value = self._slope(Quantity.MEAN)
         for t in start * _PROBES:
             found = self._exact(quantity, np.array([t]))[0][0]
-            if not abs(level + self._slope(quantity) * (t - start) - found) <= 1e-10 * found:
+            on_line = value + self._slope(quantity) * (t - start)
+            if not abs(on_line - found) <= _ASYMPTOTE_RTOL * found:
                 return None
-        return level
+        return value
 
     def _exact(self, quantity: Quantity, t: Floats) -> Rows:
         def for_ages(ages: Floats) -> Rows:
-            values, errors = zip(*(self._one(quantity, age, t) for age in ages), strict=True)
-            return np.array(values), np.array(errors)
+            rows = (self._at_position(quantity, age, t) for age in ages)
+            values, errors = map(np.array, zip(*rows, strict=True))
+            return values, errors
 
         young = np.searchsorted(self._ages, self._life.support()[0], side="right")
         parts = [for_ages(self._ages[:young])] if young else []
         if young < self._ages.size:
-            stock, old = (
-                self._stock(Precision(_TOLERANCES[quantity], _DEPTHS[0])),
-                self._ages[young:],
-            )
-            parts.append(through_few(for_ages, old, stock.places(old), stock.ages_at, _SMOOTH))
-        values, errors = (self._copies @ np.concatenate(rows) for rows in zip(*parts, strict=True))
-        return values, errors
+            powers = self._powers(Precision(_TOLERANCES[quantity], _MAX_LOG_ODDS[0]))
+            old = self._ages[young:]
+            u = powers.coordinates(old)
+            parts.append(interpolated(for_ages, old, u, powers.ages_at, _INTERPOLATION_RTOL))
+        values, errors = joined(parts)
+        return self._copies @ values, self._copies @ errors
 
-    def _one(self, quantity: Quantity, age: float, t: Floats) -> Rows:
-        """At one position, with deeper folds for the times that need them."""
+    def _at_position(self, quantity: Quantity, age: float, t: Floats) -> Rows:
+        """At one position, with a larger max_log_odds for the times that need it."""
         values, errors, left = np.zeros(t.size), np.zeros(t.size), np.arange(t.size)
         needed = np.zeros(t.size)
-        for depth in _DEPTHS:
-            now = left[needed[left] <= depth]
+        for max_log_odds in _MAX_LOG_ODDS:
+            now = left[needed[left] <= max_log_odds]
             if now.size:
-                position = self._position(Precision(_TOLERANCES[quantity], depth), age)
+                position = self._position(Precision(_TOLERANCES[quantity], max_log_odds), age)
                 values[now], errors[now], needed[now] = count_moments(
                     position, t[now], quantity, 10
                 )
-            left = left[needed[left] > depth]
+            left = left[needed[left] > max_log_odds]
         if np.isnan(values).any():
             raise LimitError(
                 f"t is {t[np.isnan(values)][0]:g}, by when a position has more than the limit of "
@@ -138,12 +152,14 @@ class RenewalMoments:
             )
         return values, errors
 
-    def _stock(self, precision: Precision) -> Stock:
-        if precision not in self._stocks:
-            self._stocks[precision] = Stock(self._life, precision, 1, self._horizon)
-        return self._stocks[precision]
+    def _powers(self, precision: Precision) -> ConvolutionPowers:
+        if precision not in self._known_powers:
+            self._known_powers[precision] = ConvolutionPowers(
+                self._life, precision, 1, self._horizon
+            )
+        return self._known_powers[precision]
 
     def _position(self, precision: Precision, age: float) -> Position:
         if (precision, age) not in self._positions:
-            self._positions[precision, age] = self._stock(precision).position(float(age))
+            self._positions[precision, age] = self._powers(precision).position(float(age))
         return self._positions[precision, age]

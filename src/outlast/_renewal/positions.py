@@ -7,23 +7,21 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from outlast._core.adapters import (
-    as_distributions,
-    as_named_distribution,
-    refuse_irregular,
-)
+from outlast._core.adapters import as_distributions, as_named_distribution, refuse_irregular
 from outlast._core.distribution import Distribution
 from outlast._lib import arguments as check
-from outlast._lib.arrays import NO_POINTS, Floats, Integers, least_float
 from outlast._lib.errors import LimitError
 from outlast._lib.sharing import cached_property
 from outlast._numerics.precision import ROUGH_RTOL, RTOL
+from outlast._renewal.schedule import Schedule
 
 MAX_POSITIONS = 10**9
 MAX_SPARES = 200_000
 
 
 class Group(NamedTuple):
+    """`copies` positions with the same life, whose first units have the same age."""
+
     life: Distribution
     age: float
     copies: int
@@ -34,59 +32,9 @@ def is_fixed(life: Distribution) -> bool:
     return low == high
 
 
-class Timetable(NamedTuple):
-    """Failures at j * step - head start, for j = 1, 2, ..., at `copies` positions each."""
-
-    steps: Floats
-    head_starts: Floats
-    copies: Integers
-
-    def _times(self, counts: Floats) -> Floats:
-        return np.maximum(counts * self.steps - self.head_starts, 0)
-
-    def _counts(self, t: float | Floats) -> Floats:
-        counts = np.where(self.steps > 0, np.floor((t + self.head_starts) / self.steps), math.inf)
-        counts = np.nan_to_num(counts, nan=0.0, posinf=1e18)
-        # The quotient may round across a whole number; the times themselves decide.
-        counts += self._times(counts + 1) <= t
-        return counts - ((counts > 0) & (self._times(counts) > t))
-
-    def failures_by(self, t: float) -> int:
-        if not self.steps.size:
-            return 0
-        with np.errstate(all="ignore"):
-            return int(min(float(self._counts(t) @ self.copies), 1e18))  # far past any store
-
-    def counts_by(self, t: Floats) -> Floats:
-        return self._counts(t[:, None]) @ self.copies
-
-    def time_of(self, failure: int) -> float:
-        """When the failure of this number comes, counting from 1."""
-        if not np.isfinite(self.steps).any():
-            return math.inf
-        if not self.steps.all():
-            return 0.0
-        if self.steps.size == 1:
-            return float(self._times(np.array([-(-failure // int(self.copies[0]))]))[0])
-        reached = least_float(lambda t: np.array([self.failures_by(t[0]) >= failure]), 0, 1e308, 1)
-        return float(reached[0])
-
-    def times_within(self, low: float, high: float, most: int) -> Floats:
-        """The distinct times in [low, high]; at most `most` of each group's, from the earliest."""
-        if not np.isfinite(self.steps).any():
-            return NO_POINTS
-        if not self.steps.any():
-            return np.zeros(int(low == 0))
-        with np.errstate(all="ignore"):
-            first = np.maximum(self._counts(low), 1)
-            rows = int(np.max(np.minimum(self._counts(high) - first, most), initial=0)) + 1
-            times = self._times(first + np.arange(rows)[:, None])
-        return np.unique(times[(times >= low) & (times <= high) & (times < math.inf)])
-
-
 @dataclass(frozen=True)
 class Positions:
-    """`life` is one distribution or one per position; `ages` is None, one age or one per position."""
+    """`life` is one for all or one per position, and so is `ages`, which is None for new units."""
 
     life: Distribution | tuple[Distribution, ...]
     count: int
@@ -159,17 +107,19 @@ class Positions:
         return None if others or first.age else first.life
 
     @cached_property
-    def earliest(self) -> Timetable:
-        return _timetable(self.groups, 0)
+    def earliest(self) -> Schedule:
+        """The failures if every life were as short as it can be."""
+        return _schedule(self.groups, 0)
 
     @cached_property
-    def latest(self) -> Timetable:
-        return _timetable(self.groups, 1)
+    def latest(self) -> Schedule:
+        """The failures if every life were as long as it can be."""
+        return _schedule(self.groups, 1)
 
     @cached_property
-    def scheduled(self) -> Timetable:
+    def scheduled(self) -> Schedule:
         """The failures of the positions whose life is fixed."""
-        return _timetable(tuple(group for group in self.groups if is_fixed(group.life)), 0)
+        return _schedule(tuple(group for group in self.groups if is_fixed(group.life)), 0)
 
     @cached_property
     def rtol(self) -> float:
@@ -181,19 +131,20 @@ class Positions:
         return max(ROUGH_RTOL if is_rough else RTOL, *(life._rtol for life in self.lives))
 
     def check_limits(self, spares: int, count_name: str = "operating") -> None:
-        for name, value, most in (
+        for name, value, limit in (
             (count_name, self.count, MAX_POSITIONS),
             ("spares", spares, MAX_SPARES),
         ):
-            if value > most:
+            if value > limit:
                 raise LimitError(
-                    f"{name} is {value:,}, past the limit of {most:,}; a system this large is "
+                    f"{name} is {value:,}, past the limit of {limit:,}; a system this large is "
                     "close to normal, so use approx_cdf or standby_cdf_from_moments"
                 )
 
 
-def _timetable(groups: tuple[Group, ...], end: int) -> Timetable:
+def _schedule(groups: tuple[Group, ...], end: int) -> Schedule:
     """As if every life were at one end of its support."""
-    steps = np.array([group.life.support()[end] for group in groups])
+    periods = np.array([group.life.support()[end] for group in groups])
     ages = np.array([group.age for group in groups])
-    return Timetable(steps, np.minimum(ages, steps), np.array([g.copies for g in groups], np.int64))
+    copies = np.array([group.copies for group in groups], np.int64)
+    return Schedule(periods, np.minimum(ages, periods), copies)

@@ -69,9 +69,9 @@ class RenewalProcess(Value):
     def approx_count_cdf(self, count: ArrayLike, t: ArrayLike, method: str) -> Any:
         """The probability of at most `count` failures by t, by Kroese & Kallenberg's Theorem 4.1.
 
-        "normal" is the limit distribution and "edgeworth" its lattice expansion, which is not clipped.
+        "normal" is the limit and "edgeworth" its lattice expansion, which is not clipped.
         """
-        method = check.one_of("method", method, approximations.COUNT_METHODS)
+        method = check.one_of("method", method, approximations.METHODS)
         moments = approximations.Moments.of(self._positions, method)
         return approximations.count_cdf(count, t, moments, self.positions, method)
 
@@ -90,18 +90,18 @@ class RenewalProcess(Value):
 
     def _quantity(self, quantity: Quantity, t: Floats) -> Checked:
         inside = (t > 0) & (t < math.inf)
-        times, places = np.unique(t[inside], return_inverse=True)
+        times, indices = np.unique(t[inside], return_inverse=True)
         totals, errors = np.zeros(times.size), np.zeros(times.size)
         with lock_of(self):
             for moments in self._moments if times.size else ():
-                found, missed = moments.at(quantity, times)
-                totals, errors = totals + found, errors + missed
+                found, found_errors = moments.at(quantity, times)
+                totals, errors = totals + found, errors + found_errors
         if quantity is Quantity.MEAN:
             totals += self._positions.scheduled.counts_by(times)
 
         values, error = np.zeros(t.size), np.zeros(t.size)
-        values[inside] = totals[places]
-        error[inside] = np.where(totals > 1e-60, errors / totals, 0.0)[places]
+        values[inside] = totals[indices]
+        error[inside] = np.where(totals > 1e-60, errors / totals, 0.0)[indices]
         if (t == math.inf).any():
             values[t == math.inf] = self._limit(quantity)
         if quantity is Quantity.RATE:
@@ -115,7 +115,7 @@ class RenewalProcess(Value):
         return math.inf if groups or quantity is Quantity.MEAN else 0.0
 
     def _starting_rates(self, t: Floats) -> Floats:
-        """The density at the very start of a first life, which the folds leave out."""
+        """The density at the very start of a first life, which the convolution powers leave out."""
         rates = np.zeros(t.size)
         for life, age, copies in self._positions.groups:
             start = max(life.support()[0] - age, 0)
@@ -125,7 +125,7 @@ class RenewalProcess(Value):
 
 
 def expected_failures(life: Distribution, positions: int, t: float) -> float:
-    """`RenewalProcess.mean` at one time, with folds that end there."""
+    """`RenewalProcess.mean` at one time, with convolution powers that end there."""
     process = RenewalProcess(life, positions=positions)
     process._set(_horizon=t)
     return process.mean(t)

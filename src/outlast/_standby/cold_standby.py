@@ -13,19 +13,20 @@ from outlast._core.pointwise import Checked, elementwise
 from outlast._core.tabulated import Tabulated
 from outlast._kernels.renewal.partitions import Patterns, pattern_sum
 from outlast._lib import arguments as check
-from outlast._lib.arrays import NO_POINTS, Floats
+from outlast._lib.arrays import NO_POINTS, Floats, between
 from outlast._lib.errors import LimitError
 from outlast._lib.sharing import cached_property
 from outlast._numerics.precision import Precision
 from outlast._numerics.segment import Segment
-from outlast._renewal import approximations, patterns
-from outlast._renewal.exact import Counter
-from outlast._renewal.horizon import surely_failed_by
+from outlast._renewal.approximations import Moments, not_covered
 from outlast._renewal.positions import Positions
-from outlast._standby import bounds
+from outlast._renewal.renewal_counts import RenewalCounts
+from outlast._standby import approximations, bounds, patterns
+from outlast._standby.horizon import surely_failed_by
 from outlast._standby.simulation import simulate, systems_per_chunk
 
-MAX_JUMPS = 2000
+MAX_JUMPS = 2000  # each needs a curve of its own
+_MAX_KINKS = 4000  # over all groups; later ones are faint, since each life smooths them further
 
 
 class ColdStandby(Tabulated):
@@ -82,10 +83,10 @@ class ColdStandby(Tabulated):
         The methods are "normal" (2.4), "shifted-normal" (2.7), "skew-corrected" (2.9) and
         "edgeworth" (2.10). They cover new units of one life with a perfect switch.
         """
-        method = check.one_of("method", method, approximations.SYSTEM_METHODS)
+        method = check.one_of("method", method, approximations.METHODS)
         if self.switch < 1:
-            raise approximations.not_covered(method, "a switch that can fail")
-        moments = approximations.Moments.of(self._positions, method)
+            raise not_covered(method, "a switch that can fail")
+        moments = Moments.of(self._positions, method)
         return approximations.system_cdf(t, moments, self.operating, self.spares, method)
 
     def mean_bounds(self, method: str = "best") -> tuple[float, float]:
@@ -174,7 +175,7 @@ class ColdStandby(Tabulated):
 
     @cached_property
     def _jumps(self) -> Floats:
-        if not self._positions.scheduled.steps.size:
+        if not self._positions.scheduled.periods.size:
             return NO_POINTS
         jumps = self._positions.scheduled.times_within(*self._support, MAX_JUMPS)
         if jumps.size > MAX_JUMPS:
@@ -189,19 +190,18 @@ class ColdStandby(Tabulated):
 
     def _kinks(self) -> Floats:
         """Where one more failure at a position becomes possible, or certain."""
-        tables = self._positions.earliest, self._positions.latest
-        most = max(4000 // len(self._positions.groups), 2)
-        points = [table.times_within(*self._support, most) for table in tables]
+        schedules = self._positions.earliest, self._positions.latest
+        per_group = max(_MAX_KINKS // len(self._positions.groups), 2)
+        points = [schedule.times_within(*self._support, per_group) for schedule in schedules]
         points += [life._kinks() - age for life, age, _ in self._positions.groups]
-        kinks = np.unique(np.concatenate(points))
-        return kinks[(kinks > self._support[0]) & (kinks < self._support[1])]
+        return between(np.concatenate(points), *self._support)
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
         stretches, spares = self._stretches(), self._usable_spares
         horizon = surely_failed_by(self._positions, spares, precision.max_log_odds)
-        counter = Counter(self._positions, spares, self.switch or 1.0, precision, horizon)
+        counts = RenewalCounts(self._positions, spares, self.switch or 1.0, precision, horizon)
         kinks = self._kinks()
-        return tuple(counter.segment(spares, low, high, kinks) for low, high in stretches)
+        return tuple(counts.segment(spares, low, high, kinks) for low, high in stretches)
 
     def _check_draws(self, count: int) -> None:
         for life in self._positions.lives:

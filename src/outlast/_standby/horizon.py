@@ -15,7 +15,7 @@ _TILT_STEPS = np.linspace(0, 1, 40)[:, None]
 def surely_failed_by(positions: Positions, spares: int, depth: float) -> float:
     """The system's sf there is below exp(-depth). It lives no longer than any one group does."""
     life, age, copies = max(positions.groups, key=lambda group: group.copies)
-    if age or positions.scheduled.steps.size:
+    if age or positions.scheduled.periods.size:
         return math.inf
     if copies > 2 * spares:
         t = _by_first_units(life, copies, spares, depth + 10)

@@ -7,15 +7,17 @@ import numpy as np
 
 from outlast._kernels.renewal.partitions import Partitions
 from outlast._lib import arguments as check
-from outlast._lib.arrays import Floats, log_complement, log_expit
+from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError, warn_inaccurate
 from outlast._numerics.precision import STANDARD
-from outlast._renewal.exact import Counter
 from outlast._renewal.positions import Positions
+from outlast._renewal.renewal_counts import RenewalCounts, log_pmf_from_log_odds
 
 MAX_PATTERNS = 10**10
 MAX_PARTS = 10**7
-MAX_TOTAL = 10**18
+MAX_TOTAL = 10**18  # the kernel counts in 64 bits
+_LOG_ODDS_MARGIN = 25  # a pattern that is rarer than the floor by this much adds 1e-11 of it
+_COUNTS_AT_ONCE = 8  # between looks at whether the rest are negligible
 
 
 def partitions(total: int, max_parts: int | None = None) -> Iterator[tuple[int, ...]]:
@@ -64,26 +66,18 @@ def log_probabilities(positions: Positions, spares: int, switch: float, t: float
         none = 0.0 if t < 0 or (t == 0 and not positions.scheduled.failures_by(0)) else -math.inf
         return np.append(none, np.full(spares, -math.inf))
     life, age, _ = positions.groups[0]
-    deep = STANDARD.deeper(25 + math.log(positions.count))
-    counter = Counter(Positions(life, 1, age), spares, 1.0, deep, t)
-    levels, errors = np.full(spares + 1, -math.inf), np.zeros(spares + 1)
-    counts = np.arange(spares + 1, dtype=np.int64)
-    for start in range(0, spares + 1, 8):
-        run = slice(start, start + 8)
-        levels[run], errors[run] = counter.levels_at(t, counts[run])
-        if levels[run][-1] < -deep.max_log_odds:
+    precision = STANDARD.deeper(_LOG_ODDS_MARGIN + math.log(positions.count))
+    counts = RenewalCounts(Positions(life, 1, age), spares, 1.0, precision, t)
+    log_odds, errors = np.full(spares + 1, -math.inf), np.zeros(spares + 1)
+    for start in range(0, spares + 1, _COUNTS_AT_ONCE):
+        run = slice(start, start + _COUNTS_AT_ONCE)
+        log_odds[run], errors[run] = counts.log_odds_at(t, range(spares + 1)[run])
+        if log_odds[run][-1] < -precision.max_log_odds:
             break
-    promise = positions.rtol
-    worst = errors[np.abs(levels) < STANDARD.max_log_odds].max(initial=0)
-    if worst > promise:
-        warn_inaccurate(f"the probabilities of the failure patterns at {t:g}", worst, promise)
+    worst = errors[np.abs(log_odds) < STANDARD.max_log_odds].max(initial=0)
+    if worst > (rtol := positions.rtol):
+        warn_inaccurate(f"the probabilities of the failure patterns at {t:g}", worst, rtol)
     with np.errstate(all="ignore"):
-        logs = log_between(np.append(math.inf, levels[:-1]), levels)
+        logs = log_pmf_from_log_odds(np.append(math.inf, log_odds[:-1]), log_odds)
         logs[1:] += np.arange(1, spares + 1) * np.log(switch)
     return logs
-
-
-def log_between(above: Floats, below: Floats) -> Floats:
-    """log(F_j - F_(j+1)) from their log-odds, without cancellation in either tail."""
-    logs = log_expit(above) + log_expit(-below) + log_complement(below - above)
-    return np.where(below < above, logs, -math.inf)

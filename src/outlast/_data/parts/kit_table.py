@@ -14,7 +14,7 @@ from outlast._data.tables.reading import Reading
 from outlast._data.tables.table import Table
 from outlast._data.units import is_money
 from outlast._lib import arguments as check
-from outlast._planning.kit import Part
+from outlast._planning.part import Part
 
 _FIELDS = {
     "name": Field(

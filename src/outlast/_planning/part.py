@@ -1,0 +1,48 @@
+"""A type of part, for plans that cover many."""
+
+from collections import Counter
+from typing import Any
+
+from outlast._core.adapters import DistributionLike, as_named_distribution
+from outlast._core.distribution import Distribution
+from outlast._lib import arguments as check
+from outlast._lib.value import Value
+from outlast._renewal.positions import Positions
+
+
+class Part(Value):
+    """A part type: `operating` units in service, and spares that `cost` so much each."""
+
+    __module__ = "outlast"
+
+    name: str
+    life: Distribution
+    operating: int
+    cost: float
+    _positions: Positions
+
+    def __init__(
+        self, name: str, life: DistributionLike, *, operating: int = 1, cost: float
+    ) -> None:
+        if not isinstance(name, str):
+            raise TypeError(check.refusal("name", "text", name))
+        if not name.strip():
+            raise ValueError(check.refusal("name", "text that is not blank", name))
+        life = as_named_distribution("life", life)
+        operating, cost = check.whole("operating", operating, 1), check.positive("cost", cost)
+        positions = Positions.checked(life, operating, None, "operating")
+        self._set(name=str(name), life=life, operating=operating, cost=cost, _positions=positions)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("name", "life", "operating", "cost")}
+
+
+def checked_parts(parts: object) -> list[Part]:
+    items = check.sequence("parts", parts, "a list of Part")
+    for index, item in enumerate(items):
+        if not isinstance(item, Part):
+            raise TypeError(check.refusal(f"parts[{index}]", "a Part", item))
+    name, uses = Counter(item.name for item in items).most_common(1)[0]
+    if uses > 1:
+        raise ValueError(f"parts must have different names, got {name!r} {uses} times")
+    return items
