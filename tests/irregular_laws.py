@@ -6,10 +6,10 @@ import numpy as np
 from scipy import special
 
 import outlast as ol
+from outlast._core.table_format import Kind, Node
 from outlast._lib.arrays import between, log_complement
 from outlast._numerics.precision import Estimate, Tails
-from outlast._tables.layout import Kind, Node
-from outlast._tables.stored import StoredPanels
+from outlast._tables.tree import node_of, node_without_curves
 
 
 class Train(ol.Distribution):
@@ -30,7 +30,7 @@ class Train(ol.Distribution):
     def _atoms(self):
         return self.period * np.arange(1.0, 257)
 
-    def _breaks(self, low, high):
+    def _breakpoints(self, low, high):
         assert high - low < 5000 * self.period
         counts = np.arange(math.floor(low / self.period), math.ceil(high / self.period) + 1)
         return between(self.period * counts, low, high)
@@ -58,7 +58,7 @@ class Train(ol.Distribution):
         phase = np.where(generator.random(count) < self.sudden, 1, generator.random(count))
         return (whole + phase) * self.period
 
-    def _irregular_as_data(self):
+    def node(self):
         """Written out from docs/table-format.md: one plain period, then nothing but ripple."""
         even, rate, last = self.even, self.rate, math.ceil(650 / self.rate)
         rise, edges = even / math.sqrt(12), np.append(0, 2.0 ** np.arange(-400, 1, 4))
@@ -74,7 +74,7 @@ class Train(ol.Distribution):
         head += [self.period * last, -rate * last, rate / self.period]
         ripple = np.array([[1, -rate, 0]]), cell, np.zeros((0, 4)), np.zeros((1, 10))
         blocks = np.array(head), self._atoms(), self._kinks(), panels, *ripple
-        return StoredPanels(Node(Kind.PANELS, blocks))
+        return Node(Kind.PANELS, blocks)
 
     def discounted_mean(self, scale):
         """The integral of sf(t) exp(-t / scale), period by period."""
@@ -105,9 +105,9 @@ class Escaping(ol.Distribution):
     def _is_defective(self):
         return True
 
-    def _irregular_as_data(self):
+    def node(self):
         parts = [ol.Exponential(1), ol.Never()]
-        return ol.Mixture(parts, [self.chance, 1 - self.chance])._as_data()
+        return node_of(ol.Mixture(parts, [self.chance, 1 - self.chance]))
 
     def _log_tails(self, times):
         log_cdf = np.log(self.chance) + np.log(-np.expm1(-np.maximum(times.t, 0)))
@@ -119,3 +119,7 @@ class Escaping(ol.Distribution):
     def _draw(self, generator, count):
         fails = generator.random(count) < self.chance
         return np.where(fails, generator.standard_exponential(count), math.inf)
+
+
+node_without_curves.register(Train, Train.node)
+node_without_curves.register(Escaping, Escaping.node)

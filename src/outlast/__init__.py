@@ -1,79 +1,43 @@
 """Exact reliability of systems with spares and of fibre bundles."""
 
-from outlast import _interop as _interop  # lets as_distribution take their models
-from outlast._bundles.asymptotics import BundleAsymptotics
-from outlast._bundles.bundle import Bundle
-from outlast._bundles.chain import BundleChain
-from outlast._catalog.columns import evaluate_catalog
-from outlast._compose.hot_standby import HotStandby
-from outlast._compose.mixture import Mixture
-from outlast._compose.weakest import Series, WeakestLink
-from outlast._core.adapters import as_distribution
-from outlast._core.distribution import Distribution
-from outlast._data.life_data import LifeData
-from outlast._data.lives.reader import read_life_data
-from outlast._families.fixed import Fixed, Never
-from outlast._families.gamma import Gamma
-from outlast._families.lognormal import Lognormal
-from outlast._families.weibull import Exponential, Weibull
-from outlast._fitting.fit import Fit, fit
-from outlast._lib.errors import AccuracyWarning, DataWarning, LimitError
-from outlast._planning.inspection import InspectionPlan, best_inspection
-from outlast._planning.kit import Kit, kit_frontier, optimize_kit
-from outlast._planning.part import Part
-from outlast._planning.sizing import spares_needed
-from outlast._renewal.failure_count import FailureCount
-from outlast._renewal.process import RenewalProcess
-from outlast._repair.pair import PairAsymptotics, RepairablePair
-from outlast._standby.approximations import standby_cdf_from_moments
-from outlast._standby.cold_standby import ColdStandby
-from outlast._standby.patterns import partitions
-from outlast._tables.table import Table, get_include, load_table
+import sys as _sys
+import typing as _typing
+
+from outlast._lib import old_modules as _old_modules
+from outlast._lib import providers as _providers
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "AccuracyWarning",
-    "Bundle",
-    "BundleAsymptotics",
-    "BundleChain",
-    "ColdStandby",
-    "DataWarning",
-    "Distribution",
-    "Exponential",
-    "FailureCount",
-    "Fit",
-    "Fixed",
-    "Gamma",
-    "HotStandby",
-    "InspectionPlan",
-    "Kit",
-    "LifeData",
-    "LimitError",
-    "Lognormal",
-    "Mixture",
-    "Never",
-    "PairAsymptotics",
-    "Part",
-    "RenewalProcess",
-    "RepairablePair",
-    "Series",
-    "Table",
-    "WeakestLink",
-    "Weibull",
-    "as_distribution",
-    "best_inspection",
-    "evaluate_catalog",
-    "fit",
-    "get_include",
-    "kit_frontier",
-    "load_table",
-    "optimize_kit",
-    "partitions",
-    "read_life_data",
-    "spares_needed",
-    "standby_cdf_from_moments",
-]
+# What `Distribution` and the checks of arguments hand on to the layers above them.
+_providers.register(
+    tabulate="outlast._tables.table:Table",
+    to_scipy="outlast._interop.to_scipy:new_style_scipy",
+    from_foreign="outlast._interop.convert:from_foreign",
+)
+_old_modules.forward_to(_sys.modules[__name__])
 
-# Pickles of foreign distributions name this function, and must not depend on where it is defined.
-as_distribution.__module__ = __name__
+if _typing.TYPE_CHECKING:
+    from outlast._api import *  # noqa: F403
+else:
+
+    def _load():
+        """NumPy and the kernels load here, so that a program which uses no name pays nothing."""
+        from outlast import _api
+
+        public = {
+            name: item for name, item in vars(_api).items() if name[0] != "_" and callable(item)
+        }
+        for item in public.values():
+            item.__module__ = __name__  # pickles give this, and so outlive a move of its file
+        globals().update(public, __all__=sorted(public))
+
+    def __getattr__(name):
+        if name == "__all__" or not name.startswith("_"):
+            _load()
+        if name not in globals():
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__():
+        _load()
+        return sorted(globals())

@@ -7,40 +7,24 @@ import reprlib
 from collections.abc import Callable
 from typing import Any
 
+from outlast import _families
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._compose.hot_standby import HotStandby
 from outlast._compose.mixture import Mixture
 from outlast._compose.weakest import Series, WeakestLink
 from outlast._core.distribution import Distribution
-from outlast._families.fixed import Fixed, Never
-from outlast._families.gamma import Gamma
-from outlast._families.lognormal import Lognormal
-from outlast._families.weibull import Exponential, Weibull
 from outlast._lib.sharing import ignoring_warnings_of
 from outlast._repair.pair import RepairablePair
 from outlast._standby.cold_standby import ColdStandby
 
 MAX_CHARACTERS = 200_000
 _MAX_DEPTH = 24
+_FAMILIES = [family for family in vars(_families).values() if isinstance(family, type)]
+_COMPOSITIONS = [Mixture, Series, WeakestLink, HotStandby]
+_MODELS = [ColdStandby, RepairablePair, Bundle, BundleChain]
 _MAKERS: dict[str, Callable[..., Distribution]] = {
-    maker.__name__.lower(): maker
-    for maker in (
-        Exponential,
-        Weibull,
-        Gamma,
-        Lognormal,
-        Fixed,
-        Never,
-        Mixture,
-        ColdStandby,
-        HotStandby,
-        Series,
-        WeakestLink,
-        RepairablePair,
-        Bundle,
-        BundleChain,
-    )
+    maker.__name__.lower(): maker for maker in _FAMILIES + _COMPOSITIONS + _MODELS
 }
 _WORDS = {"none": None, "inf": float("inf"), "nan": float("nan")}
 _EXAMPLE = 'write it like "Weibull(2.2, 12000)"'

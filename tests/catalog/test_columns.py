@@ -118,9 +118,9 @@ def test_workers_and_executors_change_nothing(capsys):
 
 def test_a_warning_on_a_worker_reaches_the_caller_with_its_row():
     class Doubtful(ol.Gamma):
-        def _segments(self, precision):
+        def _build_segments(self, precision):
             warn_caller("this may be off")
-            return super()._segments(precision)
+            return super()._build_segments(precision)
 
     table = {"life": [ol.Gamma(2, 1)] * 6 + [Doubtful(2, 1)], "mission": 1, "spares": 1}
     with pytest.warns(ol.AccuracyWarning, match="row 6: this may be off"):

@@ -214,7 +214,7 @@ def test_quantiles_land_on_the_late_jumps_of_a_pair():
 
 
 def test_breaks_of_a_composition_hold_the_jumps_of_its_parts():
-    breaks = LAWS["table-of-series"]._breaks(7000.1, 7003.1)
+    breaks = LAWS["table-of-series"]._breakpoints(7000.1, 7003.1)
     assert set(breaks) >= {*0.7 * np.arange(10_001, 10_005), *0.3 * np.arange(23_334, 23_344)}
     assert (np.diff([7000.1, *breaks, 7003.1]) > 0).all()
 

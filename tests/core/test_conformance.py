@@ -154,7 +154,7 @@ def late_breaks(law):
     """Those of twenty periods in the middle of the law."""
     start = spread(law, np.array([0.5]))[0]
     stop = start + 20 * max(law._periods())
-    return np.union1d(law._breaks(start, stop), np.linspace(start, stop, 5))
+    return np.union1d(law._breakpoints(start, stop), np.linspace(start, stop, 5))
 
 
 def atoms_and_masses(law, breaks=()):
@@ -170,7 +170,7 @@ def quadrature(law):
     chances = np.concatenate([np.geomspace(1e-30, 0.01, 300), np.linspace(0.01, 0.5, 100)])
     edges = np.concatenate([spread(law, chances), law._atoms(), law._kinks()])
     if law._periods():
-        edges = np.append(edges, law._breaks(0, min(edges.max(), resolved_until(law))))
+        edges = np.append(edges, law._breakpoints(0, min(edges.max(), resolved_until(law))))
     edges = edges[edges > 0]
     return gauss(np.unique(np.append(edges, np.geomspace(edges.min(), edges.max(), 300))))
 

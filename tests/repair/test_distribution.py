@@ -94,7 +94,7 @@ def test_the_late_density_adds_up_to_the_cdf(strategy):
 
 
 def transform_by_quadrature(pair, s):
-    edges = np.concatenate([[0], pair._breaks(0, 45 / s), np.linspace(0, 45 / s, 30)[1:]])
+    edges = np.concatenate([[0], pair._breakpoints(0, 45 / s), np.linspace(0, 45 / s, 30)[1:]])
     edges = np.unique(edges)
     nodes, weights = np.polynomial.legendre.leggauss(12)
     half = np.diff(edges)[:, None] / 2

@@ -21,6 +21,7 @@ from oracles import (
 from scipy import stats
 
 import outlast as ol
+from outlast._core.segments import segments_of
 
 SCALES = log_uniform(1e-12, 1e15)
 PLAIN_LIVES = st.one_of(
@@ -226,4 +227,4 @@ def test_folds_stay_tame_beside_a_point_of_infinite_density():
         assert system.cdf(t) == close(0.999**3 * ol.Gamma(2.58, 4).cdf(t - 0.018), 1e-6)
     with pytest.warns(ol.AccuracyWarning):
         system.cdf(0.018 + 1e-7)
-    assert system._segments(system._precisions[0])[0].edges.size < 200
+    assert segments_of(system, system._precisions[0])[0].edges.size < 200

@@ -24,7 +24,6 @@ class BundleAsymptotics:
     `broken_fraction` is the share of the fibres that have broken when the bundle gives way.
     """
 
-    __module__ = "outlast"
     broken_fraction: float
     strength: float
     spread: float

@@ -16,6 +16,8 @@ from outlast._core.adapters import (
     refuse_irregular,
 )
 from outlast._core.distribution import Distribution
+from outlast._core.quantiles import times_at
+from outlast._core.segments import continuous_ranges
 from outlast._core.tabulated import Tabulated
 from outlast._kernels.bundles.draw import Quantiles
 from outlast._kernels.curves.tabulate import FunctionSampler
@@ -38,7 +40,6 @@ class Bundle(Tabulated):
     walk each; more loads, densities, quantiles and moments go through a table.
     """
 
-    __module__ = "outlast"
     _quantity = "load per fibre"
     strength: Distribution
     fibers: int
@@ -49,7 +50,7 @@ class Bundle(Tabulated):
     def __init__(self, strength: DistributionLike, fibers: int) -> None:
         strength = as_named_distribution("strength", strength)
         refuse_irregular("strength", strength)
-        if strength._atoms().size and strength._stretches():
+        if strength._atoms().size and continuous_ranges(strength):
             raise ValueError(
                 f"strength must be continuous or Fixed, got {strength._brief()}, which is partly "
                 f"discrete: its cdf jumps at {strength._atoms()[0]:g}"
@@ -96,7 +97,7 @@ class Bundle(Tabulated):
             return super()._tail(t, upper)
         return Distribution._tail(self, t, upper)
 
-    def _lone_tail(self, t: float, upper: bool) -> None:
+    def _scalar_tail(self, t: float, upper: bool) -> None:
         """One walk is far cheaper than the table."""
 
     def _log_tails(self, times: Times) -> Tails:
@@ -160,7 +161,7 @@ class Bundle(Tabulated):
         reach = math.log(self.fibers)
         levels = np.linspace(-reach, reach, 201)
         for _ in range(2):
-            loads = self.strength._times_at(levels).value * np.exp(log_expit(-levels))
+            loads = times_at(self.strength, levels).value * np.exp(log_expit(-levels))
             top, spacing = levels[loads.argmax()], levels[1] - levels[0]
             levels = np.linspace(max(top - spacing, -reach), min(top + spacing, reach), 201)
         return float(loads.max())
@@ -170,7 +171,7 @@ class Bundle(Tabulated):
         if excess > 0:
             return excess
         # The load curve is highest at the weakest fibre.
-        return float(self.strength._times_at(np.array([-math.log(self.fibers)])).value[0]) - start
+        return float(times_at(self.strength, np.array([-math.log(self.fibers)])).value[0]) - start
 
     @cached_property
     def _quantiles(self) -> Quantiles:

@@ -22,7 +22,6 @@ class BundleChain(LeastOfLike):
     `rvs` simulates up to 1,000 links one by one, and inverts the exact cdf for more.
     """
 
-    __module__ = "outlast"
     _quantity = "load per fibre"
     strength: Distribution
     fibers: int

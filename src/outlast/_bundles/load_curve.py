@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outlast._core.distribution import Distribution
+from outlast._core.quantiles import times_at
 from outlast._lib.arrays import EPSILON, Flags, Floats
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import PRECISIONS, Precision
@@ -51,7 +52,7 @@ class _LoadCurve(NamedTuple):
     def grid(self) -> Floats:
         """Stresses over the whole distribution, at even steps of the log-odds."""
         levels = np.arange(-40, self.precision.max_log_odds - 10, 2.0)
-        x = np.append(self.strength._times_at(levels).value, self.strength.support()[0])
+        x = np.append(times_at(self.strength, levels).value, self.strength.support()[0])
         x = np.unique(x[(x > 0) & (x < math.inf)])
         if not x.size:
             raise self.refusal("stresses that floats can hold", "has none")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from outlast._core.distribution import Distribution
+from outlast._core.segments import segments_of
 from outlast._kernels.bundles.draw import Quantiles, draw_by_splitting, draw_every_fiber
 from outlast._kernels.curves.tabulate import FunctionSampler, tabulate
 from outlast._lib.arrays import NO_POINTS, Floats
@@ -15,7 +16,7 @@ _REACH = 70.0  # no fibre of any bundle is ever drawn beyond these log-odds
 
 
 def quantiles_of(strength: Distribution) -> Quantiles:
-    (segment,) = strength._segments(Precision(2e-13, _REACH))
+    (segment,) = segments_of(strength, Precision(2e-13, _REACH))
     # Adding the level keeps the function rising where the strength has an end.
     sampler = FunctionSampler(lambda levels: (levels + segment.curve.inverse(levels), None))
     depth = _REACH + np.abs(segment.curve.inverse(np.array([-_REACH, _REACH]))).max()

@@ -9,12 +9,12 @@ from outlast._cli import data_options, fleet_options
 from outlast._cli.option_types import add_option, amount_or_distribution, number
 from outlast._cli.pair import durations
 from outlast._core.distribution import Distribution
+from outlast._core.table_format import VERSION
 from outlast._repair.cycle import STRATEGIES
 from outlast._repair.pair import RepairablePair
 from outlast._report.blocks import FactList, Report
 from outlast._report.values import Fact, Formula
 from outlast._standby.cold_standby import ColdStandby
-from outlast._tables.layout import VERSION
 from outlast._text import parse_distribution
 
 EXAMPLE = '"ColdStandby(Weibull(2.2, 12000), operating=4, spares=6)" --output pumps.table'

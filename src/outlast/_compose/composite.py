@@ -54,21 +54,16 @@ class Composite(Distribution):
     def _is_defective(self) -> bool:
         return all(part._is_defective() for part in self._parts)
 
-    def _leaves(self) -> tuple[Distribution, ...]:
-        if not self._periods():
-            return (self,)
-        return tuple(leaf for part in self._parts for leaf in part._leaves())
-
     @cached_property
     def _ladder(self) -> Floats:
         with np.errstate(all="ignore"):
             return ladder(self, PRECISIONS[1])
 
-    def _breaks(self, low: float, high: float) -> Floats:
+    def _breakpoints(self, low: float, high: float) -> Floats:
         if not self._periods():
-            return super()._breaks(low, high)
+            return super()._breakpoints(low, high)
         # Many like parts make a distribution that is steeper than any of them.
-        points = [self._ladder, *(part._breaks(low, high) for part in self._parts)]
+        points = [self._ladder, *(part._breakpoints(low, high) for part in self._parts)]
         return between(np.concatenate(points), low, high)
 
     def _kinks(self) -> Floats:

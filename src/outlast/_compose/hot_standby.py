@@ -8,6 +8,7 @@ import numpy as np
 from outlast._compose.composite import Composite, weighted_error
 from outlast._core.adapters import DistributionLike, as_named_distribution
 from outlast._core.distribution import Distribution
+from outlast._core.quantiles import times_at
 from outlast._kernels.special.binomial import order_statistic
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
@@ -25,7 +26,6 @@ class HotStandby(Composite):
     This is the (spares + 1)-th order statistic of operating + spares lives.
     """
 
-    __module__ = "outlast"
     life: Distribution
     operating: int
     spares: int
@@ -44,9 +44,6 @@ class HotStandby(Composite):
 
     def _arguments(self) -> dict[str, Any]:
         return {"life": self.life, "operating": self.operating, "spares": self.spares}
-
-    def _irregular_as_data(self) -> Distribution:
-        return HotStandby(self.life._as_data(), operating=self.operating, spares=self.spares)
 
     @property
     def _units(self) -> int:
@@ -87,7 +84,7 @@ class HotStandby(Composite):
 
     def _typical_excess(self, start: float) -> float:
         log_odds = np.array([math.log((self.spares + 0.7) / (self.operating - 0.3))])
-        excess = float(self.life._times_at(log_odds).value[0]) - start
+        excess = float(times_at(self.life, log_odds).value[0]) - start
         return excess if excess > 0 else super()._typical_excess(start)
 
     def _check_draws(self, count: int) -> None:
@@ -102,6 +99,6 @@ class HotStandby(Composite):
             lives = self.life._draw(generator, count * self._units).reshape(count, self._units)
             return np.partition(lives, self.spares, axis=1)[:, self.spares].copy()
         failed = generator.standard_gamma(self.spares + 1, count)
-        return self.life._times_at(
-            np.log(failed / generator.standard_gamma(self.operating, count))
+        return times_at(
+            self.life, np.log(failed / generator.standard_gamma(self.operating, count))
         ).value

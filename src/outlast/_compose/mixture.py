@@ -19,7 +19,6 @@ from outlast._numerics.precision import Estimate, Tails
 class Mixture(Composite):
     """Follows `components[i]` with probability `weights[i]`. The weights sum to 1."""
 
-    __module__ = "outlast"
     components: tuple[Distribution, ...]
     weights: tuple[float, ...]
     _shares: Floats
@@ -49,9 +48,6 @@ class Mixture(Composite):
 
     def _arguments(self) -> dict[str, Any]:
         return {"components": self.components, "weights": self.weights}
-
-    def _irregular_as_data(self) -> Distribution:
-        return Mixture([part._as_data() for part in self._parts], self._shares.tolist())
 
     def _is_defective(self) -> bool:
         return any(part._is_defective() for part in self._parts)

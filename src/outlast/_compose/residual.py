@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from outlast._core.distribution import Distribution
+from outlast._core.quantiles import times_at
 from outlast._lib.arrays import EPSILON, NO_POINTS, Floats, log_complement
 from outlast._lib.parallel import over_chunks
 from outlast._lib.sharing import cached_property
@@ -151,7 +152,7 @@ def remaining_lives(life: Distribution, ages: Floats, spent: Floats) -> Floats:
     log_sf = (log_sf_now - spent).ravel()
     log_odds = log_complement(log_sf) - log_sf
     # In chunks, since Ctrl-C cannot stop one call of a slow inverse.
-    ends = over_chunks(lambda part: life._times_at(log_odds[part]).value, log_odds.size, 1 << 15, 1)
+    ends = over_chunks(lambda part: times_at(life, log_odds[part]).value, log_odds.size, 1 << 15, 1)
     remaining = np.concatenate([NO_POINTS, *ends]).reshape(spent.shape) - ages
     # So far out the subtraction keeps few digits, and the hazard is as good as constant.
     is_ancient = log_sf_now < -1e8

@@ -13,6 +13,7 @@ from outlast._core.adapters import (
     as_named_distribution,
 )
 from outlast._core.distribution import Distribution
+from outlast._core.quantiles import draw_by_inversion, times_at
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats, log_sum
 from outlast._numerics.axis import Times
@@ -47,7 +48,6 @@ class _Least(Composite):
 class Series(_Least):
     """A system that fails with the first of its independent parts."""
 
-    __module__ = "outlast"
     parts: tuple[Distribution, ...]
 
     def __init__(self, parts: Iterable[DistributionLike]) -> None:
@@ -56,9 +56,6 @@ class Series(_Least):
 
     def _arguments(self) -> dict[str, Any]:
         return {"parts": self.parts}
-
-    def _irregular_as_data(self) -> Distribution:
-        return Series([part._as_data() for part in self.parts])
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         values = np.full(count, math.inf)
@@ -82,7 +79,7 @@ class LeastOfLike(_Least):
 
     def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:
         log_total = Tails.from_log_odds(log_odds).log_total_hazard - self._log_count
-        return self._parts[0]._times_at(Tails.from_log_hazard(log_total).log_odds)
+        return times_at(self._parts[0], Tails.from_log_hazard(log_total).log_odds)
 
     def _typical_excess(self, start: float) -> float:
         return Distribution._typical_excess(self, start)
@@ -94,7 +91,7 @@ class LeastOfLike(_Least):
         return Distribution._draws_per_chunk(self)
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        return self._times_at(generator.logistic(size=count)).value
+        return draw_by_inversion(self, generator, count)
 
 
 class WeakestLink(LeastOfLike):
@@ -104,7 +101,6 @@ class WeakestLink(LeastOfLike):
     another with `count = new_length / gauge_length`.
     """
 
-    __module__ = "outlast"
     part: Distribution
     count: float
 
@@ -115,6 +111,3 @@ class WeakestLink(LeastOfLike):
 
     def _arguments(self) -> dict[str, Any]:
         return {"part": self.part, "count": self.count}
-
-    def _irregular_as_data(self) -> Distribution:
-        return WeakestLink(self.part._as_data(), self.count)

@@ -1,22 +1,13 @@
-"""Turns other libraries' models into distributions."""
+"""Checks the arguments that take a distribution."""
 
-import math
-import sys
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TypeAlias, cast
 
 from outlast._core.distribution import Distribution
-from outlast._families.gamma import Gamma
-from outlast._families.lognormal import Lognormal
-from outlast._families.weibull import Exponential, Weibull
-from outlast._interop.foreign import FrozenScipy, split_parameters
 from outlast._lib import arguments as check
+from outlast._lib import providers
 
-# Other libraries' models share no base class, so `as_distribution` checks them at run time.
+# Other libraries' models share no base class, so they are checked at run time.
 DistributionLike: TypeAlias = Distribution | object
-
-# `outlast._libraries` fills this. Its converters build compositions, which import this module.
-CONVERTERS: list[Callable[[str, Any], Distribution | None]] = []
 
 
 class HoldsDistribution:
@@ -28,42 +19,45 @@ class HoldsDistribution:
 def as_distribution(obj: DistributionLike) -> Distribution:
     """The `Distribution` for another library's model; one of ours as it is.
 
-    It takes continuous SciPy distributions, frozen or new style, and the parametric models of
-    lifelines, reliability, surpyval and relife.
+    Every argument that takes a distribution passes through this, so you need it only to call the
+    methods of the result.
 
-    A distribution with a negligible mass below zero (a normal five or more deviations above it) is
-    conditioned on being positive. One with more is refused.
+    Parameters
+    ----------
+    obj : object
+        A continuous SciPy distribution, frozen or new style; a parametric model of lifelines,
+        reliability, surpyval or relife; a `Fit`; or a `Distribution`.
+
+    Returns
+    -------
+    Distribution
+        One with a negligible mass below zero (a normal five or more deviations above it) is
+        conditioned on being positive.
+
+    Raises
+    ------
+    ValueError
+        If it is discrete, or has more mass below zero.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> from scipy import stats
+    >>> ol.as_distribution(stats.weibull_min(2, scale=1000))
+    Weibull(shape=2.0, scale=1000.0)
+    >>> round(ol.as_distribution(stats.invgauss(0.5, scale=100)).mean(), 3)
+    50.0
     """
     return as_named_distribution("obj", obj)
 
 
-def as_named_distribution(name: str, obj: Any) -> Distribution:
+def as_named_distribution(name: str, obj: object) -> Distribution:
+    """`name` is the argument's, for the message of an error."""
     if isinstance(obj, Distribution):
         return obj
     if isinstance(obj, HoldsDistribution):
         return obj.distribution
-    # Whoever holds a SciPy distribution has imported this; for the rest it is slow to load.
-    stats = sys.modules.get("scipy.stats")
-    if stats is not None:
-        family = getattr(obj, "dist", obj)
-        if isinstance(family, stats.rv_discrete):
-            raise ValueError(
-                f"{name} is a discrete distribution, which is not supported; use a continuous "
-                "distribution, or Fixed for a time that is known exactly"
-            )
-        if isinstance(family, stats.rv_continuous):
-            if family is obj and family.numargs:
-                raise TypeError(
-                    f"{name} must be a frozen SciPy distribution: call scipy.stats.{family.name} "
-                    f"with its parameters ({family.shapes})"
-                )
-            frozen = obj() if family is obj else obj
-            return _native(stats, name, frozen) or FrozenScipy(frozen, name)
-    for convert in CONVERTERS:
-        if (distribution := convert(name, obj)) is not None:
-            return distribution
-    allowed = "a distribution, such as Weibull(2, 1000), Fixed(5) or a frozen SciPy distribution"
-    raise TypeError(check.refusal(name, allowed, obj))
+    return cast(Distribution, providers.call("from_foreign", name, obj))
 
 
 def as_distributions(name: str, items: object) -> tuple[Distribution, ...]:
@@ -82,23 +76,6 @@ def refuse_irregular(name: str, distribution: Distribution) -> None:
     else:
         return
     raise ValueError(
-        f"{name} must be sure to fail and have no fixed period, got {distribution._brief()}, which {flaw}; "
-        "only Mixture, Series, WeakestLink and HotStandby take such a distribution"
+        f"{name} must be sure to fail and have no fixed period, got {distribution._brief()}, "
+        f"which {flaw}; only Mixture, Series, WeakestLink and HotStandby take one like it"
     )
-
-
-def _native(stats: Any, name: str, frozen: Any) -> Distribution | None:
-    """Our own family for the same distribution, which is exact at any depth."""
-    shapes, loc, scale = split_parameters(name, frozen)
-    family = type(frozen.dist)
-    if loc < 0:
-        return None
-    if family is type(stats.expon):
-        return Exponential(scale, shift=loc)
-    if family is type(stats.weibull_min):
-        return Weibull(shapes[0], scale, shift=loc)
-    if family is type(stats.gamma) or family is type(stats.erlang):
-        return Gamma(shapes[0], scale, shift=loc)
-    if family is type(stats.lognorm):
-        return Lognormal(math.log(scale), shapes[0], shift=loc)
-    return None

@@ -42,7 +42,7 @@ class Panelled(Distribution):
         (low, high), jumps = self._span, self._atoms()
         return float(jumps[0]) if jumps.size and jumps[0] <= low * (1 + 4 * EPSILON) else low, high
 
-    def _breaks(self, low: float, high: float) -> Floats:
+    def _breakpoints(self, low: float, high: float) -> Floats:
         ends = between(np.array(self.support()), low, high)
         if self._is_certain:
             return ends

@@ -2,7 +2,7 @@
 
 import math
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -11,8 +11,6 @@ from outlast._lib.arrays import Floats, between
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from outlast._core.distribution import Distribution
 
 _LABELS = {
     "sf": "reliability",
@@ -26,12 +24,23 @@ _POINTS = 400
 _DEEPEST = 1e-12
 
 
+class Drawable(Protocol):
+    _quantity: str
+
+    def cdf(self, t: Any, /) -> Any: ...
+    def ppf(self, q: Any, /) -> Any: ...
+    def isf(self, q: Any, /) -> Any: ...
+    def _atoms(self) -> Floats: ...
+    def _is_defective(self) -> bool: ...
+    def _brief(self) -> str: ...
+
+
 def require_matplotlib() -> None:
     if find_spec("matplotlib") is None:
         raise ImportError("plots need Matplotlib, the plot extra: pip install matplotlib")
 
 
-def draw(distribution: "Distribution", kind: str, ax: "Axes | None") -> "Axes":
+def draw(distribution: Drawable, kind: str, ax: "Axes | None") -> "Axes":
     kind = check.one_of("kind", kind, _LABELS)
     require_matplotlib()
     if ax is None:
@@ -53,7 +62,7 @@ def draw(distribution: "Distribution", kind: str, ax: "Axes | None") -> "Axes":
     return ax
 
 
-def _times(distribution: "Distribution", kind: str) -> tuple[Floats, bool]:
+def _times(distribution: Drawable, kind: str) -> tuple[Floats, bool]:
     """Where the function changes, and whether that needs a log axis."""
     reach = distribution.cdf(np.finfo(float).max) if distribution._is_defective() else 1.0
     if reach == 0:

@@ -1,5 +1,6 @@
 """What all pointwise functions share: shapes, threads, deeper tables, and the warning."""
 
+import inspect
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol, TypeVar, cast, overload
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar, cast, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from outlast._core.contract import CHUNK
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import warn_inaccurate
@@ -23,8 +25,24 @@ from outlast._numerics.precision import (
     Tails,
 )
 
-CHUNK = 1 << 15
 Owner = TypeVar("Owner", bound=Value)
+
+_SECTION = """Parameters
+----------
+{argument} : float or array_like
+    {meaning}
+workers : int, default 1
+    The number of threads, or -1 for all cores.
+
+Returns
+-------
+float or ndarray
+    A float for one number, and otherwise an array of the same shape. NaN gives NaN."""
+# A docstring may hold one of these marks in place of its Parameters and Returns.
+_SECTIONS = {
+    "{of_time}": _SECTION.format(argument="t", meaning="The times; or the loads, for a strength."),
+    "{of_probability}": _SECTION.format(argument="q", meaning="The probabilities, from 0 to 1."),
+}
 
 
 class Checked(NamedTuple):
@@ -75,7 +93,7 @@ def tail_elementwise(method: Callable[[Owner, Floats], Checked]) -> OfTime:
 
     def public(self: Any, t: ArrayLike, *, workers: int = 1) -> float | Floats:
         if (isinstance(t, float) or type(t) is int) and type(workers) is int and workers == 1:
-            value: float | None = self._lone_tail(t, upper) if abs(t) < 1e300 else None
+            value: float | None = self._scalar_tail(t, upper) if abs(t) < 1e300 else None
             if value is not None:
                 return value
         return _apply(method, self, check.real_array("t", t), workers, self._tails_per_chunk)
@@ -103,8 +121,11 @@ def elementwise_of_count(method: Callable[[Owner, Floats], Checked]) -> OfCount:
 
 def _named_after(method: Callable[..., Any], public: Callable[..., Any]) -> Callable[..., Any]:
     # Not functools.wraps: that would show users the inner signature.
-    for attribute in ("__name__", "__qualname__", "__doc__", "__module__"):
-        setattr(public, attribute, getattr(method, attribute))
+    public.__name__, public.__qualname__ = method.__name__, method.__qualname__
+    public.__module__ = method.__module__
+    public.__doc__ = method.__doc__ and inspect.cleandoc(method.__doc__)
+    for mark, sections in _SECTIONS.items():
+        public.__doc__ = public.__doc__ and public.__doc__.replace(mark, sections)
     return public
 
 
@@ -135,7 +156,7 @@ def _apply(
     return values.reshape(points.shape) if points.ndim else float(values[0])
 
 
-def leeway(logs: Floats) -> Floats:
+def error_scale(logs: Floats) -> Floats:
     """Below the floor, the promise is on a log relative to its size."""
     return np.where(np.abs(logs) > FLOOR_LOG_ODDS, np.abs(logs), 1.0)
 
@@ -159,7 +180,7 @@ def log_tail(log_tails: Callable[[Times], Tails], t: Floats, upper: bool, rtol: 
             return Estimate(logs)
         # Near 1 the log is the other tail, which has no relative promise below the floor.
         is_near_one = tails.log_tail(not upper) < -FLOOR_LOG_ODDS
-        return Estimate(logs, np.where(is_near_one, 0.0, tails.error / leeway(logs)))
+        return Estimate(logs, np.where(is_near_one, 0.0, tails.error / error_scale(logs)))
 
     return deepening(estimate, t, rtol)
 
@@ -180,7 +201,7 @@ def density(
 def log_density(function: Callable[[Times], Estimate], t: Floats) -> Checked:
     def estimate(times: Times) -> Estimate:
         logs, error = function(times)
-        size = np.where(np.isfinite(logs), leeway(logs), 1.0)
+        size = np.where(np.isfinite(logs), error_scale(logs), 1.0)
         return Estimate(logs, None if error is None else error / size)
 
     return deepening(estimate, t, DENSITY_RTOL)

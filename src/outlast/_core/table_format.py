@@ -8,13 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outlast._core.contract import Contract
+from outlast._core.segments import segments_of
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError
+from outlast._numerics.precision import Precision
 
 MAGIC = b"\x89OUTLAST"
 VERSION = 1
-MAX_DEPTH = 32
-_MAX_DESCRIPTION = 4000
+MAX_DEPTH = 32  # of the tree; it bounds the stack of the C evaluator
+_MAX_DESCRIPTION = 4000  # characters
 _HEADER = struct.Struct("<8sIIQQ")
 _NODE = struct.Struct("<QQ")
 _WORD = struct.Struct("<Q")
@@ -29,6 +32,7 @@ class Kind(IntEnum):
     ORDER = 6
 
 
+# The numbers in a row of each block.
 _WIDTHS = {
     Kind.CURVES: (3, 1, 1, 7, 22),
     Kind.PANELS: (17, 1, 1, 42, 3, 18, 4, 10),
@@ -43,6 +47,18 @@ class Node(NamedTuple):
     kind: Kind
     blocks: Sequence[Floats] = ()
     parts: Sequence["Node"] = ()
+
+
+def curves_node(distribution: Contract, precision: Precision) -> Node:
+    segments, pieces, first = [], [np.empty((0, _WIDTHS[Kind.CURVES][-1]))], 0
+    for segment in segments_of(distribution, precision):
+        curve, count = segment.curve, segment.edges.size - 1
+        segments.append([*segment.axis, *segment.precision, first, count])
+        pieces.append(np.column_stack([curve.edges[:-1], curve.log_odds[:-1], curve.pieces]))
+        first += count
+    head = np.array([distribution._rtol, *distribution.support()])
+    blocks = np.array(segments, float), np.concatenate(pieces)
+    return Node(Kind.CURVES, (head, distribution._atoms(), distribution._kinks(), *blocks))
 
 
 def pack(root: Node, description: str = "") -> bytes:
@@ -63,7 +79,7 @@ def unpack(content: bytes) -> tuple[Node, str]:
 def _packed(node: Node, depth: int) -> bytes:
     if depth > MAX_DEPTH:
         raise LimitError(
-            f"the distribution nests systems with a fixed period or mass at infinity deeper than a table's "
+            f"systems with a fixed period or mass at infinity are nested deeper than a table's "
             f"limit of {MAX_DEPTH}; put the parts of nested Series or Mixtures into one"
         )
     pieces = []

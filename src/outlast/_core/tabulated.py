@@ -6,7 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from outlast._core import quantiles
 from outlast._core.distribution import Distribution
+from outlast._core.segments import segments_of
+from outlast._core.table_format import curves_node, pack
 from outlast._kernels.common import vector
 from outlast._kernels.tables.saved import SavedTable
 from outlast._lib.arrays import Floats, Integers, grouped, log_expit
@@ -14,23 +17,20 @@ from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import AxisTimes, Times
 from outlast._numerics.precision import FLOOR_LOG_ODDS, STANDARD, Estimate, Precision, Tails
 from outlast._numerics.segment import FARTHEST, Segment
-from outlast._tables.layout import pack
 
 _BLUR = 2e-14  # of a time, relatively: the rounding of its coordinate
 _CLIFF = 1e-10  # the most that a piece spans which leaps from far below the floor of the promise
 
 
 class Tabulated(Distribution):
-    @property
-    def _tails_per_chunk(self) -> int:
-        return 1 << 18  # with fewer, threads would spend their time passing the GIL
+    _tails_per_chunk = 1 << 18  # with fewer, threads would spend their time passing the GIL
 
     @abstractmethod
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]: ...
 
     def _located(self, times: Times) -> Iterator[tuple[Segment, Integers | slice, Floats]]:
         """Each segment with the places of its times and their coordinates."""
-        segments = self._segments(times.precision)
+        segments = segments_of(self, times.precision)
         if not self._atoms().size:
             yield segments[0], slice(None), segments[0].axis.coordinate(times)
             return
@@ -79,7 +79,7 @@ class Tabulated(Distribution):
         with np.errstate(all="ignore"):
             if self._atoms().size:
                 return None
-        (segment,) = self._segments(STANDARD)
+        (segment,) = segments_of(self, STANDARD)
         return segment if segment.flaw * segment.precision.max_log_odds <= self._rtol else None
 
     def _tail(self, t: Floats, upper: bool) -> Estimate:
@@ -89,7 +89,7 @@ class Tabulated(Distribution):
             return Estimate(self._portable.tail(t, upper))
         return Estimate(segment.curve.tail(t, *segment.axis, upper))
 
-    def _lone_tail(self, t: float, upper: bool) -> float | None:
+    def _scalar_tail(self, t: float, upper: bool) -> float | None:
         if (segment := self._sure_segment) is None:
             return None
         if vector.is_portable():
@@ -98,7 +98,7 @@ class Tabulated(Distribution):
 
     @cached_property
     def _portable(self) -> SavedTable:
-        return SavedTable(pack(self._curves_node(STANDARD)))
+        return SavedTable(pack(curves_node(self, STANDARD)))
 
     def _log_density(self, times: Times) -> Estimate:
         return self._log_rate(times, is_hazard=False)
@@ -127,7 +127,7 @@ class Tabulated(Distribution):
         return Estimate(logs, error)
 
     def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:
-        return self._quantile_by_table(log_odds, precision)
+        return quantiles.from_curves(self, log_odds, precision)
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         return self._quantile(generator.logistic(size=count), STANDARD).value

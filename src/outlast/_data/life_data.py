@@ -64,7 +64,6 @@ class LifeData(Value):
     [True, True, False]
     """
 
-    __module__ = "outlast"
     times: Floats
     failed: Flags
     counts: Floats

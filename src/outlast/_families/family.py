@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from outlast._core.distribution import Distribution
+from outlast._core.segments import axis_for
 from outlast._kernels.curves.tabulate import FunctionSampler
 from outlast._lib import arguments as check
 from outlast._lib.arrays import NO_POINTS, Floats, log_sum, saturating_exp
@@ -85,7 +86,7 @@ class Family(Distribution):
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
         """Straight from w, since every system starts with this, and holds the GIL meanwhile."""
-        axis = self._axis(*self.support())
+        axis = axis_for(self, *self.support())
         offset = log_quotient(axis.unit, self._unit)
         sampler = FunctionSampler(lambda u: (self._log_odds_at(u + offset), None))
         return (Segment.sampling(sampler, axis, precision, NO_POINTS),)

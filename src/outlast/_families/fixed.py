@@ -15,7 +15,6 @@ from outlast._numerics.precision import Estimate, Precision, Tails
 class Fixed(Distribution):
     """Always `value`: the cdf jumps from 0 to 1 there."""
 
-    __module__ = "outlast"
     value: float
 
     def __init__(self, value: float) -> None:
@@ -43,7 +42,7 @@ class Fixed(Distribution):
         with np.errstate(over="ignore", under="ignore"):
             return float(np.float64(self.value) ** order)
 
-    def _central_moment(self, order: int) -> float:
+    def var(self) -> float:
         return 0.0
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
@@ -52,8 +51,6 @@ class Fixed(Distribution):
 
 class Never(Fixed):
     """A unit that never fails. In a `Mixture` it is the share that is immune."""
-
-    __module__ = "outlast"
 
     def __init__(self) -> None:
         self._set(value=math.inf)
@@ -70,5 +67,5 @@ class Never(Fixed):
     def _log_tails(self, times: Times) -> Tails:
         return Tails.from_log_odds(np.full(times.t.size, -math.inf))
 
-    def _central_moment(self, order: int) -> float:
+    def var(self) -> float:
         return math.inf

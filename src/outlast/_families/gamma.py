@@ -18,7 +18,6 @@ MIN_SHAPE, MAX_SHAPE = 1e-300, 1e10
 class Gamma(Family):
     """The sum of `shape` exponential stages, each of mean `scale`, after `shift`."""
 
-    __module__ = "outlast"
     shape: float
     scale: float
 

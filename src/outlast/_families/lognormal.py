@@ -14,7 +14,6 @@ from outlast._numerics.precision import Tails
 class Lognormal(Family):
     """log(t - shift) is normal, with mean `mu` and standard deviation `sigma`."""
 
-    __module__ = "outlast"
     mu: float
     sigma: float
 

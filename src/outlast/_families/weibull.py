@@ -55,7 +55,6 @@ class _PowerHazard(Family):
 class Weibull(_PowerHazard):
     """sf(t) = exp(-((t - shift) / scale)^shape). A shape above 1 is a part that wears."""
 
-    __module__ = "outlast"
     shape: float
     scale: float
 
@@ -68,7 +67,6 @@ class Weibull(_PowerHazard):
 class Exponential(_PowerHazard):
     """A constant failure rate of 1 / scale, from `shift` on."""
 
-    __module__ = "outlast"
     scale: float
     _power = 1.0
 

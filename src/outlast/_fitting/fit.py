@@ -44,7 +44,6 @@ class Fit(HoldsDistribution):
     8
     """
 
-    __module__ = "outlast"
     distribution: Distribution
     log_likelihood: float
     aic: float

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from outlast._core.adapters import as_distribution
 from outlast._core.distribution import Distribution
 from outlast._core.tabulated import Tabulated
 from outlast._interop.foreign_family import ForeignFamily, quietly
@@ -115,8 +116,6 @@ class FrozenScipy(Tabulated):
 
     def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         """No foreign object goes into a pickle, since some come out as another distribution."""
-        # The public function is above this module, and so is looked up by name.
-        as_distribution = __import__("outlast").as_distribution
         if not self._is_scipys_own:
             return as_distribution, (self._table,)
         freeze = methodcaller(self._frozen.dist.name, *self._shapes, self._loc, self._scale)

@@ -3,14 +3,12 @@
 import math
 from collections.abc import Callable
 from types import MethodType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import scipy
 
-if TYPE_CHECKING:
-    from outlast._core.distribution import Distribution
-
+from outlast._core.distribution import Distribution
 
 _POINTWISE = {name: name for name in ("pdf", "logpdf", "cdf", "logcdf")}
 _POINTWISE |= {"ccdf": "sf", "logccdf": "logsf", "icdf": "ppf", "iccdf": "isf"}
@@ -26,7 +24,7 @@ class _Formulas:
 
     __make_distribution_version__ = "1.16.0"
 
-    def __init__(self, distribution: "Distribution") -> None:
+    def __init__(self, distribution: Distribution) -> None:
         self._distribution = distribution
         low, high = distribution.support()
         # SciPy takes the cdf at the start for 0, so a jump there must lie inside.
@@ -48,7 +46,7 @@ class _Formulas:
         return self._distribution.var() if kind == "central" and order == 2 else None
 
 
-def new_style_scipy(distribution: "Distribution") -> Any:
+def new_style_scipy(distribution: Distribution) -> Any:
     if tuple(map(int, scipy.__version__.split(".")[:2])) < (1, 16):
         raise ImportError(f"to_scipy needs SciPy 1.16 or later, got {scipy.__version__}")
     from scipy import stats  # slow to load

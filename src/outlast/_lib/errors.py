@@ -13,13 +13,9 @@ _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 class LimitError(ValueError):
     """The work asked for is past a documented limit. The message says what to use instead."""
 
-    __module__ = "outlast"
-
 
 class AccuracyWarning(RuntimeWarning):
     """A result misses the promised accuracy. The message says by how much."""
-
-    __module__ = "outlast"
 
 
 class DataWarning(UserWarning):
@@ -40,8 +36,6 @@ class DataWarning(UserWarning):
     Traceback (most recent call last):
     outlast.DataWarning: ... the column 'Antal' may hold the units in service; ...
     """
-
-    __module__ = "outlast"
 
 
 def warn_inaccurate(what: str, error: float, rtol: float) -> None:
@@ -66,7 +60,7 @@ def warn_caller(message: str) -> None:
         messages.append(message)
         return
     frame: FrameType | None = sys._getframe()
-    log_odds = 1
+    stacklevel = 1
     while frame and frame.f_globals.get("__name__", "").startswith("outlast."):
-        frame, log_odds = frame.f_back, log_odds + 1
-    warnings.warn(message, AccuracyWarning, stacklevel=log_odds)
+        frame, stacklevel = frame.f_back, stacklevel + 1
+    warnings.warn(message, AccuracyWarning, stacklevel=stacklevel)

@@ -80,7 +80,7 @@ class Segment:
         return float(self._pieces[:, -1].max())
 
     @cached_property
-    def breaks(self) -> Floats:
+    def breakpoints(self) -> Floats:
         """Times between which neither the log-odds nor the coordinate moves far."""
         edges = np.unique(np.clip(self.edges[1:-1], -750, 750))
         moves = np.maximum(np.diff(edges), np.diff(self.curve.values(edges)) / 4)
@@ -132,14 +132,3 @@ def quantiles(segments: Sequence[Segment], log_odds: Floats, highest: float) -> 
             found = segments[index].log_odds(np.maximum(u, -FARTHEST)).error
             error[places] = 0 if found is None else found
     return Estimate(t, error)
-
-
-def segment_blocks(segments: Sequence[Segment]) -> tuple[Floats, Floats]:
-    """The rows of the segments and of their pieces, as a table file holds them."""
-    rows, pieces, first = [], [np.empty((0, 22))], 0
-    for segment in segments:
-        curve, count = segment.curve, segment.edges.size - 1
-        rows.append([*segment.axis, *segment.precision, first, count])
-        pieces.append(np.column_stack([curve.edges[:-1], curve.log_odds[:-1], curve.pieces]))
-        first += count
-    return np.array(rows, float).reshape(-1, 7), np.concatenate(pieces)

@@ -27,7 +27,6 @@ class InspectionPlan:
     or "when-ready", with an `interval` of 0: inspect as soon as the other unit is back.
     """
 
-    __module__ = "outlast"
     mean: float
     kind: Literal["interval", "never", "when-ready"]
     interval: float

@@ -136,7 +136,9 @@ class IntervalScan:
 def _breaks(distributions: tuple[Distribution, ...], end: float) -> Floats:
     """Those of all the distributions, but for the many near 0 at which none has begun to move."""
     points = np.unique(
-        np.concatenate([[0.0], *(distribution._breaks(0.0, end) for distribution in distributions)])
+        np.concatenate(
+            [[0.0], *(distribution._breakpoints(0.0, end) for distribution in distributions)]
+        )
     )
     log_sfs = np.array(
         [

@@ -32,8 +32,6 @@ class Kit:
     better kit might save: of the cost under a target, and of -log(reliability) under a budget.
     """
 
-    __module__ = "outlast"
-
     spares: dict[str, int] = field(hash=False)
     cost: float
     reliability: float

@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from outlast._core.moments import moment_by_quadrature
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
 from outlast._renewal.positions import Positions
@@ -32,7 +33,11 @@ class Moments(NamedTuple):
         for life in positions.lives:
             moments = [life.mean(), life.std()]
             if method in NEED_SKEWNESS and 0 < moments[1] < math.inf:
-                moments.append(life._skewness())
+                moments.append(
+                    moment_by_quadrature(
+                        life, 3, center=moments[0], pivot=moments[0], unit=moments[1]
+                    )
+                )
             for name, value in zip(orders, moments, strict=False):
                 if value == math.inf:
                     raise ValueError(

@@ -6,6 +6,7 @@ import numpy as np
 
 from outlast._compose.residual import Residual
 from outlast._core.distribution import Distribution
+from outlast._core.segments import segments_of
 from outlast._families.family import Family
 from outlast._kernels.renewal.aged import Aged, HeadStart
 from outlast._kernels.renewal.cohort import Cohort
@@ -33,7 +34,7 @@ class ConvolutionPowers:
             2.0 ** math.floor(math.log2(fold_tolerance(precision.tolerance, max_lives))),
             _LOG_ODDS_STEP * math.ceil((precision.max_log_odds + MARGIN) / _LOG_ODDS_STEP),
         )
-        (segment,) = life._segments(self._needed)
+        (segment,) = segments_of(life, self._needed)
         self._axis: Axis = segment.axis
         self.new = Folds(
             segment.curve,
@@ -48,7 +49,7 @@ class ConvolutionPowers:
     def position(self, age: float) -> Position:
         if age <= self._start:
             return HeadStart(self.new, age) if age else self.new
-        (first,) = Residual(self._life, age)._segments(self._needed)
+        (first,) = segments_of(Residual(self._life, age), self._needed)
         return Aged(self.new, first.curve, first.axis)
 
     def coordinates(self, ages: Floats) -> Floats:

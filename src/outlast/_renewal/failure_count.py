@@ -24,7 +24,6 @@ _ROUNDING = 1e-13  # of a difference of two log-odds of that size
 class FailureCount(Value):
     """A discrete distribution, made by `RenewalProcess.count`. Probabilities below 1e-74 are 0."""
 
-    __module__ = "outlast"
     t: float
     _process: Any
     _mission: Mission

@@ -27,7 +27,6 @@ class RenewalProcess(Value):
     `life` and `ages` are as for `ColdStandby`. The functions of time take scalars or arrays.
     """
 
-    __module__ = "outlast"
     life: Distribution | tuple[Distribution, ...]
     positions: int
     ages: float | tuple[float, ...] | None

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from outlast._compose.mixture import Mixture
 from outlast._core.adapters import DistributionLike
 from outlast._core.distribution import Distribution
 from outlast._core.panelled import DEPTHS, Panelled
-from outlast._families.fixed import Fixed, Never
+from outlast._families.fixed import Fixed
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats, between, saturating_exp
 from outlast._lib.errors import LimitError, warn_inaccurate
@@ -24,7 +23,6 @@ from outlast._repair.mesh import Goal, refined_mesh
 from outlast._repair.scaled import Clock
 from outlast._repair.simulation import simulate
 from outlast._repair.solution import Solution
-from outlast._tables.stored import StoredPanels
 
 DISTRIBUTION_RTOL = 1e-7
 MAX_CYCLES = 2e9
@@ -36,7 +34,6 @@ _PARTS_PRECISIONS = (STANDARD.deeper(70), PRECISIONS[1])
 class PairAsymptotics:
     """Under rapid repair the time to failure is near exponential, with mean cycle_mean / alpha."""
 
-    __module__ = "outlast"
     alpha: float
     cycle_mean: float
 
@@ -57,7 +54,6 @@ class RepairablePair(Panelled):
             "economical" drops it, so that the unit works until it fails.
     """
 
-    __module__ = "outlast"
     life: Distribution
     repair: Distribution
     inspection: Distribution | None
@@ -242,14 +238,6 @@ class RepairablePair(Panelled):
                 if depth not in self._solutions:
                     self._solutions[depth] = Solution(self._fine_chain(depth), self._clock, depth)
         return self._solutions[depth]
-
-    def _irregular_as_data(self) -> Distribution:
-        if self._is_certain:
-            (low, _), probabilities = self._span, np.exp(self._log_fates).tolist()
-            if not self._is_defective() or low == math.inf:
-                return (Never() if low == math.inf else Fixed(low))._as_data()
-            return Mixture([Fixed(low), Never()], probabilities)._as_data()
-        return StoredPanels.of(self, self._solution(DEPTHS[1]).as_data())
 
     def _check_draws(self, count: int) -> None:
         with np.errstate(all="ignore"):

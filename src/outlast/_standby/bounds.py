@@ -8,6 +8,7 @@ import numpy as np
 from outlast._compose.hot_standby import HotStandby
 from outlast._compose.weakest import Series, WeakestLink
 from outlast._core.distribution import Distribution
+from outlast._core.segments import segments_of
 from outlast._lib.arrays import log_expit
 from outlast._numerics.precision import STANDARD
 
@@ -43,7 +44,7 @@ def _wears(life: Distribution) -> bool:
     """Whether the mean residual life stays within the mean, at all ages that 1e-50 reach."""
     if life._atoms().size:
         return True  # a Fixed life
-    (segment,) = life._segments(STANDARD)
+    (segment,) = segments_of(life, STANDARD)
     curve, axis = segment.curve, segment.axis
     by_level = curve.inverse(np.sinh(np.linspace(-4.2, 5.62, 3000)))
     by_place = np.linspace(max(by_level[0], by_level[-1] - 200), by_level[-1], 3000)

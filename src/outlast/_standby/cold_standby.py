@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from outlast._core.adapters import DistributionLike
 from outlast._core.distribution import Distribution
 from outlast._core.pointwise import Checked, elementwise
+from outlast._core.segments import continuous_ranges
 from outlast._core.tabulated import Tabulated
 from outlast._kernels.renewal.partitions import Patterns, pattern_sum
 from outlast._lib import arguments as check
@@ -41,7 +42,6 @@ class ColdStandby(Tabulated):
         switch: The probability that one changeover works. A failed one ends the system.
     """
 
-    __module__ = "outlast"
     life: Distribution | tuple[Distribution, ...]
     operating: int
     spares: int
@@ -197,7 +197,7 @@ class ColdStandby(Tabulated):
         return between(np.concatenate(points), *self._support)
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
-        stretches, spares = self._stretches(), self._usable_spares
+        stretches, spares = continuous_ranges(self), self._usable_spares
         horizon = surely_failed_by(self._positions, spares, precision.max_log_odds)
         counts = RenewalCounts(self._positions, spares, self.switch or 1.0, precision, horizon)
         kinks = self._kinks()

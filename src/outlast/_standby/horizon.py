@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from outlast._core.distribution import Distribution
+from outlast._core.quantiles import times_at
 from outlast._families.family import Family
 from outlast._renewal.positions import Positions
 
@@ -33,7 +34,7 @@ def _by_first_units(life: Distribution, copies: int, spares: int, depth: float) 
     log_sf = -(depth + log_ways) / (copies - spares)
     if log_sf < -30:
         return math.inf
-    return float(life._times_at(np.array([math.log(-math.expm1(log_sf)) - log_sf])).value[0])
+    return float(times_at(life, np.array([math.log(-math.expm1(log_sf)) - log_sf])).value[0])
 
 
 def _by_total_life(life: Family, copies: int, spares: int, depth: float) -> float:
@@ -44,7 +45,7 @@ def _by_total_life(life: Family, copies: int, spares: int, depth: float) -> floa
     """
     units = copies + spares
     hazards = 0.02 * (50 * (depth + math.log(units))) ** _HAZARD_STEPS
-    cuts = life._times_at(np.log(-np.expm1(-hazards)) + hazards).value
+    cuts = times_at(life, np.log(-np.expm1(-hazards)) + hazards).value
     excess = cuts - life.shift
     tilts = (10 / excess[-1]) * (30 * excess[-1] / excess[hazards.searchsorted(1)]) ** _TILT_STEPS
     gains = np.exp(tilts * excess)

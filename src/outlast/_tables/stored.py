@@ -1,23 +1,25 @@
-"""The two distributions that are nothing but data, and so can be the leaves of a table."""
+"""The two distributions that are nothing but data, and so can be the end nodes of a table."""
 
 import math
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from outlast._core.distribution import Distribution
-from outlast._core.panelled import Panelled
+from outlast._core.panelled import DEPTHS, Panelled
+from outlast._core.quantiles import draw_by_inversion
+from outlast._core.table_format import Kind, Node
 from outlast._core.tabulated import Tabulated
 from outlast._kernels.curves.curve import Curve
 from outlast._kernels.tables.panels import Panels
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import collected_warnings
+from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis
 from outlast._numerics.periodic.panel_reader import PanelReader, Ripple
 from outlast._numerics.precision import Precision
 from outlast._numerics.segment import Segment
-from outlast._tables.layout import Kind, Node
 
 
 class Stored(Distribution):
@@ -32,9 +34,6 @@ class Stored(Distribution):
 
     def _arguments(self) -> dict[str, Any]:
         return {"identity": id(self)}
-
-    def _as_data(self) -> Distribution:
-        return self
 
     @property
     def _rtol(self) -> float:
@@ -51,19 +50,20 @@ class StoredCurves(Stored, Tabulated):
     def support(self) -> tuple[float, float]:
         return self._head[1], self._head[2]
 
-    def _segments(self, precision: Precision) -> tuple[Segment, ...]:
-        """The same ones for every precision."""
-        return super()._segments(self._precisions[0])
-
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
+        """The same ones for every precision."""
+        return self._stored_segments
+
+    @cached_property
+    def _stored_segments(self) -> tuple[Segment, ...]:
         segments, pieces = self.node.blocks[3:]
         return tuple(
             Segment(
                 Axis(origin, unit, end),
                 Curve.of_rows(pieces[int(first) : int(first + count)]),
-                Precision(tolerance, depth),
+                Precision(tolerance, max_log_odds),
             )
-            for origin, unit, end, tolerance, depth, first, count in segments.tolist()
+            for origin, unit, end, tolerance, max_log_odds, first, count in segments.tolist()
         )
 
 
@@ -81,32 +81,6 @@ class StoredPanels(Stored, Panelled):
         reader = PanelReader(Panels(rows, offset, unit, Ripple(*ripple)), *scalars)
         self._set(_period=period, _mean=mean, _variance=variance, _typical=typical, _reader=reader)
 
-    @classmethod
-    def of(cls, distribution: Panelled, reader: PanelReader) -> Self:
-        panels, (low, high) = reader.panels, distribution._bounds
-        head = [distribution._rtol, low, high, *distribution._log_fates, distribution._has_density]
-        head += [
-            max(distribution._periods(), default=0.0),
-            _if_exact(distribution.mean),
-            _if_exact(distribution.var),
-        ]
-        head += [
-            distribution._typical_excess(low),
-            panels.offset,
-            panels.unit,
-            reader.floor,
-            reader.error,
-        ]
-        head += [reader.last_time, reader.log_last, reader.last_rate]
-        blocks = (
-            np.array(head),
-            distribution._atoms(),
-            distribution._kinks(),
-            panels.rows,
-            *panels.ripple,
-        )
-        return cls(Node(Kind.PANELS, blocks))
-
     @property
     def _span(self) -> tuple[float, float]:
         return self._head[1], self._head[2]
@@ -119,7 +93,7 @@ class StoredPanels(Stored, Panelled):
     def _has_density(self) -> bool:
         return self._head[5] > 0
 
-    def _solution(self, depth: float) -> PanelReader:
+    def _solution(self, max_log_odds: float) -> PanelReader:
         return self._reader
 
     def _is_defective(self) -> bool:
@@ -139,7 +113,34 @@ class StoredPanels(Stored, Panelled):
         return self._variance if self._variance >= 0 else super().var()
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        return self._times_at(generator.logistic(size=count)).value
+        return draw_by_inversion(self, generator, count)
+
+
+def panels_node(distribution: Panelled) -> Node:
+    reader = distribution._solution(DEPTHS[1]).as_data()
+    panels, (low, high) = reader.panels, distribution._bounds
+    head = [distribution._rtol, low, high, *distribution._log_fates, distribution._has_density]
+    head += [
+        max(distribution._periods(), default=0.0),
+        _if_exact(distribution.mean),
+        _if_exact(distribution.var),
+    ]
+    head += [
+        distribution._typical_excess(low),
+        panels.offset,
+        panels.unit,
+        reader.floor,
+        reader.error,
+    ]
+    head += [reader.last_time, reader.log_last, reader.last_rate]
+    blocks = (
+        np.array(head),
+        distribution._atoms(),
+        distribution._kinks(),
+        panels.rows,
+        *panels.ripple,
+    )
+    return Node(Kind.PANELS, blocks)
 
 
 def _if_exact(moment: Callable[[], float]) -> float:

@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from outlast._core import table_format
 from outlast._core.distribution import Distribution
+from outlast._core.quantiles import draw_by_inversion, times_at
+from outlast._core.segments import has_curves, segments_of
 from outlast._kernels.common import vector
 from outlast._kernels.tables.saved import SavedTable
 from outlast._lib import arguments as check
@@ -18,8 +21,7 @@ from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import FLOOR_LOG_ODDS, Estimate, Precision, Tails
 from outlast._numerics.segment import Segment
-from outlast._tables import layout
-from outlast._tables.tree import distribution_of, node_of
+from outlast._tables.tree import distribution_of, node_of, node_without_curves
 
 
 class Table(Distribution):
@@ -34,7 +36,6 @@ class Table(Distribution):
         description: The `repr` of the distribution that was tabulated, to 4,000 characters.
     """
 
-    __module__ = "outlast"
     description: str
     _distribution: Distribution
     _saved: SavedTable
@@ -43,21 +44,22 @@ class Table(Distribution):
     def __init__(self, source: Distribution | bytes) -> None:
         if isinstance(source, Distribution):
             with np.errstate(all="ignore"):
-                content = layout.pack(node_of(source._as_data()), repr(source))
+                content = table_format.pack(node_of(source), repr(source))
             call = f"{source!r}.tabulate()"
         elif isinstance(source, bytes):
             content, call = source, f"Table(<{len(source):,} bytes>)"
         else:
             raise TypeError(check.refusal("source", "a Distribution or a table's bytes", source))
         saved = SavedTable(content)
-        root, description = layout.unpack(content)
+        root, description = table_format.unpack(content)
         distribution = distribution_of(root)
         self._set(
             description=description,
             _distribution=distribution,
             _saved=saved,
             _call=call,
-            _precisions=distribution._precisions,
+            _parts=(distribution,),
+            _tails_per_chunk=distribution._tails_per_chunk,
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -79,7 +81,7 @@ class Table(Distribution):
         return self
 
     def var(self) -> float:
-        return self._distribution.var() if self._is_irregular() else super().var()
+        return super().var() if has_curves(self) else self._distribution.var()
 
     def __repr__(self) -> str:
         return self._call
@@ -94,7 +96,7 @@ class Table(Distribution):
     def _worst_error(self) -> float:
         """Of the smaller tail, at quantiles a quarter of a unit of log-odds apart."""
         with np.errstate(all="ignore"):
-            t = self._times_at(np.arange(-FLOOR_LOG_ODDS, FLOOR_LOG_ODDS, 0.25)).value
+            t = times_at(self, np.arange(-FLOOR_LOG_ODDS, FLOOR_LOG_ODDS, 0.25)).value
             # So near to an end of the support, the rounding of the time decides the answer.
             low, high = self.support()
             t = t[(t > low * (1 + 1e-6)) & (t < min(high * (1 - 1e-6), math.inf))]
@@ -103,35 +105,26 @@ class Table(Distribution):
 
     def _tail(self, t: Floats, upper: bool) -> Estimate:
         found = self._distribution._tail(t, upper)
-        if vector.is_portable() and (self._is_irregular() or self._atoms().size):
+        if vector.is_portable() and (not has_curves(self) or self._atoms().size):
             return found._replace(value=self._saved.tail(t, upper))
         return found
 
-    def _lone_tail(self, t: float, upper: bool) -> float | None:
-        return self._distribution._lone_tail(t, upper)
+    def _scalar_tail(self, t: float, upper: bool) -> float | None:
+        return self._distribution._scalar_tail(t, upper)
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        if self._is_irregular():
-            return self._times_at(generator.logistic(size=count)).value
+        if not has_curves(self):
+            return draw_by_inversion(self, generator, count)
         return self._distribution._draw(generator, count)
 
     def _raw_moment(self, order: int) -> float:
-        return (
-            self._distribution._raw_moment(order)
-            if self._is_irregular()
-            else super()._raw_moment(order)
-        )
-
-    @property
-    def _tails_per_chunk(self) -> int:
-        return self._distribution._tails_per_chunk
+        if has_curves(self):
+            return super()._raw_moment(order)
+        return self._distribution._raw_moment(order)
 
     @property
     def _rtol(self) -> float:
         return self._distribution._rtol
-
-    def _as_data(self) -> Distribution:
-        return self._distribution
 
     def _atoms(self) -> Floats:
         return self._distribution._atoms()
@@ -145,14 +138,11 @@ class Table(Distribution):
     def _is_defective(self) -> bool:
         return self._distribution._is_defective()
 
-    def _leaves(self) -> tuple[Distribution, ...]:
-        return self._distribution._leaves()
+    def _breakpoints(self, low: float, high: float) -> Floats:
+        return self._distribution._breakpoints(low, high)
 
-    def _breaks(self, low: float, high: float) -> Floats:
-        return self._distribution._breaks(low, high)
-
-    def _segments(self, precision: Precision) -> tuple[Segment, ...]:
-        return self._distribution._segments(precision)
+    def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
+        return segments_of(self._distribution, precision)
 
     def _log_tails(self, times: Times) -> Tails:
         return self._distribution._log_tails(times)
@@ -167,6 +157,9 @@ class Table(Distribution):
         return self._distribution._quantile(log_odds, precision)
 
 
+node_without_curves.register(Table, lambda table: node_of(table._distribution))
+
+
 def load_table(path: str | os.PathLike[str]) -> Table:
     """The table in a file that `Table.save` or `outlast export` wrote.
 
@@ -175,8 +168,8 @@ def load_table(path: str | os.PathLike[str]) -> Table:
     """
     name = _checked_path(path)
     with open(name, "rb") as file:
-        content = file.read(len(layout.MAGIC))
-        content += file.read() if content == layout.MAGIC else b""
+        content = file.read(len(table_format.MAGIC))
+        content += file.read() if content == table_format.MAGIC else b""
     try:
         table = Table(content)
     except ValueError as error:

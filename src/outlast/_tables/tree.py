@@ -1,20 +1,39 @@
-"""Between a distribution that is made of data and the nodes of its file."""
+"""Between a distribution and the nodes of its file."""
+
+import math
+from collections.abc import Sequence
+from functools import singledispatch
 
 import numpy as np
 
 from outlast._compose.hot_standby import HotStandby
 from outlast._compose.mixture import Mixture
 from outlast._compose.weakest import Series, WeakestLink
+from outlast._core.contract import Contract
 from outlast._core.distribution import Distribution
-from outlast._families.fixed import Never
-from outlast._tables.layout import Kind, Node
-from outlast._tables.stored import Stored, StoredCurves, StoredPanels
+from outlast._core.panelled import Panelled
+from outlast._core.segments import has_curves
+from outlast._core.table_format import Kind, Node, curves_node
+from outlast._families import Fixed, Never
+from outlast._numerics.precision import SAVED
+from outlast._tables.stored import StoredCurves, StoredPanels, panels_node
 
 
-def node_of(distribution: Distribution) -> Node:
+def node_of(distribution: Contract) -> Node:
+    if has_curves(distribution):
+        return curves_node(distribution, SAVED)
+    return node_without_curves(distribution)
+
+
+@singledispatch
+def node_without_curves(distribution: Contract) -> Node:
+    """A composition keeps its form, and each of its parts becomes a node."""
+    parameters: Sequence[float]
     match distribution:
-        case Stored():
+        case StoredPanels():
             return distribution.node
+        case Panelled():
+            return _panelled_node(distribution)
         case Never():
             return Node(Kind.NEVER)
         case Mixture():
@@ -23,17 +42,22 @@ def node_of(distribution: Distribution) -> Node:
             kind, parameters = Kind.LEAST, [1]
         case WeakestLink():
             kind, parameters = Kind.LEAST, [distribution.count]
-        case HotStandby():
-            kind, parameters = (
-                Kind.ORDER,
-                [distribution.operating, distribution._units - distribution.operating],
-            )
+        case HotStandby(operating=operating):
+            kind, parameters = Kind.ORDER, [operating, distribution._units - operating]
         case _:
-            raise TypeError(
-                f"{distribution._brief()} is not one of outlast's own distributions, and has no file"
-            )
-    return Node(
-        kind, [np.array(parameters, float)], [node_of(part) for part in distribution._parts]
+            raise TypeError(f"{distribution._brief()} is not outlast's own, and has no file")
+    return Node(kind, [np.array(parameters, float)], [*map(node_of, distribution._parts)])
+
+
+def _panelled_node(distribution: Panelled) -> Node:
+    if not distribution._is_certain:
+        return panels_node(distribution)
+    time, probabilities = distribution._span[0], np.exp(distribution._log_fates).tolist()
+    if time == math.inf:
+        return node_of(Never())
+    fixed = Fixed(time)
+    return node_of(
+        Mixture([fixed, Never()], probabilities) if distribution._is_defective() else fixed
     )
 
 

@@ -9,6 +9,7 @@ import pytest
 from scipy import special, stats
 
 import outlast as ol
+from outlast._core.segments import segments_of
 from outlast._kernels.common import vector
 from outlast._numerics.precision import STANDARD
 
@@ -50,7 +51,7 @@ class TestEachSet:
         assert vector.dot(a, a) == pytest.approx(a @ a, rel=1e-14)
 
     def test_curve_values_do_not_depend_on_their_order(self):
-        (segment,) = ol.Gamma(3, 1)._segments(STANDARD)
+        (segment,) = segments_of(ol.Gamma(3, 1), STANDARD)
         u = np.linspace(-60, 5, 4001)
         order = np.random.default_rng(0).permutation(u.size)
         values = segment.curve.values(u)

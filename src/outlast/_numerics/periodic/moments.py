@@ -8,7 +8,7 @@ import heapq
 import math
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import hermite_e, legendre
@@ -16,12 +16,10 @@ from scipy import special
 
 from outlast._lib.arrays import Floats, between, saturating_exp
 from outlast._numerics.moments import Moment
+from outlast._numerics.periodic.protocol import Periodic
 from outlast._numerics.periodic.survey import Integrand, Survey
 from outlast._numerics.periodic.windows import Sum, Windows
 from outlast._numerics.precision import Precision
-
-if TYPE_CHECKING:
-    from outlast._core.distribution import Distribution
 
 _SIGMA = 1.2  # in longest periods; it leaves exp(-2 pi^2 sigma^2) = 5e-13 of the ripple
 _REACH = 7  # of the Gaussian, in sigmas
@@ -45,7 +43,7 @@ class _Panel(NamedTuple):
 
 
 def rippled_moment(
-    distribution: "Distribution", center: float, order: int, unit: float, tiers: list[Precision]
+    distribution: Periodic, center: float, order: int, unit: float, tiers: list[Precision]
 ) -> Moment:
     """Of (T - center) / unit."""
     aim, (low, high) = 0.01 * distribution._rtol, distribution.support()

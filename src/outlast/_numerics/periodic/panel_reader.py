@@ -80,6 +80,10 @@ class PanelReader:
         late = self.last_time + np.maximum(self.log_last - logs, 0) / self.last_rate
         return np.where(t == math.inf, np.nan_to_num(late, nan=math.inf, posinf=math.inf), t)
 
+    def as_data(self) -> "PanelReader":
+        """A reader whose panels alone give all of its values, and so can be saved."""
+        return self
+
     def breaks(self, low: float, high: float) -> Floats:
         offset, unit, ripple = self.panels.offset, self.panels.unit, Ripple(*self.panels.ripple)
         places = [self.panels.rows[:, 0]]

@@ -1,16 +1,14 @@
 """A first look at the integral behind a moment: its size, its edges, and where it may end."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from outlast._lib.arrays import Floats, log_sum, subdivided
 from outlast._numerics.axis import Times
+from outlast._numerics.periodic.protocol import Periodic
 from outlast._numerics.precision import Precision
-
-if TYPE_CHECKING:
-    from outlast._core.distribution import Distribution
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _LATEST = 1e280  # leaves room for an integrand that falls as 1 / t
@@ -18,7 +16,7 @@ _RATIO = 4.0  # of the ends of a panel, at most
 _NEGLIGIBLE = 1e-14
 
 
-def ladder(distribution: "Distribution", precision: Precision) -> Floats:
+def ladder(distribution: Periodic, precision: Precision) -> Floats:
     """Rising quantiles a few log-odds apart, as far up as the distribution is known."""
     log_odds = np.append(np.arange(-40.0, 4, 4), np.arange(4.0, precision.max_log_odds, 8))
     t, error = distribution._quantile(log_odds, precision)
@@ -30,7 +28,7 @@ def ladder(distribution: "Distribution", precision: Precision) -> Floats:
 class Integrand(NamedTuple):
     """With g = (t - center)^order: g' S above the centre, and -g' F below it."""
 
-    distribution: "Distribution"
+    distribution: Periodic
     center: float
     order: int
     precision: Precision

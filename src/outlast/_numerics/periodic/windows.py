@@ -8,6 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from outlast._lib.arrays import Floats, between
+from outlast._numerics.periodic.protocol import components
 from outlast._numerics.periodic.survey import Survey
 
 _NODES, _WEIGHTS = legendre.leggauss(16)
@@ -32,7 +33,7 @@ class Windows:
         self._survey, self._aim = survey, aim
         distribution = survey.integrand.distribution
         self._longest = max(distribution._periods())
-        self._leaves = [(leaf, leaf._periods()) for leaf in dict.fromkeys(distribution._leaves())]
+        self._leaves = [(leaf, leaf._periods()) for leaf in dict.fromkeys(components(distribution))]
         self._generator = np.random.default_rng(0)
 
     def values(self, t: Floats) -> tuple[Floats, Floats, Floats]:
@@ -97,7 +98,7 @@ class Windows:
             if high - low > _MAX_PERIODS * shortest:
                 is_sampled = True
                 continue
-            breaks = leaf._breaks(max(low, 0.0), high)
+            breaks = leaf._breakpoints(max(low, 0.0), high)
             if breaks.size > _MAX_PANELS and shortest < self._longest:
                 breaks = shortest * np.arange(math.ceil(low / shortest), high / shortest)
                 is_sampled = True

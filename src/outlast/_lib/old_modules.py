@@ -1,0 +1,34 @@
+"""Opens pickles that name a public function by the private module in which it once was.
+
+Today's pickles name `outlast` alone, so this list does not grow when a file moves.
+"""
+
+import sys
+from types import ModuleType
+
+# Python imports a module's parent first, so a parent that is gone is listed too.
+_OLD_MODULES = [
+    "_data.life_file",
+    "_distributions",
+    "_distributions.base",
+    "_distributions.table",
+    "_repair.inspection",
+    "_standby.approximations",
+    "_standby.kit",
+    "_standby.patterns",
+    "_standby.sizing",
+]
+
+
+def forward_to(package: ModuleType) -> None:
+    """Make each old module give the package's public names."""
+
+    def public_name(name: str) -> object:
+        if name.startswith("_"):  # tools that walk sys.modules ask for such names
+            raise AttributeError(name)
+        return getattr(package, name)
+
+    for name in _OLD_MODULES:
+        module = ModuleType(f"{package.__name__}.{name}")
+        vars(module)["__getattr__"] = public_name
+        sys.modules[module.__name__] = module
