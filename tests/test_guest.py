@@ -16,7 +16,7 @@ import pytest
 from scipy import stats
 
 import outlast as ol
-from outlast._lib.sharing import ignoring_warnings_of
+from outlast._lib.foreign_warnings import ignoring_warnings
 
 WEAR = ol.Weibull(2.2, 1)
 MAKERS = {
@@ -84,7 +84,7 @@ def test_no_kernel_turns_the_gil_on(monkeypatch):
     monkeypatch.delenv("PYTHON_GIL", raising=False)
     code = """
 import importlib, pkgutil, sys, outlast._kernels as kernels
-for module in pkgutil.iter_modules(kernels.__path__, "outlast._kernels."):
+for module in pkgutil.walk_packages(kernels.__path__, "outlast._kernels."):
     importlib.import_module(module.name)
 print(sys._is_gil_enabled())
 """
@@ -169,7 +169,7 @@ def test_silence_is_for_one_thread_and_keeps_what_others_do():
 
     with warnings.catch_warnings(action="error"), ThreadPoolExecutor(1) as other:
         before = other.submit(filters_in_force).result()
-        with ignoring_warnings_of("scipy"):
+        with ignoring_warnings():
             warn()
             assert isinstance(other.submit(warn).exception(), UserWarning)
             other.submit(warnings.simplefilter, "ignore", BytesWarning).result()

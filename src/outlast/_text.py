@@ -14,7 +14,7 @@ from outlast._compose.hot_standby import HotStandby
 from outlast._compose.mixture import Mixture
 from outlast._compose.weakest import Series, WeakestLink
 from outlast._core.distribution import Distribution
-from outlast._lib.sharing import ignoring_warnings_of
+from outlast._lib.foreign_warnings import ignoring_warnings
 from outlast._repair.pair import RepairablePair
 from outlast._standby.cold_standby import ColdStandby
 
@@ -55,7 +55,7 @@ def _syntax(text: str) -> ast.expr:
     if len(text) > MAX_CHARACTERS:
         raise ValueError(f"the text is longer than the limit of {MAX_CHARACTERS:,} characters")
     try:
-        with ignoring_warnings_of("<unknown"):  # the compiler's, on odd text
+        with ignoring_warnings():  # the compiler's, on odd text
             return ast.parse(" ".join(text.lower().split()), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise ValueError(f"the text cannot be read; {_EXAMPLE}") from None

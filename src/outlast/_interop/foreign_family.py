@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from outlast._lib.arrays import Flags, Floats, least_float
-from outlast._lib.sharing import ignoring_warnings_of
+from outlast._lib.foreign_warnings import ignoring_warnings
 
-_ANY_MODULE = r"\w+"
 _PROBES = np.array([1e-5, 1e-6, 1e-7])  # distances from an end, as shares of the median's
 
 
@@ -19,7 +18,7 @@ def quietly(function: Callable[..., Any], *arguments: Any) -> Any:
 
     They may be addressed to any module on the way, such as NumPy's or this one.
     """
-    with np.errstate(all="ignore"), ignoring_warnings_of(_ANY_MODULE):
+    with np.errstate(all="ignore"), ignoring_warnings():
         return function(*arguments)
 
 

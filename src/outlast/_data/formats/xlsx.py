@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 from outlast._data.formats.cells import NO_STORED_VALUE, Sheet
 from outlast._data.formats.worksheet import Span, as_shown, is_duration_format, worksheet
-from outlast._lib.sharing import ignoring_warnings_of
+from outlast._lib.foreign_warnings import ignoring_warnings
 
 # openpyxl gives these only if it loads a whole sheet as objects, which takes many times as long.
 _MERGED = re.compile(rb"""[<:]mergeCell\s[^>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
@@ -54,7 +54,7 @@ def xlsx_sheets(data: bytes) -> list[Sheet]:
     import openpyxl
 
     archive, sheets = zipfile.ZipFile(io.BytesIO(data)), []
-    with ignoring_warnings_of("openpyxl"):  # about styles and extensions, which are not read
+    with ignoring_warnings():  # about styles and extensions, which are not read
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         paths, formulas = sheet_paths(archive), None
         for sheet in book.worksheets:
