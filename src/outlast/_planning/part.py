@@ -13,7 +13,6 @@ from outlast._renewal.positions import Positions
 class Part(Value):
     """A part type: `operating` units in service, and spares that `cost` so much each."""
 
-
     name: str
     life: Distribution
     operating: int
