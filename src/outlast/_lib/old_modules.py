@@ -13,9 +13,7 @@ _OLD_MODULES = [
     "_distributions.base",
     "_distributions.table",
     "_repair.inspection",
-    "_standby.approximations",
     "_standby.kit",
-    "_standby.patterns",
     "_standby.sizing",
 ]
 
