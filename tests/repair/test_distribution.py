@@ -1,6 +1,7 @@
 """The pair's whole distribution, against a Markov chain, exact series and its own transform."""
 
 import math
+import re
 import warnings
 
 import numpy as np
@@ -9,7 +10,7 @@ from checks import close, log_uniform
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pair_oracles import Chain, FixedInterval
-from scipy import stats
+from scipy import integrate, stats
 
 import outlast as ol
 
@@ -220,6 +221,33 @@ def test_the_density_at_a_cusp_is_right_or_warns(shape, inspection_time):
         # A warning is no excuse: the value is the density's within a millionth of the cusp.
         nearby = expected / limit * (terms @ 1e-6**exponents)
         assert abs(found - expected) <= abs(nearby - expected) + promise * expected
+
+
+def density_and_stated_error(pair, t):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        density = pair.pdf(t)
+    if not caught:
+        return density, 1e-3
+    size = re.search(r"about (\S+),", str(caught[0].message))
+    return density, 1.5 * float(size[1]) if size else math.inf  # it is rounded to one digit
+
+
+@pytest.mark.parametrize("excess", [1e-12, 1e-7, 1e-3, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8])
+@pytest.mark.parametrize(("scale", "periods"), [(100, [3, 10, 30]), (1e4, [3, 100, 1000])])
+def test_a_warning_at_a_cusp_does_not_understate_the_error(excess, scale, periods):
+    life = ol.Weibull(1 + excess, scale)
+    pair = inspected(life, 20, 40, 5)
+    # To fail at 40 takes a life that is longer than the repair, and one or two shorter ones.
+    two_lives = ol.ColdStandby(life, spares=1)
+    first = integrate.quad(lambda u: life.pdf(40 - u) * (life.pdf(u) + two_lives.pdf(u)), 0, 20)[0]
+    # The density is continuous, and smooth to the left of each inspection.
+    exact = {40.0: first} | {40.0 * k: pair.pdf(40.0 * k - 1e-4) for k in periods}
+    for distribution in pair, pair.tabulate():
+        for t, expected in exact.items():
+            density, stated = density_and_stated_error(distribution, t)
+            assert abs(density / expected - 1) <= stated
+            assert density_and_stated_error(distribution, t + 1)[1] == 1e-3
 
 
 def test_too_many_cycles_are_refused_and_the_table_draws():

@@ -35,7 +35,7 @@ class Continuation:
         given = np.ascontiguousarray(smooth.swapaxes(1, 2) @ to_terms)
         march.redo(march.level, given.reshape(4, -1))
         march.advance(last_level)
-        later, earlier = Leaves.of(march), marched.where(marched.starts < self.first)
+        later, earlier = Leaves.of(march, 1), marched.where(marched.starts < self.first)
         self._trend = later.where(later.starts >= self.first)
         self._marched = marched.where(marched.starts >= self.first)
         self._side = int(self._trend.terms[0, 0, 0] > 0.5)
@@ -49,7 +49,7 @@ class Continuation:
         cells = np.c_[
             starts,
             self._ripple_at(phases.ravel()).reshape(-1, 16) @ to_terms,
-            self._marched.slope_errors[: starts.size, self._side],
+            self._marched.at_ends(self._marched.slope_errors)[: starts.size, self._side],
         ]
         self._cells = np.ascontiguousarray(cells)
 

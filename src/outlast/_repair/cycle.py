@@ -16,7 +16,7 @@ from outlast._core.adapters import DistributionLike, as_named_distribution
 from outlast._core.distribution import Distribution
 from outlast._families.fixed import Fixed
 from outlast._lib import arguments as check
-from outlast._lib.arrays import NO_POINTS, Floats
+from outlast._lib.arrays import EPSILON, NO_POINTS, Floats
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import Precision
@@ -200,6 +200,18 @@ class Cycle:
             if log_atoms is not None:
                 found.append(Term(state, REPAIR, LIFE, log_atoms[state] + overdue))
         return found
+
+    def cusp_steepness(self, scale: float, precision: Precision) -> float:
+        """The largest 1/|2^a - 1| of a density that sets out from a breakpoint b like (t - b)^a.
+
+        It is the change from b to b + h over that from b + h to b + 2h, for an h far below `scale`.
+        """
+        points = self.breaks[self.breaks < math.inf]
+        t = points + np.arange(3)[:, None] * (1e-13 * np.maximum(points, scale))
+        logs = self.log_densities(Times(t.ravel(), precision))[0].reshape(4, *t.shape)
+        first, last = np.expm1(logs[:, 0] - logs[:, 1]), np.expm1(logs[:, 2] - logs[:, 1])
+        rises = np.where(first == math.inf, 1, -first)
+        return float((rises / np.maximum(np.abs(last), EPSILON))[rises > 1e-6].max(initial=1))
 
     def log_outlasting(self, log_sfs: Floats) -> float:
         """At most this log probability that a cycle lasts past a time with these survivals."""

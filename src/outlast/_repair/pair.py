@@ -236,7 +236,10 @@ class RepairablePair(Panelled):
         if depth not in self._solutions:
             with lock_of(self), np.errstate(all="ignore"):
                 if depth not in self._solutions:
-                    self._solutions[depth] = Solution(self._fine_chain(depth), self._clock, depth)
+                    chain, steepness = self._fine_chain(depth), 1.0
+                    if self._clock.atoms.any():  # else a cycle's cusps are smoothed by the others
+                        steepness = self._cycle.cusp_steepness(chain.first_cycle_mean, STANDARD)
+                    self._solutions[depth] = Solution(chain, self._clock, depth, steepness)
         return self._solutions[depth]
 
     def _check_draws(self, count: int) -> None:

@@ -26,7 +26,8 @@ _RIPPLE_TOLERANCE = 1e-8
 
 
 class Solution(PanelReader):
-    def __init__(self, chain: Chain, clock: Clock, depth: float) -> None:
+    def __init__(self, chain: Chain, clock: Clock, depth: float, steepness: float) -> None:
+        self._steepness = steepness
         self._clock, self.floor, self.error = clock, math.exp(-depth), chain.mesh.error
         cycle = ScaledCycle.of(chain, clock)
         self._cycle_length = max(chain.first_cycle_mean / clock.unit, 1e-300)
@@ -45,7 +46,10 @@ class Solution(PanelReader):
         later, ripple = self._march_until_rippled(march, rhythm) if rhythm else (None, None)
         if later is None:
             march.advance(self._last_level)
-        self._continuation, leaves = later, later.leaves if later else Leaves.of(march)
+        self._continuation, leaves = (
+            later,
+            later.leaves if later else Leaves.of(march, self._steepness),
+        )
 
         survivals = leaves.ends[:, 1]
         last = int(np.flatnonzero(survivals[:, 1] >= 0.01 * self.floor).max(initial=0))
@@ -101,7 +105,7 @@ class Solution(PanelReader):
                 break
             if is_cheap or 2**level < 4 * rhythm.reach or -rhythm.log_stay * rhythm.reach > 20:
                 continue
-            marched = Leaves.of(march)
+            marched = Leaves.of(march, self._steepness)
             if marched.slacks[-1] > _RIPPLE_TOLERANCE:
                 break
             if marched.widths[marched.starts + marched.widths > 0.75 * 2**level].max() > 4:
