@@ -3,7 +3,7 @@ import math
 import pytest
 
 import outlast as ol
-from outlast._data.tables.numerals import value_of
+from outlast._data.sheets.numerals import value_of
 from outlast._data.units import unit_in_heading
 
 

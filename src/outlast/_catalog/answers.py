@@ -31,7 +31,7 @@ def answer(requests: Sequence[Request]) -> Answers:
     """A row's answer does not depend on the other rows."""
     figures = np.full((len(requests), len(FIGURES)), math.nan)
     weibull = {
-        place: (job.life[0], job.mission / job.life[1], job.operating, job.spares, job.level)
+        place: (job.life[0], job.mission / job.life[1], job.operating, job.spares, job.log_odds)
         for place, job in enumerate(requests)
         if isinstance(job, Job) and isinstance(job.life, tuple) and not job.spares > MAX_SPARES
     }
@@ -56,12 +56,12 @@ def answer(requests: Sequence[Request]) -> Answers:
 def _for_any_life(job: Job) -> tuple[float, ...]:
     life = Weibull(*job.life) if isinstance(job.life, tuple) else job.life
     positions = Positions.checked(life, job.operating, None, "operating")
-    is_rating = math.isnan(job.level)
-    depth = 40.0 if is_rating else abs(job.level) + 20
-    mission = Mission(positions, job.mission, 1.0, depth)
-    spares = int(job.spares) if is_rating else mission.least_spares(job.level)
+    is_rating = math.isnan(job.log_odds)
+    max_log_odds = 40.0 if is_rating else abs(job.log_odds) + 20
+    mission = Mission(positions, job.mission, 1.0, max_log_odds)
+    spares = int(job.spares) if is_rating else mission.least_spares(job.log_odds)
     positions.check_limits(spares)
-    if abs(mission.log_odds(spares)) > depth:
+    if abs(mission.log_odds(spares)) > max_log_odds:
         mission = Mission(positions, job.mission, 1.0, STANDARD.max_log_odds)
     failures = expected_failures(life, positions.count, job.mission)
     return spares, *mission.probabilities(spares), failures

@@ -9,19 +9,18 @@ import numpy as np
 
 from outlast._catalog.answers import FIGURES, OUTPUTS
 from outlast._catalog.jobs import FIELDS, REQUIRED, Request, request_of
-from outlast._catalog.output import has_spares_beside_target, output_headings
+from outlast._catalog.output import output_headings, would_lose_spares
 from outlast._catalog.progress import progress_bar
 from outlast._catalog.stream import answered
 from outlast._core.adapters import as_named_distribution
 from outlast._data.formats.frames import frame_columns, frame_library
 from outlast._data.parts.columns import use_columns
 from outlast._data.parts.rows import PartRows
-from outlast._data.tables.layout import frame_layout
-from outlast._data.tables.options import Options, as_list
-from outlast._data.tables.table import Table
+from outlast._data.sheets.layout import frame_layout
+from outlast._data.sheets.options import Options, as_list
+from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import checked_unit
 from outlast._lib import arguments as check
-from outlast._lib.arrays import Flags
 from outlast._lib.errors import warn_caller
 from outlast._lib.parallel import thread_count
 
@@ -29,12 +28,12 @@ _MAX_EXECUTOR_THREADS = 1024
 _BLOCK = 4096  # rows whose cells are held as Python's objects at a time
 
 
-def _requests(table: Table, lives: Any) -> Iterator[tuple[int, Request]]:
+def _requests(sheet: Sheet, lives: Any) -> Iterator[tuple[int, Request]]:
     """Cells are read as a file's are, but a life may also be an object."""
-    ((rows, _),) = table.bodies()
+    ((rows, _),) = sheet.bodies()
     for start in range(0, rows.size, _BLOCK):
         indexes = np.arange(start, min(start + _BLOCK, rows.size))
-        parts = PartRows(table, rows.take(indexes))
+        parts = PartRows(sheet, rows.take(indexes))
         for index, row in enumerate(indexes.tolist()):
             given = lives[row] if parts.text(index, "life") else ""
             try:
@@ -124,29 +123,20 @@ def evaluate_catalog(
         raise TypeError(check.refusal("table", "a dict of columns or a DataFrame", table))
     names, columns = frame_columns(table) if library else (list(table), _arrays(table))
     stated = Options(decimal="point", unit=checked_unit(unit), ignore=as_list(ignore))
-    source = Table(frame_layout(names, columns), stated, names_rows=False)
-    use_columns(source, FIELDS, REQUIRED)
-    lives = columns[source.places["life"]].tolist() if "life" in source.places else None
+    sheet = Sheet(frame_layout(names, columns), stated, names_rows=False)
+    use_columns(sheet, FIELDS, REQUIRED)
+    lives = columns[sheet.places["life"]].tolist() if "life" in sheet.places else None
     threads = threads if executor is None else _MAX_EXECUTOR_THREADS
-    outputs = _outputs(_requests(source, lives), len(columns[0]), threads, executor, progress)
-    source.reading.issue_warnings()
-    keeps_spares = has_spares_beside_target(source) or _has_spares_in(
-        source, outputs["error"] != ""
-    )
-    headings = output_headings(names, source, keeps_spares)[: len(names)]
+    outputs = _outputs(_requests(sheet, lives), len(columns[0]), threads, executor, progress)
+    sheet.reading.issue_warnings()
+    keeps_spares = would_lose_spares(sheet, outputs["error"] != "")
+    headings = output_headings(names, sheet, keeps_spares)[: len(names)]
     if library == "pandas":
         return table.set_axis(headings, axis="columns").assign(**outputs)
     if library == "polars":
         outputs["error"] = outputs["error"].astype(str)
         return table.rename(dict(zip(names, headings, strict=True))).with_columns(**outputs)
     return dict(zip(headings, columns, strict=True)) | outputs
-
-
-def _has_spares_in(table: Table, is_bad: Flags) -> bool:
-    """A bad row's spares would give way to NaN."""
-    ((rows, _),) = table.bodies()
-    place = table.places.get("spares")
-    return place is not None and bool((is_bad & ~rows.column(place).is_blank).any())
 
 
 def _outputs(
@@ -157,13 +147,13 @@ def _outputs(
     progress: bool,
 ) -> dict[str, Any]:
     figures, errors = np.empty((len(FIGURES), size)), np.empty(size, object)
-    doubts = []
+    messages = []
     chunks = answered(requests, threads, executor)
     with progress_bar(size if progress else None) as advance, contextlib.closing(chunks):
         for rows, answers in chunks:
             figures[:, rows], errors[rows] = answers.figures.T, answers.errors
-            doubts += [f"row {rows[place]}: {message}" for place, message in answers.warnings]
+            messages += [f"row {rows[place]}: {message}" for place, message in answers.warnings]
             advance(len(rows))
-    for doubt in doubts:
-        warn_caller(doubt)
+    for message in messages:
+        warn_caller(message)
     return dict(zip(OUTPUTS, [*figures, errors], strict=True))

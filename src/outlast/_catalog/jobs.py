@@ -8,8 +8,8 @@ from outlast._core.distribution import Distribution
 from outlast._data.parts.fields import PART_FIELDS
 from outlast._data.parts.lives import life_field, life_of
 from outlast._data.parts.rows import PartRows
-from outlast._data.tables.headings import Field
-from outlast._data.tables.options import option
+from outlast._data.sheets.headings import Field
+from outlast._data.sheets.options import option
 from outlast._data.units import Unit
 from outlast._families.weibull import Exponential, Weibull
 from outlast._lib import arguments as check
@@ -30,13 +30,13 @@ _SPARES = partial(check.whole, least=0)
 
 
 class Job(NamedTuple):
-    """One of `spares` and `level`, the target's log-odds of failure, is NaN."""
+    """One of `spares` and `log_odds`, the target's log-odds of failure, is NaN."""
 
-    life: Distribution | tuple[float, float]  # or a Weibull shape and scale, which travel lighter
+    life: Distribution | tuple[float, float]  # or a Weibull shape and scale, which pickle faster
     operating: float
     mission: float
     spares: float
-    level: float
+    log_odds: float
 
 
 Request: TypeAlias = Job | str  # or why the row cannot be read
@@ -47,32 +47,32 @@ def request_of(parts: PartRows, index: int, life: Distribution | None = None) ->
     try:
         parts.check_width(index)
         unit = _unit_of_row(parts, index)
-        law = _light(life or life_of(parts, index, unit))
+        compact = _compact(life or life_of(parts, index, unit))
         operating = parts.operating(index)
         mission = parts.time(index, "mission", check.non_negative, unit)
         if parts.has(index, "target"):
-            level = target_log_odds(parts.share(index, "target"), None)
-            return Job(law, operating, mission, math.nan, level)
-        return Job(law, operating, mission, _spares(parts, index), math.nan)
+            log_odds = target_log_odds(parts.share(index, "target"), None)
+            return Job(compact, operating, mission, math.nan, log_odds)
+        return Job(compact, operating, mission, _spares(parts, index), math.nan)
     except ValueError as error:
         return str(error)
 
 
 def _unit_of_row(parts: PartRows, index: int) -> Unit | None:
     """That of its life, to which its mission is converted. Rows may differ."""
-    reading, stated = parts.table.reading, parts.table.stated.unit
+    reading, stated = parts.sheet.reading, parts.sheet.stated.unit
     field, mission = life_field(parts, index), parts.unit(index, "mission")
     unit = parts.unit(index, field) or stated
     if mission and not unit:
-        reading.doubt(
+        reading.warn(
             f"the mission is in {mission}, but the column {reading.columns[field]!r} has no unit, "
             f"so the lives were taken in {mission} too; state their unit with {option('unit')}"
         )
     reading.add_unit(field, unit or mission)
     reading.add_unit("mission", mission or stated or unit)
-    is_mixed = len(reading.units.get(field, ())) > 1 and "unit" not in parts.table.places
+    is_mixed = len(reading.units.get(field, ())) > 1 and "unit" not in parts.sheet.places
     if is_mixed and not (mission or stated):
-        reading.doubt(
+        reading.warn(
             f"the column {reading.columns['mission']!r} has no unit, and the lives have several, "
             "so each mission was taken in that of its row's life; state the unit of the missions "
             f"with {option('unit')}"
@@ -84,18 +84,18 @@ def _spares(parts: PartRows, index: int) -> float:
     """An earlier run has left the user's own in `input_spares`, and its answer in `spares`."""
     given = [field for field in ("spares", "input_spares") if parts.has(index, field)]
     if not given:
-        field = "target" if "target" in parts.table.places else "spares"
-        raise parts.fault(index, field, "the cell is empty; give spares or a target")
+        field = "target" if "target" in parts.sheet.places else "spares"
+        raise parts.error(index, field, "the cell is empty; give spares or a target")
     spares, *others = (parts.number(index, field, _SPARES) for field in given)
     if others not in ([], [spares]):
-        parts.table.reading.doubt(
+        parts.sheet.reading.warn(
             "rows without a target were rated with the column 'spares', where 'input_spares' "
             "differs; to rate the latter, give --column spares=input_spares"
         )
     return spares
 
 
-def _light(life: Distribution) -> Distribution | tuple[float, float]:
+def _compact(life: Distribution) -> Distribution | tuple[float, float]:
     if type(life) is Weibull and not life.shift:
         return life.shape, life.scale
     return (1.0, life.scale) if type(life) is Exponential and not life.shift else life

@@ -4,27 +4,32 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from outlast._catalog.answers import OUTPUTS
-from outlast._data.tables.table import Table
+from outlast._data.sheets.sheet import Sheet
+from outlast._lib.arrays import Flags
 
 
-def has_spares_beside_target(table: Table) -> bool:
-    """Whether sizing some row would write over its spares. This takes a pass over the rows."""
-    if not table.places.keys() >= {"spares", "target"}:
+def would_lose_spares(sheet: Sheet, is_bad: Flags | bool = False) -> bool:
+    """Whether a row's own spares would give way to those for its target, or to a bad row's NaN.
+
+    This may take a pass over the rows.
+    """
+    spares, target = sheet.places.get("spares"), sheet.places.get("target")
+    if spares is None or (target is None and is_bad is False):
         return False
-    places = table.places["spares"], table.places["target"]
-    return any(
-        (~rows.column(places[0]).is_blank & rows.column(places[1]).is_number).any()
-        for rows, _ in table.bodies()
-    )
+    for rows, _ in sheet.bodies():
+        is_replaced = is_bad if target is None else is_bad | rows.column(target).is_number
+        if (is_replaced & ~rows.column(spares).is_blank).any():
+            return True
+    return False
 
 
-def output_headings(headings: Sequence[Hashable], table: Table, keeps_spares: bool) -> list[Any]:
+def output_headings(headings: Sequence[Hashable], sheet: Sheet, keeps_spares: bool) -> list[Any]:
     """The catalog's headings, then those of the outputs that have no column yet.
 
     An earlier run's answers are replaced. Any other column with an output's name is the user's
     own, and is kept under a longer name; so is that of the spares, if `keeps_spares`.
     """
-    names, spares = list(headings), table.places.get("spares")
+    names, spares = list(headings), sheet.places.get("spares")
     if not all(name in names for name in OUTPUTS):
         if spares is not None and "spares" not in names:
             names[spares] = "spares"

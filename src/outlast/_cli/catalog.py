@@ -35,7 +35,7 @@ def run(options: argparse.Namespace) -> Report:
         catalog = CatalogFile(options.file, file_options.stated(options))
     except ValueError as error:
         raise ValueError(f"{file_name(options.file)}: {error}") from None
-    reading, tally = catalog.table.reading, catalog.tally
+    reading, totals = catalog.sheet.reading, catalog.totals
     output = None if options.output == "-" else options.output
     data: dict[str, Any] = {}
     shows_rows = output is None and sys.stdout.isatty()
@@ -50,16 +50,18 @@ def run(options: argparse.Namespace) -> Report:
         else:
             write_text(sys.stdout.buffer, catalog.with_header(rows), ",", False)
     reading.issue_warnings()
-    for message in tally.errors:
+    for message in totals.errors:
         print(f"outlast: error: {spelled(message)}", file=sys.stderr)
-    bad = (", of which ", tally.bad_rows, " bad: see the column 'error'") if tally.bad_rows else ""
+    bad = (
+        (", of which ", totals.bad_rows, " bad: see the column 'error'") if totals.bad_rows else ""
+    )
     facts = [*file_options.facts(reading, "passed on"), Fact("written to", output, "output")]
-    data |= {"rows": tally.rows, "bad_rows": tally.bad_rows}
-    items: list[Item] = [FactList(("Rows: ", tally.rows, bad), facts), data]
+    data |= {"rows": totals.rows, "bad_rows": totals.bad_rows}
+    items: list[Item] = [FactList(("Rows: ", totals.rows, bad), facts), data]
     if output is None and not options.json:  # the rows have taken standard output
         print(to_text(items), file=sys.stderr)
         items = []
-    return Report(items, status=1 if tally.bad_rows else 0)
+    return Report(items, status=1 if totals.bad_rows else 0)
 
 
 def _plain(cell: object) -> object:

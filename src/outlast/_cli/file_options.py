@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Mapping
 
 from outlast._cli.option_types import add_option, assignment
-from outlast._data.tables.numerals import DECIMAL_MARKS
-from outlast._data.tables.options import Options
-from outlast._data.tables.reading import Reading
+from outlast._data.sheets.numerals import DECIMAL_MARKS
+from outlast._data.sheets.options import Options
+from outlast._data.sheets.reading import Reading
 from outlast._data.units import checked_unit
 from outlast._report.blocks import Facts
 from outlast._report.values import Fact, Value, counted, joined
@@ -112,7 +112,7 @@ def facts(reading: Reading, unused: str = "not used") -> Facts:
         "left out": reading.left_out and (counted(reading.left_out, "row"), ", by --where"),
     }
     return [
-        Fact("sheet", reading.sheet, "sheet"),
+        Fact("sheet", reading.worksheet, "sheet"),
         *(_column(reading, field) for field in reading.columns),
         *(Fact(label, note) for label, note in notes.items() if note),
         *(Fact("assumed", text) for text in reading.assumed),

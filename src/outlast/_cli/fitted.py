@@ -8,7 +8,7 @@ from outlast._cli import file_options
 from outlast._data.life_data import LifeData, last_ages
 from outlast._data.lives.reader import LifeFile, read_life_file
 from outlast._data.lives.roles import STRENGTH
-from outlast._data.tables.reading import Reading
+from outlast._data.sheets.reading import Reading
 from outlast._data.units import words_of
 from outlast._fitting.diagnostics import warnings_about
 from outlast._fitting.selection import select_model

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from outlast._cli import file_options, mission_options, plot_file
 from outlast._cli.option_types import add_option, convert_amounts, number
-from outlast._data.parts.kit_table import read_parts
+from outlast._data.parts.kit import read_parts
 from outlast._planning.kit import Kit, frontier_kits, optimize_kit
 from outlast._planning.part import Part
 from outlast._report.blocks import FactList, Facts, FactTable, Item, Report

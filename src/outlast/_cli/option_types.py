@@ -6,8 +6,8 @@ import warnings
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from outlast._data.tables.numerals import read_numeral, value_of
-from outlast._data.tables.reading import Reading
+from outlast._data.sheets.numerals import read_numeral, value_of
+from outlast._data.sheets.reading import Reading
 from outlast._data.units import Unit, checked_unit, converted, is_measure
 from outlast._lib.errors import DataWarning
 

@@ -1,1 +1,1 @@
-"""Reads tables as people save them."""
+"""Reads files as people save them."""

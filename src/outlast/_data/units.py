@@ -26,7 +26,7 @@ class Unit(NamedTuple):
         return Unit(f"{factor:,} {self.name}", self.kind, factor * self.size)
 
 
-def folded(text: str) -> str:
+def normalized(text: str) -> str:
     """Without case or accents, which people and programs drop freely."""
     if text.isascii():
         return text.lower()
@@ -99,12 +99,12 @@ _CURRENCIES = (
     "nzd nz$, hk$, s$, brl r$, sek, nok, dkk, kr, pln zł, czk kč, zar"
 )
 _SPELLINGS = {
-    folded(spelling): Unit(spellings.split()[0], kind, Fraction(size))
+    normalized(spelling): Unit(spellings.split()[0], kind, Fraction(size))
     for kind, units in (_MEASURES | _OTHERS).items()
     for size, spellings in units
     for spelling in spellings.split()
 } | {
-    folded(spelling): Unit(spellings.split()[0], "money " + spellings.split()[0])
+    normalized(spelling): Unit(spellings.split()[0], "money " + spellings.split()[0])
     for spellings in _CURRENCIES.split(", ")
     for spelling in spellings.split()
 }
@@ -141,15 +141,15 @@ _NO_UNITS = {
 
 
 def unit_named(text: str) -> Unit | None:
-    name = folded(text).strip().removesuffix(".")
+    name = normalized(text).strip().removesuffix(".")
     if name not in _SPELLINGS and _THOUSANDS.match(name):
         return _SPELLINGS[name[1:]].times(1000)
     return _SPELLINGS.get(name)
 
 
-def unit_or_opaque(text: str) -> Unit:
+def unit_or_unknown(text: str) -> Unit:
     """One that we do not know converts to nothing but itself."""
-    return unit_named(text) or Unit(repr(text), folded(text))
+    return unit_named(text) or Unit(repr(text), normalized(text))
 
 
 def is_measure(unit: Unit | None) -> bool:
@@ -174,7 +174,7 @@ def checked_unit(name: object) -> Unit | None:
 def words_of(heading: str) -> list[str]:
     """Also those of camelCase and snake_case."""
     spaced = re.sub(_NEW_WORD, " ", heading)
-    return re.findall(r"[^\W_]+|%", folded(spaced))
+    return re.findall(r"[^\W_]+|%", normalized(spaced))
 
 
 def bracketed(heading: str) -> list[str]:
@@ -205,7 +205,7 @@ def unit_in_heading(heading: str) -> Unit | None:
     units = [unit for unit in inner if not outer or unit.kind == outer[0].kind] or outer
     if not units:
         return None
-    factor = next((factor for factor, found in _FACTORS if found.search(folded(heading))), None)
+    factor = next((factor for factor, found in _FACTORS if found.search(normalized(heading))), None)
     return units[-1].times(factor) if factor and is_measure(units[-1]) else units[-1]
 
 
@@ -228,7 +228,9 @@ def unknown_unit(heading: str) -> str | None:
     """One word in brackets, which may be a unit that we do not know."""
     texts = (text.strip() for text in bracketed(heading) if not unit_in_heading(heading))
     is_word = re.compile(r"[^\s=,]+").fullmatch
-    return next((text for text in texts if is_word(text) and folded(text) not in _NO_UNITS), None)
+    return next(
+        (text for text in texts if is_word(text) and normalized(text) not in _NO_UNITS), None
+    )
 
 
 def unknown_clock(heading: str) -> str | None:
@@ -239,7 +241,9 @@ def unknown_clock(heading: str) -> str | None:
 
 def unit_in_prose(texts: Iterable[str]) -> Unit | None:
     """As in "All ages in days", if the texts name only one."""
-    words = (word for text in texts for word in re.findall(r"\b(?:in|en) (\w{2,})", folded(text)))
+    words = (
+        word for text in texts for word in re.findall(r"\b(?:in|en) (\w{2,})", normalized(text))
+    )
     units = set(filter(is_measure, map(unit_named, words)))
     return units.pop() if len(units) == 1 else None
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from outlast._core.distribution import Distribution
 from outlast._data.life_data import LifeData, last_ages
-from outlast._lib.arrays import Flags, Floats, Integers
+from outlast._lib.arrays import Flags, Floats, Integers, subsample
 
 _MAX_EXTRAPOLATION = 100  # times the greatest age in the data
 _MAX_UNOBSERVED = 0.95  # the share of units that a fit has fail before observation began
@@ -52,7 +52,7 @@ def _is_contradicted(data: LifeData, fitted: Distribution) -> bool:
     Under the right distribution the failures fall uniformly on that scale, whatever the censoring
     and the ages at entry.
     """
-    failed, running = (_subsample(data, rows) for rows in (data.failed, ~data.failed))
+    failed, running = (_weighted_rows(data, rows) for rows in (data.failed, ~data.failed))
     rows, counts, hazards = _failure_hazards(data, fitted, *failed)
     entries = -fitted.logsf(data.entry[np.append(rows, running[0])])
     exits = np.append(hazards, -fitted.logsf(data.times[running[0]]))
@@ -71,13 +71,13 @@ def _is_contradicted(data: LifeData, fitted: Distribution) -> bool:
     return bool(size > _MIN_SIZE and statistic > max(critical, _MIN_STATISTIC))
 
 
-def _subsample(data: LifeData, is_chosen: Flags) -> tuple[Integers, Floats]:
+def _weighted_rows(data: LifeData, is_chosen: Flags) -> tuple[Integers, Floats]:
     """Rows and their weights; only some of many that are all of one count."""
     rows = np.flatnonzero(is_chosen & (data.counts > 0))
     counts = data.counts[rows]
     if rows.size <= _MAX_ROWS or np.ptp(counts):
         return rows, counts
-    kept = np.linspace(0, rows.size - 1, _MAX_ROWS).astype(np.int64)
+    kept = subsample(rows.size, _MAX_ROWS)
     return rows[kept], counts[kept] * (rows.size / _MAX_ROWS)
 
 

@@ -31,6 +31,11 @@ def log_sum(terms: Floats) -> Floats:
     return result
 
 
+def subsample(size: int, most: int) -> Integers:
+    """Evenly spaced indexes below `size`: all of them, or `most` if there are more."""
+    return np.linspace(0, size - 1, min(size, most)).astype(np.int64)
+
+
 def saturating_exp(x: float) -> float:
     return math.inf if x > 709.78 else math.exp(x)
 

@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 
 import outlast as ol
-from outlast._data.parts.kit_table import read_parts
-from outlast._data.tables.numerals import read_numeral, value_of
-from outlast._data.tables.options import Options
+from outlast._data.parts.kit import read_parts
+from outlast._data.sheets.numerals import read_numeral, value_of
+from outlast._data.sheets.options import Options
 
 PARTS = [
     ol.Part("Kühler", ol.Weibull(2.2, 12000), operating=4, cost=1850.5),

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from outlast._data.formats.cells import Cells
 from outlast._data.formats.text import read_text
-from outlast._data.tables.column import Column
+from outlast._data.sheets.column import Column
 
 
 def rows_of(text, separator, size=None):

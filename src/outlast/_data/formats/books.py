@@ -4,18 +4,18 @@ import io
 import zipfile
 from collections.abc import Callable
 
-from outlast._data.formats.cells import Book, Sheet
-from outlast._data.formats.ods import ods_sheets
+from outlast._data.formats.cells import Book, Grid
+from outlast._data.formats.ods import ods_grids
 from outlast._data.formats.source import FilePath, opener
 from outlast._data.formats.text import read_text
-from outlast._data.formats.xls import xls_sheets
-from outlast._data.formats.xlsx import xlsx_sheets
+from outlast._data.formats.xls import xls_grids
+from outlast._data.formats.xlsx import xlsx_grids
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_READERS: dict[str, tuple[Callable[[bytes], list[Sheet]], str]] = {
-    "XLSX": (xlsx_sheets, "openpyxl"),
-    "XLS": (xls_sheets, "xlrd"),
-    "ODS": (ods_sheets, "python-calamine"),
+_READERS: dict[str, tuple[Callable[[bytes], list[Grid]], str]] = {
+    "XLSX": (xlsx_grids, "openpyxl"),
+    "XLS": (xls_grids, "xlrd"),
+    "ODS": (ods_grids, "python-calamine"),
 }
 
 

@@ -1,4 +1,4 @@
-"""The cells of a sheet, held so that a whole column can be worked on at once."""
+"""The cells of a grid, held so that a whole column can be worked on at once."""
 
 import datetime
 import math
@@ -16,6 +16,7 @@ from outlast._kernels.sheets import text_cells
 from outlast._lib.arrays import Flags, Floats, Integers
 
 NO_STORED_VALUE = "#FORMULA"  # stands for a formula that was saved without its result
+SAVE_AGAIN = "open the file in a spreadsheet program, and save it again"  # which stores those
 _INVISIBLE = re.compile(r"[\ufeff\u200b]|\x1b\[[\d;]*m")  # the last is a terminal colour
 _NUMBER, _HOURS = "0", "0 h"
 _MISSING_TYPES = ("NoneType", "NAType", "NaTType", "MaskedConstant")
@@ -149,7 +150,7 @@ class Row(NamedTuple):
 
 
 class Block(NamedTuple):
-    """Some rows of a sheet. Cell `place` of a row is cells[first + place * stride]."""
+    """Some rows of a grid. Cell `place` of a row is cells[first + place * stride]."""
 
     cells: Cells
     firsts: Integers
@@ -198,7 +199,7 @@ class Block(NamedTuple):
         return [cells[end - width : end] for end, width in spans]
 
 
-class Sheet(NamedTuple):
+class Grid(NamedTuple):
     """A worksheet, which has a name; a text as split by one separator; or a frame.
 
     `blocks` gives the rows from the start: in blocks of about so many characters, or for None, or
@@ -220,7 +221,7 @@ class Sheet(NamedTuple):
 class Book(NamedTuple):
     """Every way to read a file, and notes on what was assumed."""
 
-    sheets: list[Sheet]
+    grids: list[Grid]
     notes: list[str]
-    needs_mark: bool = True  # whether a copy in UTF-8 should start with a byte-order mark
+    needs_bom: bool = True  # whether a copy in UTF-8 should start with a byte-order mark
     is_xlsx: bool = False

@@ -1,4 +1,4 @@
-"""Takes the columns of a pandas or polars frame, or of a dict, as a sheet."""
+"""Takes the columns of a pandas or polars frame, or of a dict, as a grid."""
 
 import math
 import sys
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from outlast._data.formats.cells import Block, Cells, Sheet
+from outlast._data.formats.cells import Block, Cells, Grid
 
 
 def frame_library(table: object) -> str | None:
@@ -33,7 +33,7 @@ def with_named_index(frame: Any) -> Any:
     return frame
 
 
-def sheet_of(arrays: Sequence[Any]) -> Sheet:
+def grid_of(arrays: Sequence[Any]) -> Grid:
     """Its rows are counted from 0."""
     columns = [Cells.of_array(array) for array in arrays] or [Cells.of([])]
     size = columns[0].starts.size
@@ -47,4 +47,4 @@ def sheet_of(arrays: Sequence[Any]) -> Sheet:
         ),
     )
     rows = np.arange(size, dtype=np.int64)
-    return Sheet.holding(Block(cells, rows, np.full(size, len(arrays)), rows, stride=size))
+    return Grid.holding(Block(cells, rows, np.full(size, len(arrays)), rows, stride=size))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
-from outlast._data.formats.cells import NO_STORED_VALUE, Sheet, Suffixed
+from outlast._data.formats.cells import NO_STORED_VALUE, Grid, Suffixed
 from outlast._data.formats.worksheet import Span, with_suffix, worksheet
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -17,29 +17,29 @@ _KIND = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:0?(-?\d+)M)?(?:([\d.]+)S)?")
 
 
-def ods_sheets(data: bytes) -> list[Sheet]:
+def ods_grids(data: bytes) -> list[Grid]:
     """Calamine gives the values. It drops errors, merges and formats, so the markup gives those."""
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     markup = ElementTree.fromstring(zipfile.ZipFile(io.BytesIO(data)).read("content.xml"))
-    sheets = []
+    grids = []
     for table in markup.iterfind(f".//{{*}}spreadsheet/{_TABLE}table"):
         name = table.attrib[_TABLE + "name"]
-        grid: list[list[Any]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        values: list[list[Any]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
         merged, hidden = [], set()
         for row, column, cell, is_hidden in _filled_cells(table):
-            grid += [[] for _ in range(row + 1 - len(grid))]
-            grid[row] += [""] * (column + 1 - len(grid[row]))
-            grid[row][column] = _as_shown(grid[row][column], cell)
+            values += [[] for _ in range(row + 1 - len(values))]
+            values[row] += [""] * (column + 1 - len(values[row]))
+            values[row][column] = _as_shown(values[row][column], cell)
             height, width = (_count(cell, f"{side}-spanned") for side in ("rows", "columns"))
             if height * width > 1:
                 merged.append(Span(range(row, row + height), range(column, column + width)))
             if is_hidden:
                 hidden.add(row)
         comments = ["".join(note.itertext()) for note in table.iterfind(".//{*}annotation/{*}p")]
-        sheets.append(worksheet(name, grid, merged, hidden, comments))
-    return sheets
+        grids.append(worksheet(name, values, merged, hidden, comments))
+    return grids
 
 
 def _count(element: ElementTree.Element, what: str) -> int:

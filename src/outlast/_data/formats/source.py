@@ -14,7 +14,7 @@ from outlast._lib import arguments as check
 FilePath: TypeAlias = "str | os.PathLike[str]"
 Opener: TypeAlias = Callable[[], BinaryIO]
 
-_MARKS = (
+_BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -55,27 +55,27 @@ class Text:
         self.notes: list[str] = []
         with reopen() as stream:
             start = stream.read(400)
-        marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
-        if not marked and start.count(0) > len(start) / 4:
-            marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-        self.encoding = encoding or marked or "utf-8"
+        detected = next((name for bom, name in _BOMS if start.startswith(bom)), None)
+        if not detected and start.count(0) > len(start) / 4:
+            detected = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+        self.encoding = encoding or detected or "utf-8"
         try:
             is_ascii = self._scan()
         except LookupError:
             raise ValueError(f"encoding must be a name such as cp1251, got {encoding!r}") from None
         except UnicodeError:
-            if encoding or marked:
+            if encoding or detected:
                 raise ValueError(f"the file is not valid {self.encoding} text") from None
             self._fall_back()
             is_ascii = self._scan()
         is_bare_utf8 = self.encoding == "utf-8" and not start.startswith(codecs.BOM_UTF8)
         # The program that saved such a file would misread UTF-8 without a byte-order mark.
-        self.needs_mark = not is_ascii and not is_bare_utf8
+        self.needs_bom = not is_ascii and not is_bare_utf8
 
     def chunks(self, size: int | None) -> Iterator[tuple[str, bool]]:
         """The text in pieces of about that size, or whole; and whether each is the last.
 
-        The last is never the short one, so that what follows a table is seen beside its rows.
+        The last is never the short one, so that what follows a sheet is seen beside its rows.
         """
         with self._open() as text:
             chunk = text.read(size)

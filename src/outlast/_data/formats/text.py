@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from outlast._data.formats.cells import Block, Book, Cells, Sheet
+from outlast._data.formats.cells import Block, Book, Cells, Grid
 from outlast._data.formats.source import Opener, Text
 from outlast._kernels.sheets import text_cells
 
@@ -22,8 +22,10 @@ class QuotationError(ValueError):
 
 def read_text(reopen: Opener, encoding: str | None) -> Book:
     text = Text(reopen, encoding)
-    sheets = [Sheet(partial(_blocks, text, mark), separator=mark) for mark in _SEPARATORS]
-    return Book(sheets, text.notes, text.needs_mark)
+    grids = [
+        Grid(partial(_blocks, text, separator), separator=separator) for separator in _SEPARATORS
+    ]
+    return Book(grids, text.notes, text.needs_bom)
 
 
 def _blocks(text: Text, separator: str, size: int | None) -> Iterator[Block]:
@@ -35,7 +37,7 @@ def _blocks(text: Text, separator: str, size: int | None) -> Iterator[Block]:
         )
         cells = Cells(data, bounds[:-1], bounds[1:])
         block = Block(cells, firsts[:-1], np.diff(firsts), lines + number)
-        if spaces != 1 and (row := _first_swallowing_row(block, separator)) is not None:
+        if spaces != 1 and (row := _first_unclosed_quote(block, separator)) is not None:
             yield block.take(slice(row))
             raise QuotationError(block.numbers[row], "a quoted cell takes in the rows after it")
         rest, number = content[used:], number + line_count
@@ -46,7 +48,7 @@ def _blocks(text: Text, separator: str, size: int | None) -> Iterator[Block]:
         yield block
 
 
-def _first_swallowing_row(block: Block, separator: str) -> int | None:
+def _first_unclosed_quote(block: Block, separator: str) -> int | None:
     """A note may span lines, but lines as wide as the row itself are rows of their own."""
     data = block.cells.data
     if b"\n" not in data and b"\r" not in data:

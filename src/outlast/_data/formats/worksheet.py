@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from outlast._data.formats.cells import Block, Sheet, Suffixed, tidy
+from outlast._data.formats.cells import Block, Grid, Suffixed, tidy
 from outlast._data.units import is_measure, unit_named
 
 _LITERALS = re.compile(r'"[^"]*"|\\.|_.|\[(?![hms]+\])[^\]]*\]')
@@ -53,34 +53,34 @@ def with_suffix(number: float, text: str) -> float:
 
 def worksheet(
     name: str,
-    grid: list[list[Any]],
+    values: list[list[Any]],
     merged: Iterable[Span],
     hidden: Iterable[int],
     comments: Sequence[str] = (),
-) -> Sheet:
-    """`grid` starts at A1, and `hidden` counts its rows from 0.
+) -> Grid:
+    """`values` starts at A1, and `hidden` counts its rows from 0.
 
     A merged cell stands in each of its rows, unless the row holds nothing else.
     """
-    is_used, spanning = [any(map(_is_filled, row)) for row in grid], set[int]()
+    is_used, spanning = [any(map(_is_filled, row)) for row in values], set[int]()
     for rows, columns in merged:
         top, left = rows.start, columns.start
-        value = grid[top][left] if top < len(grid) and left < len(grid[top]) else None
+        value = values[top][left] if top < len(values) and left < len(values[top]) else None
         if not _is_filled(value):
             continue
         # Text that is merged across is a title, and belongs to no column but its first.
         places = columns[:1] if isinstance(value, str) else columns
-        for row in filter(is_used.__getitem__, range(top, min(rows.stop, len(grid)))):
-            grid[row] += [None] * (places.stop - len(grid[row]))
-            grid[row][left : places.stop] = [value] * len(places)
+        for row in filter(is_used.__getitem__, range(top, min(rows.stop, len(values)))):
+            values[row] += [None] * (places.stop - len(values[row]))
+            values[row][left : places.stop] = [value] * len(places)
             if row > top and not isinstance(value, str):
                 spanning.update(places)
-    for cells in grid:
+    for cells in values:
         while cells and cells[-1] in (None, ""):  # cells that have only a style
             cells.pop()
-    block = Block.of([(index + 1, row) for index, row in enumerate(grid) if is_used[index]])
+    block = Block.of([(index + 1, row) for index, row in enumerate(values) if is_used[index]])
     numbers = frozenset(index + 1 for index in hidden)
-    return Sheet.holding(
+    return Grid.holding(
         block, name=name, merged=frozenset(spanning), hidden=numbers, comments=comments
     )
 

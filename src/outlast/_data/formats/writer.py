@@ -19,8 +19,8 @@ _NOT_IN_XML = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MAX_SHEET_ROWS, _MAX_CELL_LETTERS = 1 << 20, 32_767
 
 
-def write_table(
-    path: str, rows: Iterable[Sequence[Any]], needs_mark: bool, separator: str | None = None
+def write_file(
+    path: str, rows: Iterable[Sequence[Any]], needs_bom: bool, separator: str | None = None
 ) -> None:
     """Atomically, in the format of the path's ending; or as text with this separator."""
     ending = Path(path).suffix.lower()
@@ -31,20 +31,20 @@ def write_table(
             _write_workbook(stream, rows)
         else:
             usual = "\t" if ending in (".tsv", ".tab") else ","
-            write_text(stream, rows, separator or usual, needs_mark)
+            write_text(stream, rows, separator or usual, needs_bom)
 
 
 def write_text(
-    stream: BinaryIO, rows: Iterable[Sequence[Any]], separator: str, needs_mark: bool
+    stream: BinaryIO, rows: Iterable[Sequence[Any]], separator: str, needs_bom: bool
 ) -> None:
-    text = io.TextIOWrapper(stream, "utf-8-sig" if needs_mark else "utf-8", "replace", "")
+    text = io.TextIOWrapper(stream, "utf-8-sig" if needs_bom else "utf-8", "replace", "")
     try:
-        csv.writer(text, delimiter=separator).writerows(map(_inert, row) for row in rows)
+        csv.writer(text, delimiter=separator).writerows(map(_escaped, row) for row in rows)
     finally:
         text.detach()
 
 
-def _inert(cell: object) -> object:
+def _escaped(cell: object) -> object:
     if isinstance(cell, Suffixed) and cell.suffix != "%":
         return f"{cell:.15g}{cell.suffix}"
     if isinstance(cell, datetime.timedelta) and cell.days >= 0:  # Python would write "50 days"

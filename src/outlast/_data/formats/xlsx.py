@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
-from outlast._data.formats.cells import NO_STORED_VALUE, Sheet
+from outlast._data.formats.cells import NO_STORED_VALUE, Grid
 from outlast._data.formats.worksheet import Span, as_shown, is_duration_format, worksheet
 from outlast._lib.foreign_warnings import ignoring_warnings
 
@@ -50,29 +50,29 @@ def sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
     }
 
 
-def xlsx_sheets(data: bytes) -> list[Sheet]:
+def xlsx_grids(data: bytes) -> list[Grid]:
     import openpyxl
 
-    archive, sheets = zipfile.ZipFile(io.BytesIO(data)), []
+    archive, grids = zipfile.ZipFile(io.BytesIO(data)), []
     with ignoring_warnings():  # about styles and extensions, which are not read
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         paths, formulas = sheet_paths(archive), None
         for sheet in book.worksheets:
             markup = archive.read(paths[sheet.title])
             cells = list(_rows(sheet))
-            grid = [[_value(cell, book.epoch) for cell in row] for row in cells]
+            values = [[_value(cell, book.epoch) for cell in row] for row in cells]
             if FORMULA.search(markup):
                 formulas = formulas or openpyxl.load_workbook(io.BytesIO(data), read_only=True)
                 is_pending = bool(_RECALCULATE.search(archive.read(book_path(archive))))
                 for row, column in _uncomputed(cells, formulas[sheet.title], is_pending):
-                    grid[row][column] = NO_STORED_VALUE
+                    values[row][column] = NO_STORED_VALUE
             merged = [_span(found.decode()) for found in _MERGED.findall(markup)]
             hidden = [int(found) - 1 for found in _HIDDEN.findall(markup)]
             if _has_struck_font(archive):
                 hidden += [index for index, row in enumerate(cells) if any(map(_is_struck, row))]
             comments = _comments(archive, paths[sheet.title])
-            sheets.append(worksheet(sheet.title, grid, merged, hidden, comments))
-    return sheets
+            grids.append(worksheet(sheet.title, values, merged, hidden, comments))
+    return grids
 
 
 def _has_struck_font(archive: zipfile.ZipFile) -> bool:

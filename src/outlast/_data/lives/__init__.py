@@ -1,1 +1,1 @@
-"""From a table to life data."""
+"""From a sheet to life data."""

@@ -4,23 +4,23 @@ import numpy as np
 
 from outlast._data.lives.choice import Choice
 from outlast._data.lives.roles import role_of
-from outlast._data.lives.time_column import time_candidates, why_doubtful
-from outlast._data.tables.column import Column, names
-from outlast._data.tables.options import option
+from outlast._data.lives.time_column import time_candidates, why_uncertain
+from outlast._data.sheets.column import Column, names
+from outlast._data.sheets.options import option
 
 
 def find_entry(choice: Choice) -> None:
     entries = choice.numeric("entry")
     serials = [c for c in entries if c.is_serial and c.filled > 4]
     for column in serials if not choice.is_settled("entry") else ():
-        choice.doubt(
+        choice.warn(
             f"{column} was not used, since it looks like serial numbers; if it holds the ages "
             f"at which observation began, name it with {option('entry')}, or else give 'none'"
         )
     entry = choice.settle("entry", [column for column in entries if column not in serials])
     is_bare = entry and len(role_of(entry).words) == 1 and entry.is_whole and entry.size > 4
     if entry and is_bare and (np.diff(entry.guessed) > 0).all():
-        choice.doubt(
+        choice.warn(
             f"{entry} was taken as the ages at which observation began, though it rises like "
             f"serial numbers; if so, name it with {option('entry')}, and if not, give 'none'"
         )
@@ -102,8 +102,8 @@ def find_time(choice: Choice) -> None:
     if time is None:
         every = ", ".join(str(c) for c in choice.columns[:20] if c.kind != "empty")
         raise ValueError(f"no column holds the times; name one of {every} with {option('time')}")
-    if reason := why_doubtful(time, choice.unused, choice.stated | choice.chosen.keys()):
-        choice.doubt(
+    if reason := why_uncertain(time, choice.unused, choice.stated | choice.chosen.keys()):
+        choice.warn(
             f"the times were taken from {time}, but {reason}; name the right column with "
             f"{option('time')}"
         )

@@ -2,24 +2,24 @@
 
 from collections.abc import Sequence
 
-from outlast._data.lives.roles import role_of
+from outlast._data.lives.roles import having
 from outlast._data.lives.time_column import is_time_of_day
-from outlast._data.tables.column import Column, names
-from outlast._data.tables.options import option
-from outlast._data.tables.table import Table
+from outlast._data.sheets.column import Column, names
+from outlast._data.sheets.options import option
+from outlast._data.sheets.sheet import Sheet
 
 
 class Choice:
     """`stated` has the fields that the user has named a column for, or has ruled out."""
 
-    def __init__(self, table: Table, columns: list[Column]) -> None:
-        named = table.stated.columns or {}
-        self.columns, self.doubt = columns, table.reading.doubt
+    def __init__(self, sheet: Sheet, columns: list[Column]) -> None:
+        named = sheet.stated.columns or {}
+        self.columns, self.warn = columns, sheet.reading.warn
         self.stated = set(named)
-        self._ignored = table.ignored
-        headings = [heading.lower() for heading in table.headings]
+        self._ignored = sheet.ignored
+        headings = [heading.lower() for heading in sheet.headings]
         self.chosen = {
-            field: columns[table.place_of(name, option(field))]
+            field: columns[sheet.place_of(name, option(field))]
             for field, name in named.items()
             if str(name).lower() != "none" or field == "time" or "none" in headings
         }
@@ -36,7 +36,7 @@ class Choice:
         return "time" in self.chosen and any(n.bound for n in self.chosen["time"].numerals)
 
     def free(self, *roles: str | None) -> list[Column]:
-        return [column for column in self.unused if role_of(column).name in roles]
+        return having(self.unused, *roles)
 
     def numeric(self, *roles: str | None) -> list[Column]:
         return [

@@ -1,27 +1,27 @@
-"""Decides which columns of a table hold the times, the status and the counts of life data.
+"""Decides which columns of a sheet hold the times, the status and the counts of life data.
 
-A heading proposes and the values decide. Where they leave a doubt, it is noted with the option that
+A heading proposes and the values decide. Where they leave a doubt, a warning names the option that
 settles it; where they leave two equal readings, the file is refused.
 """
 
 from outlast._data.lives.age_columns import find_entry, find_interval, find_meters, find_time
 from outlast._data.lives.choice import Choice
 from outlast._data.lives.count_columns import find_count, find_failure_counts, find_tallies
-from outlast._data.lives.roles import READING, role_of
+from outlast._data.lives.roles import METER, role_of
 from outlast._data.lives.status_column import refuse_hidden_status, status_candidates
-from outlast._data.tables.column import Column
-from outlast._data.tables.options import option
-from outlast._data.tables.quantities import holds_units
-from outlast._data.tables.table import Table
+from outlast._data.sheets.column import Column
+from outlast._data.sheets.options import option
+from outlast._data.sheets.quantities import holds_units
+from outlast._data.sheets.sheet import Sheet
 
 
-def choose(table: Table, columns: list[Column], failed_value: object) -> dict[str, Column]:
+def choose(sheet: Sheet, columns: list[Column], failed_value: object) -> dict[str, Column]:
     """The column of each field that the user can name, and of a few that only the file shows.
 
     Those are `unit`, `at_risk`, `failures` and `suspensions`. The last two are counts beside a
     time, and otherwise times.
     """
-    choice = Choice(table, columns)
+    choice = Choice(sheet, columns)
     if failed_value is None:
         find_tallies(choice)
     if not choice.chosen.keys() & {"failures", "inspected", "at_risk"}:
@@ -36,8 +36,8 @@ def choose(table: Table, columns: list[Column], failed_value: object) -> dict[st
         find_failure_counts(choice)
         if "upper" not in choice.chosen and not choice.has_marked_times:
             refuse_hidden_status(choice.unused)
-    for field in choice.chosen.keys() & {"count", "failures"} - (table.stated.columns or {}).keys():
-        if READING.meets(role_of(choice.chosen[field]).words):
+    for field in choice.chosen.keys() & {"count", "failures"} - (sheet.stated.columns or {}).keys():
+        if METER.meets(role_of(choice.chosen[field]).words):
             raise ValueError(
                 f"the column {choice.chosen[field]} holds running totals; add one with each row's "
                 f"own number, and name that with {option('count')}"

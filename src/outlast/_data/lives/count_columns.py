@@ -5,8 +5,8 @@ import numpy as np
 from outlast._data.lives.choice import Choice
 from outlast._data.lives.roles import CENSORING, FAILURE, role_of
 from outlast._data.lives.status import is_flag, tokens_of
-from outlast._data.tables.column import Column
-from outlast._data.tables.options import option
+from outlast._data.sheets.column import Column
+from outlast._data.sheets.options import option
 
 
 def find_tallies(choice: Choice) -> None:
@@ -53,7 +53,7 @@ def find_tallies(choice: Choice) -> None:
 def find_failure_counts(choice: Choice) -> None:
     columns = [c for c in choice.numeric("failures") if c.step != 1 or c.filled < 5]
     if (column := choice.settle("count", columns)) and column.step == 1:
-        _doubt_count(choice, column)
+        _warn_of_count(choice, column)
 
 
 def _find_inspected(choice: Choice, failed: Column) -> None:
@@ -68,7 +68,7 @@ def _find_inspected(choice: Choice, failed: Column) -> None:
         np.ptp(seen) == 0 and (np.diff(found) >= 0).all()
     )
     if role_of(totals[0]).name != "inspected" or (is_followed and seen.size > 2):
-        choice.doubt(
+        choice.warn(
             f"{totals[0]} was taken as the units inspected at each age, each unit only once, "
             f"and {failed} as those found failed; if so, name it with {option('inspected')}. "
             "If the same units were followed from row to row, give those at risk before each "
@@ -86,20 +86,20 @@ def find_count(choice: Choice) -> None:
         if not (is_long and (is_numbering or (is_loose and column.is_serial))):
             counts.append(column)
         elif not is_numbering:
-            choice.doubt(
+            choice.warn(
                 f"{column} was not used, since it looks like serial numbers; if it holds "
                 f"numbers of like units, name it with {option('count')}, or else give 'none'"
             )
     plain = [column for column in counts if not role_of(column).is_loose]
     if (chosen := choice.settle("count", plain or counts)) and role_of(chosen).is_loose:
-        _doubt_count(choice, chosen)
+        _warn_of_count(choice, chosen)
 
 
-def _doubt_count(choice: Choice, column: Column) -> None:
+def _warn_of_count(choice: Choice, column: Column) -> None:
     rises = column.filled > 2 and (np.diff(column.guessed) > 0).all()
     has_ids = any(c.kind == "text" and c.distinct == c.size > 2 for c in choice.free("label", None))
     if rises or has_ids or len(set(role_of(column).words) - {"of", "units"}) > 1:
-        choice.doubt(
+        choice.warn(
             f"{column} was taken as the number of like units in each row; if so, name it with "
             f"{option('count')}, and if not, give count 'none', or name it with "
             f"{option('time')}"

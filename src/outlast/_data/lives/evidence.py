@@ -5,28 +5,24 @@ import math
 import numpy as np
 
 from outlast._data.lives.records import Records
-from outlast._lib.arrays import Floats, Integers
+from outlast._lib.arrays import Floats, Integers, subsample
 
 # More rows would only prove differences that are too small to matter.
 _MAX_ROWS = 2000
 _SHAPES = np.geomspace(0.2, 100, 60)[:, np.newaxis]
 
 
-def _thinned(size: int) -> Integers:
-    return np.linspace(0, size - 1, min(size, _MAX_ROWS)).astype(np.int64)
-
-
-def chance_of_like_lives(records: Records, groups: Integers) -> float:
+def p_value_of_equal_scales(records: Records, groups: Integers) -> float:
     """The p-value of one Weibull scale for all groups, against a scale for each.
 
     `groups` has each row's group, or -1. The shape is shared, and given it a scale has a closed
-    form. The likelihood ratio is read as the F of an analysis of
-    variance with as many values as failures, which keeps small samples from raising false alarms.
+    form. The likelihood ratio is read as the F of an analysis of variance with as many values as
+    failures, which keeps the test near its significance level in small samples.
     """
     from scipy.special import fdtrc
 
     records = records.take((groups[records.rows] >= 0) & (records.counts > 0) & (records.upper > 0))
-    records = records.take(_thinned(records.rows.size))
+    records = records.take(subsample(records.rows.size, _MAX_ROWS))
     codes = np.unique(groups[records.rows], return_inverse=True)[1]
     has_failed = np.isfinite(records.upper)
     ages = np.where(has_failed, records.times / 2 + records.upper / 2, records.times)
@@ -50,7 +46,7 @@ def chance_of_like_lives(records: Records, groups: Integers) -> float:
     return float(fdtrc(count - 1, total - count, ratio * (total - count) / (count - 1)))
 
 
-def chance_of_order(lower: Floats, upper: Floats) -> float:
+def p_value_of_order(lower: Floats, upper: Floats) -> float:
     """That lower <= upper would hold in every row if the rows were paired at random.
 
     It is 1 where that order does not hold, or where one column is a multiple of the other.
@@ -59,7 +55,8 @@ def chance_of_order(lower: Floats, upper: Floats) -> float:
     lower, upper = lower[is_known], upper[is_known]
     if lower.size < 3 or (lower > upper).any():
         return 1.0
-    lower, upper = lower[_thinned(lower.size)], upper[_thinned(lower.size)]
+    kept = subsample(lower.size, _MAX_ROWS)
+    lower, upper = lower[kept], upper[kept]
     with np.errstate(all="ignore"):
         if np.ptp(lower / upper) < 0.02 * np.max(lower / upper):
             return 1.0

@@ -12,13 +12,13 @@ from outlast._data.lives import status as status_values
 from outlast._data.lives.columns import choose
 from outlast._data.lives.records import Records, read_records
 from outlast._data.lives.roles import is_plain_heading, known_headings
-from outlast._data.lives.unused import doubt_unused
-from outlast._data.tables.column import Column, code
-from outlast._data.tables.layout import Layout, find_numbers, frame_layout
-from outlast._data.tables.options import Options, as_list, option
-from outlast._data.tables.reading import Reading
-from outlast._data.tables.rows import Rows
-from outlast._data.tables.table import Table
+from outlast._data.lives.unused import warn_of_unused
+from outlast._data.sheets.column import Column, code
+from outlast._data.sheets.layout import Layout, find_by_numbers, frame_layout
+from outlast._data.sheets.options import Options, as_list, option
+from outlast._data.sheets.reading import Reading
+from outlast._data.sheets.rows import Rows
+from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import checked_unit
 from outlast._lib import arguments as check
 from outlast._lib.errors import LimitError
@@ -137,7 +137,7 @@ def read_life_data(
 def read_life_file(path: Any, failed_value: object, stated: Options, by: object = None) -> LifeFile:
     try:
         with np.errstate(all="ignore"):  # a cell such as 1e308 is reported, or does no harm
-            return _read(Table(_layout(path, stated), stated), failed_value, by)
+            return _read(Sheet(_layout(path, stated), stated), failed_value, by)
     except ValueError as error:
         kind = LimitError if isinstance(error, LimitError) else ValueError
         raise kind(f"{file_name(path)}: {error}") from None
@@ -150,56 +150,56 @@ def _layout(path: Any, stated: Options) -> Layout:
         raise TypeError(
             check.refusal("path", "a file's path, or a pandas or polars DataFrame", path)
         )
-    return find_numbers(path, known_headings, stated)
+    return find_by_numbers(path, known_headings, stated)
 
 
-def _doubt_header(table: Table) -> None:
-    reading, header = table.reading, table.layout.header
+def _warn_of_header(sheet: Sheet) -> None:
+    reading, header = sheet.reading, sheet.layout.header
     if not any(header.cells) and header.number > 0:
-        reading.doubt(f"there is no header, and the data start in row {header.number + 1}")
-    for row in table.layout.above[-1:]:
+        reading.warn(f"there is no header, and the data start in row {header.number + 1}")
+    for row in sheet.layout.above[-1:]:
         if (
             len(row.cells) == len(header.cells) == 1
             and is_plain_heading(row.cells[0])
             and not known_headings(header)
         ):
-            reading.doubt(
+            reading.warn(
                 f"row {header.number}, {header.cells[0]!r}, was taken as the heading; if it is a "
                 f"bad value, mend it, and if not, delete row {row.number}"
             )
 
 
-def _read(table: Table, failed_value: object, by: object) -> LifeFile:
-    reading = table.reading
-    _doubt_header(table)
-    ((body, _),) = table.bodies()
-    every = table.data_of(body, is_end=True)
+def _read(sheet: Sheet, failed_value: object, by: object) -> LifeFile:
+    reading = sheet.reading
+    _warn_of_header(sheet)
+    ((body, _),) = sheet.bodies()
+    every = sheet.data_of(body, is_end=True)
     if not every.size:
         raise ValueError("the table has no rows")
-    for message in table.slipped(every).values():
+    for message in sheet.misaligned(every).values():
         raise ValueError(message)
-    grouping = [] if by is None else [table.place_of(by, "--by")]
-    table.ignored.update(grouping)
+    grouping = [] if by is None else [sheet.place_of(by, "--by")]
+    sheet.ignored.update(grouping)
 
     # What a column is, and what its codes mean, is judged from all rows, whichever are kept.
-    chosen = choose(table, every.columns, failed_value)
+    chosen = choose(sheet, every.columns, failed_value)
     places = {field: column.place for field, column in chosen.items()}
-    table.use(places, places.keys() - {"status", "unit"})
-    meanings = _meanings(table, chosen.get("status"), failed_value, every)
+    sheet.use(places, places.keys() - {"status", "unit"})
+    meanings = _meanings(sheet, chosen.get("status"), failed_value, every)
 
-    rows = table.selected(every)
+    rows = sheet.selected(every)
     if not rows.size:
         raise ValueError(f"no row has all the values that {option('where')} asks for")
-    records = read_records(table, rows, meanings)
-    doubt_unused(table, rows, records, grouping)
-    _describe(table, rows, records, meanings)
+    records = read_records(sheet, rows, meanings)
+    warn_of_unused(sheet, rows, records, grouping)
+    _describe(sheet, rows, records, meanings)
     groups = _groups(rows.column(grouping[0]), records) if grouping else {}
-    reading.unused = [text for text in reading.unused if text not in map(table.title, grouping)]
+    reading.unused = [text for text in reading.unused if text not in map(sheet.title, grouping)]
     return LifeFile(records.life_data(), reading, groups)
 
 
 def _meanings(
-    table: Table, column: Column | None, failed_value: object, data: Rows
+    sheet: Sheet, column: Column | None, failed_value: object, data: Rows
 ) -> status_values.Meanings:
     if column is None:
         if failed_value is not None:
@@ -209,19 +209,19 @@ def _meanings(
             )
         return {}
     if failed_value is not None:
-        return status_values.stated_meanings(column, failed_value, table.reading)
-    beside = [c for c in data.columns if c.kind == "text" and c.place not in table.places.values()]
-    notes = table.asides + [
+        return status_values.stated_meanings(column, failed_value, sheet.reading)
+    beside = [c for c in data.columns if c.kind == "text" and c.place not in sheet.places.values()]
+    notes = sheet.surrounding_text + [
         text
         for c in beside
         for text in c.take(np.arange(min(c.size, 20))).values.texts
         if "=" in text
     ]
-    return status_values.own_meanings(column, notes, table.reading)
+    return status_values.own_meanings(column, notes, sheet.reading)
 
 
-def _describe(table: Table, rows: Rows, records: Records, meanings: status_values.Meanings) -> None:
-    reading, places = table.reading, table.places
+def _describe(sheet: Sheet, rows: Rows, records: Records, meanings: status_values.Meanings) -> None:
+    reading, places = sheet.reading, sheet.places
     if "status" in places:
         reading.details["status"] = status_values.described(rows.column(places["status"]), meanings)
     elif "at_risk" in places:
@@ -233,10 +233,10 @@ def _describe(table: Table, rows: Rows, records: Records, meanings: status_value
         reading.assume("every row is a failure, since no column is a status")
     if "removed" in places:
         reading.assume("a life is the reading at removal less that at installation")
-    table.doubt_hidden_rows(rows)
+    sheet.warn_of_hidden_rows(rows)
     for field in places.keys() & {"time", "count", "failures", "suspensions", "inspected"}:
-        if places[field] in table.layout.sheet.merged and "upper" not in places:
-            reading.doubt(
+        if places[field] in sheet.layout.grid.merged and "upper" not in places:
+            reading.warn(
                 f"a merged cell in the column {reading.columns[field]!r} was read once for each "
                 "of its rows; if it is one record, unmerge it and delete the other rows"
             )

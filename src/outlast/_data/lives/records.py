@@ -11,11 +11,11 @@ from outlast._data.life_data import LifeData
 from outlast._data.lives.status import Meanings, statuses
 from outlast._data.lives.status_words import Status
 from outlast._data.lives.times import read_times
-from outlast._data.tables.column import is_error
-from outlast._data.tables.options import option
-from outlast._data.tables.quantities import read_quantities, why_error, why_no_number
-from outlast._data.tables.rows import Rows
-from outlast._data.tables.table import Table
+from outlast._data.sheets.column import is_error
+from outlast._data.sheets.options import option
+from outlast._data.sheets.quantities import read_quantities, why_error, why_no_number
+from outlast._data.sheets.rows import Rows
+from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import PIECES
 from outlast._lib.arrays import Flags, Floats, Integers
 
@@ -36,8 +36,8 @@ class Records(NamedTuple):
         return LifeData(self.times, counts=self.counts, entry=self.entry, upper=self.upper)
 
 
-def read_records(table: Table, rows: Rows, meanings: Meanings) -> Records:
-    reader, fields = _Reader(table, rows), table.places
+def read_records(sheet: Sheet, rows: Rows, meanings: Meanings) -> Records:
+    reader, fields = _Reader(sheet, rows), sheet.places
     if "failures" in fields:
         records = reader.side_by_side()
     elif "at_risk" in fields:
@@ -55,9 +55,9 @@ def read_records(table: Table, rows: Rows, meanings: Meanings) -> Records:
 
 
 class _Reader:
-    def __init__(self, table: Table, rows: Rows) -> None:
-        self._table, self._rows, self._fields = table, rows, table.places
-        self._times = read_times(table, rows)
+    def __init__(self, sheet: Sheet, rows: Rows) -> None:
+        self._sheet, self._rows, self._fields = sheet, rows, sheet.places
+        self._times = read_times(sheet, rows)
         self._end = "removed" if "removed" in self._fields else "time"
         self._every = np.ones(rows.size, bool)
         self._entry = np.zeros(rows.size)
@@ -70,16 +70,16 @@ class _Reader:
             index = int(is_bad.argmax())
             cell = self._rows.column(self._fields[field]).text(index)[:40]
             text = problem.replace("{}", cell) if isinstance(problem, str) else problem(index)
-            raise self._table.fault(self._rows, index, field, text)
+            raise self._sheet.error(self._rows, index, field, text)
 
     def _is_blank(self, field: str) -> Flags:
         return self._rows.column(self._fields[field]).is_blank
 
     def _amounts(self, field: str, is_needed: Flags, *, may_be_bound: bool = False) -> Floats:
         """0 in the other rows."""
-        found = self._times.get(field) or read_quantities(self._table, self._rows, field)
+        found = self._times.get(field) or read_quantities(self._sheet, self._rows, field)
         values = found.values if is_needed.all() else np.where(is_needed, found.values, 0)
-        self.refuse(np.isnan(values), field, lambda i: why_no_number(self._table, found.column, i))
+        self.refuse(np.isnan(values), field, lambda i: why_no_number(self._sheet, found.column, i))
         is_bad = (values < 0) | (values == math.inf)
         self.refuse(is_bad, field, "{} is not a finite number, 0 or more")
         if not may_be_bound:
@@ -187,13 +187,13 @@ class _Reader:
         lost = survivors[:-1] - failures[1:] - survivors[1:]
         if lost.size < 2 or (lost < 0).any() or not survivors[-2]:
             return survivors
-        column = repr(self._table.reading.columns["suspensions"])
+        column = repr(self._sheet.reading.columns["suspensions"])
         if not lost.any():
-            self._table.reading.assume(
+            self._sheet.reading.assume(
                 f"{column} has all units that are left, since it falls by the failures"
             )
             return np.append(lost, survivors[-1])
-        self._table.reading.doubt(
+        self._sheet.reading.warn(
             f"{column} was taken as the units that leave in each row, though it only falls; if it "
             "has all that are left, give those before each time instead, headed 'At risk'"
         )

@@ -1,14 +1,15 @@
 """What a heading suggests that its column holds. The column's values must bear it out."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 from outlast._data.formats.cells import Row
-from outlast._data.tables.column import Column
-from outlast._data.tables.headings import Vocabulary
-from outlast._data.tables.layout import is_number
-from outlast._data.tables.subjects import BATCHES, IDENTIFIERS, OTHER_TIMES, PARTS, PROPERTIES
+from outlast._data.sheets.column import Column
+from outlast._data.sheets.headings import Vocabulary
+from outlast._data.sheets.layout import is_number
+from outlast._data.sheets.subjects import BATCHES, IDENTIFIERS, OTHER_TIMES, PARTS, PROPERTIES
 from outlast._data.units import is_measure, is_money, unbracketed, unit_in_heading, words_of
 
 STRENGTH = Vocabulary(
@@ -25,7 +26,7 @@ CENSORING = Vocabulary(
 )
 WORKING = Vocabulary("operational operating working functional active ok pass passed healthy good")
 INSPECTION = Vocabulary("inspection inspected checked examined")
-READING = Vocabulary("cumulative cum meter odometer reading kumul*")
+METER = Vocabulary("cumulative cum meter odometer reading kumul*")
 STATUS = Vocabulary("status event state outcome delta fs observed e")
 KIND = Vocabulary("indicator flag type category tag result condition code reason")
 _CAUSE = Vocabulary("mode cause comment comments note notes remark remarks")
@@ -116,6 +117,10 @@ def _role_of(heading: str) -> Role:
     return Role(name, words, is_loose and not (name == "likely time" and len(words) == 1))
 
 
+def having(columns: Iterable[Column], *roles: str | None) -> list[Column]:
+    return [column for column in columns if role_of(column).name in roles]
+
+
 def _name(words: list[str]) -> str | None:
     """The first of these that the words suggest."""
     if not words or len(words) > _MAX_WORDS:
@@ -123,7 +128,7 @@ def _name(words: list[str]) -> str | None:
     is_timed = _TIME.meets(words) or words == ["h"]
     return (
         _other_subject(words, is_timed)
-        or _who_was_seen(words, is_timed)
+        or _observation(words, is_timed)
         or _time(words, is_timed)
         or _outcome(words)
         or ("likely time" if _MORE_TIME.meets(words) else None)
@@ -158,7 +163,7 @@ def _other_subject(words: list[str], is_timed: bool) -> str | None:
     return None
 
 
-def _who_was_seen(words: list[str], is_timed: bool) -> str | None:
+def _observation(words: list[str], is_timed: bool) -> str | None:
     if _has(words, "risk") and not is_timed:
         return "at risk"
     is_failed = FAILURE.meets(words)
@@ -178,7 +183,7 @@ def _time(words: list[str], is_timed: bool) -> str | None:
         return "entry"
     if _has(words, "status state event") and not is_timed:
         return None
-    if not bound and words[1:] and (is_timed or READING.meets(words)):
+    if not bound and words[1:] and (is_timed or METER.meets(words)):
         bound = _METER_ENDS.get(words[-1])
     if bound in _METER_ENDS.values() and (_has(words, "since from after") or KIND.meets(words)):
         bound = None

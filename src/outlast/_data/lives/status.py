@@ -9,10 +9,10 @@ import numpy as np
 
 from outlast._data.lives.roles import CENSORING, FAILURE, KIND, PLAIN, STATUS, WORKING, role_of
 from outlast._data.lives.status_words import TRUTHS, Status, opposite, status_of
-from outlast._data.tables.column import MISSING, Column, is_error, listed, token
-from outlast._data.tables.options import as_list, option
-from outlast._data.tables.reading import Reading
-from outlast._data.units import folded, words_of
+from outlast._data.sheets.column import MISSING, Column, is_error, listed, token
+from outlast._data.sheets.options import as_list, option
+from outlast._data.sheets.reading import Reading
+from outlast._data.units import normalized, words_of
 from outlast._lib.arrays import Integers
 
 Meanings = dict[str, Status]  # by token; "" is a blank
@@ -96,7 +96,7 @@ def stated_meanings(column: Column, failed_value: object, reading: Reading) -> M
     if wanted.isdisjoint(present):
         raise ValueError(absent + listed(column.values.counts()))
     if missing := sorted(wanted - present.keys()):
-        reading.doubt(f"{absent}no {', '.join(map(repr, missing))}")
+        reading.warn(f"{absent}no {', '.join(map(repr, missing))}")
     says_failed = any(status_of(value) is Status.FAILED for value in wanted)
     for value in list(present.keys() - wanted - {""})[:MAX_STATUSES]:
         status = status_of(value)
@@ -104,7 +104,7 @@ def stated_meanings(column: Column, failed_value: object, reading: Reading) -> M
         if (says_failed and status not in (None, Status.RUNNING)) or (
             is_misspelled and difflib.get_close_matches(value, wanted, cutoff=0.88)
         ):
-            reading.doubt(
+            reading.warn(
                 f"{value!r} in the column {column} was taken as a survivor; if it is a failure, "
                 f"add it to {option('failed_value')}"
             )
@@ -130,7 +130,7 @@ def own_meanings(column: Column, notes: Collection[str], reading: Reading) -> Me
             reading.assume(f"the column {column} was read by the legend beside the table")
             return legend
         for note in filter(_may_be_legend, notes):
-            reading.doubt(
+            reading.warn(
                 f"in the column {column}, 1 was taken as a failure, but the file also says "
                 f"{reprlib.repr(note)}; say which value is one with {option('failed_value')}"
             )
@@ -190,7 +190,7 @@ def _meaning_of_true(column: Column, reading: Reading, *, is_digit: bool) -> Sta
     )
     true = said or Status.FAILED
     if not (is_bare or is_clear) or any(legend.search(column.caption) for legend in _LEGENDS):
-        reading.doubt(
+        reading.warn(
             f"in the column {column}, {'1' if is_digit else 'yes'} was taken to mean that a unit "
             f"{_VERBS[true]}, which its heading does not make certain; say which value is a "
             f"failure with {option('failed_value')}"
@@ -200,7 +200,7 @@ def _meaning_of_true(column: Column, reading: Reading, *, is_digit: bool) -> Sta
 
 def legend_of(column: Column, text: str) -> Meanings:
     """From a text such as "1 = censored". Of two values, one is enough."""
-    values, text = set(tokens_of(column)), folded(text).replace("_", " ")
+    values, text = set(tokens_of(column)), normalized(text).replace("_", " ")
     pairs = _LEGENDS[0].findall(text) + [pair[::-1] for pair in _LEGENDS[1].findall(text)]
     meanings: Meanings = {}
     for code, phrase in pairs:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from outlast._data.lives.roles import STRENGTH, role_of
+from outlast._data.lives.roles import STRENGTH, having, role_of
 from outlast._data.lives.status import (
     failure_codes,
     is_flag,
@@ -12,11 +12,11 @@ from outlast._data.lives.status import (
     worded,
 )
 from outlast._data.lives.status_words import SURVIVAL_TERMS, VERDICTS, Status
-from outlast._data.tables.column import Column, listed
-from outlast._data.tables.options import option
+from outlast._data.sheets.column import Column, listed
+from outlast._data.sheets.options import option
 
 _MAX_CODES = 20
-_MOSTLY = 0.75
+_MIN_WORD_SHARE = 0.75
 
 
 def _worded_share(column: Column) -> float:
@@ -56,10 +56,7 @@ def _fewest_values(columns: list[Column]) -> list[Column]:
 
 
 def _likeliest(columns: list[Column], every: list[Column]) -> list[Column]:
-    def having(*roles: str | None) -> list[Column]:
-        return [column for column in columns if role_of(column).name in roles]
-
-    headed = having("status", "censor")
+    headed = having(columns, "status", "censor")
     times = [role for role in map(role_of, every) if role.name in ("time", "likely time")]
     is_strength = bool(times) and all(STRENGTH.meets(role.words) for role in times)
     others = [
@@ -70,9 +67,9 @@ def _likeliest(columns: list[Column], every: list[Column]) -> list[Column]:
     is_bare = len(columns) > 1 and not any(column.heading for column in every)
     return (
         list(filter(spells_status, headed))
-        or [c for c in having("status", "failures") if tokens_of(c) and is_flag(c.tokens)]
+        or [c for c in having(columns, "status", "failures") if tokens_of(c) and is_flag(c.tokens)]
         or [c for c in others if spells_status(c) or legend_of(c, c.caption)]
-        or [c for c in headed if _worded_share(c) > _MOSTLY]
+        or [c for c in headed if _worded_share(c) > _MIN_WORD_SHARE]
         or [c for c in headed if c.sample.distinct < _MAX_CODES or role_of(c).name == "censor"]
         or [c for c in others if role_of(c).name in ("kind", None) and _has_failure_words(c)]
         or [c for c in columns if is_bare and tokens_of(c) and _is_bare_status(c)]
@@ -83,12 +80,12 @@ def _has_failure_words(column: Column) -> bool:
     """Letters such as C and S may as well name plants; F among them makes a status."""
     found = set(worded(column).values())
     if Status.RUNNING in found:
-        return Status.FAILED in found and _worded_share(column) > _MOSTLY
+        return Status.FAILED in found and _worded_share(column) > _MIN_WORD_SHARE
     return found == {Status.FAILED} and _worded_share(column) == 1 and not column.is_blank.any()
 
 
 def _is_bare_status(column: Column) -> bool:
-    return is_flag(column.tokens) or _worded_share(column) > _MOSTLY
+    return is_flag(column.tokens) or _worded_share(column) > _MIN_WORD_SHARE
 
 
 def refuse_hidden_status(unused: list[Column]) -> None:

@@ -3,7 +3,7 @@
 import re
 from enum import IntEnum
 
-from outlast._data.tables.column import token
+from outlast._data.sheets.column import token
 
 
 class Status(IntEnum):

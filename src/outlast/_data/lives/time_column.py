@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from outlast._data.lives.roles import INSPECTION, READING, STRENGTH, role_of
-from outlast._data.tables.column import Column, names
-from outlast._data.tables.options import option
+from outlast._data.lives.roles import INSPECTION, METER, STRENGTH, having, role_of
+from outlast._data.sheets.column import Column, names
+from outlast._data.sheets.options import option
 
 _HEADED = ("time", "likely time")
 _ENDS = ("lower", "upper", "end", "removed")
@@ -19,42 +19,38 @@ def _has_colons(column: Column) -> bool:
     return any(numeral.colons for numeral in column.sample.numerals)
 
 
-def _having(columns: list[Column], *roles: str | None) -> list[Column]:
-    return [column for column in columns if role_of(column).name in roles]
-
-
 def time_candidates(free: list[Column]) -> list[Column]:
     """The likeliest columns. Plain numbers go before durations, which are more often a repair's."""
     numeric = [column for column in free if column.kind == "number"]
     plain = [column for column in numeric if not _has_colons(column)]
-    unknown = _having(plain, None, "batch")
-    ends = [column for column in _having(plain, "failures", *_ENDS) if column.heading[1:]]
-    measures = [column for column in _having(unknown, None) if not column.is_serial]
+    unknown = having(plain, None, "batch")
+    ends = [column for column in having(plain, "failures", *_ENDS) if column.heading[1:]]
+    measures = [column for column in having(unknown, None) if not column.is_serial]
     durations = [column for column in numeric if column not in plain and not is_time_of_day(column)]
     return (
-        _having(plain, "time")
-        or _having(plain, "likely time")
+        having(plain, "time")
+        or having(plain, "likely time")
         or ends
-        or _having(durations, *_HEADED)
+        or having(durations, *_HEADED)
         or [column for column in measures if not column.has_categories]
-        or _having(durations, None)
+        or having(durations, None)
         or measures
-        or _having(numeric, "other time", *_HEADED, *_ENDS)
+        or having(numeric, "other time", *_HEADED, *_ENDS)
         or [column for column in unknown if column.step != 1][:1]
-        or _having(numeric, "property", "installed", "part", "inspected", "tally")
-        or _having(numeric, None, "batch")[:1]
-        or _having(free, "time")
+        or having(numeric, "property", "installed", "part", "inspected", "tally")
+        or having(numeric, None, "batch")[:1]
+        or having(free, "time")
     )
 
 
-def why_doubtful(time: Column, unused: list[Column], fields: set[str]) -> str | None:
+def why_uncertain(time: Column, unused: list[Column], fields: set[str]) -> str | None:
     """`fields` are those that have a column, or that the user has ruled out."""
     role, dates = role_of(time), [column for column in unused if column.kind == "date"]
     if dates and is_time_of_day(time):
         return "they may be times of day"
-    if rivals := _rivals(time, unused):
-        return f"{names(rivals)} may hold them"
-    if READING.meets(role.words) or role.name == "installed":
+    if candidates := _other_candidates(time, unused):
+        return f"{names(candidates)} may hold them"
+    if METER.meets(role.words) or role.name == "installed":
         return (
             "they may be running totals, which are no lives until one is taken from the next (for "
             f"a meter's two readings, see {option('installed')})"
@@ -72,21 +68,21 @@ def why_doubtful(time: Column, unused: list[Column], fields: set[str]) -> str | 
     return None
 
 
-def _rivals(time: Column, unused: list[Column]) -> list[Column]:
+def _other_candidates(time: Column, unused: list[Column]) -> list[Column]:
     role = role_of(time)
     numeric = [c for c in unused if c.kind == "number" and not is_time_of_day(c)]
-    unknown = [c for c in _having(numeric, None) if not (c.is_serial or c.has_categories)]
+    unknown = [c for c in having(numeric, None) if not (c.is_serial or c.has_categories)]
     if role.name in _HEADED and not role.is_loose:
         if time.kind != "number":
-            return _having(numeric, *_HEADED)
+            return having(numeric, *_HEADED)
         least = _FAR_LARGER * np.nanmax(time.sample.guessed, initial=0)
         larger = [
             c for c in unknown if (c.sample.guessed > least).mean() > 0.5 and not _is_coded(c)
         ]
-        return _having(numeric, *_HEADED) + larger
-    spelled = list(filter(_has_unknown_unit, _having(unused, None, *_HEADED)))
-    others = [] if role.name in _HEADED else _having(numeric, "other time")
-    return _having(numeric, *_HEADED) + unknown + others + spelled
+        return having(numeric, *_HEADED) + larger
+    spelled = list(filter(_has_unknown_unit, having(unused, None, *_HEADED)))
+    others = [] if role.name in _HEADED else having(numeric, "other time")
+    return having(numeric, *_HEADED) + unknown + others + spelled
 
 
 def _has_unknown_unit(column: Column) -> bool:

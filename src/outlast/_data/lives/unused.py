@@ -4,46 +4,45 @@ import re
 
 import numpy as np
 
-from outlast._data.lives.evidence import chance_of_like_lives, chance_of_order
+from outlast._data.lives.evidence import p_value_of_equal_scales, p_value_of_order
 from outlast._data.lives.records import Records
-from outlast._data.lives.roles import role_of
+from outlast._data.lives.roles import having, role_of
 from outlast._data.lives.status import ANY_VALUE, statuses, tokens_of, worded
 from outlast._data.lives.status_column import spells_status
 from outlast._data.lives.status_words import SURVIVAL_TERMS, Status
-from outlast._data.tables.column import Column, code, has_digit, listed
-from outlast._data.tables.options import option
-from outlast._data.tables.rows import Rows
-from outlast._data.tables.table import Table
-from outlast._data.units import folded
+from outlast._data.sheets.column import Column, code, has_digit, listed
+from outlast._data.sheets.options import option
+from outlast._data.sheets.rows import Rows
+from outlast._data.sheets.sheet import Sheet
+from outlast._data.units import normalized
 
 # The share of columns that have nothing to do with the lives, and draw a warning all the same.
-_FALSE_ALARMS = 0.01
-_ORDER_BY_CHANCE = 0.1
+_GROUP_SIGNIFICANCE, _ORDER_SIGNIFICANCE = 0.01, 0.1
 _MAX_GROUPS = 50
 _SAYS_RUNNING = re.compile(rf"\b(?:{'|'.join(sorted(SURVIVAL_TERMS))})s?\b")
 _GROUP_ADVICE = f"keep one with {option('where')}, fit each with outlast fit --by"
 
 
-def doubt_unused(table: Table, rows: Rows, records: Records, by: list[int]) -> None:
+def warn_of_unused(sheet: Sheet, rows: Rows, records: Records, by: list[int]) -> None:
     """`by` has the column of groups that are fitted apart, if any."""
-    taken = {*table.places.values(), *table.ignored, *table.filters}
+    taken = {*sheet.places.values(), *sheet.ignored, *sheet.filters}
     unused = [c for c in rows.columns if c.place not in taken and c.kind != "empty"]
-    review = _Review(table, rows, records, unused)
+    review = _Review(sheet, rows, records, unused)
     for column in unused:
-        if any(_is_told_by(rows.column(place), column) for place in by):
+        if any(_is_determined_by(rows.column(place), column) for place in by):
             continue
-        doubt = review.as_status(column) or review.as_group(column) or review.as_number(column)
-        if doubt:
-            table.reading.doubt(f"{doubt}, or pass over it with {option('ignore')}")
-    for cells in table.remarks if not review.knows_status else ():
-        if _SAYS_RUNNING.search(folded(cells[0])):
-            table.reading.doubt(
+        message = review.as_status(column) or review.as_group(column) or review.as_number(column)
+        if message:
+            sheet.reading.warn(f"{message}, or pass over it with {option('ignore')}")
+    for cells in sheet.remarks if not review.knows_status else ():
+        if _SAYS_RUNNING.search(normalized(cells[0])):
+            sheet.reading.warn(
                 f"every row was taken as a failure, also those under {cells[0]!r}; add a column "
                 f"that marks the survivors, or give {option('status')} 'none'"
             )
 
 
-def _is_told_by(groups: Column, column: Column) -> bool:
+def _is_determined_by(groups: Column, column: Column) -> bool:
     """Whether it has one value in each group."""
     if column.sample.distinct > groups.distinct * 2:
         return False
@@ -53,22 +52,22 @@ def _is_told_by(groups: Column, column: Column) -> bool:
 
 
 class _Review:
-    """Each method gives the doubt that a column raises, with its advice."""
+    """Each method gives the warning that a column draws, with its advice."""
 
-    def __init__(self, table: Table, rows: Rows, records: Records, unused: list[Column]) -> None:
-        stated = table.stated.columns or {}
-        self._records, self._stated, self._fields = records, stated, table.places
+    def __init__(self, sheet: Sheet, rows: Rows, records: Records, unused: list[Column]) -> None:
+        stated = sheet.stated.columns or {}
+        self._records, self._stated, self._fields = records, stated, sheet.places
         self._first = next(column for column in rows.columns if column.kind != "empty")
         self._main = next(
-            field for field in ("time", "removed", "failures") if field in table.places
+            field for field in ("time", "removed", "failures") if field in sheet.places
         )
-        self._time, self._unused = rows.column(table.places[self._main]), unused
+        self._time, self._unused = rows.column(sheet.places[self._main]), unused
         # A work order that is "complete" need not have been for a failure.
-        status = tokens_of(rows.column(table.places["status"])) if "status" in table.places else ()
+        status = tokens_of(rows.column(sheet.places["status"])) if "status" in sheet.places else ()
         self.knows_status = (
             "status" in stated
             or set(status) not in (set(), {"complete"})
-            or bool(table.places.keys() & {"upper", "failures", "inspected", "at_risk"})
+            or bool(sheet.places.keys() & {"upper", "failures", "inspected", "at_risk"})
             or bool((records.upper != records.times).any())
         )
 
@@ -86,7 +85,7 @@ class _Review:
         is_running = Status.RUNNING in worded(column).values() and len(column.text(0)) > 1
         if column.kind == "text":
             is_running = is_running or any(
-                _SAYS_RUNNING.search(folded(text)) for text in column.sample.patterns.texts
+                _SAYS_RUNNING.search(normalized(text)) for text in column.sample.patterns.texts
             )
         if not (is_varied or is_running or column.is_blank.any()):
             return None
@@ -144,7 +143,10 @@ class _Review:
         """Among its largest groups."""
         codes = column.values.codes
         is_tested = np.isin(codes, np.argsort(-np.bincount(codes))[:_MAX_GROUPS]) & ~column.is_blank
-        return chance_of_like_lives(self._records, np.where(is_tested, codes, -1)) < _FALSE_ALARMS
+        return (
+            p_value_of_equal_scales(self._records, np.where(is_tested, codes, -1))
+            < _GROUP_SIGNIFICANCE
+        )
 
     def as_number(self, column: Column) -> str | None:
         role, start = role_of(column).name, f"the column {column} was not used, but"
@@ -163,19 +165,19 @@ class _Review:
         if role is None and column.is_serial:
             return None
         if role == "installed" and self._is_open("installed", "entry"):
-            if column.heading_unit == self._time.heading_unit and not self._has_role("removed"):
-                return self._earlier(start)
-            return None
+            is_alike = column.heading_unit == self._time.heading_unit
+            is_paired = having(self._unused, "removed")
+            return self._earlier(start) if is_alike and not is_paired else None
         is_bound = "upper" in self._fields and role == "time"
         if self._main == "time" and self._is_open("entry"):
-            chance = chance_of_order(column.guessed, self._time.guessed)
+            probability = p_value_of_order(column.guessed, self._time.guessed)
             is_below = is_bound and (column.guessed <= self._time.guessed).all()
-            if is_below or (role != "time" and chance < _ORDER_BY_CHANCE):
+            if is_below or (role != "time" and probability < _ORDER_SIGNIFICANCE):
                 return self._earlier(start)
         if role is not None:
             return None
-        chance = chance_of_order(self._time.guessed, column.guessed)
-        if self._is_open("upper", "removed") and chance < _ORDER_BY_CHANCE:
+        probability = p_value_of_order(self._time.guessed, column.guessed)
+        if self._is_open("upper", "removed") and probability < _ORDER_SIGNIFICANCE:
             return (
                 f"{start} is never below {self._time}; if it ends an interval, name it with "
                 f"{option('upper')}"
@@ -197,11 +199,8 @@ class _Review:
     def _is_open(self, *fields: str) -> bool:
         return not any(field in self._stated or field in self._fields for field in fields)
 
-    def _has_role(self, role: str) -> bool:
-        return any(role_of(column).name == role for column in self._unused)
-
     def _may_be_grouped(self, counts: Column) -> bool:
-        """A table of counts names no single units, and has its times in order or a count of 1."""
+        """A sheet of counts names no single units, and has its times in order or a count of 1."""
         has_ids = any(
             column.sample.distinct == column.sample.size
             and (column.kind == "text" or column.is_serial)

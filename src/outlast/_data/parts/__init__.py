@@ -1,1 +1,1 @@
-"""From a table to parts, for kits and catalogs."""
+"""From a sheet to parts, for kits and catalogs."""

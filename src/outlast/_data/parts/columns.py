@@ -1,31 +1,31 @@
-"""Finds the columns that kit tables and catalogs share: a part's life, and its units in service."""
+"""Finds the columns that kits and catalogs share: a part's life, and its units in service."""
 
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from outlast._data.parts.doubts import doubt_columns
 from outlast._data.parts.fields import FAMILIES, LIFE_TIMES, PARAMETER_WORDS
-from outlast._data.tables.column import Column, names
-from outlast._data.tables.headings import Field, matches
-from outlast._data.tables.quantities import holds_units
-from outlast._data.tables.subjects import OTHER_TIMES
-from outlast._data.tables.table import Table
+from outlast._data.parts.review import warn_of_columns
+from outlast._data.sheets.column import Column, names
+from outlast._data.sheets.headings import Field, matches
+from outlast._data.sheets.quantities import holds_units
+from outlast._data.sheets.sheet import Sheet
+from outlast._data.sheets.subjects import OTHER_TIMES
 from outlast._data.units import words_of
 from outlast._lib import arguments as check
 
 
-def use_columns(table: Table, fields: Mapping[str, Field], required: Sequence[str]) -> None:
+def use_columns(sheet: Sheet, fields: Mapping[str, Field], required: Sequence[str]) -> None:
     """A required entry may name several fields with " or " between them."""
-    columns, named = next(table.bodies())[0].columns, table.stated.columns or {}
+    columns, named = next(sheet.bodies())[0].columns, sheet.stated.columns or {}
     places = {
-        check.one_of("--column", field, fields): table.place_of(name, f"--column {field}")
+        check.one_of("--column", field, fields): sheet.place_of(name, f"--column {field}")
         for field, name in named.items()
         if str(name).lower() != "none"
     }
 
     def unused() -> list[Column]:
-        return [c for c in columns if c.place not in {*places.values(), *table.ignored}]
+        return [c for c in columns if c.place not in {*places.values(), *sheet.ignored}]
 
     # A heading such as "Units" or "Installed" may stand over units of time, or over dates.
     headings = [
@@ -33,32 +33,32 @@ def use_columns(table: Table, fields: Mapping[str, Field], required: Sequence[st
         for c in columns
     ]
     found = matches(headings, fields)
-    for field, rivals in found.items():
-        if field in named or (field == "mtbf" and rivals[1:] and found.keys() & {"life", "scale"}):
+    for field, candidates in found.items():
+        if field in named or (
+            field == "mtbf" and candidates[1:] and found.keys() & {"life", "scale"}
+        ):
             continue
-        if rivals[1:]:
+        if candidates[1:]:
             raise ValueError(
-                f"the columns {names(columns[place] for place in rivals)} could each "
+                f"the columns {names(columns[place] for place in candidates)} could each "
                 f"be the {field}; name one with --column {field}=COLUMN, or rename the others"
             )
-        places[field] = rivals[0]
+        places[field] = candidates[0]
     families = list(filter(_holds_families, unused()))
     if families and "family" not in named:
         places["family"] = families[0].place
     places |= _unit_columns(columns, places, list(filter(holds_units, unused())))
-    table.use(places, [name for name, field in fields.items() if field.is_number])
-    _refuse_missing(table, required)
+    sheet.use(places, [name for name, field in fields.items() if field.is_number])
+    _refuse_missing(sheet, required)
     with np.errstate(all="ignore"):
-        doubt_columns(table, columns, unused())
+        warn_of_columns(sheet, columns, unused())
     if "operating" not in places:
-        table.reading.assume("one unit of each part is in service, since no column says how many")
-    table.reading.assume("all units are new at the start")
+        sheet.reading.assume("one unit of each part is in service, since no column says how many")
+    sheet.reading.assume("all units are new at the start")
 
 
 def _holds_families(column: Column) -> bool:
-    if column.kind != "text" or column.sample.distinct > 20:
-        return False
-    counts = column.sample.tokens
+    counts = column.words
     named = [text for text in counts if FAMILIES.meets(text.split()) and len(text.split()) < 4]
     if set(named) <= {"normal", "exp"}:  # these also name a duty or a kind of delivery
         return False
@@ -85,8 +85,8 @@ def _unit_columns(
     return found
 
 
-def _refuse_missing(table: Table, required: Sequence[str]) -> None:
-    found: Collection[str] = table.places.keys()
+def _refuse_missing(sheet: Sheet, required: Sequence[str]) -> None:
+    found: Collection[str] = sheet.places.keys()
     missing = [entry for entry in required if not set(entry.split(" or ")) & set(found)]
     has_scale = "scale" in found and ("shape" in found or "family" in found)
     if not ("life" in found or "mtbf" in found or has_scale):
@@ -95,11 +95,11 @@ def _refuse_missing(table: Table, required: Sequence[str]) -> None:
         missing.append(f"life (or shape and scale, or MTBF{lacking})")
     if not missing:
         return
-    seen = ", ".join(repr(heading[:60]) for heading in table.headings[:12])
-    if table.layout.header.number < 0:
+    seen = ", ".join(repr(heading[:60]) for heading in sheet.headings[:12])
+    if sheet.layout.header.number < 0:
         raise ValueError(f"table has no column {' or '.join(missing)}; it has {seen}")
     raise ValueError(
         f"no column is headed {' or '.join(missing)}; the likeliest header, row "
-        f"{table.layout.header.number}, has {seen}. Name each with --column FIELD=COLUMN; or, for "
+        f"{sheet.layout.header.number}, has {seen}. Name each with --column FIELD=COLUMN; or, for "
         "a file without a header, name all columns with --headings"
     )

@@ -1,6 +1,6 @@
-"""The fields that kit tables and catalogs share, and the headings that they go by."""
+"""The fields that kits and catalogs share, and the headings that they go by."""
 
-from outlast._data.tables.headings import Field, Vocabulary
+from outlast._data.sheets.headings import Field, Vocabulary
 
 QUANTITY = "quantity, qty, count, units"
 POPULATION = (

@@ -7,11 +7,11 @@ from outlast._data.parts.columns import use_columns
 from outlast._data.parts.fields import PART_FIELDS
 from outlast._data.parts.lives import life_field, life_of, life_unit
 from outlast._data.parts.rows import PartRows
-from outlast._data.tables.headings import Field
-from outlast._data.tables.layout import find_named_table
-from outlast._data.tables.options import Options, option
-from outlast._data.tables.reading import Reading
-from outlast._data.tables.table import Table
+from outlast._data.sheets.headings import Field
+from outlast._data.sheets.layout import find_by_headings
+from outlast._data.sheets.options import Options, option
+from outlast._data.sheets.reading import Reading
+from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import is_money
 from outlast._lib import arguments as check
 from outlast._planning.part import Part
@@ -41,24 +41,24 @@ _FIELDS = {
 def read_parts(path: FilePath, stated: Options) -> tuple[list[Part], Reading]:
     """The parts, with their lives in the unit of the reading."""
     try:
-        table = Table(find_named_table(path, _FIELDS, stated), stated)
-        use_columns(table, _FIELDS, ("name", "cost"))
-        ((body, _),) = table.bodies()
-        rows = table.selected(table.data_of(body, is_end=True))
+        sheet = Sheet(find_by_headings(path, _FIELDS, stated), stated)
+        use_columns(sheet, _FIELDS, ("name", "cost"))
+        ((body, _),) = sheet.bodies()
+        rows = sheet.selected(sheet.data_of(body, is_end=True))
         if not rows.size:
-            header = table.layout.header
+            header = sheet.layout.header
             raise ValueError(f"there are no parts under the headings in row {header.number}")
-        table.doubt_hidden_rows(rows)
-        cells = PartRows(table, rows)
+        sheet.warn_of_hidden_rows(rows)
+        cells = PartRows(sheet, rows)
         _choose_unit(cells)
-        return _parts(cells), table.reading
+        return _parts(cells), sheet.reading
     except ValueError as error:
         raise ValueError(f"{file_name(path)}: {error}") from None
 
 
 def _choose_unit(cells: PartRows) -> None:
     """The one that the user states, or else the commonest."""
-    reading, stated = cells.table.reading, cells.table.stated.unit
+    reading, stated = cells.sheet.reading, cells.sheet.stated.unit
     units = [life_unit(cells, index) for index in range(cells.rows.size)]
     counts = Counter(filter(None, units))
     reading.unit = stated or next((unit for unit, _ in counts.most_common()), None)
@@ -70,7 +70,7 @@ def _choose_unit(cells: PartRows) -> None:
             f"the life has no unit, and was taken in {reading.unit} like others; state the unit of "
             f"such numbers with {option('unit')}"
         )
-        reading.doubt(str(cells.fault(index, life_field(cells, index), problem)))
+        reading.warn(str(cells.error(index, life_field(cells, index), problem)))
 
 
 def _parts(cells: PartRows) -> list[Part]:
@@ -78,16 +78,16 @@ def _parts(cells: PartRows) -> list[Part]:
     for index, number in enumerate(cells.rows.numbers.tolist()):
         cells.check_width(index)
         if not (name := cells.text(index, "name")):
-            raise cells.fault(index, "name", "the cell is empty")
+            raise cells.error(index, "name", "the cell is empty")
         if first_rows.setdefault(name, number) != number:
-            raise cells.fault(index, "name", f"{name!r} is also the name in row {first_rows[name]}")
-        life, operating = life_of(cells, index, cells.table.reading.unit), cells.operating(index)
+            raise cells.error(index, "name", f"{name!r} is also the name in row {first_rows[name]}")
+        life, operating = life_of(cells, index, cells.sheet.reading.unit), cells.operating(index)
         cost, unit = cells.number(index, "cost", check.positive), cells.unit(index, "cost")
         if is_money(unit) and unit != (currency := currency or unit):
             problem = f"it is not in {currency}, as the cells above it are; use one unit"
-            raise cells.fault(index, "cost", problem)
+            raise cells.error(index, "cost", problem)
         try:
             parts.append(Part(name, life, operating=operating, cost=cost))
         except ValueError as error:
-            raise cells.fault(index, life_field(cells, index), error) from None
+            raise cells.error(index, life_field(cells, index), error) from None
     return parts

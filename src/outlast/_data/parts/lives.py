@@ -5,9 +5,9 @@ from functools import lru_cache
 from outlast._core.distribution import Distribution
 from outlast._data.parts.fields import FAMILIES
 from outlast._data.parts.rows import PartRows
-from outlast._data.tables.column import MISSING, token
-from outlast._data.tables.layout import is_number
-from outlast._data.tables.options import option
+from outlast._data.sheets.column import MISSING, token
+from outlast._data.sheets.layout import is_number
+from outlast._data.sheets.options import option
 from outlast._data.units import Unit, converted
 from outlast._families.gamma import Gamma
 from outlast._families.weibull import Exponential, Weibull
@@ -36,7 +36,7 @@ def _family(text: str) -> str | None:
 
 def life_field(parts: PartRows, index: int) -> str:
     """The field that gives this row's life its size, and so its unit."""
-    places = parts.table.places
+    places = parts.sheet.places
     if "life" in places and _family(parts.text(index, "life")) is None:
         return "life"
     if parts.has(index, "mtbf") and not parts.has(index, "scale"):
@@ -53,16 +53,16 @@ def life_of(parts: PartRows, index: int, unit: Unit | None) -> Distribution:
     if (field := life_field(parts, index)) != "life":
         return _from_parameters(parts, index, field, unit)
     if not (text := parts.text(index, "life")):
-        raise parts.fault(index, "life", "the cell is empty")
+        raise parts.error(index, "life", "the cell is empty")
     for other in ("shape", "scale", "shift"):
         if parts.has(index, other):
-            raise parts.fault(index, other, f"the row also has a life, {text!r}; give only one")
+            raise parts.error(index, other, f"the row also has a life, {text!r}; give only one")
     if is_number(text):
         problem = (
             f"{text!r} is no distribution; if it is the mean life, head the column 'MTBF' (or give "
             "--column mtbf=COLUMN), and if it is a Weibull's scale, add a column 'shape'"
         )
-        raise parts.fault(index, "life", problem)
+        raise parts.error(index, "life", problem)
     own = parts.unit(index, "life")
     try:
         if own and unit and converted(1.0, own, unit) != 1:
@@ -72,16 +72,16 @@ def life_of(parts: PartRows, index: int, unit: Unit | None) -> Distribution:
             )
         return _parsed(text)
     except ValueError as error:
-        raise parts.fault(index, "life", error) from None
+        raise parts.error(index, "life", error) from None
 
 
 def _from_parameters(parts: PartRows, index: int, field: str, unit: Unit | None) -> Distribution:
-    named_in = "family" if "family" in parts.table.places else "life"
+    named_in = "family" if "family" in parts.sheet.places else "life"
     family, has_shape = _family(parts.text(index, named_in)), parts.has(index, "shape")
     if family == "":
         family = "exponential" if field == "mtbf" and not has_shape else "weibull"
     if family not in ("weibull", "gamma", "exponential"):
-        raise parts.fault(
+        raise parts.error(
             index,
             named_in,
             f"a shape and a scale give a Weibull, gamma or exponential life, not "
@@ -90,11 +90,11 @@ def _from_parameters(parts: PartRows, index: int, field: str, unit: Unit | None)
         )
     shape = 1.0
     if has_shape or family != "exponential":
-        if "shape" not in parts.table.places:
-            raise parts.fault(index, field, f"a {family} life also needs a column 'shape'")
+        if "shape" not in parts.sheet.places:
+            raise parts.error(index, field, f"a {family} life also needs a column 'shape'")
         shape = parts.number(index, "shape", check.positive)
     if family == "exponential" and shape != 1:
-        raise parts.fault(index, "shape", "an exponential life has no shape but 1")
+        raise parts.error(index, "shape", "an exponential life has no shape but 1")
     size, shift = parts.time(index, field, check.positive, unit), 0.0
     if parts.has(index, "shift"):
         shift = parts.time(index, "shift", check.non_negative, unit, parts.unit(index, field))
@@ -106,11 +106,11 @@ def _from_parameters(parts: PartRows, index: int, field: str, unit: Unit | None)
 
     try:
         if field == "mtbf" and family == "exponential":
-            parts.table.reading.assume("an MTBF alone is an exponential life, which does not wear")
+            parts.sheet.reading.assume("an MTBF alone is an exponential life, which does not wear")
             size -= shift
         elif field == "mtbf":
-            parts.table.reading.assume("an MTBF beside a shape is the mean of such a life")
+            parts.sheet.reading.assume("an MTBF beside a shape is the mean of such a life")
             size = (size - shift) / life(1, 0).mean()
         return life(size, shift)
     except ValueError as error:
-        raise parts.fault(index, field, error) from None
+        raise parts.error(index, field, error) from None

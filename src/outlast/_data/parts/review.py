@@ -1,4 +1,4 @@
-"""Accounts for the columns of a table of parts: could another reading change the answer?"""
+"""Accounts for the columns of a sheet of parts: could another reading change the answer?"""
 
 import difflib
 import re
@@ -6,11 +6,11 @@ import re
 import numpy as np
 
 from outlast._data.parts.fields import LIFE_TIMES, POPULATION, QUANTITY
-from outlast._data.tables.column import Column, names
-from outlast._data.tables.headings import Field, Vocabulary, heading_key, matches
-from outlast._data.tables.options import option
-from outlast._data.tables.subjects import IDENTIFIERS, OTHER_TIMES, PARTS, PROPERTIES
-from outlast._data.tables.table import Table
+from outlast._data.sheets.column import Column, names
+from outlast._data.sheets.headings import Field, Vocabulary, heading_key, matches
+from outlast._data.sheets.options import option
+from outlast._data.sheets.sheet import Sheet
+from outlast._data.sheets.subjects import IDENTIFIERS, OTHER_TIMES, PARTS, PROPERTIES
 from outlast._data.units import bracketed, is_measure, is_money, unit_named, unknown_unit, words_of
 
 _STOCK = Vocabulary("stock hand spare spares reorder order min max bin failures risk reliability")
@@ -21,32 +21,32 @@ _IN_THOUSANDS = re.compile(r"^[kK]\W|^[kKT](?:USD|EUR|GBP)|000|thousand")
 _THIRD_PARAMETER = Vocabulary("gamma \u03b3 threshold t0")
 
 
-def doubt_columns(table: Table, columns: list[Column], unused: list[Column]) -> None:
-    is_settled = "operating" in (table.stated.columns or {})
-    _doubt_units(table, columns)
-    if "operating" in table.places and not is_settled:
-        _doubt_operating(table, columns[table.places["operating"]], unused)
-    if "cost" in table.places:
-        _doubt_costs(table, columns, unused)
+def warn_of_columns(sheet: Sheet, columns: list[Column], unused: list[Column]) -> None:
+    is_settled = "operating" in (sheet.stated.columns or {})
+    _warn_of_units(sheet, columns)
+    if "operating" in sheet.places and not is_settled:
+        _warn_of_operating(sheet, columns[sheet.places["operating"]], unused)
+    if "cost" in sheet.places:
+        _warn_of_costs(sheet, columns, unused)
     for column in unused:
-        _doubt_unused(table, column, is_settled=is_settled)
+        _warn_of_unused(sheet, column, is_settled=is_settled)
 
 
-def _doubt_units(table: Table, columns: list[Column]) -> None:
+def _warn_of_units(sheet: Sheet, columns: list[Column]) -> None:
     """Brackets that we cannot read may hold a unit, which matters unless all times share it."""
-    timed = [columns[table.places[f]] for f in (*LIFE_TIMES, "mission") if f in table.places]
+    timed = [columns[sheet.places[f]] for f in (*LIFE_TIMES, "mission") if f in sheet.places]
     unknown = {column: unknown_unit(column.caption) for column in timed}
-    for column, text in unknown.items() if "mission" in table.places else ():
-        if text and len(set(unknown.values())) > 1 and not table.stated.unit:
-            table.reading.doubt(
+    for column, text in unknown.items() if "mission" in sheet.places else ():
+        if text and len(set(unknown.values())) > 1 and not sheet.stated.unit:
+            sheet.reading.warn(
                 f"{text!r} in the heading {column} is no unit that we know, so nothing was "
                 "converted; write a unit as in 'Mission (years)', or take it out"
             )
 
 
-def _doubt_costs(table: Table, columns: list[Column], unused: list[Column]) -> None:
-    cost = columns[table.places["cost"]]
-    counts = columns[table.places["operating"]].guessed if "operating" in table.places else 1
+def _warn_of_costs(sheet: Sheet, columns: list[Column], unused: list[Column]) -> None:
+    cost = columns[sheet.places["cost"]]
+    counts = columns[sheet.places["operating"]].guessed if "operating" in sheet.places else 1
     for column in unused:
         words = set(words_of(column.caption))
         currencies = (
@@ -68,37 +68,37 @@ def _doubt_costs(table: Table, columns: list[Column], unused: list[Column]) -> N
             problem = f"{column} may make some the price of several; give the price of one"
         else:
             continue
-        table.reading.doubt(
+        sheet.reading.warn(
             f"the prices of spares were taken from {cost}, but {problem}, or else pass over that "
             f"column with {option('ignore')}"
         )
     if any(_IN_THOUSANDS.search(text) for text in bracketed(cost.caption)):
-        table.reading.assume(f"a budget is in the same thousands as the column {cost}")
+        sheet.reading.assume(f"a budget is in the same thousands as the column {cost}")
 
 
 def _is_pack_size(column: Column) -> bool:
     return bool(np.isin(column.guessed, [1, 10, 100, 1000]).all() and (column.guessed > 1).any())
 
 
-def _doubt_operating(table: Table, column: Column, unused: list[Column]) -> None:
+def _warn_of_operating(sheet: Sheet, column: Column, unused: list[Column]) -> None:
     """Its heading is not proof: "Installed" may stand over years, and "Qty" over the stock."""
     counts = column.guessed[~np.isnan(column.guessed)]
     is_vague = matches([column.caption], {"": Field([QUANTITY])})
-    rivals = [c for c in unused if is_vague and matches([c.caption], {"": Field([POPULATION])})]
-    if rivals:
-        reason = f"{names(rivals)} may hold them"
+    candidates = [c for c in unused if is_vague and matches([c.caption], {"": Field([POPULATION])})]
+    if candidates:
+        reason = f"{names(candidates)} may hold them"
     elif counts.size and (((counts >= 1950) & (counts <= 2100)).all() or (counts == 8760).all()):
         reason = "they look like dates, or like the hours of a year"
     else:
         return
-    table.reading.doubt(
+    sheet.reading.warn(
         f"the units in service were taken from {column}, but {reason}; head the right column "
         "'operating', or give --column operating=COLUMN"
     )
 
 
-def _doubt_unused(table: Table, column: Column, *, is_settled: bool) -> None:
-    words, has_count = words_of(column.caption), is_settled or "operating" in table.places
+def _warn_of_unused(sheet: Sheet, column: Column, *, is_settled: bool) -> None:
+    words, has_count = words_of(column.caption), is_settled or "operating" in sheet.places
     advice = f"or else pass over it with {option('ignore')}"
     is_timed = is_measure(column.heading_unit)
     key = heading_key(column.heading)
@@ -114,36 +114,36 @@ def _doubt_unused(table: Table, column: Column, *, is_settled: bool) -> None:
     is_shift = _THIRD_PARAMETER.meets(words) or words[:2] == ["failure", "free"]
     is_shift |= words[:1] == ["location"] and not column.is_serial
     is_rate = "per" in words and is_timed and not np.isin(column.guessed, [24, 168, 8760]).all()
-    is_mean_alone = "mtbf" in table.places and not table.places.keys() & {"shape", "life"}
-    if is_shift and "scale" in table.places and "shift" not in table.places:
-        table.reading.doubt(
+    is_mean_alone = "mtbf" in sheet.places and not sheet.places.keys() & {"shape", "life"}
+    if is_shift and "scale" in sheet.places and "shift" not in sheet.places:
+        sheet.reading.warn(
             f"the column {column} was not used; if it is the age before which no unit fails, head "
             f"it 'shift' (or give --column shift=COLUMN), {advice}"
         )
     elif is_mean_alone and _may_be_shape(column, words):
-        table.reading.doubt(
+        sheet.reading.warn(
             f"each life was taken as exponential, but the column {column} may hold a Weibull "
             f"shape; if so, head it 'shape' (or give --column shape=COLUMN), {advice}"
         )
     elif is_rate or (_DUTY.meets(words) and not np.isin(column.guessed, [1, 100]).all()):
-        table.reading.doubt(
+        sheet.reading.warn(
             f"the column {column} was not used, and all units were taken to run all the time; give "
             f"the mission in running time, and pass over the column with {option('ignore')}"
         )
     elif {"age", "ages"} & set(words):
-        table.reading.doubt(
+        sheet.reading.warn(
             f"the column {column} was not used, and all units were taken as new; outlast spares "
             f"takes the --ages of one part, {advice}"
         )
     elif not column.is_whole or is_timed or is_money(column.heading_unit):
         return
     elif not has_count and _may_count(column, words):
-        table.reading.doubt(
+        sheet.reading.warn(
             f"one unit of each part was assumed, but the column {column} may hold the units in "
             f"service; if so, head it 'operating' (or give --column operating=COLUMN), {advice}"
         )
     elif has_count and not is_settled and _FLEETS.meets(words):
-        table.reading.doubt(
+        sheet.reading.warn(
             f"the column {column} was not used; if the units in service are counted for each of "
             f"these, give their total in a column 'operating', {advice}"
         )

@@ -1,4 +1,4 @@
-"""Reads the cells of a table of parts, a row at a time, so that an error stays in its row."""
+"""Reads the cells of a sheet of parts, a row at a time, so that an error stays in its row."""
 
 import math
 import reprlib
@@ -7,9 +7,9 @@ from functools import partial
 from typing import NamedTuple
 
 from outlast._data.parts.fields import LIFE_TIMES
-from outlast._data.tables.quantities import read_quantities, why_no_number
-from outlast._data.tables.rows import Rows
-from outlast._data.tables.table import Table
+from outlast._data.sheets.quantities import read_quantities, why_no_number
+from outlast._data.sheets.rows import Rows
+from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import PERCENT, PIECES, Unit, converted, is_measure, is_money
 from outlast._lib import arguments as check
 
@@ -27,29 +27,29 @@ class _Field(NamedTuple):
 class PartRows:
     """Each method takes a row's index, and raises a ValueError that names the cell."""
 
-    def __init__(self, table: Table, rows: Rows) -> None:
-        self.table, self.rows, self._slipped = table, rows, table.slipped(rows)
+    def __init__(self, sheet: Sheet, rows: Rows) -> None:
+        self.sheet, self.rows, self._misaligned = sheet, rows, sheet.misaligned(rows)
         self._fields: dict[str, _Field] = {}
         self._texts: dict[str, list[str]] = {}
 
     def check_width(self, index: int) -> None:
-        if index in self._slipped:
-            raise ValueError(self._slipped[index])
+        if index in self._misaligned:
+            raise ValueError(self._misaligned[index])
 
-    def fault(self, index: int, field: str, problem: object) -> ValueError:
-        return self.table.fault(self.rows, index, field, problem)
+    def error(self, index: int, field: str, problem: object) -> ValueError:
+        return self.sheet.error(self.rows, index, field, problem)
 
     def text(self, index: int, field: str) -> str:
-        if field not in self.table.places:
+        if field not in self.sheet.places:
             return ""
         if field not in self._texts:
-            self._texts[field] = self.rows.column(self.table.places[field]).cells.texts()
+            self._texts[field] = self.rows.column(self.sheet.places[field]).cells.texts()
         return self._texts[field][index]
 
     def _field(self, field: str) -> _Field:
         if field not in self._fields:
             beside = "mission_unit" if field == "mission" else "unit" * (field in LIFE_TIMES)
-            found = read_quantities(self.table, self.rows, field, beside)
+            found = read_quantities(self.sheet, self.rows, field, beside)
             codes = found.column.patterns.codes.tolist()
             values = found.values.copy()
             values[found.bounds != 0] = math.nan
@@ -63,7 +63,7 @@ class PartRows:
         return self._fields[field]
 
     def has(self, index: int, field: str) -> bool:
-        return field in self.table.places and not self._field(field).is_blank[index]
+        return field in self.sheet.places and not self._field(field).is_blank[index]
 
     def unit(self, index: int, field: str) -> Unit | None:
         return self._field(field).units[index]
@@ -71,15 +71,15 @@ class PartRows:
     def _value(self, index: int, field: str) -> float:
         value = self._field(field).values[index]
         if math.isnan(value):
-            column = self.rows.column(self.table.places[field])
-            raise self.fault(index, field, why_no_number(self.table, column, index))
+            column = self.rows.column(self.sheet.places[field])
+            raise self.error(index, field, why_no_number(self.sheet, column, index))
         return value
 
     def _checked(self, index: int, field: str, value: float, checked: Check) -> float:
         try:
             return checked(field, int(value) if value.is_integer() and value < 2**53 else value)
         except ValueError as error:
-            raise self.fault(index, field, error) from None
+            raise self.error(index, field, error) from None
 
     def number(self, index: int, field: str, checked: Check) -> float:
         """One that takes no unit but "each", or for a cost, a currency."""
@@ -87,11 +87,11 @@ class PartRows:
         is_fit = is_money(unit) if field == "cost" else unit == PIECES
         if not (is_fit or self._field(field).is_plain[index]):
             shown = reprlib.repr(self.text(index, field))
-            raise self.fault(index, field, f"{shown} is in {unit}, which is no unit of {field}")
+            raise self.error(index, field, f"{shown} is in {unit}, which is no unit of {field}")
         return self._checked(index, field, value, checked)
 
     def operating(self, index: int) -> int:
-        has_column = "operating" in self.table.places
+        has_column = "operating" in self.sheet.places
         return int(self.number(index, "operating", _POSITIONS)) if has_column else 1
 
     def share(self, index: int, field: str) -> float:
@@ -100,14 +100,14 @@ class PartRows:
         if self.unit(index, field) != PERCENT:
             return self.number(index, field, check.open_probability)
         if value < 1 and self._field(field).is_plain[index]:
-            self.table.reading.doubt(
-                f"the column {self.table.reading.columns[field]!r} is headed as percent, but a "
+            self.sheet.reading.warn(
+                f"the column {self.sheet.reading.columns[field]!r} is headed as percent, but a "
                 "value below 1 was taken as a share, so 0.99 as 99%; write each with its % sign"
             )
             return self.number(index, field, check.open_probability)
         if not 0 < value < 100:
             problem = f"{field} must be above 0% and below 100%, got {self.text(index, field)!r}"
-            raise self.fault(index, field, problem)
+            raise self.error(index, field, problem)
         return float(f"{value / 100:.15g}")
 
     def time(
@@ -115,10 +115,10 @@ class PartRows:
     ) -> float:
         """In `unit`. A number without one is in `bare`, or else in the user's unit, if any."""
         value = self._checked(index, field, self._value(index, field), checked)
-        own = self.unit(index, field) or bare or self.table.stated.unit
+        own = self.unit(index, field) or bare or self.sheet.stated.unit
         try:
             if own and not (is_measure(own) or own == unit or self._field(field).is_plain[index]):
                 raise ValueError(f"{own} is no unit of time")
             return converted(value, own, unit) if own and unit else value
         except ValueError as error:
-            raise self.fault(index, field, error) from None
+            raise self.error(index, field, error) from None

@@ -1,1 +1,1 @@
-"""From rows of cells to a table: its header, its rows of data, and what each column holds."""
+"""From a grid of cells to a sheet: its header, its rows of data, and what each column holds."""

@@ -10,9 +10,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from outlast._data.formats.cells import NO_STORED_VALUE, Cells, tidy
-from outlast._data.tables.numerals import Numeral, ascii_digits, evaluate, read_numeral
-from outlast._data.units import Unit, folded, unit_in_heading
-from outlast._lib.arrays import Flags, Floats, Integers
+from outlast._data.sheets.numerals import Numeral, ascii_digits, evaluate, read_numeral
+from outlast._data.units import Unit, normalized, unit_in_heading
+from outlast._lib.arrays import Flags, Floats, Integers, subsample
 from outlast._lib.sharing import cached_property
 
 MISSING = frozenset(("", "-", "--", "?", "*", ".", "na", "n/a", "#n/a", "nan", "null", "none"))
@@ -22,7 +22,7 @@ _DATE = re.compile(
     r"\d{1,4}([-/.])\d\d?\1\d{1,4}(?!\d)|\d{4}年|\d{4}-\d\d$|\d\d?/\d{4}$"
     r"|\d\d?\.?[- /]?[^\W\d]{3,9}\.?[- /,]*\d{2,4}(?!\d)|[^\W\d]{3,9}\.? \d\d?,? \d{4}"
 )
-_DIGITS_IN_DISGUISE = re.compile(r"[^\D0-9]|\x1b")
+_NON_ASCII_DIGITS = re.compile(r"[^\D0-9]|\x1b")
 _DIGIT = re.compile(r"\d")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,25}([.,][0-9]{0,25})?")
 _MAX_CATEGORIES = 20
@@ -45,7 +45,7 @@ def pattern_of(text: str) -> str:
 
 def token(text: str) -> str:
     """A value without its case and spelling: 1, 01 and 1,00 are the same."""
-    text = folded(text).removeprefix("'")
+    text = normalized(text).removeprefix("'")
     if _PLAIN_NUMBER.fullmatch(text):
         return f"{Decimal(text.replace(',', '.')).normalize() + 0:f}"
     return " ".join(text.replace("_", " ").replace("-", " ").split()).rstrip(".") or text
@@ -110,7 +110,7 @@ class Column:
         is_plain = joined.isascii() and joined.isprintable()
         if is_plain and " " not in joined:
             return Groups(codes, saved)
-        if not is_plain and _DIGITS_IN_DISGUISE.search(joined):
+        if not is_plain and _NON_ASCII_DIGITS.search(joined):
             texts = self.cells._replace(stored=None).texts()
             self.cells = Cells.of(map(ascii_digits, texts))._replace(stored=self.cells.stored)
             codes, firsts = self.cells.by_pattern()
@@ -144,23 +144,23 @@ class Column:
 
     @cached_property
     def is_number(self) -> Flags:
-        return np.array([bool(n.readings) for n in self.numerals], bool)[self.patterns.codes]
+        return np.array([bool(n.parses) for n in self.numerals], bool)[self.patterns.codes]
 
     @property
     def sample(self) -> "Column":
         """Rows from all over a long column, which are enough to tell its kind."""
-        return self if self.size <= _PROFILED_ROWS else self._thinned
+        return self if self.size <= _PROFILED_ROWS else self._subsample
 
     @cached_property
-    def _thinned(self) -> "Column":
-        return self.take(np.linspace(0, self.size - 1, _PROFILED_ROWS).astype(np.int64))
+    def _subsample(self) -> "Column":
+        return self.take(subsample(self.size, _PROFILED_ROWS))
 
     @cached_property
     def kind(self) -> Literal["empty", "number", "date", "text"]:
         """Of most of the filled cells."""
         column = self if self.sample.is_blank.all() else self.sample
-        is_void = column.is_blank | column.patterns.rows_where(is_error)
-        filled = column.size - is_void.sum()
+        is_missing = column.is_blank | column.patterns.rows_where(is_error)
+        filled = column.size - is_missing.sum()
         if not filled:
             return "empty" if column.is_blank.all() else "number"
         if 2 * (column.is_number | column.is_infinite).sum() >= filled:
@@ -182,13 +182,13 @@ class Column:
         return {numeral.mark for numeral in self.numerals if numeral.mark}
 
     def numbers(self, marks_of: Callable[[str], Collection[str]]) -> Floats:
-        """NaN unless the decimal marks that may apply to a cell leave one reading of it."""
-        readings = []
+        """NaN unless the decimal marks that may apply to a cell leave one parse of it."""
+        parses = []
         for text, numeral in zip(self.patterns.texts, self.numerals, strict=True):
-            marks = marks_of(text) if numeral.readings else ()
-            found = {numeral.readings[mark] for mark in marks if mark in numeral.readings}
-            readings.append(found.pop() if len(found) == 1 else ())
-        return evaluate(self.cells, self.patterns.codes, readings)
+            marks = marks_of(text) if numeral.parses else ()
+            found = {numeral.parses[mark] for mark in marks if mark in numeral.parses}
+            parses.append(found.pop() if len(found) == 1 else ())
+        return evaluate(self.cells, self.patterns.codes, parses)
 
     @cached_property
     def guessed(self) -> Floats:
@@ -241,6 +241,12 @@ class Column:
     @property
     def filled(self) -> int:
         return self.size - int(self.is_blank.sum())
+
+    @property
+    def words(self) -> Counter[str]:
+        """The tokens of a sample, where the column holds a few different texts; else none."""
+        is_few = self.kind == "text" and self.sample.distinct <= _MAX_CATEGORIES
+        return self.sample.tokens if is_few else Counter()
 
     @property
     def has_categories(self) -> bool:

@@ -1,4 +1,4 @@
-"""Matches a row's cells to the names that a table's fields go by."""
+"""Matches a row's cells to the names that a sheet's fields go by."""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Finds the table in a file: its sheet or separator, its header, and where its rows begin."""
+"""Finds the sheet in a file: its worksheet or separator, its header, and where its rows begin."""
 
 import re
 from collections import Counter
@@ -7,30 +7,30 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from outlast._data.formats.books import read_book
-from outlast._data.formats.cells import Book, Row, Sheet, tidy
-from outlast._data.formats.frames import sheet_of
+from outlast._data.formats.cells import SAVE_AGAIN, Book, Grid, Row, tidy
+from outlast._data.formats.frames import grid_of
 from outlast._data.formats.source import FilePath
 from outlast._data.formats.text import SPACES, QuotationError
-from outlast._data.tables.column import MISSING, has_digit, is_error, pattern_of
-from outlast._data.tables.headings import Field, matches
-from outlast._data.tables.numerals import read_numeral
-from outlast._data.tables.options import Options
+from outlast._data.sheets.column import MISSING, has_digit, is_error, pattern_of
+from outlast._data.sheets.headings import Field, matches
+from outlast._data.sheets.numerals import read_numeral
+from outlast._data.sheets.options import Options
 from outlast._data.units import unit_named
 from outlast._lib import arguments as check
 
 _SAMPLED_ROWS, _SAMPLED_CHARACTERS = 500, 1 << 15
 _RULE = re.compile(r"[-=:+_]{2,}|```\w*")
-_ASIDE = re.compile(r"\W*|\(.*\)|\[.*\]|[^=]{1,12}=.+")  # nothing, brackets, or a legend
+_ANNOTATION = re.compile(r"\W*|\(.*\)|\[.*\]|[^=]{1,12}=.+")  # nothing, brackets, or a legend
 _MAX_UNIT_LENGTH = 5
 
 Naming = Callable[[Row], int]  # counts the cells of a row that would be known headings
 
 
 class Layout(NamedTuple):
-    """The table's rows are those after `last_header_row`. Absent headings are empty."""
+    """The sheet's rows are those after `last_header_row`. Absent headings are empty."""
 
     book: Book
-    sheet: Sheet
+    grid: Grid
     header: Row
     sample: list[Row]  # its first rows
     second_line: Row | None = None  # of the header: units, or the ends of headings
@@ -44,7 +44,7 @@ class Layout(NamedTuple):
     def captions(self) -> list[str]:
         """Each heading with its second line."""
         seconds = self.second_line.cells if self.second_line else []
-        if self.sheet.separator in SPACES and len(seconds) != len(self.header.cells):
+        if self.grid.separator in SPACES and len(seconds) != len(self.header.cells):
             seconds = []  # nothing shows which headings they are under
         return [
             first if second in ("", first) else f"{first} {_bracketed_if_unit(second)}".strip()
@@ -61,54 +61,54 @@ def is_rule(row: Row) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return bool(read_numeral(cell).readings)
+    return bool(read_numeral(cell).parses)
 
 
 def frame_layout(names: Sequence[object], arrays: Sequence[Any]) -> Layout:
-    sheet = sheet_of(arrays)
-    return Layout(Book([sheet], []), sheet, Row(-1, [tidy(str(name)) for name in names]), [])
+    grid = grid_of(arrays)
+    return Layout(Book([grid], []), grid, Row(-1, [tidy(str(name)) for name in names]), [])
 
 
-def find_named_table(path: FilePath, fields: Mapping[str, Field], stated: Options) -> Layout:
-    """The table whose header names the most fields."""
+def find_by_headings(path: FilePath, fields: Mapping[str, Field], stated: Options) -> Layout:
+    """The sheet whose header names the most fields."""
     if stated.headings is not None:
-        return _find_bare_table(path, stated.headings, stated)
+        return _find_without_header(path, stated.headings, stated)
     book = read_book(path, stated.encoding)
 
     def named(row: Row) -> int:
         return len(matches(row.cells, fields)) if not all(map(has_digit, row.cells)) else 0
 
     found = []
-    for sheet in _chosen(book.sheets, stated.sheet):
-        if rows := _first_rows(sheet, named):
+    for grid in _chosen(book.grids, stated.worksheet):
+        if rows := _first_rows(grid, named):
             at = max(range(len(rows)), key=lambda index: named(rows[index]))
-            found.append(_under(book, sheet, rows, at, named))
+            found.append(_under(book, grid, rows, at, named))
     if not found:
         raise ValueError("the file is empty")
     # Prose and spaced headings split into words, so spaces are the separator of last resort.
-    clear = [one for one in found if named(one.header) > 1 and one.sheet.separator not in SPACES]
+    clear = [one for one in found if named(one.header) > 1 and one.grid.separator not in SPACES]
     best = max(clear or found, key=lambda layout: (named(layout.header), _fitting_share(layout)))
-    _refuse_rivals([one for one in clear if named(one.header) >= named(best.header) - 1])
+    _refuse_several([one for one in clear if named(one.header) >= named(best.header) - 1])
     return best
 
 
-def find_numbers(path: FilePath, named: Naming, stated: Options) -> Layout:
+def find_by_numbers(path: FilePath, named: Naming, stated: Options) -> Layout:
     """The block of rows with numbers, whatever stands above it."""
     book = read_book(path, stated.encoding)
-    samples = [(sheet, _first_rows(sheet, named)) for sheet in _chosen(book.sheets, stated.sheet)]
-    found = [block for sheet, rows in samples if (block := _block(book, sheet, rows, named))]
+    samples = [(grid, _first_rows(grid, named)) for grid in _chosen(book.grids, stated.worksheet)]
+    found = [block for grid, rows in samples if (block := _block(book, grid, rows, named))]
     if not found:
         raise ValueError(_why_no_numbers([row for _, rows in samples for row in rows]))
-    _refuse_rivals([layout for layout in found if named(layout.header)] or found)
+    _refuse_several([layout for layout in found if named(layout.header)] or found)
 
-    def merit(layout: Layout) -> tuple[bool, bool, int, float, int]:
+    def score(layout: Layout) -> tuple[bool, bool, int, float, int]:
         is_whole = not _splits_numbers(layout, named, stated.mark)
         share = round(_fitting_share(layout), 1)
         is_headed = any(layout.header.cells) and share >= 0.5
         names = is_headed * (1 + named(layout.header))
         return is_whole, is_headed and _is_delimited(layout), names, share, len(layout.header.cells)
 
-    return max(found, key=merit)
+    return max(found, key=score)
 
 
 def _is_delimited(layout: Layout) -> bool:
@@ -116,7 +116,7 @@ def _is_delimited(layout: Layout) -> bool:
     width = len(layout.header.cells)
     widths = [len(row.cells) for row in layout.sample if any(map(is_number, row.cells))]
     is_even = width > 1 and widths.count(width) > 0.8 * len(widths)
-    return is_even and layout.sheet.separator not in (*SPACES, None)
+    return is_even and layout.grid.separator not in (*SPACES, None)
 
 
 def _why_no_numbers(rows: list[Row]) -> str:
@@ -124,44 +124,44 @@ def _why_no_numbers(rows: list[Row]) -> str:
         if any(map(is_error, row.cells)):
             return (
                 f"no row holds a number, and row {row.number} has a formula with an error or with "
-                "no stored value; open the file in a spreadsheet program, and save it again"
+                f"no stored value; {SAVE_AGAIN}"
             )
     return "no row holds a number" if rows else "the file is empty"
 
 
-def _find_bare_table(path: FilePath, headings: Sequence[str], stated: Options) -> Layout:
+def _find_without_header(path: FilePath, headings: Sequence[str], stated: Options) -> Layout:
     book = read_book(path, stated.encoding)
     found = [
-        Layout(book, sheet, Row(0, list(headings)), rows)
-        for sheet in _chosen(book.sheets, stated.sheet)
-        if (rows := _first_rows(sheet, lambda row: 0))
+        Layout(book, grid, Row(0, list(headings)), rows)
+        for grid in _chosen(book.grids, stated.worksheet)
+        if (rows := _first_rows(grid, lambda row: 0))
     ]
     if not found:
         raise ValueError("the file is empty")
-    _refuse_rivals(found)
+    _refuse_several(found)
     return max(found, key=_fitting_share)
 
 
-def _chosen(sheets: list[Sheet], wanted: str | None) -> list[Sheet]:
+def _chosen(grids: list[Grid], wanted: str | None) -> list[Grid]:
     if wanted is None:
-        return sheets
-    names = [sheet.name for sheet in sheets if sheet.name is not None]
+        return grids
+    names = [grid.name for grid in grids if grid.name is not None]
     if not names:
         raise ValueError(f"sheet {wanted!r} was asked for, but this is not a workbook")
     spelled = {name.casefold(): name for name in names}.get(str(wanted).casefold(), wanted)
-    return [sheets[names.index(check.one_of("sheet", spelled, names))]]
+    return [grids[names.index(check.one_of("sheet", spelled, names))]]
 
 
-def _refuse_rivals(layouts: list[Layout]) -> None:
-    names = [layout.sheet.name for layout in layouts if layout.sheet.name]
+def _refuse_several(layouts: list[Layout]) -> None:
+    names = [layout.grid.name for layout in layouts if layout.grid.name]
     if len(names) > 1:
         raise ValueError(f"the sheets {names} each hold a table; choose one with --sheet (sheet=)")
 
 
-def _first_rows(sheet: Sheet, named: Naming) -> list[Row]:
+def _first_rows(grid: Grid, named: Naming) -> list[Row]:
     rows: list[Row] = []
     try:
-        for block in sheet.blocks(_SAMPLED_CHARACTERS):
+        for block in grid.blocks(_SAMPLED_CHARACTERS):
             rows += block.take(slice(_SAMPLED_ROWS - len(rows))).rows()
             if len(rows) == _SAMPLED_ROWS:
                 break
@@ -183,7 +183,7 @@ def _filled(row: Row) -> list[str]:
 
 def _fitting_share(layout: Layout) -> float:
     """The share of the first rows that hold a number and suit the header's width."""
-    width, is_spaced = len(layout.header.cells), layout.sheet.separator in SPACES
+    width, is_spaced = len(layout.header.cells), layout.grid.separator in SPACES
     fitting = sum(
         (_width(row) == width if is_spaced else _width(row) <= width)
         and any(map(is_number, row.cells))
@@ -192,16 +192,16 @@ def _fitting_share(layout: Layout) -> float:
     return fitting / max(len(layout.sample), 1)
 
 
-def _under(book: Book, sheet: Sheet, rows: list[Row], at: int, named: Naming) -> Layout:
-    """The table whose header is rows[at]."""
+def _under(book: Book, grid: Grid, rows: list[Row], at: int, named: Naming) -> Layout:
+    """The sheet whose header is rows[at]."""
     (number, cells), body = rows[at], rows[at + 1 :]
     second = body.pop(0) if body[1:] and _continues(rows[at], body[0], named) else None
-    if sheet.separator == " " and cells[0] == "#" and body and len(cells) > _width(body[0]):
+    if grid.separator == " " and cells[0] == "#" and body and len(cells) > _width(body[0]):
         cells = cells[1:]  # a header behind a comment sign
     is_indexed = all(row.cells[0] == str(place) for place, row in enumerate(body, 1))
     if len(body) > 2 and is_indexed and all(_width(row) == len(cells) + 1 for row in body):
         cells = ["", *cells]  # R writes no heading for its index
-    return Layout(book, sheet, Row(number, cells), body, second, rows[:at])
+    return Layout(book, grid, Row(number, cells), body, second, rows[:at])
 
 
 def _continues(header: Row, row: Row, named: Naming) -> bool:
@@ -213,7 +213,7 @@ def _continues(header: Row, row: Row, named: Naming) -> bool:
         return cells[0].startswith(("(", "["))
     if len(_filled(header)) < 2:
         return False
-    others = [cell for cell in cells if not unit_named(cell) and not _ASIDE.fullmatch(cell)]
+    others = [cell for cell in cells if not unit_named(cell) and not _ANNOTATION.fullmatch(cell)]
     if not others:
         return True
     has_units = 2 * len(others) <= len(cells) and max(map(len, others)) <= _MAX_UNIT_LENGTH
@@ -221,7 +221,7 @@ def _continues(header: Row, row: Row, named: Naming) -> bool:
     return named(header) > 0 and (is_merged or (has_units and named(Row(0, others)) == 0))
 
 
-def _block(book: Book, sheet: Sheet, rows: list[Row], named: Naming) -> Layout | None:
+def _block(book: Book, grid: Grid, rows: list[Row], named: Naming) -> Layout | None:
     patterns = [tuple(map(is_number, row.cells[: _width(row)])) for row in rows]
     common = Counter(filter(any, patterns)).most_common(1)
     if not common:
@@ -248,12 +248,12 @@ def _block(book: Book, sheet: Sheet, rows: list[Row], named: Naming) -> Layout |
         start -= 1
     start += _is_numbering(rows[start]) and start + 1 < len(rows)
     if start:
-        layout = _under(book, sheet, rows, _header_before(rows, start, len(usual), named), named)
+        layout = _under(book, grid, rows, _header_before(rows, start, len(usual), named), named)
         is_title = _width(layout.header) < len(usual) and not named(layout.header)
-        if not is_title and (sheet.name is not None or len(layout.header.cells) >= len(usual)):
+        if not is_title and (grid.name is not None or len(layout.header.cells) >= len(usual)):
             return _with_wrapped_headings(layout, rows[start].number)
     header = Row(rows[start].number - 1, [""] * max(map(_width, rows[start : start + 50])))
-    return Layout(book, sheet, header, rows[start:], None, rows[:start])
+    return Layout(book, grid, header, rows[start:], None, rows[:start])
 
 
 def _label_patterns(row: Row) -> Iterator[tuple[int, str]]:
@@ -271,10 +271,10 @@ def _header_before(rows: list[Row], start: int, width: int, named: Naming) -> in
     if at and (is_short or _continues(rows[at - 1], rows[at], named)):
         at -= 1
 
-    def merit(index: int) -> tuple[int, bool]:
+    def score(index: int) -> tuple[int, bool]:
         return named(rows[index]) if named(rows[index]) > 1 else 0, index == at
 
-    return max(range(at, max(start - 4, -1), -1), key=merit)
+    return max(range(at, max(start - 4, -1), -1), key=score)
 
 
 def _with_wrapped_headings(layout: Layout, first_data_row: int) -> Layout:
@@ -297,14 +297,14 @@ def _is_numbering(row: Row) -> bool:
 
 def _splits_numbers(layout: Layout, named: Naming, mark: str | None) -> bool:
     """Whether the separator more likely stands inside the numbers of a single column."""
-    separator = layout.sheet.separator
+    separator = layout.grid.separator
     if separator not in (",", " ") or len(layout.header.cells) < 2:
         return False
     data = (row.cells for row in layout.sample if any(map(is_number, row.cells)))
     lines = (read_numeral(separator.join(cells)) for cells in data)
     has_unit = False
     for line in lines:
-        if not (mark in line.readings if mark else line.readings):
+        if not (mark in line.parses if mark else line.parses):
             return False
         has_unit |= line.unit is not None
     if separator == ",":

@@ -53,12 +53,12 @@ class Term(NamedTuple):
 
 
 class Numeral(NamedTuple):
-    """`readings` has, for each decimal mark that can read the text, the terms that add up to it.
+    """`parses` has, for each decimal mark that can read the text, the terms that add up to it.
 
     `bound` is 1 for "more than", as in >450 or 450+, and -1 for "less than".
     """
 
-    readings: dict[str, tuple[Term, ...]]
+    parses: dict[str, tuple[Term, ...]]
     unit: Unit | None = None
     bound: int = 0
     colons: int = 0
@@ -66,11 +66,11 @@ class Numeral(NamedTuple):
     @property
     def mark(self) -> str | None:
         """The decimal mark, if this text shows which is in use."""
-        return next(iter(self.readings)) if len(self.readings) == 1 else None
+        return next(iter(self.parses)) if len(self.parses) == 1 else None
 
     @property
     def is_ambiguous(self) -> bool:
-        return len(set(self.readings.values())) > 1
+        return len(set(self.parses.values())) > 1
 
 
 _NO_NUMBER = Numeral({})
@@ -113,12 +113,12 @@ def _number(text: str) -> Numeral | None:
         exponent_sign=-1 if exponent.startswith("-") else 1,
         factor=-1 if digits.startswith("-") else 1,
     )
-    readings: dict[str, tuple[Term, ...]] = {
+    parses: dict[str, tuple[Term, ...]] = {
         mark: (term._replace(decimals=len(digits.partition(mark)[2])),)
         for mark, pattern in _PATTERNS.items()
         if pattern.fullmatch(digits) and not (exponent and set(digits) & set(".,") - {mark})
     }
-    return Numeral(readings, unit) if readings else None
+    return Numeral(parses, unit) if parses else None
 
 
 def _duration(text: str) -> Numeral | None:
@@ -147,11 +147,11 @@ def _duration(text: str) -> Numeral | None:
     return Numeral(dict.fromkeys(".,", tuple(terms)), HOURS, colons=colons)
 
 
-def evaluate(cells: Cells, groups: Integers, readings: Sequence[tuple[Term, ...]]) -> Floats:
-    """Each cell by the reading of its group; NaN where that is empty."""
+def evaluate(cells: Cells, groups: Integers, parses: Sequence[tuple[Term, ...]]) -> Floats:
+    """Each cell by the parse of its group; NaN where that is empty."""
     total = np.full(groups.size, math.nan)
-    for rank in range(max(map(len, readings), default=0)):
-        terms = np.array([(found[rank:] or (Term(),))[0] for found in readings], float)
+    for rank in range(max(map(len, parses), default=0)):
+        terms = np.array([(found[rank:] or (Term(),))[0] for found in parses], float)
         values = read_digits(cells.data, cells.starts, groups, terms[:, :5].astype(np.int64))
         if (terms[:, 5:7] != 1).any():
             factors, divisors, limits = terms[groups, 5:].T
@@ -163,8 +163,8 @@ def evaluate(cells: Cells, groups: Integers, readings: Sequence[tuple[Term, ...]
 
 def value_of(text: str, mark: str) -> float:
     """NaN if the text is no number under this decimal mark."""
-    reading = read_numeral(text).readings.get(mark, ())
-    return float(evaluate(Cells.of([ascii_digits(text)]), np.zeros(1, np.int64), [reading])[0])
+    parse = read_numeral(text).parses.get(mark, ())
+    return float(evaluate(Cells.of([ascii_digits(text)]), np.zeros(1, np.int64), [parse])[0])
 
 
 def ascii_digits(text: str) -> str:

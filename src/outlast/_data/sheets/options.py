@@ -1,15 +1,15 @@
-"""What the user says about a table."""
+"""What the user says about a sheet."""
 
 from collections.abc import Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
-from outlast._data.tables.numerals import DECIMAL_MARKS
+from outlast._data.sheets.numerals import DECIMAL_MARKS
 from outlast._data.units import Unit
 from outlast._lib import arguments as check
 
 
 class Options(NamedTuple):
-    sheet: str | None = None
+    worksheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None
     headings: Sequence[str] | None = None  # for a file that has none

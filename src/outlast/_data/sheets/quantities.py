@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._data.formats.cells import NO_STORED_VALUE
-from outlast._data.tables.column import Column, is_error
-from outlast._data.tables.numerals import read_numeral, value_of
-from outlast._data.tables.rows import Rows
-from outlast._data.tables.table import Table
+from outlast._data.formats.cells import NO_STORED_VALUE, SAVE_AGAIN
+from outlast._data.sheets.column import Column, is_error
+from outlast._data.sheets.numerals import read_numeral, value_of
+from outlast._data.sheets.rows import Rows
+from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import (
     HOURS,
     MINUTES,
     Unit,
     is_measure,
     unit_named,
-    unit_or_opaque,
+    unit_or_unknown,
     unknown_clock,
     unknown_unit,
 )
@@ -49,25 +49,23 @@ class Quantities(NamedTuple):
 
 def holds_units(column: Column) -> bool:
     """Whether its cells name units of time, distance, stress and the like."""
-    if column.kind != "text" or column.sample.distinct > 20:
-        return False
-    counts = column.sample.tokens
+    counts = column.words
     units = {text: unit for text in counts if is_measure(unit := unit_named(text))}
     # Single letters are more often codes: S for suspended, D and N for day and night.
     is_spelled = any(len(text) > 1 for text in units) or units.keys() >= {"h"}
     return is_spelled and sum(counts[text] for text in units) > 0.75 * counts.total()
 
 
-def read_quantities(table: Table, rows: Rows, field: str, unit_field: str = "") -> Quantities:
+def read_quantities(sheet: Sheet, rows: Rows, field: str, unit_field: str = "") -> Quantities:
     """A cell's own unit comes first, then that under `unit_field`, then the heading's."""
-    column = rows.column(table.places[field])
-    values = column.numbers(lambda text: table.marks_for(column, text))
+    column = rows.column(sheet.places[field])
+    values = column.numbers(lambda text: sheet.marks_for(column, text))
     # 12:30 is hours and minutes, unless the heading says that it is minutes and seconds.
     clock = MINUTES if column.heading_unit == MINUTES else HOURS
     own = [clock if numeral.colons == 1 else numeral.unit for numeral in column.numerals]
-    beside = rows.column(table.places[unit_field]).values if unit_field in table.places else None
-    stated = [unit_or_opaque(text) if text else None for text in beside.texts] if beside else []
-    units = list(dict.fromkeys([_heading_unit(table, column), *filter(None, own + stated)]))
+    beside = rows.column(sheet.places[unit_field]).values if unit_field in sheet.places else None
+    stated = [unit_or_unknown(text) if text else None for text in beside.texts] if beside else []
+    units = list(dict.fromkeys([_heading_unit(sheet, column), *filter(None, own + stated)]))
 
     def codes(found: Sequence[Unit | None], groups: Integers) -> Integers:
         return np.array([units.index(unit) if unit else -1 for unit in found], np.int64)[groups]
@@ -78,31 +76,31 @@ def read_quantities(table: Table, rows: Rows, field: str, unit_field: str = "") 
     return Quantities(column, values, units, np.maximum(unit_codes, 0))
 
 
-def _heading_unit(table: Table, column: Column) -> Unit | None:
+def _heading_unit(sheet: Sheet, column: Column) -> Unit | None:
     """A unit that the user states is no reason to relabel one that we do not know."""
     if clock := unknown_clock(column.caption):
         raise ValueError(
             f"the column {column} is written as {clock}, which is not read; write each time as "
             "hours:minutes, or as in '2d 4h', and take that out of the heading"
         )
-    unknown = table.stated.unit and unknown_unit(column.caption)
-    return unit_or_opaque(unknown) if unknown else column.heading_unit
+    unknown = sheet.stated.unit and unknown_unit(column.caption)
+    return unit_or_unknown(unknown) if unknown else column.heading_unit
 
 
-def why_no_number(table: Table, column: Column, index: int) -> str:
+def why_no_number(sheet: Sheet, column: Column, index: int) -> str:
     text = column.text(index)
     numeral, shown = read_numeral(text), reprlib.repr(text)
     if not text:
         return "the cell is empty"
     if is_error(text):
         return why_error(text)
-    if not numeral.readings or numeral.colons or numeral.bound:
+    if not numeral.parses or numeral.colons or numeral.bound:
         return f"{shown} is not a number"
-    if table.stated.mark:
-        return f"{shown} does not have {table.stated.mark!r} as decimal mark"
+    if sheet.stated.mark:
+        return f"{shown} does not have {sheet.stated.mark!r} as decimal mark"
     if not numeral.is_ambiguous:
         return f"{shown} is not a number"
-    low, high = sorted(value_of(text, mark) for mark in numeral.readings)
+    low, high = sorted(value_of(text, mark) for mark in numeral.parses)
     return (
         f"{shown} could be {low:g} or {high:g}; give --decimal point or --decimal comma (decimal=)"
     )
@@ -110,8 +108,5 @@ def why_no_number(table: Table, column: Column, index: int) -> str:
 
 def why_error(text: str) -> str:
     if text == NO_STORED_VALUE:
-        return (
-            "the cell has a formula with no stored value; open the file in a spreadsheet program, "
-            "and save it again"
-        )
+        return f"the cell has a formula with no stored value; {SAVE_AGAIN}"
     return f"the cell holds the error {text}; mend it, or delete the row"

@@ -1,4 +1,4 @@
-"""The account of how a table was read, which reports show."""
+"""The account of how a sheet was read, which reports show."""
 
 import warnings
 from collections.abc import Iterable
@@ -15,24 +15,24 @@ class Reading:
     """`columns` takes each field to its column's title, and `details` to what else is known of it.
 
     `units` has those that each field's cells are in, and `unit` the one that they were brought to.
-    `assumed` has what any such table is taken to mean; `doubts` what this one leaves open.
+    `assumed` has what any such sheet is taken to mean; `messages` warn of what is left open.
     """
 
-    sheet: str | None = None
+    worksheet: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
     details: dict[str, str] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
     unit: Unit | None = None
     units: dict[str, list[Unit]] = field(default_factory=dict)
     assumed: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    messages: list[str] = field(default_factory=list)
     skipped: int = 0
     left_out: int = 0  # by `where`
 
     def issue_warnings(self, prefix: str = "") -> None:
         """They point at the caller of the function that calls this."""
         more = self.skipped - _MAX_NAMED_ROWS
-        for text in self.doubts + [f"{more:,} more rows were skipped for such reasons"] * (
+        for text in self.messages + [f"{more:,} more rows were skipped for such reasons"] * (
             more > 0
         ):
             warnings.warn(prefix + text, DataWarning, stacklevel=3)
@@ -41,9 +41,9 @@ class Reading:
         if text not in self.assumed:
             self.assumed.append(text)
 
-    def doubt(self, text: str) -> None:
-        if text not in self.doubts:
-            self.doubts.append(text)
+    def warn(self, text: str) -> None:
+        if text not in self.messages:
+            self.messages.append(text)
 
     def add_unit(self, field: str, unit: Unit | None) -> None:
         if unit and unit not in self.units.setdefault(field, []):
@@ -54,4 +54,4 @@ class Reading:
         for number, reason in reasons:
             self.skipped += 1
             if self.skipped <= _MAX_NAMED_ROWS:
-                self.doubt(f"row {number} was skipped: {reason}")
+                self.warn(f"row {number} was skipped: {reason}")

@@ -5,9 +5,9 @@ import reprlib
 import numpy as np
 
 from outlast._data.formats.cells import Row
-from outlast._data.tables.column import MISSING, has_digit, is_error, pattern_of
-from outlast._data.tables.layout import Layout, is_rule
-from outlast._data.tables.rows import Rows
+from outlast._data.sheets.column import MISSING, has_digit, is_error, pattern_of
+from outlast._data.sheets.layout import Layout, is_rule
+from outlast._data.sheets.rows import Rows
 
 _SENTENCE_WORDS = 3
 
@@ -22,7 +22,7 @@ def find_remarks(rows: Rows, layout: Layout, is_end: bool) -> dict[int, str]:
     for column in rows.columns:
         if column.kind == "number":
             has_number |= column.is_number
-    if layout.sheet.separator == " ":
+    if layout.grid.separator == " ":
         has_number &= ~rows.column(0).patterns.rows_where("#".__eq__)
     if has_number.all():
         return {}
@@ -66,7 +66,7 @@ def _by_its_form(row: Row, layout: Layout) -> str | None:
         return "it repeats the headings"
     if len(filled) == 1 and filled[0].startswith("# "):
         return "it is a comment"
-    return "it is a comment" if layout.sheet.separator == " " and filled[0] == "#" else None
+    return "it is a comment" if layout.grid.separator == " " and filled[0] == "#" else None
 
 
 def _is_note(filled: dict[int, str], data: _Data, is_below: bool, is_apart: bool) -> bool:
@@ -75,8 +75,8 @@ def _is_note(filled: dict[int, str], data: _Data, is_below: bool, is_apart: bool
     if any(map(is_error, cells)) or all(cell.lower() in MISSING for cell in cells):
         return False
     for place, cell in filled.items():
-        is_telling = has_digit(cell) or (place > data.first and not is_apart)
-        if is_telling and (place, pattern_of(cell)) in data.patterns:
+        is_distinctive = has_digit(cell) or (place > data.first and not is_apart)
+        if is_distinctive and (place, pattern_of(cell)) in data.patterns:
             return False  # a unit's label or status, so its number is missing
     place, first = next(iter(filled.items()))
     words = len(first.split())

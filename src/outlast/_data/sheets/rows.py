@@ -1,11 +1,11 @@
-"""Some rows of a table, by column."""
+"""Some rows of a sheet, by column."""
 
 from collections.abc import Collection
 
 import numpy as np
 
 from outlast._data.formats.cells import Block, Row
-from outlast._data.tables.column import Column
+from outlast._data.sheets.column import Column
 from outlast._lib.arrays import Flags, Integers
 
 

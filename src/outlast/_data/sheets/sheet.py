@@ -1,4 +1,4 @@
-"""The rows under a table's header: those that are data, and an account of the others."""
+"""The rows under a sheet's header: those that are data, and an account of the others."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
@@ -6,25 +6,25 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 
 from outlast._data.formats.text import SPACES
-from outlast._data.tables.column import Column, code, listed, token
-from outlast._data.tables.headings import named_place
-from outlast._data.tables.layout import Layout, is_number
-from outlast._data.tables.numerals import read_numeral, value_of
-from outlast._data.tables.options import Options, as_list, option
-from outlast._data.tables.reading import Reading
-from outlast._data.tables.remarks import find_remarks
-from outlast._data.tables.rows import Rows
-from outlast._data.tables.summaries import find_summaries
+from outlast._data.sheets.column import Column, code, listed, token
+from outlast._data.sheets.headings import named_place
+from outlast._data.sheets.layout import Layout, is_number
+from outlast._data.sheets.numerals import read_numeral, value_of
+from outlast._data.sheets.options import Options, as_list, option
+from outlast._data.sheets.reading import Reading
+from outlast._data.sheets.remarks import find_remarks
+from outlast._data.sheets.rows import Rows
+from outlast._data.sheets.summaries import find_summaries
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Flags
 from outlast._lib.sharing import cached_property
 
 BLOCK_CHARACTERS = 1 << 16
-_MAX_DOUBTFUL_ROWS = 5
-_MAX_ASIDES = 50
+_MAX_POSSIBLE_SUMMARIES = 5
+_MAX_SURROUNDING_ROWS = 50
 
 
-class Table:
+class Sheet:
     """`is_streamed` reads a text in blocks, so that memory does not grow with its rows.
 
     Without `names_rows`, a bad cell's message has only its column.
@@ -35,13 +35,13 @@ class Table:
     ) -> None:
         self._names_rows = names_rows
         self.layout, self.stated, self._is_streamed = layout, stated, is_streamed
-        self.reading = Reading(layout.sheet.name, doubts=list(layout.book.notes))
+        self.reading = Reading(layout.grid.name, messages=list(layout.book.notes))
         self.places: dict[str, int] = {}
         self.remarks: list[list[str]] = []  # the cells of the first notes and titles among the rows
         self._numeric: list[int] = []
         captions = layout.captions
-        if layout.sheet.name is not None:  # a worksheet's cells cannot have slipped
-            block = next(layout.sheet.blocks(None))
+        if layout.grid.name is not None:  # a worksheet's cells cannot be misaligned
+            block = next(layout.grid.blocks(None))
             width = block.widths[block.numbers > layout.last_header_row].max(initial=0)
             captions += [""] * (width - len(captions))
         self.headings = layout.header.cells + [""] * (len(captions) - len(layout.header.cells))
@@ -80,12 +80,12 @@ class Table:
 
     def _read_bodies(self) -> Iterator[tuple[Rows, bool]]:
         rows = None
-        for block in self.layout.sheet.blocks(BLOCK_CHARACTERS if self._is_streamed else None):
+        for block in self.layout.grid.blocks(BLOCK_CHARACTERS if self._is_streamed else None):
             start = np.searchsorted(block.numbers, self.layout.last_header_row, "right")
             if rows is not None and rows.size:
                 yield rows, False
             rows = Rows(block.take(slice(start, None)), self.headings, self._captions)
-        assert rows is not None  # even an empty sheet has a block
+        assert rows is not None  # even an empty grid has a block
         yield rows, True
 
     def data_of(self, rows: Rows, is_end: bool) -> Rows:
@@ -93,32 +93,33 @@ class Table:
         remarks = find_remarks(rows, self.layout, is_end)
         skipped = {rows.numbers[index]: reason for index, reason in remarks.items() if reason}
         self.remarks += [
-            rows.row(index).cells for index in list(remarks)[: _MAX_ASIDES - len(self.remarks)]
+            rows.row(index).cells
+            for index in list(remarks)[: _MAX_SURROUNDING_ROWS - len(self.remarks)]
         ]
         rows = rows.without(remarks)
         summaries = find_summaries(rows, is_end)
         skipped |= {rows.numbers[index]: reason for index, reason in summaries.certain.items()}
         self.reading.skip(sorted(skipped.items()))
-        for index, reason in list(summaries.doubtful.items())[-_MAX_DOUBTFUL_ROWS:]:
-            self.reading.doubt(
+        for index, reason in list(summaries.possible.items())[-_MAX_POSSIBLE_SUMMARIES:]:
+            self.reading.warn(
                 f"row {rows.numbers[index]} was read as data, but {reason}; if it sums up other "
                 "rows, delete it, and if not, label it like them"
             )
         return rows.without(summaries.certain)
 
     @property
-    def asides(self) -> list[str]:
-        """What the file says around the table: titles, notes, comments, and short other sheets."""
+    def surrounding_text(self) -> list[str]:
+        """Titles, notes, comments, and what short other worksheets hold."""
         layout, rows = self.layout, list(self.remarks)
         rows += [row.cells for row in layout.above]
-        for sheet in layout.book.sheets if layout.sheet.name else ():
-            block = next(sheet.blocks(None))
-            if sheet is not layout.sheet and block.numbers.size <= _MAX_ASIDES:
+        for grid in layout.book.grids if layout.grid.name else ():
+            block = next(grid.blocks(None))
+            if grid is not layout.grid and block.numbers.size <= _MAX_SURROUNDING_ROWS:
                 rows += [row.cells for row in block.rows()]
         filled = ([cell for cell in cells if cell] for cells in rows)
         # Two cells are as likely a code and its meaning.
         texts = [(" = " if len(cells) == 2 else ", ").join(cells) for cells in filled]
-        return [*texts, *layout.sheet.comments]
+        return [*texts, *layout.grid.comments]
 
     def selected(self, rows: Rows) -> Rows:
         """Those that `where` keeps."""
@@ -127,7 +128,7 @@ class Table:
             column = rows.column(place)
             is_kept &= np.logical_or.reduce([self._holding(column, text) for text in wanted])
             if column.is_blank.any() and "" not in wanted:
-                self.reading.doubt(
+                self.reading.warn(
                     f"rows in which {column} is empty were left out by {option('where')}; if they "
                     "belong to the value above them, fill it in"
                 )
@@ -156,17 +157,17 @@ class Table:
                     )
         return found
 
-    def doubt_hidden_rows(self, rows: Rows) -> None:
-        hidden = rows.numbers[np.isin(rows.numbers, list(self.layout.sheet.hidden))]
+    def warn_of_hidden_rows(self, rows: Rows) -> None:
+        hidden = rows.numbers[np.isin(rows.numbers, list(self.layout.grid.hidden))]
         if hidden.size and not self.filters:
-            self.reading.doubt(
+            self.reading.warn(
                 f"the sheet hides or strikes out {hidden.size:,} of the rows that were read, from "
                 f"row {hidden[0]} on; delete or restore them, or choose rows with {option('where')}"
             )
 
-    def slipped(self, rows: Rows) -> dict[int, str]:
+    def misaligned(self, rows: Rows) -> dict[int, str]:
         """The rows whose cells a separator without quotation marks has moved, with a message."""
-        separator, width, block = self.layout.sheet.separator, len(self.headings), rows.block
+        separator, width, block = self.layout.grid.separator, len(self.headings), rows.block
         if separator is None:
             return {}
         places = np.flatnonzero(block.widths != width)
@@ -186,7 +187,7 @@ class Table:
         data = (row.cells for row in self.layout.sample if any(map(is_number, row.cells)))
         return min(map(len, data), default=0)
 
-    def fault(self, rows: Rows, index: int, field: str, problem: object) -> ValueError:
+    def error(self, rows: Rows, index: int, field: str, problem: object) -> ValueError:
         row = f"row {rows.numbers[index]}, " * self._names_rows
         return ValueError(f"{row}column {self.reading.columns[field]!r}: {problem}")
 
@@ -196,15 +197,15 @@ class Table:
         if self.stated.mark:
             return self.stated.mark
         if not numeral.is_ambiguous:
-            return numeral.readings
+            return numeral.parses
         if shown := self._marks[column.place] or set().union(*self._marks.values()):
             return shown
         # Between commas or spaces, a point is a decimal point; a comma may still be either.
         has_point = abs(value_of(text, ".")) < abs(value_of(text, ","))
-        if not has_point or self.layout.sheet.separator not in (",", *SPACES):
-            return numeral.readings
+        if not has_point or self.layout.grid.separator not in (",", *SPACES):
+            return numeral.parses
         if len(self.headings) == 1:
-            self.reading.doubt(
+            self.reading.warn(
                 "points were read as decimal marks; if they group digits, give --decimal"
             )
         return "."

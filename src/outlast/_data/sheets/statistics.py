@@ -12,7 +12,7 @@ ORDERS = {"least": 0.0, "greatest": 1.0, "median": 0.5}
 _RECENT = 100  # rows that are enough to show a column's rounding and spread
 
 
-class Sample:
+class Statistics:
     """The given rows of a column. A range counts among those, and passes over what is no number."""
 
     def __init__(self, column: Floats, rows: Integers) -> None:
@@ -55,7 +55,7 @@ class Sample:
             float(np.quantile(values, ORDERS[statistic])) if statistic in ORDERS else values.size
         ]
 
-    def chance_of(self, statistic: str, rows: range, value: float) -> float:
+    def probability_of(self, statistic: str, rows: range, value: float) -> float:
         """Roughly, that a datum should equal a statistic of these rows by accident.
 
         That is its rounding over the spread of the data. Each further row makes a sum less likely.

@@ -1,10 +1,10 @@
-"""Words that show a column to be about something other than lives, in any kind of table.
+"""Words that show a column to be about something other than lives, in any kind of sheet.
 
 No answer rests on these lists. A column whose heading is unknown is judged by its values, and at
 worst draws a warning that a known heading would have spared.
 """
 
-from outlast._data.tables.headings import Vocabulary
+from outlast._data.sheets.headings import Vocabulary
 
 IDENTIFIERS = Vocabulary(
     "id ids serial sn name rownames index idx unnamed description barcode uuid *nummer *nr numero "

@@ -1,7 +1,7 @@
 """Finds the rows that sum up others: totals, means, standard deviations and the like.
 
 Three things can show one: a word such as "Mean", a label unlike those of the other rows, and
-numbers that are a statistic of the other rows. Two make a summary, and one at most a doubt.
+numbers that are a statistic of the other rows. Two make a summary, and one at most a warning.
 """
 
 import re
@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._data.tables.column import Column, has_digit, pattern_of
-from outlast._data.tables.headings import Vocabulary, heading_key
-from outlast._data.tables.rows import Rows
-from outlast._data.tables.statistics import ORDERS, SPREAD, SUM_AND_MEAN, Sample
+from outlast._data.sheets.column import Column, has_digit, pattern_of
+from outlast._data.sheets.headings import Vocabulary, heading_key
+from outlast._data.sheets.rows import Rows
+from outlast._data.sheets.statistics import ORDERS, SPREAD, SUM_AND_MEAN, Statistics
 from outlast._data.units import unbracketed, unit_named, words_of
 from outlast._lib.arrays import Flags, Integers
 from outlast._lib.sharing import cached_property
@@ -33,17 +33,17 @@ _FILLERS = Vocabulary("of all dev deviation type life time value strength stress
 _STARTS_WITH_WORD = re.compile(r"[^\W\d]+(?:$|[ .:(/](?=.{,40}$)|-[^\W\d]+$)")
 _LAST_ROWS = 12  # that may be a summary though their labels do not show it
 _MIN_PATTERN = 5  # labels that must be alike but for their digits, before another stands out
-_MOST = 0.6  # of the labels, which make a pattern
-_MAX_SUSPECTS = 5000
-# Below these chances of an accident, a row that equals a statistic is skipped, or draws a warning.
-_NO_CHANCE, _SMALL_CHANCE = 0.003, 0.03
+_MIN_PATTERN_SHARE = 0.6  # of the labels, which make a pattern
+_MAX_CANDIDATES = 5000
+# A row that equals a statistic is skipped, or draws a warning, where an accident is less likely.
+_SKIP_BELOW, _WARN_BELOW = 0.003, 0.03
 
 
 class Summaries(NamedTuple):
     """By the rows' indexes: why each is a summary, and why each of some others may be one."""
 
     certain: dict[int, str]
-    doubtful: dict[int, str]
+    possible: dict[int, str]
 
 
 def find_summaries(rows: Rows, is_end: bool) -> Summaries:
@@ -52,11 +52,11 @@ def find_summaries(rows: Rows, is_end: bool) -> Summaries:
     if rows.size < 2 or not columns:
         return Summaries({}, {})
     search = _Search(rows, columns)
-    for index in np.flatnonzero(search.is_suspect)[-_MAX_SUSPECTS:].tolist():
-        search.weigh(index, is_end)
+    for index in np.flatnonzero(search.is_candidate)[-_MAX_CANDIDATES:].tolist():
+        search.classify(index, is_end)
     if is_end:
-        search.weigh_last_rows()
-        search.weigh_rows_apart()
+        search.classify_last_rows()
+        search.classify_rows_apart()
     return search.found
 
 
@@ -76,10 +76,17 @@ def _odd_labels(label: Column) -> Flags | None:
         shapes = [pattern_of(text) for text in label.patterns.texts]
         is_like_first = np.array([shape == shapes[0] for shape in shapes])[label.patterns.codes]
         count = int(is_like_first.sum())
-        if count >= max(_MIN_PATTERN, _MOST * label.size) and is_like_first[:count].all():
+        if (
+            count >= max(_MIN_PATTERN, _MIN_PATTERN_SHARE * label.size)
+            and is_like_first[:count].all()
+        ):
             is_usual = is_usual & is_like_first  # so that a B10 stands out below P1 to P8
     last = int(np.flatnonzero(is_usual).max(initial=0))
-    return ~is_usual if is_usual[: last + 1].mean() > _MOST and is_usual.sum() > 1 else None
+    return (
+        ~is_usual
+        if is_usual[: last + 1].mean() > _MIN_PATTERN_SHARE and is_usual.sum() > 1
+        else None
+    )
 
 
 def _may_label(column: Column) -> bool:
@@ -106,11 +113,11 @@ class _Search:
                 self._has_word |= has_word
         self._others = [c for c in columns if c is not label and c not in leading[:1]]
         self._measures = [column for column in numeric if column in self._others]
-        self.is_suspect = self._is_odd | self._has_word
-        self._data = np.flatnonzero(~self.is_suspect)
+        self.is_candidate = self._is_odd | self._has_word
+        self._data = np.flatnonzero(~self.is_candidate)
 
-    def weigh(self, index: int, is_end: bool) -> None:
-        """A row with a telling word, or with an odd label."""
+    def classify(self, index: int, is_end: bool) -> None:
+        """A row with a word such as "Mean", or with an odd label."""
         if not self._data.size:
             return
         has_word, is_odd, label = (
@@ -131,8 +138,8 @@ class _Search:
         follows = index - 1 in self.found.certain or self._rows.follows_gap(index)
         is_apart = (is_below and follows) or is_sparse
         statistics = (*SUM_AND_MEAN, SPREAD, *(ORDERS if has_word else ()))
-        statistic, chance = self._statistic(index, statistics)
-        if statistic and (has_word or is_apart or not is_complete or chance < _SMALL_CHANCE):
+        statistic, probability = self._statistic(index, statistics)
+        if statistic and (has_word or is_apart or not is_complete or probability < _WARN_BELOW):
             self.found.certain[index] = f"{shown} gives the {statistic} of the other rows"
         elif (has_word and (is_odd or is_apart)) or (
             is_below and is_single and is_apart and not is_complete
@@ -143,33 +150,33 @@ class _Search:
             and (is_below or name == label)
             and (is_single or not (is_complete or name.split()[1:]))
         ):
-            self.found.doubtful[index] = f"{name!r} may name a statistic"
+            self.found.possible[index] = f"{name!r} may name a statistic"
         elif is_below and (is_single or is_apart) and not is_complete and is_odd:
-            self.found.doubtful[index] = f"its label, {name!r}, is unlike the others"
+            self.found.possible[index] = f"its label, {name!r}, is unlike the others"
 
-    def weigh_last_rows(self) -> None:
+    def classify_last_rows(self) -> None:
         """Where labels have no pattern, or there are none, the numbers alone must tell."""
         size = self._rows.size
         for index in range(max(size - _LAST_ROWS, 2), size):
             is_sparse, has_word = self._is_sparse(index), self._has_word[index]
-            if self._has_pattern and (self.is_suspect[index] or not is_sparse):
+            if self._has_pattern and (self.is_candidate[index] or not is_sparse):
                 continue
             above = range(np.searchsorted(self._data, index))
-            statistic, chance = self._statistic_of(index, above, SUM_AND_MEAN)
+            statistic, probability = self._statistic_of(index, above, SUM_AND_MEAN)
             if not statistic:
                 continue
             every = (*SUM_AND_MEAN, SPREAD, *ORDERS, "number")
             later = [self._statistic_of(row, above, every)[0] for row in range(index + 1, size)]
             is_plain = not self._shares_text(index)
             is_shown = has_word or is_sparse or self._rows.follows_gap(index) or SPREAD in later
-            if is_shown or (all(later) and is_plain and chance < _NO_CHANCE):
-                self._close(index, [statistic, *later])
+            if is_shown or (all(later) and is_plain and probability < _SKIP_BELOW):
+                self._skip_from(index, [statistic, *later])
                 return
-            if chance < (_SMALL_CHANCE if is_plain and not later else _NO_CHANCE / 3):
-                self.found.doubtful[index] = f"it equals the {statistic} of the rows above"
+            if probability < (_WARN_BELOW if is_plain and not later else _SKIP_BELOW / 3):
+                self.found.possible[index] = f"it equals the {statistic} of the rows above"
 
-    def weigh_rows_apart(self) -> None:
-        """A few lone numbers below the table's only blank row."""
+    def classify_rows_apart(self) -> None:
+        """A few lone numbers below the sheet's only blank row."""
         gaps = np.flatnonzero(np.diff(self._rows.numbers) > 1) + 1
         size = self._rows.size
         if gaps.size != 1 or size - gaps[0] > min(gaps[0] / 3, _LAST_ROWS):
@@ -177,16 +184,16 @@ class _Search:
         for index in set(range(gaps[0], size)) - self.found.certain.keys():
             is_labelled = self._has_pattern and not self._is_odd[index]
             if self._count_numbers(index) == 1 and not (is_labelled or self._shares_text(index)):
-                self.found.doubtful.setdefault(index, "it stands apart, below the table")
+                self.found.possible.setdefault(index, "it stands apart, below the table")
 
-    def _close(self, start: int, statistics: list[str]) -> None:
+    def _skip_from(self, start: int, statistics: list[str]) -> None:
         """The rows from the first summary on, with the statistic that each is, if any."""
         for index, name in enumerate(statistics, start):
             if name:
                 self.found.certain.setdefault(index, f"it gives the {name} of the rows above")
-                self.found.doubtful.pop(index, None)
+                self.found.possible.pop(index, None)
             elif index not in self.found.certain and not self._shares_text(index):
-                self.found.doubtful[index] = "it stands below a summary"
+                self.found.possible[index] = "it stands below a summary"
 
     @cached_property
     def _word_counts(self) -> Counter[str]:
@@ -210,7 +217,7 @@ class _Search:
         if self._data.size < 2 or not any(column.is_blank[index] for column in self._others):
             return False
         fewest, next_fewest = self._fewest_filled
-        return bool(self._filled[index] < (fewest if self.is_suspect[index] else next_fewest))
+        return bool(self._filled[index] < (fewest if self.is_candidate[index] else next_fewest))
 
     @cached_property
     def _filled(self) -> Integers:
@@ -232,22 +239,22 @@ class _Search:
     def _statistic_of(
         self, index: int, rows: range, statistics: Iterable[str]
     ) -> tuple[str, float]:
-        """The one of these rows of data that all the row's numbers are, and its chance.
+        """The one of these rows of data that all the row's numbers are, and how likely that is.
 
         A number that only repeats what all those rows hold neither shows it nor rules it out.
         """
         numbers = [
-            (sample, value)
-            for column, sample in self._samples.items()
+            (known, value)
+            for column, known in self._statistics.items()
             if column.is_number[index]
-            and not sample.is_always(rows, value := float(column.guessed[index]))
+            and not known.is_always(rows, value := float(column.guessed[index]))
         ]
         for name in statistics if numbers else ():
-            if all(sample.has(name, rows, value) for sample, value in numbers):
-                # Columns often rise and fall together, so their chances do not multiply.
-                return name, min(s.chance_of(name, rows, value) for s, value in numbers)
+            if all(known.has(name, rows, value) for known, value in numbers):
+                # Columns often rise and fall together, so their probabilities do not multiply.
+                return name, min(s.probability_of(name, rows, value) for s, value in numbers)
         return "", 1.0
 
     @cached_property
-    def _samples(self) -> dict[Column, Sample]:
-        return {column: Sample(column.guessed, self._data) for column in self._measures}
+    def _statistics(self) -> dict[Column, Statistics]:
+        return {column: Statistics(column.guessed, self._data) for column in self._measures}

@@ -9,6 +9,7 @@ import numpy as np
 from outlast._data.units import Unit
 from outlast._fitting.empirical import failed_shares
 from outlast._fitting.selection import ModelSelection
+from outlast._lib.arrays import subsample
 from outlast._lib.errors import LimitError
 from outlast._report.pictures.style import finish
 from outlast._report.to_text import spelled
@@ -42,7 +43,7 @@ def weibull_papers(
 def _weibull_paper(selection: ModelSelection, title: Value, unit: Unit | None, ax: "Axes") -> None:
     data, fitted = selection.data, selection.best.distribution
     times, shares = failed_shares(data)
-    kept = np.unique(np.linspace(0, times.size - 1, min(times.size, _MAX_MARKERS)).astype(int))
+    kept = subsample(times.size, _MAX_MARKERS)
     # The data say nothing about failures before the earliest entry, so the fit supplies those.
     hazards = -np.log1p(-shares[kept]) - fitted.logsf(data.entry[data.counts > 0].min())
     times = times[kept]
