@@ -35,14 +35,19 @@ def weibull_catalog(rows):
 def test_each_kind_of_life_and_goal():
     lives = ["weibull(2.2, 120)", ol.Gamma(3, 20), stats.fisk(4, scale=70), ol.Fixed(30)]
     lives += ["Weibull(2, 1)", "Weibull(2, 90, shift=20)", "Exponential(40)"]
-    laws = [ol.Weibull(2.2, 120), *lives[1:4], ol.Weibull(2, 1), ol.Weibull(2, 90, shift=20)]
+    expected_lives = [
+        ol.Weibull(2.2, 120),
+        *lives[1:4],
+        ol.Weibull(2, 1),
+        ol.Weibull(2, 90, shift=20),
+    ]
     spares, targets = [1, 40, None, 9, 340, 2, 3], [0.999, None, 0.9, math.nan, None, 0.5, None]
     table = {"life": lives, "operating": 3, "mission": 100, "spares": spares, "target": targets}
     found = ol.evaluate_catalog(table)
     assert list(found["error"]) == [""] * 7
-    for i, law in enumerate([*laws, ol.Exponential(40)]):
+    for i, life in enumerate([*expected_lives, ol.Exponential(40)]):
         target = targets[i] if i != 3 else None
-        assert [found[name][i] for name in FIGURES] == expected_row(law, 3, 100, spares[i], target)
+        assert [found[name][i] for name in FIGURES] == expected_row(life, 3, 100, spares[i], target)
 
 
 @pytest.mark.parametrize(
@@ -117,12 +122,12 @@ def test_workers_and_executors_change_nothing(capsys):
 
 
 def test_a_warning_on_a_worker_reaches_the_caller_with_its_row():
-    class Doubtful(ol.Gamma):
+    class Inaccurate(ol.Gamma):
         def _build_segments(self, precision):
             warn_caller("this may be off")
             return super()._build_segments(precision)
 
-    table = {"life": [ol.Gamma(2, 1)] * 6 + [Doubtful(2, 1)], "mission": 1, "spares": 1}
+    table = {"life": [ol.Gamma(2, 1)] * 6 + [Inaccurate(2, 1)], "mission": 1, "spares": 1}
     with pytest.warns(ol.AccuracyWarning, match="row 6: this may be off"):
         ol.evaluate_catalog(table, workers=2)
 

@@ -13,7 +13,7 @@ from openpyxl.worksheet.table import Table
 
 import outlast as ol
 
-BOOK = Path(__file__).parents[1] / "data/workbooks/book.xlsx"
+BOOK = Path(__file__).parents[1] / "data/formats/workbooks/book.xlsx"
 PUMP = {"shape": 2.2, "scale": 12000, "operating": 4, "mission": 8760, "target": 0.99}
 WEAR = ol.Weibull(2.2, 12000)
 
@@ -88,7 +88,7 @@ def test_rows_that_cannot_be_read(changes, message):
         ({"Systems": 3}, "'Systems' was not used.*--ignore", {"ignore": ["Systems"]}),
     ],
 )
-def test_doubts_and_what_settles_them(changes, message, keywords):
+def test_warnings_and_what_settles_them(changes, message, keywords):
     with pytest.warns(ol.DataWarning, match=message):
         sized(changes)
     assert sized(changes, **keywords)["expected_failures"] == failures(WEAR)

@@ -1,4 +1,4 @@
-"""The kernel for Weibull rows, against high precision, the Poisson law and the general route."""
+"""The kernel for Weibull rows, against high precision, Poisson counts and the general route."""
 
 import mpmath as mp
 import numpy as np
@@ -14,25 +14,28 @@ def rate(shape, mission, operating, spares):
 
 
 @mp.workdps(90)
-def count_chances(shape, mission, most, terms=220):
+def count_probabilities(shape, mission, most, terms=220):
     """By the power series of McShane, Adrian, Bradlow and Fader (2008)."""
     shape = mp.mpf(shape)
     gammas = [mp.gamma(shape * k + 1) for k in range(terms)]
     series = [gammas[k] / mp.factorial(k) for k in range(terms)]
     powers = [(mp.mpf(mission) ** shape) ** k / gammas[k] for k in range(terms)]
-    row, chances = series, []
+    row, probabilities = series, []
     for j in range(most + 1):
-        chances.append(sum((-1) ** (k + j) * powers[k] * row[k] for k in range(j, terms)))
+        probabilities.append(sum((-1) ** (k + j) * powers[k] * row[k] for k in range(j, terms)))
         row = [mp.fdot(row[j:k], series[k - j : 0 : -1]) if k > j else 0 for k in range(terms)]
-    return chances
+    return probabilities
 
 
 @pytest.mark.parametrize(("shape", "mission"), [(0.7, 2.5), (2.2, 0.05), (4, 2.2)])
 def test_one_position_against_the_series(shape, mission):
-    chances = count_chances(shape, mission, 6)
+    probabilities = count_probabilities(shape, mission, 6)
     for spares in range(7):
         with mp.workdps(90):
-            expected = float(sum(chances[: spares + 1])), float(1 - sum(chances[: spares + 1]))
+            expected = (
+                float(sum(probabilities[: spares + 1])),
+                float(1 - sum(probabilities[: spares + 1])),
+            )
         assert rate(shape, mission, 1, spares)[1:3] == pytest.approx(expected, rel=1e-11, abs=0)
 
 
@@ -40,8 +43,8 @@ def test_one_position_against_the_series(shape, mission):
     ("mission", "operating", "spares"), [(3, 50, 30), (3, 50, 330), (1e-9, 7, 4), (0.1, 9000, 990)]
 )
 def test_exponential_lives_fail_as_poisson(instruction_set, mission, operating, spares):
-    law = stats.poisson(mission * operating)
-    expected = spares, law.cdf(spares), law.sf(spares), law.mean()
+    failures = stats.poisson(mission * operating)
+    expected = spares, failures.cdf(spares), failures.sf(spares), failures.mean()
     assert rate(1, mission, operating, spares) == pytest.approx(expected, rel=1e-10, abs=0)
 
 

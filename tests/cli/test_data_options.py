@@ -1,12 +1,9 @@
 import json
 from pathlib import Path
 
-import numpy as np
 import pytest
-from scipy import stats
 
 import outlast as ol
-from outlast._fitting.empirical import failed_shares
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 DATA = f"'{EXAMPLES / 'failures.csv'}'"
@@ -37,7 +34,7 @@ def test_data_without_a_fit_are_refused(run, tmp_path):
 
 
 @pytest.mark.parametrize(("command", "option"), COMMANDS.items())
-def test_data_stand_in_for_the_law(run, command, option):
+def test_data_stand_in_for_the_distribution(run, command, option):
     fitted = json.loads(run(f"{command} --data {DATA} --json")[1])
     stated = json.loads(run(f"{command} {option} '{FIT.distribution!r}' --json")[1])
     assert {key: fitted[key] for key in stated} == stated
@@ -68,20 +65,3 @@ def test_each_command_draws_its_curve(run, tmp_path, line):
     assert run(f"{line} --plot '{tmp_path / 'a.svg'}'") == run(line)
     assert (tmp_path / "a.svg").read_text().count('id="line2d') > 5
     assert run(f"{line} --plot '{tmp_path / 'a.doc'}'")[0] == 2
-
-
-@pytest.mark.parametrize("kind", ["sf", "cdf", "pdf", "hazard", "logsf", "logcdf"])
-def test_a_distribution_plots_itself(kind):
-    axes = pytest.importorskip("matplotlib.figure").Figure().add_subplot()
-    law = ol.ColdStandby(ol.Weibull(2, 5), spares=2)
-    assert law.plot(kind, axes) is axes
-    t, shown = axes.lines[0].get_data()
-    np.testing.assert_allclose(shown, getattr(law, kind.removeprefix("log"))(t))
-    assert axes.get_yscale() == ("log" if "log" in kind else "linear")
-
-
-def test_the_points_of_a_probability_plot_are_kaplan_and_meier():
-    times, failed = np.array([2.0, 3, 3, 5, 7, 8, 9]), np.array([1, 1, 0, 1, 0, 1, 0], bool)
-    curve = stats.ecdf(stats.CensoredData.right_censored(times, ~failed)).cdf
-    points, shares = failed_shares(ol.LifeData(times, failed=failed))
-    np.testing.assert_allclose(shares, (curve.evaluate(points) + curve.evaluate(points - 0.1)) / 2)

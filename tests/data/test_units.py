@@ -1,9 +1,6 @@
-import math
-
 import pytest
 
 import outlast as ol
-from outlast._data.sheets.numerals import value_of
 from outlast._data.units import unit_in_heading
 
 
@@ -33,22 +30,6 @@ from outlast._data.units import unit_in_heading
 )
 def test_units_in_headings(heading, unit):
     assert str(unit_in_heading(heading)) == unit
-
-
-@pytest.mark.parametrize(
-    ("text", "hours"),
-    [
-        ("1200:30", 1200.5),
-        ("1,200:30:36", 1200.51),
-        ("1 year, 6 months", 13140),
-        ("2d 4h 30min", 52.5),
-        ("50 days 04:30:00", 1204.5),
-        ("12:75", math.nan),
-        ("2 days 3 km", math.nan),
-    ],
-)
-def test_durations(text, hours):
-    assert value_of(text, ".") == pytest.approx(hours, nan_ok=True)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ def censored(lives, watched):
     return ol.LifeData(np.minimum(lives, watched), failed=lives < watched)
 
 
-def doubts(data, *arguments):
+def warnings_of(data, *arguments):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ol.DataWarning)
         ol.fit(data, *arguments)
@@ -33,17 +33,17 @@ def test_a_bound_that_the_data_do_not_set():
 
 def test_only_a_share_ever_fails():
     lives = np.append(100 * np.random.default_rng(0).weibull(2, 12), np.full(88, math.inf))
-    said = doubts(censored(lives, 5000))
+    said = warnings_of(censored(lives, 5000))
     assert "only a share of the units may ever fail" in said
     assert "all extrapolation" in said
 
 
 def test_two_populations_and_the_wrong_family():
     generator = np.random.default_rng(1)
-    assert "plainly do not" in doubts(generator.weibull(4, 50) * np.repeat([1, 10], 25))
-    assert "plainly do not" in doubts(generator.weibull(4, 50), "exponential")
+    assert "plainly do not" in warnings_of(generator.weibull(4, 50) * np.repeat([1, 10], 25))
+    assert "plainly do not" in warnings_of(generator.weibull(4, 50), "exponential")
     ends = np.array([0, 1, 2, 3, 4, math.inf])
-    assert "plainly do not" in doubts(
+    assert "plainly do not" in warnings_of(
         ol.LifeData(ends[:-1], upper=ends[1:], counts=[60, 1, 1, 60, 9])
     )
 
@@ -76,7 +76,7 @@ def entering_late(lives, generator):
 def test_the_right_family_seldom_draws_a_warning(observed):
     generator = np.random.default_rng(3)
     samples = (observed(generator.weibull(2, size), generator) for size in [40, 80, 400] * 10)
-    assert sum(bool(doubts(data)) for data in samples) <= 1
+    assert sum(bool(warnings_of(data)) for data in samples) <= 1
 
 
 def test_the_command_says_so_too(run, tmp_path):

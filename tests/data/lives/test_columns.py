@@ -1,4 +1,4 @@
-"""Which column is which: what is read, what is doubted, and that the advice then works."""
+"""Which column is which: what is read, what draws a warning, and that the advice then works."""
 
 import math
 import warnings
@@ -176,11 +176,11 @@ def test_read_without_a_warning(read, content):
         ),
     ],
 )
-def test_a_doubt_names_its_column_and_the_option_that_settles_it(read, content, named, keywords):
-    with pytest.raises((ValueError, ol.DataWarning)) as doubt:  # the suite makes warnings errors
+def test_a_warning_names_its_column_and_the_option_that_settles_it(read, content, named, keywords):
+    with pytest.raises((ValueError, ol.DataWarning)) as raised:  # the suite makes warnings errors
         read(content)
-    assert named in str(doubt.value)
-    assert all(f"--{name.replace('_', '-')}" in str(doubt.value) for name in keywords)
+    assert named in str(raised.value)
+    assert all(f"--{name.replace('_', '-')}" in str(raised.value) for name in keywords)
     assert is_the_sample(read(content, **keywords))
 
 
@@ -326,7 +326,7 @@ def test_meters_that_give_no_life(read):
         read("Age at installation,Age at removal\n1,9\n7,15\n")
 
 
-def test_a_doubt_is_a_user_warning_that_points_at_the_caller(tmp_path):
+def test_a_data_warning_is_a_user_warning_that_points_at_the_caller(tmp_path):
     (tmp_path / "a.csv").write_text(with_status("Tila", "rikki", "ehjä"), "utf-8")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

@@ -1,4 +1,4 @@
-"""A known sample in random dress is read rightly, or with a warning, or is refused."""
+"""A known sample in a random layout is read rightly, or with a warning, or is refused."""
 
 import csv
 import io
@@ -85,7 +85,7 @@ def time_columns(rng, hours):
     return columns, shown if way in ("bare", "heading") else None, lives
 
 
-def dressed(seed):
+def random_file(seed):
     """The text of a file, its lives in hours, and which of them are failures."""
     rng = random.Random(seed)
     size = rng.choice([6, 9, 15, 40])
@@ -122,7 +122,7 @@ def dressed(seed):
 
 
 def outcome(seed, path):
-    text, lives, failed = dressed(seed)
+    text, lives, failed = random_file(seed)
     path.write_text(text, "utf-8", newline="")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ol.DataWarning)
@@ -135,15 +135,15 @@ def outcome(seed, path):
     if is_right and (data.counts == 1).all() and not data.entry.any():
         return "right"
     # That some note was skipped is no excuse for misreading the rest.
-    doubts = [str(found.message) for found in caught if "was skipped" not in str(found.message)]
-    assert doubts, text
+    messages = [str(found.message) for found in caught if "was skipped" not in str(found.message)]
+    assert messages, text
     return "warned"
 
 
 @pytest.mark.parametrize("first", range(0, 1200, 200))
-def test_no_dress_gives_a_wrong_answer_in_silence(first, tmp_path):
+def test_no_layout_gives_a_wrong_answer_in_silence(first, tmp_path):
     outcomes = Counter(outcome(seed, tmp_path / "a.csv") for seed in range(first, first + 200))
-    assert outcomes["right"] > 110, outcomes  # a reader that doubts everything helps nobody
+    assert outcomes["right"] > 110, outcomes  # a reader that warns of everything helps nobody
 
 
 def test_clean_files_seldom_draw_a_warning(tmp_path):

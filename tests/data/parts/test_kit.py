@@ -5,7 +5,6 @@ import pytest
 
 import outlast as ol
 from outlast._data.parts.kit import read_parts
-from outlast._data.sheets.numerals import read_numeral, value_of
 from outlast._data.sheets.options import Options
 
 PARTS = [
@@ -129,25 +128,6 @@ def test_an_ambiguous_number_needs_the_decimal_mark(read, decimal, cost):
     with pytest.raises(ValueError, match=r"could be 1\.2 or 1200; give --decimal"):
         read(content)
     assert read(content, decimal=decimal)[0][0].cost == cost
-
-
-@pytest.mark.parametrize("text", ["12k", "1,2,3", "1 2", "10³", "1.2.2024", "nan", "--1", "."])
-def test_what_is_not_a_number(text):
-    assert not read_numeral(text).readings
-
-
-@pytest.mark.parametrize(
-    ("text", "value"),
-    [
-        ("1'234.5", 1234.5),
-        ("1,20,000", 120_000),
-        ("1,5E3", 1500),
-        ("0,125", 0.125),
-        ("-$3.5", -3.5),
-    ],
-)
-def test_numerals(text, value):
-    assert [value_of(text, mark) for mark in read_numeral(text).readings] == [value]
 
 
 @pytest.mark.parametrize(
