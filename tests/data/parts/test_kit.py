@@ -60,8 +60,8 @@ def workbook(*titles):
     ],
 )
 def test_files_as_people_save_them(read, content):
-    parts, table = read(content)
-    assert (parts, table.warnings) == (PARTS, [])
+    parts, reading = read(content)
+    assert (parts, reading.warnings) == (PARTS, [])
 
 
 @pytest.mark.parametrize(
@@ -95,22 +95,22 @@ def test_files_as_people_save_them(read, content):
     ],
 )
 def test_what_is_assumed_or_skipped_is_noted(read, content, note):
-    parts, table = read(content)
+    parts, reading = read(content)
     assert parts == PARTS
-    assert [note in text for text in table.warnings] == [True]
+    assert [note in text for text in reading.warnings] == [True]
 
 
 def test_encodings(read):
     text = CLEAN.replace("Kühler", "Насосы")
     assert read(text.encode("cp1251"), encoding="cp1251")[0][0].name == "Насосы"
-    parts, table = read(text.encode().replace(b"00123", b"\xe9"))
+    parts, reading = read(text.encode().replace(b"00123", b"\xe9"))
     assert [part.name for part in parts] == ["Насосы", r"\xe9"]
-    assert "stray bytes" in table.warnings[0]
+    assert "stray bytes" in reading.warnings[0]
 
 
 def test_workbooks(read, monkeypatch):
-    parts, table = read(workbook("Plant"))
-    assert (parts, table.sheet) == (PARTS, "Plant")
+    parts, reading = read(workbook("Plant"))
+    assert (parts, reading.worksheet) == (PARTS, "Plant")
     assert read(workbook("A", "B"), sheet="b")[1].sheet == "B"
     with pytest.raises(ValueError, match="choose one with --sheet"):
         read(workbook("A", "B"))

@@ -29,12 +29,14 @@ class Reading:
     skipped: int = 0
     left_out: int = 0  # by `where`
 
+    @property
+    def warnings(self) -> list[str]:
+        more = self.skipped - _MAX_NAMED_ROWS
+        return self.messages + [f"{more:,} more rows were skipped for such reasons"] * (more > 0)
+
     def issue_warnings(self, prefix: str = "") -> None:
         """They point at the caller of the function that calls this."""
-        more = self.skipped - _MAX_NAMED_ROWS
-        for text in self.messages + [f"{more:,} more rows were skipped for such reasons"] * (
-            more > 0
-        ):
+        for text in self.warnings:
             warnings.warn(prefix + text, DataWarning, stacklevel=3)
 
     def assume(self, text: str) -> None:
