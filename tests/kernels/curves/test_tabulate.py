@@ -52,13 +52,13 @@ def test_noise_is_recorded_and_does_not_make_endless_pieces():
 
 
 @pytest.mark.parametrize("noise", [1e-8, 1e-10, 1e-11])
-def test_no_run_of_luck_stalls_a_march_through_noise(noise):
+def test_no_run_of_luck_stalls_a_fit_through_noise(noise):
     rng = np.random.default_rng(1)
     for _ in range(50):
         assert len(curve_of(lambda u: u + noise * rng.standard_normal(u.size)).pieces) < 500
 
 
-def test_an_unsure_deep_end_does_not_taint_the_shallow_part():
+def test_an_inaccurate_tail_does_not_add_to_the_error_of_the_middle():
     sampler = FunctionSampler(lambda u: (u, np.where(u > 600, 1e3, 0.0)))
     curve = tabulate(
         sampler, tolerance=1e-12, max_log_odds=3000, end_log_odds=3000, kinks=np.empty(0)
@@ -67,7 +67,7 @@ def test_an_unsure_deep_end_does_not_taint_the_shallow_part():
     assert 400 < flawed.min() <= 600
 
 
-def test_a_function_that_gives_out_leaves_an_untrusted_ray():
+def test_a_function_that_gives_out_leaves_a_ray_with_an_error():
     curve = curve_of(lambda u: np.where(u < 20, u, np.inf))
     assert curve.edges[-2] == pytest.approx(20, abs=1e-3)
     assert curve.pieces[[0, -1], -1].tolist() == [0, 1]

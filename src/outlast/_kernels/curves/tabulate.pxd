@@ -4,25 +4,27 @@ from outlast._kernels.common.vector cimport outlast_curve
 
 
 cdef struct FitOptions:
-    double tolerance  # on the log-odds, as a share of max(1, |log-odds|)
-    double max_log_odds  # past this |log-odds| the tolerance is on the probability, absolutely
-    double end_log_odds  # the |log-odds| at which the curve may end
+    double tolerance  # on the log-odds L, as a share of max(1, |L|)
+    double max_log_odds  # the |L| up to which the tolerance holds
+    double end_log_odds  # the |L| at which the pieces may end; at least max_log_odds
     double start, step  # a guess at the median's coordinate, and at the width of a piece there
     double horizon  # the largest coordinate that anyone will ask for
-    const double *kinks  # rising coordinates at which the curve may not be smooth
+    const double *kinks  # rising coordinates at which the function may not be smooth
     Py_ssize_t kink_count
-    bint monotone
+    bint monotone  # for a curve that users read; a convolution power need not rise everywhere
 
 
 cdef class Sampler:
     cdef int sample(self, const double *u, int n, double *log_odds, double *errors) except -1 nogil
 
 
-cdef int fit_curve(Sampler sampler, const FitOptions *plan, outlast_curve *out) except -1 nogil
+cdef int fit_curve(Sampler sampler, const FitOptions *options, outlast_curve *out) except -1 nogil
 
 
 cdef inline double allowed_error(
     double tolerance, double max_log_odds, double log_odds
 ) noexcept nogil:
+    """On the log-odds. Past `max_log_odds` it grows as the tail falls, so that the absolute error
+    of the probability stays as it was there. The cap on that growth prevents an overflow."""
     cdef double size = max(1.0, fabs(log_odds))
     return tolerance * size * (1.0 if size <= max_log_odds else exp(min(size - max_log_odds, 50.0)))
