@@ -1,4 +1,5 @@
-/* A curve is the log-odds log(F/S) of a distribution, as polynomial pieces over a coordinate u. */
+/* A curve is the log-odds log(F/S) of a distribution, as polynomial pieces over a coordinate u.
+ * _kernels/curves fits them, and curve.pyx there gives the formulas. Here u must be finite. */
 #ifndef OUTLAST_CURVE_H
 #define OUTLAST_CURVE_H
 
@@ -18,6 +19,7 @@ typedef struct {
     outlast_piece *pieces;
 } outlast_curve;
 
+/* The last index whose value is below x, or else 0; by bisection with no branch to mispredict. */
 static inline ptrdiff_t outlast_last_below(const double *sorted, ptrdiff_t count, double x)
 {
     ptrdiff_t found = 0;

@@ -1,4 +1,5 @@
-/* Which instruction sets this processor and its operating system support. */
+/* Which instruction sets this processor and its operating system support. The bits of CPUID and
+ * XCR0 are those of Intel's Software Developer's Manual, volume 1. */
 #include "vector.h"
 
 #ifdef OUTLAST_X86_64
@@ -11,6 +12,7 @@
 #endif
 
 enum { EAX, EBX, ECX, EDX };
+enum { AVX_STATE = 0x06, AVX512_STATE = 0xe6 }; /* XMM and YMM; those, the masks and ZMM */
 
 static uint32_t cpuid_register(int leaf, int which)
 {
@@ -42,13 +44,14 @@ static int runs_avx2(void)
 {
     const uint32_t fma = 1u << 12, osxsave = 1u << 27, avx = 1u << 28, avx2 = 1u << 5;
     return cpuid_register(0, EAX) >= 7 && has_all(cpuid_register(1, ECX), fma | osxsave | avx) &&
-           has_all(saved_state(), 0x06) && has_all(cpuid_register(7, EBX), avx2);
+           has_all(saved_state(), AVX_STATE) && has_all(cpuid_register(7, EBX), avx2);
 }
 
 static int runs_avx512(void)
 {
     const uint32_t avx512f = 1u << 16;
-    return runs_avx2() && has_all(saved_state(), 0xe6) && has_all(cpuid_register(7, EBX), avx512f);
+    return runs_avx2() && has_all(saved_state(), AVX512_STATE) &&
+           has_all(cpuid_register(7, EBX), avx512f);
 }
 #endif
 

@@ -1,10 +1,17 @@
-/* exp and log on the includer's `vec`, by range reduction and polynomials; within 2 ulp. */
+/* exp and log on the includer's `vec`, by Cody and Waite's range reduction and polynomials:
+ *
+ *     exp(x) = 2^k exp(r),          k = round(x / log 2),  r = x - k log 2;
+ *     log(x) = k log 2 + log(m),    x = 2^k m,  with m between 1 / sqrt(2) and sqrt(2).
+ *
+ * exp takes any x, and log a positive, normal, finite one. tests/c/test_primitives.c finds both
+ * within 5e-16 of the C library's, relatively. */
 
 /* log 2 in two parts; the first times any exponent is exact. */
 #define LOG2_HIGH 0.693147180369123816490
 #define LOG2_LOW 1.90821492927058770002e-10
+#define LOG2_INVERSE 1.4426950408889634
 
-TARGET OUTLAST_INLINE vec v_doublings(vec x) { return v_round(v_mul(x, v_set(1.4426950408889634))); }
+TARGET OUTLAST_INLINE vec v_doublings(vec x) { return v_round(v_mul(x, v_set(LOG2_INVERSE))); }
 
 /* exp(x) / 2^k = 1 + r + r^2 p(r), with p a Chebyshev fit on |r| <= log(2) / 2, good to 2e-17. */
 TARGET OUTLAST_INLINE vec v_exp_reduced(vec x, vec k)
@@ -25,9 +32,18 @@ TARGET OUTLAST_INLINE vec v_exp_reduced(vec x, vec k)
     return v_add(v_set(1.0), v_fma(v_fma(odd, r, even), r2, r));
 }
 
+#ifndef v_scale
+/* x 2^k in two steps, so that subnormal and infinite results come out right. */
+TARGET OUTLAST_INLINE vec v_scale(vec x, vec k)
+{
+    vec half = v_round(v_mul(k, v_set(0.5)));
+    return v_mul(v_mul(x, v_power_of_two(half)), v_power_of_two(v_sub(k, half)));
+}
+#endif
+
 TARGET OUTLAST_INLINE vec v_exp(vec x)
 {
-    x = v_min(v_set(710.0), v_max(v_set(-746.0), x));
+    x = v_min(v_set(710.0), v_max(v_set(-746.0), x)); /* these already give inf and 0 */
     vec k = v_doublings(x);
     return v_scale(v_exp_reduced(x, k), k);
 }

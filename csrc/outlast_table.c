@@ -1,5 +1,14 @@
 /* The evaluator of saved tables, in one file so that it can be copied into another project.
- * docs/table-format.md gives the layout and the formulas.
+ *
+ * A table is a tree. A leaf gives log cdf, log sf and log pdf at a time t, from polynomial pieces
+ * of the log-odds log(cdf / sf) or from Legendre series of the tails. An inner node combines those
+ * logs as a mixture, a minimum or an order statistic, so that neither tail underflows or cancels.
+ * docs/table-format.md gives the layout and the formulas, in the names used here.
+ *
+ * outlast_table_open takes any bytes, and checks all that the other functions rely on. On a table
+ * of a closed form, tests/c/test_table.c finds both tails within 1e-11, quantiles within 1e-9 and
+ * the density within 1e-8, relatively.
+ *
  * SPDX-License-Identifier: BSD-3-Clause
  */
 #ifndef OUTLAST_TABLE_INTERNALS
@@ -19,18 +28,19 @@
 
 /* ---- The layout: a tree of nodes, each with blocks of rows and then its parts ---- */
 
-enum { TABLE_VERSION = 1, HEADER_BYTES = 32, MOST_DEPTH = 32, MOST_BLOCKS = 8, SERIES_TERMS = 16 };
+enum { TABLE_VERSION = 1, HEADER_BYTES = 32, MAX_DEPTH = 32, MAX_BLOCKS = 8, SERIES_TERMS = 16 };
 enum { CURVES = 1, PANELS, NEVER, MIXTURE, LEAST, ORDER, KINDS };
 
+/* The blocks of a node, and then the columns of each block; the last name counts them. */
 enum { HEAD, ATOMS, KINKS, SEGMENTS, PIECES };
 enum { PANEL_ROWS = KINKS + 1, PERIODIC, CELLS, MODES, GRID };
 
-enum { PROMISE, LOW, HIGH, CURVES_HEAD };
-enum { ORIGIN, UNIT, END, TOLERANCE, DEPTH, FIRST_PIECE, PIECE_COUNT, SEGMENT_WIDTH };
-enum { EDGE, EDGE_LEVEL, CENTER, INVERSE_RADIUS, POWERS, PIECE_WIDTH = POWERS + 18 };
+enum { RTOL, LOW, HIGH, CURVES_HEAD };
+enum { ORIGIN, UNIT, END, TOLERANCE, MAX_LOG_ODDS, FIRST_PIECE, PIECE_COUNT, SEGMENT_WIDTH };
+enum { EDGE, EDGE_LOG_ODDS, CENTER, INVERSE_RADIUS, POWERS, PIECE_WIDTH = POWERS + 18 };
 
 enum {
-    LOG_FAILS = CURVES_HEAD, LOG_ESCAPES, HAS_DENSITY, PERIOD, MEAN, VARIANCE, TYPICAL,
+    LOG_FAILS = CURVES_HEAD, LOG_NEVER, HAS_DENSITY, PERIOD, MEAN, VARIANCE, TYPICAL,
     CLOCK_OFFSET, CLOCK_UNIT, FLOOR, BASE_ERROR, LAST_TIME, LOG_LAST, LAST_RATE, PANELS_HEAD
 };
 enum {
@@ -40,7 +50,7 @@ enum {
 enum { FIRST_PERIOD, LOG_STAY, PERIODIC_ERROR, PERIODIC_WIDTH };
 enum { CELL_WIDTH = SERIES_TERMS + 2, MODE_WIDTH = 4, GRID_WIDTH = 10 };
 
-static const unsigned char block_widths[KINDS][MOST_BLOCKS + 1] = {
+static const unsigned char block_widths[KINDS][MAX_BLOCKS + 1] = {
     {0},
     {CURVES_HEAD, 1, 1, SEGMENT_WIDTH, PIECE_WIDTH},
     {PANELS_HEAD, 1, 1, PANEL_WIDTH, PERIODIC_WIDTH, CELL_WIDTH, MODE_WIDTH, GRID_WIDTH},
@@ -57,7 +67,7 @@ typedef struct {
 
 typedef struct {
     int kind;
-    table_block blocks[MOST_BLOCKS];
+    table_block blocks[MAX_BLOCKS];
     const unsigned char *parts, *end;
 } table_node;
 
@@ -148,11 +158,11 @@ static inline double log_of_sum(double a, double b)
     return (a > b ? a : b) + log1p(exp(-fabs(a - b)));
 }
 
-static inline table_logs logs_at_level(double level)
+static inline table_logs logs_of(double log_odds)
 {
-    double shared = log1p(exp(-fabs(level)));
-    table_logs logs = {(level < 0 ? level : 0) - shared, (level > 0 ? -level : 0) - shared,
-                       -TABLE_INFINITY};
+    double shared = log1p(exp(-fabs(log_odds)));
+    table_logs logs = {(log_odds < 0 ? log_odds : 0) - shared,
+                       (log_odds > 0 ? -log_odds : 0) - shared, -TABLE_INFINITY};
     return logs;
 }
 
@@ -168,7 +178,9 @@ static inline table_logs keep_smaller_tail(table_logs logs)
 
 /* ---- Curves: the log-odds as polynomials in a coordinate, between the atoms ---- */
 
-#define FARTHEST_COORDINATE 5e4 /* where a curve has reached its limit at an atom */
+#define MAX_COORDINATE 5e4 /* where a curve has reached its limit at an atom */
+#define MAX_SLOPE_COORDINATE 18 /* exp(-18) is about the square root of the rounding */
+#define POWER_TOLERANCE 1e-6 /* a fitted power this near to 1 gives a finite density at an end */
 
 static inline outlast_piece piece_in_row(const table_block *pieces, size_t row)
 {
@@ -204,7 +216,7 @@ static inline double segment_coordinate(const table_block *segments, size_t segm
                          entry(segments, segment, END));
 }
 
-static inline double curves_level(const table_node *node, double t)
+static inline double curves_log_odds(const table_node *node, double t)
 {
     const table_block *head = &node->blocks[HEAD], *atoms = &node->blocks[ATOMS];
     if (t >= entry(head, 0, HIGH))
@@ -214,7 +226,7 @@ static inline double curves_level(const table_node *node, double t)
     size_t segment = row_at_or_below(&node->blocks[SEGMENTS], t);
     double u = segment_coordinate(&node->blocks[SEGMENTS], segment, t);
     if (atoms->rows && entry(atoms, 0, 0) <= t)
-        u = clamped(u, -FARTHEST_COORDINATE, FARTHEST_COORDINATE);
+        u = clamped(u, -MAX_COORDINATE, MAX_COORDINATE);
     if (isinf(u))
         return u;
     outlast_piece piece = piece_around(node, segment, u);
@@ -233,24 +245,27 @@ static double curves_log_density(const table_node *node, double t)
     double u = segment_coordinate(segments, segment, t);
     /* Next to an atom the curve is too flat to show its slope; the density is not. */
     if (has_atoms)
-        u = clamped(u, -18, is_bounded ? 18 : FARTHEST_COORDINATE);
+        u = clamped(u, -MAX_SLOPE_COORDINATE, is_bounded ? MAX_SLOPE_COORDINATE : MAX_COORDINATE);
     outlast_piece piece = piece_around(node, segment, u);
     if (isinf(u)) {
         /* At an end of the support the tail is a power of the distance. */
         double power = piece.coefficients[1];
-        if (fabs(power - 1) > 1e-6)
+        if (fabs(power - 1) > POWER_TOLERANCE)
             return power < 1 ? TABLE_INFINITY : -TABLE_INFINITY;
         u = piece.center;
     }
-    table_logs tails = logs_at_level(outlast_piece_value(&piece, u)), gaps = logs_at_level(u);
-    double log_speed = is_bounded ? gaps.log_cdf + gaps.log_sf : u;
+    table_logs tails = logs_of(outlast_piece_value(&piece, u)), gaps = logs_of(u);
+    double log_jacobian = is_bounded ? gaps.log_cdf + gaps.log_sf : u;
     return log_of(outlast_piece_slope(&piece, u)) - log(entry(segments, segment, UNIT)) -
-           log_speed + tails.log_cdf + tails.log_sf;
+           log_jacobian + tails.log_cdf + tails.log_sf;
 }
 
-/* ---- Panels: each tail as Legendre series in time, and late in life a trend plus a periodic term ---- */
+/* ---- Panels: each tail as Legendre series in time, to which a periodic term may be added ---- */
 
 #define COUNTABLE_PERIODS 1125899906842624.0 /* 2^50: a float still tells these apart */
+/* Empirical margins, on error estimates alone: the error of a cubic over the fourth difference, and
+ * the relative error of a slope over that of the value. */
+enum { CUBIC_MARGIN = 8, SLOPE_MARGIN = 10 };
 
 typedef struct {
     double offset, unit;
@@ -323,9 +338,9 @@ static table_reading high_harmonics(const table_block *grid, double log_stay, do
     double second = 0.5 * (v[0] + v[2]) - v[1], third = (v[3] - v[0] + 3 * (v[1] - v[2])) / 6;
     double first = v[2] - v[1] - second - third, fourth = fourth_difference(v);
     double roughness = fourth + fourth_difference(around) + fourth_difference(around + 2);
-    table_reading found = {v[1] + y * (first + y * (second + y * third)), 8 * fourth,
+    table_reading found = {v[1] + y * (first + y * (second + y * third)), CUBIC_MARGIN * fourth,
                            count * (first + y * (2 * second + 3 * y * third)) + drift,
-                           8 * roughness * count};
+                           CUBIC_MARGIN * roughness * count};
     return found;
 }
 
@@ -335,31 +350,31 @@ static table_reading periodic_at(const table_panels *set, double period, double 
     const table_block *cells = &set->cells, *modes = &set->modes;
     double log_stay = entry(&set->periodic, 0, LOG_STAY);
     double elapsed = period - entry(&set->periodic, 0, FIRST_PERIOD), total = elapsed + phase;
-    double stay = exp(log_stay * elapsed), tilt = exp(log_stay * total);
+    double stay = exp(log_stay * elapsed), decay = exp(log_stay * total);
     size_t cell = row_at_or_below(cells, phase);
     double edge = entry(cells, cell, 0);
     double width = (cell + 1 < cells->rows ? entry(cells, cell + 1, 0) : 1) - edge;
     table_reading shape = series_at(cells, cell, 1, (phase - edge) / width, 1);
     table_reading found = {0, 0, 0, 0};
-    if (tilt > 0)
+    if (decay > 0)
         found = high_harmonics(&set->grid, log_stay, total, phase);
-    found.slope = tilt * (found.slope + log_stay * found.value) + stay * shape.slope / width;
-    found.value = tilt * found.value + stay * shape.value;
-    found.error *= tilt;
-    found.slope_error = tilt * found.slope_error + stay * entry(cells, cell, CELL_WIDTH - 1);
+    found.slope = decay * (found.slope + log_stay * found.value) + stay * shape.slope / width;
+    found.value = decay * found.value + stay * shape.value;
+    found.error *= decay;
+    found.slope_error = decay * found.slope_error + stay * entry(cells, cell, CELL_WIDTH - 1);
 
     for (size_t k = 0; k < modes->rows; k++) {
-        double along = entry(modes, k, 0), across = entry(modes, k, 1);
-        double growth = entry(modes, k, 2), spin = entry(modes, k, 3);
+        double real = entry(modes, k, 0), imag = entry(modes, k, 1);
+        double growth = entry(modes, k, 2), frequency = entry(modes, k, 3);
         double turn = 2 * TABLE_PI * (double)(k + 1);
         for (int is_start = 0; is_start < 2; is_start++) {
-            double age = is_start ? phase : total, angle = turn * phase + spin * age;
+            double age = is_start ? phase : total, angle = turn * phase + frequency * age;
             double size = exp(log_stay * total + growth * age) * (is_start ? -2 : 2);
             double cosine = size * cos(angle), sine = size * sin(angle);
-            double in_phase = along * cosine - across * sine;
+            double in_phase = real * cosine - imag * sine;
             found.value += in_phase;
             found.slope += (log_stay + growth) * in_phase -
-                           (turn + spin) * (along * sine + across * cosine);
+                           (turn + frequency) * (real * sine + imag * cosine);
         }
     }
     return found;
@@ -403,7 +418,7 @@ static table_reading panels_at(const table_panels *set, double t, int side, int 
     table_reading added = periodic_at(set, period, phase);
     double sign = 1 - 2 * side, share = entry(&set->periodic, 0, PERIODIC_ERROR);
     found.error += added.error + share * found.value;
-    found.slope_error += added.slope_error + 10 * share * fabs(found.slope);
+    found.slope_error += added.slope_error + SLOPE_MARGIN * share * fabs(found.slope);
     found.value = clamped(found.value + sign * added.value, 0, 1);
     found.slope += sign * added.slope;
     return found;
@@ -430,9 +445,9 @@ static table_logs given_failure(const table_node *node, double t, int wants_dens
     double low = entry(head, 0, LOW), last_time = entry(head, 0, LAST_TIME);
     int starts_with_jump = blocks[ATOMS].rows && entry(&blocks[ATOMS], 0, 0) == low;
     if (t >= entry(head, 0, HIGH) && t >= low)
-        return logs_at_level(TABLE_INFINITY);
+        return logs_of(TABLE_INFINITY);
     if (t < low || (t == low && !starts_with_jump))
-        return logs_at_level(-TABLE_INFINITY);
+        return logs_of(-TABLE_INFINITY);
 
     double log_smaller, log_density, rate = entry(head, 0, LAST_RATE);
     int side = 1;
@@ -456,23 +471,28 @@ static table_logs given_failure(const table_node *node, double t, int wants_dens
 static table_logs panels_logs(const table_node *node, double t, int wants_density)
 {
     double log_fails = entry(&node->blocks[HEAD], 0, LOG_FAILS);
-    double log_escapes = entry(&node->blocks[HEAD], 0, LOG_ESCAPES);
+    double log_never = entry(&node->blocks[HEAD], 0, LOG_NEVER);
     table_logs logs = given_failure(node, t, wants_density);
-    if (log_escapes == -TABLE_INFINITY)
+    if (log_never == -TABLE_INFINITY)
         return logs;
     logs.log_cdf += log_fails;
-    logs.log_sf = log_of_sum(log_escapes, log_fails + logs.log_sf);
+    logs.log_sf = log_of_sum(log_never, log_fails + logs.log_sf);
     logs.log_density += log_fails;
     return keep_smaller_tail(logs);
 }
 
 /* ---- Order statistics: binomial tails that never underflow ---- */
 
+/* From STIRLING_FROM on, the first term that Stirling's series leaves out is below 4e-18. Up to a
+ * log ratio of 1/2, that of the series for expm1 is below 1e-20 of the sum. */
+enum { STIRLING_FROM = 15, EXPM1_TERMS = 17 };
+#define LAST_TERM 1e-18 /* of a sum; well below rounding, since the terms may fall slowly */
+
 /* log(a^a exp(-a) / Gamma(a)), by Stirling's series. lgamma would write a global variable. */
 static inline double log_gamma_peak(double shape)
 {
     double large = shape, product = 1;
-    for (; large < 15; large += 1)
+    for (; large < STIRLING_FROM; large += 1)
         product *= large;
     double inverse_square = 1 / (large * large);
     double term = 1.0 / 1680 - inverse_square * (1.0 / 1188 - inverse_square * 691 / 360360);
@@ -490,7 +510,7 @@ static inline double log_gamma_fall(double shape, double log_ratio)
     if (fabs(log_ratio) > 0.5)
         return -shape * (expm1(log_ratio) - log_ratio);
     double excess = 1;
-    for (int k = 17; k > 2; k--)
+    for (int k = EXPM1_TERMS; k > 2; k--)
         excess = 1 + excess * log_ratio / k;
     return -shape * excess * 0.5 * log_ratio * log_ratio;
 }
@@ -502,7 +522,8 @@ static inline double log_poisson(double count, double size, double log_share)
            log(count);
 }
 
-/* A binomial probability is a ratio of Poisson ones, in which nothing large cancels. */
+/* A binomial probability is a ratio of Poisson ones, in which nothing large cancels (Loader
+ * 2000, "Fast and accurate computation of binomial probabilities"). */
 static double log_binomial(double hits, double size, double log_p, double log_q)
 {
     if (hits == 0 || hits == size)
@@ -515,16 +536,16 @@ static double log_binomial(double hits, double size, double log_p, double log_q)
 static double tail_over_term(double hits, double size, double odds)
 {
     double term = 1, total = 1;
-    for (; term > 1e-18 * total; hits += 1) {
+    for (; term > LAST_TERM * total; hits += 1) {
         term *= odds * (size - hits) / (hits + 1);
         total += term;
     }
     return total;
 }
 
-/* `log_brink` gets the log probability that a living system has had rank - 1 failures. */
+/* `log_one_short` gets the log probability that a living system has had rank - 1 failures. */
 static table_logs order_logs(double rank, double size, double log_p, double log_q,
-                             double *log_brink)
+                             double *log_one_short)
 {
     table_logs logs = {0, 0, -TABLE_INFINITY};
     double misses = size - rank + 1;
@@ -532,10 +553,10 @@ static table_logs order_logs(double rank, double size, double log_p, double log_
         logs.log_cdf = log_binomial(rank, size, log_p, log_q) +
                        log(tail_over_term(rank, size, exp(log_p - log_q)));
         logs.log_sf = log_of_complement(logs.log_cdf);
-        *log_brink = log_binomial(rank - 1, size, log_p, log_q) - logs.log_sf;
+        *log_one_short = log_binomial(rank - 1, size, log_p, log_q) - logs.log_sf;
     } else {
-        *log_brink = -log(tail_over_term(misses, size, exp(log_q - log_p)));
-        logs.log_sf = log_binomial(misses, size, log_q, log_p) - *log_brink;
+        *log_one_short = -log(tail_over_term(misses, size, exp(log_q - log_p)));
+        logs.log_sf = log_binomial(misses, size, log_q, log_p) - *log_one_short;
         logs.log_cdf = log_of_complement(logs.log_sf);
     }
     return logs;
@@ -559,14 +580,15 @@ static table_logs mixture_logs(const table_node *node, double t, int wants_densi
     return keep_smaller_tail(sums);
 }
 
-/* Cumulative hazards add, and so do hazards. */
+/* Cumulative hazards add, and so do hazards. Below 1e-17, or exp(-40), a cumulative hazard and its
+ * cdf are the same float. */
 static table_logs least_logs(const table_node *node, double t, int wants_density)
 {
     double log_total = -TABLE_INFINITY, log_hazard = -TABLE_INFINITY;
     for (const unsigned char *part = node->parts; part < node->end; part = next_node(part)) {
         table_logs logs = node_logs(part, t, wants_density);
         if (logs.log_sf == -TABLE_INFINITY)
-            return logs_at_level(TABLE_INFINITY);
+            return logs_of(TABLE_INFINITY);
         log_total = log_of_sum(log_total, logs.log_cdf < -40 ? logs.log_cdf : log_of(-logs.log_sf));
         log_hazard = log_of_sum(log_hazard, logs.log_density - logs.log_sf);
     }
@@ -579,13 +601,13 @@ static table_logs least_logs(const table_node *node, double t, int wants_density
 static table_logs hot_standby_logs(const table_node *node, double t, int wants_density)
 {
     double operating = entry(&node->blocks[HEAD], 0, 0), spares = entry(&node->blocks[HEAD], 0, 1);
-    double log_brink;
+    double log_one_short;
     table_logs unit = node_logs(node->parts, t, wants_density);
     table_logs logs =
-        order_logs(spares + 1, operating + spares, unit.log_cdf, unit.log_sf, &log_brink);
-    if (log_brink > -TABLE_INFINITY && logs.log_sf > -TABLE_INFINITY)
+        order_logs(spares + 1, operating + spares, unit.log_cdf, unit.log_sf, &log_one_short);
+    if (log_one_short > -TABLE_INFINITY && logs.log_sf > -TABLE_INFINITY)
         logs.log_density =
-            log(operating) + log_brink + (unit.log_density - unit.log_sf) + logs.log_sf;
+            log(operating) + log_one_short + (unit.log_density - unit.log_sf) + logs.log_sf;
     return logs;
 }
 
@@ -595,7 +617,7 @@ static table_logs node_logs(const unsigned char *bytes, double t, int wants_dens
     read_node(bytes, &node);
     switch (node.kind) {
     case CURVES: {
-        table_logs logs = logs_at_level(curves_level(&node, t));
+        table_logs logs = logs_of(curves_log_odds(&node, t));
         if (wants_density)
             logs.log_density = curves_log_density(&node, t);
         return logs;
@@ -609,16 +631,16 @@ static table_logs node_logs(const unsigned char *bytes, double t, int wants_dens
     case ORDER:
         return hot_standby_logs(&node, t, wants_density);
     default:
-        return logs_at_level(-TABLE_INFINITY);
+        return logs_of(-TABLE_INFINITY);
     }
 }
 
-static inline double root_level(const unsigned char *root, double t)
+static inline double root_log_odds(const unsigned char *root, double t)
 {
     if (root[0] == CURVES) {
         table_node node;
         read_node(root, &node);
-        return curves_level(&node, t);
+        return curves_log_odds(&node, t);
     }
     table_logs logs = node_logs(root, t, 0);
     return logs.log_cdf - logs.log_sf;
@@ -629,8 +651,8 @@ static inline double root_tail(const unsigned char *root, double t, double sign)
 {
     if (!root || isnan(t))
         return TABLE_NAN;
-    double level = sign * root_level(root, t), odds = exp(-fabs(level));
-    return level < 0 ? odds / (1 + odds) : 1 - odds / (1 + odds);
+    double log_odds = sign * root_log_odds(root, t), odds = exp(-fabs(log_odds));
+    return log_odds < 0 ? odds / (1 + odds) : 1 - odds / (1 + odds);
 }
 
 double outlast_table_cdf(const outlast_table *table, double t)
@@ -648,13 +670,16 @@ double outlast_table_pdf(const outlast_table *table, double t)
     return !table->root || isnan(t) ? TABLE_NAN : exp(node_logs(table->root, t, 1).log_density);
 }
 
-/* The least float from `low` on at which the log-odds reach `level`. The Illinois method runs on
- * the floats' bits, which are nearly their logs; every third step halves, so that it ends. */
-static double least_time(const outlast_table *table, double level, double low)
+enum { SECANT_STEPS = 24 };
+
+/* The least float from `low` on at which the log-odds reach `log_odds`. The Illinois method runs on
+ * the floats' bits, which are nearly their logs; it bisects until one octave is left. After
+ * SECANT_STEPS, more than a smooth curve needs, every third step bisects, so that it ends. */
+static double least_time(const outlast_table *table, double log_odds, double low)
 {
     double high = table->high < DBL_MAX ? table->high : DBL_MAX;
-    double below = root_level(table->root, low) - level;
-    double above = root_level(table->root, high) - level;
+    double below = root_log_odds(table->root, low) - log_odds;
+    double above = root_log_odds(table->root, high) - log_odds;
     if (below >= 0 || !(above >= 0) || low >= high)
         return below >= 0 ? low : TABLE_INFINITY;
     uint64_t short_bits, long_bits;
@@ -664,21 +689,21 @@ static double least_time(const outlast_table *table, double level, double low)
     for (int step = 0, last = 0; long_bits - short_bits > 1; step++) {
         uint64_t span = long_bits - short_bits, move = span / 2;
         double share = below / (below - above);
-        if (span >> 52 == 0 && share > 0 && share <= 1 && (step < 24 || step % 3))
+        if (span >> 52 == 0 && share > 0 && share <= 1 && (step < SECANT_STEPS || step % 3))
             move = (uint64_t)clamped(share * (double)span, 1, (double)(span - 1));
         else
             last = 0;
-        double miss = root_level(table->root, float_of(short_bits + move)) - level;
-        if (miss >= 0) {
+        double residual = root_log_odds(table->root, float_of(short_bits + move)) - log_odds;
+        if (residual >= 0) {
             long_bits = short_bits + move;
-            above = miss;
+            above = residual;
             below *= last > 0 ? 0.5 : 1;
         } else {
             short_bits += move;
-            below = miss;
+            below = residual;
             above *= last < 0 ? 0.5 : 1;
         }
-        last = miss >= 0 ? 1 : -1;
+        last = residual >= 0 ? 1 : -1;
     }
     return float_of(long_bits);
 }
@@ -689,14 +714,16 @@ double outlast_table_ppf(const outlast_table *table, double q)
         return TABLE_NAN;
     if (q == 0 || q == 1)
         return q == 0 ? table->low : table->high;
-    /* A probability that equals the cdf at a jump, but for rounding, gives that jump. */
-    double level = log(q) - log1p(-q), size = 1 + fabs(level);
+    /* A probability that equals the cdf at a jump, but for rounding, gives that jump. `slack` is
+     * the rounding of the log-odds, and `rounding` that of q. Near q = 1 the second is large enough
+     * to move a quantile, so it is granted only where one float's rise shows a jump. */
+    double log_odds = log(q) - log1p(-q), size = 1 + fabs(log_odds);
     double slack = 16 * DBL_EPSILON * size, rounding = 4 * DBL_EPSILON / (1 - q);
-    double t = least_time(table, level - slack - rounding, table->low);
+    double t = least_time(table, log_odds - slack - rounding, table->low);
     if (rounding < 100 * slack || isinf(t))
         return t;
-    double rise = root_level(table->root, t) - root_level(table->root, nextafter(t, -1));
-    return rise > 1e-13 * size ? t : least_time(table, level - slack, t);
+    double rise = root_log_odds(table->root, t) - root_log_odds(table->root, nextafter(t, -1));
+    return rise > 1e-13 * size ? t : least_time(table, log_odds - slack, t);
 }
 
 /* ---- Opening: everything that the code above relies on is checked here ---- */
@@ -732,9 +759,9 @@ static int rises_within(const table_block *block, double low, double high)
 static int are_valid_pieces(const table_block *pieces, size_t first, size_t count)
 {
     for (size_t row = first; row < first + count; row++) {
-        double edge = entry(pieces, row, EDGE), level = entry(pieces, row, EDGE_LEVEL);
-        if (row == first ? edge != -TABLE_INFINITY || level != -TABLE_INFINITY
-                         : !(edge >= entry(pieces, row - 1, EDGE) && isfinite(edge + level)))
+        double edge = entry(pieces, row, EDGE), log_odds = entry(pieces, row, EDGE_LOG_ODDS);
+        if (row == first ? edge != -TABLE_INFINITY || log_odds != -TABLE_INFINITY
+                         : !(edge >= entry(pieces, row - 1, EDGE) && isfinite(edge + log_odds)))
             return 0;
         if (!is_positive(entry(pieces, row, INVERSE_RADIUS)))
             return 0;
@@ -755,7 +782,7 @@ static int are_valid_curves(const table_node *node, double low, double high)
         if (entry(segments, row, ORIGIN) != low || entry(segments, row, END) != end ||
             !(end > low) || !is_positive(entry(segments, row, UNIT)) ||
             !is_positive(entry(segments, row, TOLERANCE)) ||
-            !is_positive(entry(segments, row, DEPTH)) ||
+            !is_positive(entry(segments, row, MAX_LOG_ODDS)) ||
             entry(segments, row, FIRST_PIECE) != (double)used ||
             !is_whole(count, 2, (double)(pieces->rows - used)) ||
             !are_valid_pieces(pieces, used, (size_t)count))
@@ -783,7 +810,7 @@ static int are_valid_panels(const table_node *node, double low, double high)
         return 0;
     return low < high && panels->rows && blocks[PERIODIC].rows <= 1 &&
            rises_within(panels, 0, DBL_MAX) && entry(head, 0, LOG_FAILS) <= 0 &&
-           entry(head, 0, LOG_ESCAPES) <= 0 && entry(head, 0, PERIOD) >= 0 &&
+           entry(head, 0, LOG_NEVER) <= 0 && entry(head, 0, PERIOD) >= 0 &&
            isfinite(entry(head, 0, PERIOD) + entry(head, 0, CLOCK_OFFSET)) &&
            is_positive(entry(head, 0, CLOCK_UNIT)) && entry(head, 0, LOG_LAST) <= 0;
 }
@@ -818,17 +845,20 @@ static int is_valid_leaf(const table_node *node, double *low, double *high)
         return 0;
     *low = entry(head, 0, LOW);
     *high = entry(head, 0, HIGH);
-    if (!(*low >= 0 && *low <= *high && is_positive(entry(head, 0, PROMISE))) ||
+    if (!(*low >= 0 && *low <= *high && is_positive(entry(head, 0, RTOL))) ||
         !rises_within(&node->blocks[ATOMS], *low, *high) ||
         !rises_within(&node->blocks[KINKS], 0, DBL_MAX))
         return 0;
     if (node->kind == CURVES)
         return are_valid_curves(node, *low, *high);
     int is_valid = are_valid_panels(node, *low, *high);
-    if (entry(head, 0, LOG_ESCAPES) > -TABLE_INFINITY)
+    if (entry(head, 0, LOG_NEVER) > -TABLE_INFINITY)
         *high = TABLE_INFINITY;
     return is_valid;
 }
+
+#define MAX_UNITS 2e9 /* bounds the terms of a binomial tail, and so the time of a call */
+#define WEIGHTS_TOLERANCE 1e-10 /* above the rounding of their sum, and below the promised error */
 
 static int are_valid_parameters(const table_node *node, size_t parts)
 {
@@ -836,15 +866,15 @@ static int are_valid_parameters(const table_node *node, size_t parts)
     if (!parts || head->rows != (node->kind == MIXTURE ? parts : 1))
         return 0;
     if (node->kind == ORDER)
-        return parts == 1 && is_whole(entry(head, 0, 0), 1, 2e9) &&
-               is_whole(entry(head, 0, 1), 0, 2e9 - entry(head, 0, 0));
+        return parts == 1 && is_whole(entry(head, 0, 0), 1, MAX_UNITS) &&
+               is_whole(entry(head, 0, 1), 0, MAX_UNITS - entry(head, 0, 0));
     double total = 0;
     for (size_t row = 0; row < head->rows; row++) {
         if (!is_positive(entry(head, row, 0)))
             return 0;
         total += entry(head, row, 0);
     }
-    return node->kind == LEAST || fabs(total - 1) < 1e-10;
+    return node->kind == LEAST || fabs(total - 1) < WEIGHTS_TOLERANCE;
 }
 
 /* Also finds the node's support. */
@@ -852,7 +882,7 @@ static int is_valid_node(const unsigned char *bytes, size_t room, int depth, dou
                          double *high)
 {
     table_node node;
-    if (depth > MOST_DEPTH || !fits_within(bytes, room))
+    if (depth > MAX_DEPTH || !fits_within(bytes, room))
         return 0;
     read_node(bytes, &node);
     if (node.kind < MIXTURE)

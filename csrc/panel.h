@@ -1,4 +1,16 @@
-/* The integrand of the sum of two lives, on the includer's `vec`. docs/methods.md derives it. */
+/* Quadrature of one panel of a convolution integral, on the includer's `vec`:
+ *
+ *     the integral from low to high of G(y(v)) dF(v),    dF = F (1 - F) L'(v) dv,
+ *     y(v) = u + log(1 + r (1 - exp(v - u))) on axes with no end.
+ *
+ *     v, L, F  the coordinate, log-odds and cdf of the life in the piece `integrated`
+ *     u        `total`, the coordinate of the sum of both lives; v <= u
+ *     y, G     the coordinate of what is left for the piece `partner`, and its cdf or sf there
+ *     r        `unit_ratio`
+ *
+ * The panel lies within `integrated`, and y within `partner` and the pieces that `breakpoints`
+ * lead to. docs/methods.md derives the integral. No term is negative where L rises, so the sums
+ * are right to rounding; the rules, and so the error of the quadrature, are the caller's. */
 
 #define MAX_VECTORS (OUTLAST_MAX_PANELS * OUTLAST_PANEL_NODES / LANES)
 /* One vector's work is a long chain of dependent steps. With each stage a loop of its own over
@@ -6,9 +18,10 @@
 #define EACH_VECTOR for (int i = 0; i < count; i++)
 #define EACH_RULE OUTLAST_UNROLL for (int rule = 0; rule < OUTLAST_PANEL_RULES; rule++)
 
-/* Subnormal results are slow, and terms below exp(-DEEPEST) never count. For x up to 700. */
-#define DEEPEST 600.0
-TARGET OUTLAST_INLINE vec v_exp_floored(vec x) { return v_exp_normal(v_max(x, v_set(-DEEPEST))); }
+/* Subnormal results are slow, and terms below exp(-LOG_RANGE) never count. For x up to 700. */
+#define LOG_RANGE 600.0
+TARGET OUTLAST_INLINE vec v_exp_floored(vec x) { return v_exp_normal(v_max(x, v_set(-LOG_RANGE))); }
+TARGET OUTLAST_INLINE vec v_exp_clipped(vec x) { return v_exp_floored(v_min(x, v_set(LOG_RANGE))); }
 
 TARGET OUTLAST_INLINE vec v_local(const outlast_piece *piece, vec u)
 {
@@ -24,7 +37,8 @@ TARGET OUTLAST_INLINE vec v_piece_value(const outlast_piece *piece, vec u)
     return sum;
 }
 
-/* `share` is exp(v - total), with v the coordinate of the integrated life. */
+/* y(v), given `share` = exp(v - u). On bounded axes it is u + log(grown / room), where these are
+ * the partner's distances from its origin and its end, over what they are at y = u. */
 TARGET OUTLAST_INLINE vec partner_coordinate(const outlast_panel *panel, vec v, vec share)
 {
     const vec one = v_set(1.0), total = v_set(panel->total), ratio = v_set(panel->unit_ratio);
@@ -32,9 +46,9 @@ TARGET OUTLAST_INLINE vec partner_coordinate(const outlast_panel *panel, vec v, 
     if (!panel->bounded)
         return v_add(total, v_log(v_add(one, gain)));
 
-    vec loss = v_div(gain, v_add(share, v_exp_floored(v_min(v_set(-panel->total), v_set(600.0)))));
-    vec grown = v_add(one, v_div(gain, v_add(one, v_exp_floored(v_min(v, v_set(600.0))))));
-    vec room = v_sub(one, loss), least_room = v_set(1e-200);
+    vec loss = v_div(gain, v_add(share, v_exp_clipped(v_set(-panel->total))));
+    vec grown = v_add(one, v_div(gain, v_add(one, v_exp_clipped(v))));
+    vec room = v_sub(one, loss), least_room = v_set(1e-200); /* keeps the quotient finite */
     vec inside = v_add(total, v_log(v_div(grown, v_max(room, least_room))));
     return v_if_less(least_room, room, inside, v_set(OUTLAST_PAST_THE_END));
 }
@@ -65,12 +79,12 @@ TARGET static void panel_sums(outlast_panel *panels, int panel_count)
     EACH_VECTOR {
         const double *own = owners[i]->integrated->coefficients;
         const double *other = owners[i]->partner->coefficients;
-        vec level = v_set(own[OUTLAST_DEGREE]), partner = v_set(other[OUTLAST_DEGREE]);
+        vec log_odds = v_set(own[OUTLAST_DEGREE]), partner = v_set(other[OUTLAST_DEGREE]);
         vec slope = zero, local = v_local(owners[i]->partner, y[i]);
         OUTLAST_UNROLL
         for (int k = OUTLAST_DEGREE - 1; k >= 0; k--) {
-            slope = v_fma(slope, x[i], level);
-            level = v_fma(level, x[i], v_set(own[k]));
+            slope = v_fma(slope, x[i], log_odds);
+            log_odds = v_fma(log_odds, x[i], v_set(own[k]));
             partner = v_fma(partner, local, v_set(other[k]));
         }
         for (int next = 0; next < owners[i]->breakpoint_count; next++) {
@@ -78,24 +92,24 @@ TARGET static void panel_sums(outlast_panel *panels, int panel_count)
             partner = v_if_less(v_set(owners[i]->breakpoints[next]), y[i], further, partner);
         }
         term[i] = slope;
-        x[i] = v_sub(zero, v_abs(level));
+        x[i] = v_sub(zero, v_abs(log_odds));
         y[i] = v_mul(v_set(owners[i]->side), partner);
     }
-    vec depth = zero;
+    vec span = zero; /* the largest -exponent */
     EACH_VECTOR {
         exponent[i] = v_add(x[i], v_min(y[i], zero));
-        depth = v_max(depth, v_sub(zero, exponent[i]));
+        span = v_max(span, v_sub(zero, exponent[i]));
         x[i] = v_exp_floored(x[i]);
     }
     /* Mostly the two odds are far from underflow, and their product saves an exp. */
-    int is_shallow = v_largest(depth) < DEEPEST && fabs(panels->log_scale) < DEEPEST;
+    int is_in_range = v_largest(span) < LOG_RANGE && fabs(panels->log_scale) < LOG_RANGE;
     EACH_VECTOR {
         vec partner_odds = v_exp_floored(v_sub(zero, v_abs(y[i]))), own = v_add(one, x[i]);
         y[i] = v_mul(x[i], v_if_less(y[i], zero, partner_odds, one));
         term[i] = v_div(term[i], v_mul(v_mul(own, own), v_add(one, partner_odds)));
     }
-    const double log_scale = panels->log_scale, scale = is_shallow ? exp(-log_scale) : 1;
-    if (!is_shallow)
+    const double log_scale = panels->log_scale, scale = is_in_range ? exp(-log_scale) : 1;
+    if (!is_in_range)
         EACH_VECTOR y[i] = v_exp_floored(v_min(v_sub(exponent[i], v_set(log_scale)), v_set(700.0)));
 
     count = 0;

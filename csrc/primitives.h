@@ -1,4 +1,4 @@
-/* The primitives of vector.h, written once on the includer's `vec`. */
+/* The primitives of vector.h, written once on the includer's `vec`. That file states them. */
 #include <string.h>
 
 #include "panel.h"
@@ -50,6 +50,7 @@ TARGET static double dot(const double *a, const double *b, ptrdiff_t n)
     return sum;
 }
 
+/* Enough independent sums to hide the latency of fma, in at most OUTLAST_PADDING places. */
 #define BLOCK_VECTORS (LANES == 8 ? 4 : 8)
 
 /* A block of outputs stays in registers while b slides under it. */

@@ -1,4 +1,9 @@
-/* Vector primitives: one table of functions per instruction set, chosen at run time. */
+/* Vector primitives: one table of functions per instruction set, chosen at run time.
+ *
+ * Each vector_*.c defines a type `vec` of LANES doubles and its operations v_*, and includes
+ * primitives.h, where the functions are written once. Sets differ by rounding alone:
+ * tests/c/test_primitives.c finds exp and log within 5e-16 of the C library's, expit within 1e-15,
+ * sums of positive terms within 1e-14, and panel sums within 1e-13 of the portable set's. */
 #ifndef OUTLAST_VECTOR_H
 #define OUTLAST_VECTOR_H
 
@@ -14,9 +19,7 @@
 /* Stands for the coordinate of a time past the end of a bounded support. */
 #define OUTLAST_PAST_THE_END 1e5
 
-/* One panel of the integral of G(y(v)) dF(v), where F comes from the piece `integrated`, G
- * is the cdf (side 1) or the sf (side -1) of the piece `partner`, and y(v) is what is left
- * for the partner of the total at coordinate `total`. */
+/* One panel of the integral of G(y(v)) dF(v). panel.h has the formula and its symbols. */
 typedef struct {
     const outlast_piece *integrated, *partner;
     const double *breakpoints; /* the edges past which the partner goes on in its next pieces */
@@ -24,7 +27,7 @@ typedef struct {
     double low, high; /* the range of v */
     double total;
     double unit_ratio; /* the unit of the integrated distribution over its partner's */
-    double side;
+    double side;       /* 1 if G is the partner's cdf, -1 if it is its sf */
     double log_scale; /* the sums come out divided by exp(log_scale) */
     int bounded;
     int node_count;      /* a multiple of 8, up to OUTLAST_PANEL_NODES */
@@ -42,7 +45,7 @@ typedef struct {
     /* 1 / (1 + exp(-sign x)), relative-accurate at both ends. */
     void (*expit)(const double *x, ptrdiff_t n, double sign, double *out);
     double (*dot)(const double *a, const double *b, ptrdiff_t n);
-    /* The first n terms of a * b. `out` has OUTLAST_PADDING spare places, which are spoiled. */
+    /* out[k] = the sum of a[i] b[k - i], for k < n. `out` has OUTLAST_PADDING places to spoil. */
     void (*convolve)(const double *a, ptrdiff_t na, const double *b, ptrdiff_t nb, ptrdiff_t n,
                      double *out);
     /* For finite u. A value does not depend on its neighbours in the array. */

@@ -1,4 +1,4 @@
-/* The primitives for AVX2 with FMA. */
+/* The primitives of vector.h for AVX2 with FMA. */
 #include "vector.h"
 
 #ifdef OUTLAST_X86_64
@@ -47,13 +47,6 @@ TARGET OUTLAST_INLINE vec v_power_of_two(vec k)
 {
     __m256i biased = _mm256_castpd_si256(v_add(k, v_set(TWO_TO_52 + 1023)));
     return _mm256_castsi256_pd(_mm256_slli_epi64(biased, 52));
-}
-
-/* x 2^k in two steps, so that subnormal and infinite results come out right. */
-TARGET OUTLAST_INLINE vec v_scale(vec x, vec k)
-{
-    vec half = v_round(v_mul(k, v_set(0.5)));
-    return v_mul(v_mul(x, v_power_of_two(half)), v_power_of_two(v_sub(k, half)));
 }
 
 TARGET OUTLAST_INLINE vec v_exponent(vec x)

@@ -1,4 +1,4 @@
-/* The primitives for AVX-512F. */
+/* The primitives of vector.h for AVX-512F. */
 #include "vector.h"
 
 #ifdef OUTLAST_X86_64

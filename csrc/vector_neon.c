@@ -1,4 +1,4 @@
-/* The primitives for NEON, which every 64-bit Arm processor has. */
+/* The primitives of vector.h for NEON, which every 64-bit Arm processor has. */
 #include "vector.h"
 
 #ifdef OUTLAST_ARM64
@@ -34,13 +34,6 @@ OUTLAST_INLINE vec v_max(vec a, vec b) { return v_if_less(b, a, a, b); }
 OUTLAST_INLINE vec v_power_of_two(vec k)
 {
     return vreinterpretq_f64_u64(vshlq_n_u64(vcvtq_u64_f64(v_add(k, v_set(1023.0))), 52));
-}
-
-/* x 2^k in two steps, so that subnormal and infinite results come out right. */
-OUTLAST_INLINE vec v_scale(vec x, vec k)
-{
-    vec half = v_round(v_mul(k, v_set(0.5)));
-    return v_mul(v_mul(x, v_power_of_two(half)), v_power_of_two(v_sub(k, half)));
 }
 
 OUTLAST_INLINE vec v_exponent(vec x)

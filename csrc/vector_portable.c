@@ -1,4 +1,4 @@
-/* The primitives in plain C: one lane, and the C library's exp and log. */
+/* The primitives of vector.h in plain C: one lane, and the C library's exp and log. */
 #include <math.h>
 
 #include "vector.h"

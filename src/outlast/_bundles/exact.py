@@ -6,7 +6,7 @@ import numpy as np
 
 from outlast._bundles.fiber_loads import PointsAt
 from outlast._core.distribution import Distribution
-from outlast._kernels.bundles.boundary import survey
+from outlast._kernels.bundles.boundary import select_blocks
 from outlast._kernels.bundles.walk import walk
 from outlast._lib.arrays import EPSILON, Floats
 from outlast._lib.errors import LimitError
@@ -61,7 +61,7 @@ class Boundary:
         while True:
             # The last fibre alone may decide, and a block's first point says nothing about it.
             heads = heads if heads[-1] == n - 1 else np.append(heads, n - 1)
-            kept, rough, tilt = survey(self._points_at(heads).rows, width, n, depth)
+            kept, rough, tilt = select_blocks(self._points_at(heads).rows, width, n, depth)
             if width == finest and abs(rough) > DEEPEST:
                 return heads, rough, tilt
             step = width // 8 if width > finest else 1

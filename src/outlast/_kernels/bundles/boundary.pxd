@@ -1,4 +1,4 @@
-# A point of a bundle's boundary: n F and n S there, and the count that falls one short of it.
+# A point of a bundle's boundary: n F(x_k), n S(x_k) and k, in the symbols of walk.pyx.
 cdef struct Point:
     double below, above, count
 

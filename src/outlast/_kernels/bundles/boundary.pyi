@@ -1,5 +1,5 @@
 from outlast._lib.arrays import Flags, Floats
 
-def survey(
-    points: Floats, width: float, fibers: float, depth: float
+def select_blocks(
+    sampled: Floats, width: float, fibers: float, cutoff: float
 ) -> tuple[Flags, float, float]: ...

@@ -1,4 +1,24 @@
-"""Draws bundle strengths: the largest of X_(i) (n - i + 1) / n over the ordered fibres."""
+"""Draws the strengths of bundles:
+
+    strength = the largest of X_(i) (n - i + 1) / n, for i = 1, ..., n.
+
+    symbol  meaning
+    n       the number of fibres
+    X_(i)   the i-th weakest of their strengths, which must be continuous
+    H_(i)   the cumulative hazard at X_(i)
+
+`draw_every_fiber` gets the fibres in order from H_(i) = H_(i-1) + E_i / (n - i + 1), with E_i
+standard exponentials (Renyi 1953). A table of upper bounds on X picks the ranks that may give the
+largest load, and only those are converted to strengths.
+
+`draw_by_splitting` draws the middle rank between two known ones, whose place on the cdf is a beta
+split of their gap (Devroye 1986, Non-Uniform Random Variate Generation, chapter V). No fibre
+between two ranks carries more than the upper strength would with the lower rank's survivors, so
+most intervals are never split.
+
+Both are exact in distribution, but for the tolerance of the curve of quantiles. test_bundle.py
+compares their samples with the exact cdf for up to 20,000 fibres, and with the limit for 1e12.
+"""
 
 import numpy as np
 
@@ -8,15 +28,18 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from outlast._kernels.curves.curve cimport Curve
-from outlast._kernels.curves.axis cimport Axis
-from outlast._kernels.common.runtime cimport Buffer, reserve, check_interrupt
+from outlast._kernels.common.runtime cimport Buffer, check_interrupt, reserve
 from outlast._kernels.common.vector cimport ops
+from outlast._kernels.curves.axis cimport Axis
+from outlast._kernels.curves.curve cimport Curve
 
 cdef enum:
-    BATCH = 64
+    BATCH = 64  # values in one call of a vector primitive
+    BATCHES_PER_FILL = 8  # of uniforms; this and POOL spread the cost of a call to NumPy
     POOL = 4096
+    RANK_MASK = 255  # the last bits of a bound, which carry a rank
     # Cumulative hazards from 2^-40 to 2^6, in 128 cells an octave, by the top bits of the float.
+    # The grid only trades the size of the table against the strengths that are computed exactly.
     CELL_SHIFT = 45
     FIRST_CELL = (1023 - 40) * 128
     CELLS = 46 * 128
@@ -28,18 +51,18 @@ cdef class Quantiles:
 
     cdef Curve inverse
     cdef Axis axis
-    cdef double ceilings[CELLS + 1]
+    cdef double bounds[CELLS + 1]
 
     def __init__(self, Curve inverse, axis):
         self.inverse, self.axis = inverse, Axis(axis[0], axis[1], axis[2])
         cdef int64_t bits, cell
         for cell in range(CELLS):
             bits = (FIRST_CELL + cell + 1) << CELL_SHIFT
-            memcpy(&self.ceilings[cell], &bits, sizeof(double))
-            self.ceilings[cell] = expm1(self.ceilings[cell])
+            memcpy(&self.bounds[cell], &bits, sizeof(double))
+            self.bounds[cell] = expm1(self.bounds[cell])
         for cell in range(CELLS // BATCH):
-            self.convert(&self.ceilings[cell * BATCH], BATCH)
-        self.ceilings[<int>CELLS] = INFINITY
+            self.convert(&self.bounds[cell * BATCH], BATCH)
+        self.bounds[<int>CELLS] = INFINITY
 
     cdef void convert(self, double *odds, int count) noexcept nogil:
         """In place, for at most BATCH odds."""
@@ -57,21 +80,21 @@ cdef class Quantiles:
             odds[i] = self.axis.origin + self.axis.unit * u[i]
 
 
-cdef inline double ceiling(const double *ceilings, double hazard) noexcept nogil:
+cdef inline double upper_bound(const double *bounds, double hazard) noexcept nogil:
     """A strength that is no less than that at this cumulative hazard."""
     cdef int64_t bits
     memcpy(&bits, &hazard, sizeof(double))
-    return ceilings[max(0, min((bits >> CELL_SHIFT) - FIRST_CELL, CELLS))]
+    return bounds[max(0, min((bits >> CELL_SHIFT) - FIRST_CELL, CELLS))]
 
 
-cdef void strongest_loads(
+cdef void greatest_loads(
     Quantiles quantiles, int fibers, double *hazards, double *best
 ) noexcept nogil:
     """For BATCH bundles, from a row of uniforms per rank. Few strengths are computed exactly."""
     cdef double odds[BATCH]
     cdef double leaders[BATCH]
     cdef double runners_up[BATCH]
-    cdef const double *ceilings = quantiles.ceilings
+    cdef const double *bounds = quantiles.bounds
     cdef double *row
     cdef double bound, spacing, survivors, hazard
     cdef int rank, leader, i
@@ -86,7 +109,7 @@ cdef void strongest_loads(
         for i in range(BATCH):
             row[i] = odds[i] = hazard = odds[i] + spacing * row[i]
             # The rank rides in the last bits, so that a plain maximum finds it.
-            bound = with_rank(survivors * ceiling(ceilings, hazard), rank)
+            bound = with_rank(survivors * upper_bound(bounds, hazard), rank)
             runners_up[i] = max(runners_up[i], min(leaders[i], bound))
             leaders[i] = max(leaders[i], bound)
 
@@ -98,7 +121,7 @@ cdef void strongest_loads(
         best[i] = odds[i] * (fibers - leader)
         for rank in range(fibers if runners_up[i] > best[i] else 0):
             hazard = hazards[rank * BATCH + i]
-            if (fibers - rank) * ceiling(ceilings, hazard) > best[i] and rank != leader:
+            if (fibers - rank) * upper_bound(bounds, hazard) > best[i] and rank != leader:
                 bound = expm1(hazard)
                 quantiles.convert(&bound, 1)
                 best[i] = max(best[i], bound * (fibers - rank))
@@ -106,9 +129,10 @@ cdef void strongest_loads(
 
 
 cdef inline double with_rank(double bound, int rank) noexcept nogil:
+    """Rounded up, so that it is still a bound, but never to infinity."""
     cdef int64_t bits
     memcpy(&bits, &bound, sizeof(double))
-    bits = (min(bits, <int64_t>0x7FEFFFFFFFFFF000) | 255) + 1 + rank
+    bits = (min(bits, <int64_t>0x7FEFFFFFFFFFF000) | RANK_MASK) + 1 + rank
     memcpy(&bound, &bits, sizeof(double))
     return bound
 
@@ -116,28 +140,29 @@ cdef inline double with_rank(double bound, int rank) noexcept nogil:
 cdef inline int rank_of(double bound) noexcept nogil:
     cdef int64_t bits
     memcpy(&bits, &bound, sizeof(double))
-    return bits & 255
+    return bits & RANK_MASK
 
 
 def draw_every_fiber(Quantiles quantiles, int fibers, generator, Py_ssize_t count):
-    """For up to 256 fibres. Sums of exponential spacings give them already in order (Renyi)."""
+    """For up to RANK_MASK + 1 fibres."""
     cdef Py_ssize_t batches = (count + BATCH - 1) // BATCH, done = 0, i, now
-    result, uniforms = np.empty(batches * BATCH), np.empty((8, fibers * BATCH))
+    result, uniforms = np.empty(batches * BATCH), np.empty((BATCHES_PER_FILL, fibers * BATCH))
     cdef double[::1] out = result
     cdef double[:, ::1] rows = uniforms
     while done < batches:
-        now = min(8, batches - done)
+        now = min(BATCHES_PER_FILL, batches - done)
         generator.random(out=uniforms[:now])
         with nogil:
             for i in range(now):
-                strongest_loads(quantiles, fibers, &rows[i, 0], &out[done * BATCH])
+                greatest_loads(quantiles, fibers, &rows[i, 0], &out[done * BATCH])
                 done += 1
     return result[:count]
 
 
 @cython.final
 cdef class Gammas:
-    """Marsaglia & Tsang's method, on normals and uniforms that NumPy draws in blocks."""
+    """Marsaglia and Tsang's method (2000), for shapes of 1 or more, in their symbols d and c.
+    NumPy draws its normals and uniforms in blocks."""
 
     cdef object generator, block
     cdef double[:, ::1] pool
@@ -171,6 +196,7 @@ cdef class Gammas:
 
 
 cdef inline double log_acceptance(double d, double w, double z, double cube) noexcept nogil:
+    """By its series where w is small, since the terms of the closed form cancel there."""
     if w * w < 1e-6:
         return -3 * d * w * w * w * w * (0.25 - w * (0.2 - w / 6))
     return 0.5 * z * z + d * (1 - cube + log(cube))
@@ -184,13 +210,14 @@ cdef struct Interval:
 
 
 cdef inline int push(Buffer *buffer, Py_ssize_t *size, Interval interval) except -1 nogil:
+    cdef Py_ssize_t width = sizeof(Interval) // sizeof(double)
     if interval.high_rank - interval.low_rank > 1:
-        (<Interval *>reserve(buffer, 6 * (size[0] + 1)))[size[0]] = interval
+        (<Interval *>reserve(buffer, width * (size[0] + 1)))[size[0]] = interval
         size[0] += 1
     return 0
 
 
-cdef double split_down(
+cdef double split_intervals(
     Quantiles quantiles, Gammas gammas, double fibers, Buffer *queue
 ) except -1 nogil:
     """Draw the middle fibre of each interval that may still hold the strongest load."""
@@ -227,7 +254,7 @@ cdef double split_down(
 
 
 def draw_by_splitting(Quantiles quantiles, double fibers, generator, Py_ssize_t count):
-    """Exact in distribution, with about 5 n^(1/3) fibres drawn for each bundle."""
+    """About 5 n^(1/3) fibres are drawn for each bundle."""
     result = np.empty(count)
     cdef double[::1] out = result
     cdef Gammas gammas = Gammas(generator)
@@ -237,7 +264,7 @@ def draw_by_splitting(Quantiles quantiles, double fibers, generator, Py_ssize_t 
     try:
         with nogil:
             for i in range(count):
-                out[i] = split_down(quantiles, gammas, fibers, &queue)
+                out[i] = split_intervals(quantiles, gammas, fibers, &queue)
                 check_interrupt(&work, cost)
     finally:
         free(queue.data)

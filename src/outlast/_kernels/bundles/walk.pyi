@@ -1,5 +1,5 @@
 from outlast._lib.arrays import Floats
 
 def walk(
-    points: Floats, fibers: int, depth: float, local_depth: float, tilt: float
+    points: Floats, fibers: int, cutoff: float, local_cutoff: float, tilt: float
 ) -> tuple[float, float]: ...

@@ -1,9 +1,28 @@
 """The exact probabilities that a bundle fails and that it holds, by a walk along its boundary.
 
-The fibres' places on the cdf are a Poisson process, conditioned at the end on their number. The
-distribution of its count moves from point to point by convolution, and the counts that fall short
-are taken out: they are the sf. Counts that are too high to fall short within a block of points jump
-the block in one convolution, and the others go through its quarters. All terms are positive.
+    cdf(x) = P(N_k > k for k = 0, ..., n - 1)    (Daniels 1945)
+
+    symbol  meaning
+    n       the number of fibres
+    x_k     n x / (n - k), the load on each survivor once k have broken
+    N_k     the count of fibres weaker than x_k
+    F, S    the cdf and sf of one fibre's strength
+    cutoff  a probability below exp(-cutoff) is neglected
+
+The points (n F(x_k), k) are the boundary. On the scale of n F the fibres are a Poisson process of
+rate 1, conditioned on a total of n. The walk carries the probabilities q_k(j) that N_k = j and no
+count has fallen short so far. With p(j; m) the Poisson probability of j at the mean m,
+
+    q_k = q_(k-1) convolved with p(. ; n F(x_k) - n F(x_(k-1))).
+
+The counts j <= k are then taken out, and each adds q_k(j) p(n - j; n S(x_k)) / p(n; n) to the sf.
+What is left at the end gives the cdf in the same way. All terms are positive, so both tails keep
+their digits. Counts that are too high to fall short within a block of points jump the block in one
+convolution, and the others go through its quarters.
+
+The points are those that boundary.pyx keeps, in order. The terms are plain floats, so a tail ends
+near exp(-700). test_bundle.py finds the smaller tail within 1e-9, down to 1e-59, of Daniels'
+recursion in 200 digits for up to 30 fibres; and within 1e-9 of a closed form for up to 1e8.
 """
 
 from libc.math cimport M_PI, exp, lgamma, log, log1p, sqrt
@@ -12,13 +31,18 @@ from libc.stdlib cimport free
 from libc.string cimport memmove, memset
 
 from outlast._kernels.bundles.boundary cimport Point, distance
-from outlast._kernels.common.runtime cimport Buffer, reserve, check_interrupt
+from outlast._kernels.common.runtime cimport Buffer, check_interrupt, reserve
 from outlast._kernels.common.vector cimport PADDING, ops
 
 cdef enum:
-    LEAF = 6  # points that are walked one by one
-    LEVELS = 32
-    INVERSES = 512
+    MIN_BLOCK = 6  # points that are walked one by one; empirical, since a jump has a cost of its own
+    MAX_DEPTH = 32  # of blocks within blocks; 4^32 points are beyond any bundle
+    INVERSES = 512  # reciprocals that are kept, to spare most steps their divisions
+    STIRLING_FROM = 16  # the count from which the series in `poisson` is right to rounding
+    SMALL_MEAN = 4  # steps up to this mean share one least term, which spares each an exp
+    LARGE_MEAN = 16  # from here on, Poisson terms are built from the mode and not from 0
+
+cdef double MAX_TILT = 0.2  # `cutoff_for` is a normal approximation, which needs a small tilt
 
 cdef double[INVERSES] INVERSE
 for _k in range(1, INVERSES):
@@ -33,8 +57,8 @@ cdef struct Counts:
 
 
 cdef double poisson(double count, double mean) noexcept nogil:
-    """In Loader's saddle-point form, where nothing large cancels."""
-    if count < 16:
+    """In the saddle-point form of Loader (2000), where nothing large cancels."""
+    if count < STIRLING_FROM:
         return exp((count * log(mean) if count else 0.0) - mean - lgamma(count + 1))
     cdef double excess = (mean - count) / count, inverse = 1 / count, square = inverse * inverse
     cdef double stirling = inverse * (
@@ -52,35 +76,35 @@ cdef inline int64_t how_many_below(const Counts *counts, int64_t count) noexcept
 cdef class Walk:
     cdef const Point *points
     cdef int64_t fibers
-    cdef double depth, local_depth, tilt, least_in_step
+    cdef double cutoff, local_cutoff, tilt, least_term
     cdef double failed, held, work
     cdef Counts alive, arrivals, scratch
-    cdef Counts jumped[LEVELS]
+    cdef Counts jumped[MAX_DEPTH]
 
     def __dealloc__(self):
         free(self.alive.memory.data)
         free(self.arrivals.memory.data)
         free(self.scratch.memory.data)
-        for level in range(LEVELS):
-            free(self.jumped[level].memory.data)
+        for depth in range(MAX_DEPTH):
+            free(self.jumped[depth].memory.data)
 
-    cdef inline double depth_for(self, double mean) noexcept nogil:
+    cdef inline double cutoff_for(self, double mean) noexcept nogil:
         """How rare a number of arrivals can be and still count. Over a short way, even the paths
         of a rare event are ordinary ones with a slightly different rate."""
-        cdef double root = sqrt(self.local_depth) + self.tilt * sqrt(mean)
-        return min(self.depth, root * root) if self.tilt < 0.2 else self.depth
+        cdef double root = sqrt(self.local_cutoff) + self.tilt * sqrt(mean)
+        return min(self.cutoff, root * root) if self.tilt < MAX_TILT else self.cutoff
 
     cdef int set_arrivals(self, double mean) except -1 nogil:
-        """The Poisson distribution, padded with zeros."""
-        cdef double depth = self.depth, least = self.least_in_step
-        if mean > 4:
-            depth = self.depth_for(mean)
-            least = exp(-depth) / (1 + sqrt(mean))
+        """The Poisson distribution between its Chernoff bounds, padded with zeros."""
+        cdef double cutoff = self.cutoff, least = self.least_term
+        if mean > SMALL_MEAN:
+            cutoff = self.cutoff_for(mean)
+            least = exp(-cutoff) / (1 + sqrt(mean))
         cdef int64_t low = 0, mode = 0, k
-        cdef int64_t high = min(<int64_t>(mean + sqrt(2 * depth * mean) + depth), self.fibers)
-        if mean >= 16:
+        cdef int64_t high = min(<int64_t>(mean + sqrt(2 * cutoff * mean) + cutoff), self.fibers)
+        if mean >= LARGE_MEAN:
             mode = min(<int64_t>mean, high)
-            low = max(0, min(mode, <int64_t>(mean - sqrt(2 * depth * mean))))
+            low = max(0, min(mode, <int64_t>(mean - sqrt(2 * cutoff * mean))))
         cdef double *values = reserve(&self.arrivals.memory, high - low + 2 * PADDING)
         values += <int>PADDING
         cdef double term = poisson(mode, mean) if mode else exp(-mean)
@@ -135,15 +159,19 @@ cdef class Walk:
         return 0
 
     cdef int64_t least_safe(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-        """The least count at `start` that is as good as sure to clear the points up to `stop`."""
-        cdef double depth = 2 * self.depth_for(distance(&self.points[start], &self.points[stop]))
+        """The least count at `start` that is as good as sure to clear the points up to `stop`.
+
+        Arrivals fall short of their mean m by sqrt(2 cutoff m) with a negligible probability. A
+        short block gains little from that, and asks for a count above its last point's.
+        """
+        cdef double twice = 2 * self.cutoff_for(distance(&self.points[start], &self.points[stop]))
         cdef double needed = 0, mean
         cdef Py_ssize_t i
-        if stop - start <= depth and self.points[stop].count - self.points[start].count <= depth:
+        if stop - start <= twice and self.points[stop].count - self.points[start].count <= twice:
             return <int64_t>self.points[stop].count + 1
         for i in range(start + 1, stop + 1):
             mean = distance(&self.points[start], &self.points[i])
-            needed = max(needed, self.points[i].count - max(mean - sqrt(depth * mean), 0.0))
+            needed = max(needed, self.points[i].count - max(mean - sqrt(twice * mean), 0.0))
         return <int64_t>needed + 1
 
     cdef int merge(self, const Counts *other) except -1 nogil:
@@ -164,10 +192,10 @@ cdef class Walk:
         return 0
 
     cdef int block(
-        self, Py_ssize_t start, Py_ssize_t stop, int level, int64_t top, bint is_last
+        self, Py_ssize_t start, Py_ssize_t stop, int depth, int64_t top, bint is_last
     ) except -1 nogil:
         """Take the living counts from one point to a later one."""
-        cdef Counts *jumped = &self.jumped[level]
+        cdef Counts *jumped = &self.jumped[depth]
         cdef int64_t near = how_many_below(&self.alive, self.least_safe(start, stop))
         self.set_arrivals(distance(&self.points[start], &self.points[stop]))
         if is_last:
@@ -179,8 +207,8 @@ cdef class Walk:
         top = min(top, self.alive.first + near + self.arrivals.first + self.arrivals.length)
 
         cdef Py_ssize_t end, stride = 1
-        if stop - start > LEAF:
-            stride = LEAF
+        if stop - start > MIN_BLOCK:
+            stride = MIN_BLOCK
             while 4 * stride < stop - start:
                 stride *= 4
         while start < stop and self.alive.length:
@@ -188,24 +216,24 @@ cdef class Walk:
             if stride == 1:
                 self.step(end, top)
             else:
-                self.block(start, end, level + 1, top, is_last and end == stop)
+                self.block(start, end, depth + 1, top, is_last and end == stop)
             start = end
         return self.merge(jumped)
 
 
 def walk(
-    const double[:, ::1] points, int64_t fibers, double depth, double local_depth, double tilt
+    const double[:, ::1] points, int64_t fibers, double cutoff, double local_cutoff, double tilt
 ):
-    """The cdf and the sf, each to within exp(-depth) times the number of points.
+    """The cdf and the sf, each to within exp(-cutoff) times the number of points.
 
     The first row is the start, (0, fibers, 0). `tilt` bounds how far from 1 the rate of a path
-    that matters may be; given that, `local_depth` is relative to the answer.
+    that matters may be; given that, `local_cutoff` is relative to the answer.
     """
     cdef Walk walker = Walk()
     cdef Py_ssize_t last = points.shape[0] - 1
     walker.points, walker.fibers = <const Point *>&points[0, 0], fibers
-    walker.depth, walker.local_depth, walker.tilt = depth, local_depth, tilt
-    walker.least_in_step = exp(-walker.depth_for(4))
+    walker.cutoff, walker.local_cutoff, walker.tilt = cutoff, local_cutoff, tilt
+    walker.least_term = exp(-walker.cutoff_for(SMALL_MEAN))
     with nogil:
         walker.alive.values = reserve(&walker.alive.memory, 1)
         walker.alive.values[0], walker.alive.length = 1, 1

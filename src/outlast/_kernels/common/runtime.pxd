@@ -21,17 +21,19 @@ cdef inline void *resized(void *memory, size_t size) except NULL nogil:
 
 
 cdef inline double *reserve(Buffer *buffer, ptrdiff_t count) except NULL nogil:
+    """Room for `count` values; the old ones are kept. Growth by half keeps the copying linear."""
     if count >= buffer.capacity:
         buffer.data = <double *>resized(buffer.data, (count + count // 2 + 16) * sizeof(double))
         buffer.capacity = count + count // 2 + 16
     return buffer.data
 
 
-cdef inline int check_interrupt(double *account, double nanoseconds) except -1 nogil:
-    """Count work, roughly, and look for Ctrl-C about every 50 ms."""
-    account[0] += nanoseconds
-    if account[0] > 5e7:
-        account[0] = 0
+cdef inline int check_interrupt(double *total, double nanoseconds) except -1 nogil:
+    """Add a rough cost to the caller's running total, and look for Ctrl-C about every 50 ms.
+    That is soon enough for a person, and rare enough that taking the GIL costs nothing."""
+    total[0] += nanoseconds
+    if total[0] > 5e7:
+        total[0] = 0
         with gil:
             PyErr_CheckSignals()
             PyImport_ImportModule("outlast._lib.stopping").check_not_stopped()

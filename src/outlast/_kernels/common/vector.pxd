@@ -1,3 +1,5 @@
+# csrc/vector.h and csrc/curve.h describe these.
+
 from libc.stddef cimport ptrdiff_t
 
 

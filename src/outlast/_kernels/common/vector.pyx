@@ -1,4 +1,10 @@
-"""Chooses the instruction set, and holds the primitives that Python calls directly."""
+"""Chooses the instruction set, and holds the primitives that Python calls directly.
+
+Other kernels call `ops()` for the table of functions in csrc/vector.h, which states their formulas
+and accuracy. It is the best set that the processor runs, unless OUTLAST_SIMD names another. Arrays
+must not be empty. `elementwise`, `dot` and `convolve` exist so that test_vector.py can compare each
+set with NumPy.
+"""
 
 import os
 import warnings
@@ -42,7 +48,7 @@ def use(name):
 
 
 def raise_to_power(double[::1] x, double exponent):
-    """In place, for finite x >= 0 and a positive exponent."""
+    """exp(exponent log x) in place, for finite x >= 0 and a positive exponent."""
     cdef ptrdiff_t i, n = x.shape[0]
     with nogil:
         for i in range(n):
@@ -54,7 +60,7 @@ def raise_to_power(double[::1] x, double exponent):
 
 
 def elementwise(name, const double[::1] x):
-    """One of "exp", "log" and "expit", so that tests can compare the instruction sets."""
+    """The name is "exp", "log" or "expit"."""
     result = np.empty(x.shape[0])
     cdef double[::1] out = result
     if name == "expit":

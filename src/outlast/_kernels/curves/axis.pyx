@@ -1,4 +1,18 @@
-"""Carries one time from axis to axis without losing its distance from a shared end."""
+"""Carries one time from axis to axis without losing its distance from a shared end.
+
+An axis maps the times of a support onto all real coordinates u:
+
+    u = log((t - origin) / unit)         if the support has no end,
+    u = log((t - origin) / (end - t))    if it has; the unit is then end - origin.
+
+A time within rounding of an origin or an end still has its own coordinate, so an `AxisTime` keeps
+its distances from both beside t. Between axes that share an origin or an end, the log of that
+distance then changes by a constant, and is right to rounding. Otherwise the distance comes from a
+subtraction, and counts as 0 where that has cancelled all its digits.
+
+Origins and ends are not negative, and units are positive. `_numerics/axis.py` is the same map for
+arrays. The standby tests of shifted and bounded lives cover this one.
+"""
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, exp, fabs, log
@@ -17,13 +31,18 @@ cdef AxisTime time_on_axis(Axis axis, double u) noexcept nogil:
 
 
 cdef AxisTime plain_time(double t) noexcept nogil:
+    """A time that is known only as a float."""
     return AxisTime(Axis(0, t, INFINITY), t, 1, 0, INFINITY, INFINITY)
 
 
 cdef double log_distance(
     double start, double to, double sign, double unit, double share, double log_share, double scale
 ) noexcept nogil:
-    """log((sign (start - to) + unit share) / scale), or -inf where that is within rounding of 0."""
+    """log((sign (start - to) + unit share) / scale), or -inf where that is within rounding of 0.
+
+    The ends are sums of shifts, and may each be off by a few roundings. `share` is the exp of its
+    log, so its relative error is that of the log, absolutely.
+    """
     cdef double rounding = 4 * DBL_EPSILON * to, offset = sign * (start - to)
     if fabs(offset) <= rounding or (share == INFINITY and log_share < INFINITY):
         return log_share + log(unit / scale)

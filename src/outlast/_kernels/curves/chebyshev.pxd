@@ -6,4 +6,4 @@ cdef enum:
 
 cdef const double *nodes() noexcept nogil
 cdef double fit(const double *values, double start, double stop, outlast_piece *out) noexcept nogil
-cdef void resample(const double *places, const double *values, double *out) noexcept nogil
+cdef void resample(const double *points, const double *values, double *out) noexcept nogil

@@ -1,4 +1,19 @@
-"""Evaluates and inverts a curve: the log-odds of a distribution, in polynomial pieces over u."""
+"""Evaluates and inverts a curve: the log-odds of a distribution, in polynomial pieces over u.
+
+    L(u) = sum of c_k x^k,    x = (u - center) inverse_radius,
+    cdf = 1 / (1 + exp(-L)),    sf = 1 / (1 + exp(L)).
+
+    symbol  meaning
+    u       the coordinate of a time on an axis (see axis.pyx)
+    c_k     the 17 coefficients of the piece that holds u (see csrc/curve.h)
+
+An absolute error in L is at most the same relative error in either tail, which is why curves hold
+log-odds. Arguments may be infinite or NaN. The inverse needs a rising curve; it is Newton's method,
+with bisection wherever a step would leave the bracket.
+
+Evaluation adds only rounding to the error of the fit. test_vector.py finds the instruction sets
+within 1e-14 of each other, and test_tabulate.py finds that the inverse restores u to 1e-12.
+"""
 
 import numpy as np
 
@@ -19,7 +34,8 @@ from outlast._kernels.common.vector cimport (
 
 cdef enum:
     BLOCK = 512  # points whose intermediate values stay in the first-log_odds cache
-    PIECE_FIELDS = 20
+    PIECE_FIELDS = 20  # the floats in an outlast_piece
+    MAX_ITERATIONS = 100  # a guard: bisection alone would end within 54
 
 
 cdef int allocate(outlast_curve *curve, Py_ssize_t count) except -1 nogil:
@@ -46,19 +62,19 @@ cdef double coordinate_at(const outlast_curve *curve, double log_odds) noexcept 
     if index == 0 or index == curve.count - 1:
         return piece.center + (log_odds - piece.coefficients[0]) / piece.coefficients[1]
 
-    cdef double low = curve.edges[index], high = curve.edges[index + 1], miss, step
+    cdef double low = curve.edges[index], high = curve.edges[index + 1], residual, step
     cdef double rise = curve.log_odds[index + 1] - curve.log_odds[index]
     cdef double u = low + (high - low) * (log_odds - curve.log_odds[index]) / rise
     cdef double resolution = DBL_EPSILON * max(fabs(low), fabs(high))
-    for _ in range(100):
-        miss = piece_value(piece, u) - log_odds
-        if fabs(miss) <= 2 * DBL_EPSILON * max(1.0, fabs(log_odds)):
+    for _ in range(MAX_ITERATIONS):
+        residual = piece_value(piece, u) - log_odds
+        if fabs(residual) <= 2 * DBL_EPSILON * max(1.0, fabs(log_odds)):
             break
-        if miss < 0:
+        if residual < 0:
             low = u
         else:
             high = u
-        step = miss / piece_slope(piece, u)
+        step = residual / piece_slope(piece, u)
         if fabs(step) <= resolution or high - low <= resolution:
             break
         u = u - step if low < u - step < high else 0.5 * (low + high)
@@ -85,6 +101,7 @@ cdef void values_anywhere(
 
 
 cdef double exact_coordinate(double t, double origin, double unit, double end) noexcept nogil:
+    """For the times whose ratio below is not a normal, positive float."""
     if t <= origin:
         return -INFINITY
     if t >= end:
@@ -158,7 +175,7 @@ cdef class Curve:
         cdef double at
         with nogil:
             for i in range(u.shape[0]):
-                at = max(-1e300, min(u[i], 1e300))
+                at = max(-1e300, min(u[i], 1e300))  # a ray's zero terms times inf would be NaN
                 out[i] = piece_slope(&self.data.pieces[piece_index(&self.data, at)], at)
         return result
 

@@ -1,7 +1,16 @@
-"""Loops over the cells of a table, which are spans data[start:end] of one UTF-8 buffer.
+"""Loops over the cells of a sheet, which are spans data[start:end] of one UTF-8 buffer.
 
-These know nothing of what a cell means. `group` finds the cells that are spelled alike, Python
-decides once for each spelling, and `read_digits` does the arithmetic that it prescribes.
+These know nothing of what a cell means. `split` finds the cells of delimited text (RFC 4180).
+`group` finds those that are spelled alike, Python decides once for each spelling, and `read_digits`
+does the arithmetic that it prescribes:
+
+    value = (the digits, as a whole number) * 10^(exponent - decimals), correctly rounded.
+
+Short numbers take one exact operation (Clinger 1990, "How to read floating point numbers
+accurately"), those of up to 18 digits a corrected quotient, and the rest Python's own conversion.
+
+`split` takes any bytes. The others do not check that spans lie within the buffer.
+test_text_cells.py finds the same cells as the csv module, and the same floats as `float`.
 """
 
 import numpy as np
@@ -39,6 +48,7 @@ cdef enum:
     INTEGER_DIGITS = 18  # that 63 bits hold
 
 cdef double[23] POWERS_OF_TEN = [float(f"1e{k}") for k in range(EXACT_POWER + 1)]
+cdef double TIE_MARGIN = 1e-25  # far above a corrected quotient's error, 1e-32, and below rounding
 
 
 cdef inline bint is_digit(unsigned char letter) noexcept nogil:
@@ -97,13 +107,13 @@ def split(bytes content, unsigned char separator, int spaces, bint is_last):
     line, from 0; the lines and the bytes used; and the most bytes in a row.
     """
     cdef const unsigned char *data = content
-    cdef Py_ssize_t size = len(content), at, most_cells = 2, most_rows = 2
+    cdef Py_ssize_t size = len(content), at, max_cells = 2, max_rows = 2
     for at in range(size):
-        most_rows += is_break(data[at])
-        most_cells += data[at] == separator or data[at] == TAB
+        max_rows += is_break(data[at])
+        max_cells += data[at] == separator or data[at] == TAB
     buffer = np.empty(size + 1, np.uint8)
-    cell_bounds = np.zeros(most_cells + most_rows, np.int64)
-    row_firsts, row_lines = np.zeros((2, most_rows), np.int64)
+    cell_bounds = np.zeros(max_cells + max_rows, np.int64)
+    row_firsts, row_lines = np.zeros((2, max_rows), np.int64)
     cdef unsigned char[::1] out = buffer
     cdef int64_t[::1] bounds = cell_bounds, firsts = row_firsts, lines = row_lines
     cdef Text text = Text(data, size, separator, spaces)
@@ -249,7 +259,7 @@ cdef inline double long_quotient(int64_t whole, double divisor) noexcept nogil:
     cdef double high = <double>whole, low = <double>(whole - <int64_t>high)
     cdef double quotient = high / divisor
     cdef double correction = (fma(-quotient, divisor, high) + low) / divisor
-    cdef double margin = quotient * 1e-25
+    cdef double margin = quotient * TIE_MARGIN
     cdef double above = quotient + (correction + margin), below = quotient + (correction - margin)
     return above if above == below else NAN
 

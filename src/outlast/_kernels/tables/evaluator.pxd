@@ -36,4 +36,4 @@ cdef extern from "outlast_table.c" nogil:
     table_reading panels_smaller(const table_panels *, double t, int wants_slope, int *side)
     double log_gamma_peak(double shape)
     double log_gamma_fall(double shape, double log_ratio)
-    table_logs order_logs(double rank, double size, double log_p, double log_q, double *log_brink)
+    table_logs order_logs(double rank, double size, double log_p, double log_q, double *one_short)

@@ -1,7 +1,12 @@
-"""Checks and evaluates the bytes of a table, with the C evaluator that users embed."""
+"""Checks and evaluates the bytes of a table, with the C evaluator that users embed.
+
+csrc/outlast_table.c has the method and its accuracy, and docs/table-format.md the formulas. Any
+bytes may be given: those that are no sound table raise a `ValueError` with the reason.
+"""
 
 import numpy as np
 
+from outlast._kernels.common.runtime cimport check_interrupt
 from outlast._kernels.tables.evaluator cimport (
     outlast_table,
     outlast_table_cdf,
@@ -11,7 +16,6 @@ from outlast._kernels.tables.evaluator cimport (
     outlast_table_ppf,
     outlast_table_sf,
 )
-from outlast._kernels.common.runtime cimport check_interrupt
 
 ctypedef double (*Function)(const outlast_table *, double) noexcept nogil
 
@@ -50,5 +54,5 @@ cdef class SavedTable:
         with nogil:
             for i in range(points.shape[0]):
                 out[i] = function(&self.table, points[i])
-                check_interrupt(&work, 5000)
+                check_interrupt(&work, 5000)  # about what a quantile costs; a tail is cheaper
         return result
