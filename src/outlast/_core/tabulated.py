@@ -93,8 +93,8 @@ class Tabulated(Distribution):
         if (segment := self._sure_segment) is None:
             return None
         if vector.is_portable():
-            return self._portable.lone_tail(t, upper)
-        return segment.curve.lone_tail(*segment.axis, t, upper)
+            return self._portable.scalar_tail(t, upper)
+        return segment.curve.scalar_tail(*segment.axis, t, upper)
 
     @cached_property
     def _portable(self) -> SavedTable:

@@ -35,7 +35,7 @@ from outlast._kernels.common.runtime cimport Buffer, check_interrupt, reserve
 from outlast._kernels.common.vector cimport PADDING, ops
 
 cdef enum:
-    MIN_BLOCK = 6  # points that are walked one by one; empirical, since a jump has a cost of its own
+    MIN_BLOCK = 6  # points that are walked one by one; empirical, since a jump costs too
     MAX_DEPTH = 32  # of blocks within blocks; 4^32 points are beyond any bundle
     INVERSES = 512  # reciprocals that are kept, to spare most steps their divisions
     STIRLING_FROM = 16  # the count from which the series in `poisson` is right to rounding

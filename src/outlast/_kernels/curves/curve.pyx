@@ -203,7 +203,7 @@ cdef class Curve:
                 i += BLOCK
         return result
 
-    def lone_tail(self, double origin, double unit, double end, double t, bint upper):
+    def scalar_tail(self, double origin, double unit, double end, double t, bint upper):
         """`tail` at one time, to the same bit."""
         cdef double value
         coordinates(&t, 1, origin, unit, end, &value)

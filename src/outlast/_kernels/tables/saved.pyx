@@ -37,7 +37,7 @@ cdef class SavedTable:
     def tail(self, t, bint upper):
         return self.apply(outlast_table_sf if upper else outlast_table_cdf, t)
 
-    def lone_tail(self, double t, bint upper):
+    def scalar_tail(self, double t, bint upper):
         return outlast_table_sf(&self.table, t) if upper else outlast_table_cdf(&self.table, t)
 
     def pdf(self, t):
