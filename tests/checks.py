@@ -1,6 +1,8 @@
 """Comparisons and strategies that several test modules use."""
 
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -11,6 +13,12 @@ from scipy import stats
 def close(expected, rel=1e-9):
     """Relative only: pytest's default absolute tolerance would pass any tiny probability."""
     return pytest.approx(expected, rel=rel, abs=0)
+
+
+def output_of(code):
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.stderr, done.returncode) == ("", 0)
+    return done.stdout
 
 
 def log_uniform(low, high):

@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import inspect
 import re
 import runpy
 import shutil
@@ -76,9 +77,54 @@ def test_the_api_page_has_every_public_name():
     assert all(getattr(ol, name).__doc__ for name in listed)
 
 
-@pytest.mark.parametrize("name", [n for n in ol.__all__ if ">>>" in (getattr(ol, n).__doc__ or "")])
-def test_the_examples_of_a_docstring(name):
-    example = doctest.DocTestParser().get_doctest(getattr(ol, name).__doc__, {}, name, None, 0)
+def public_names():
+    """Each class and function, and each method or property where it is first documented."""
+    for name in ol.__all__:
+        item = getattr(ol, name)
+        yield name, item
+        if inspect.isclass(item) and not issubclass(item, Exception):
+            for member in dir(item):
+                is_inherited = item is not ol.Distribution and issubclass(item, ol.Distribution)
+                if member[0] == "_" or (is_inherited and hasattr(ol.Distribution, member)):
+                    continue
+                found = getattr(item, member)
+                if inspect.isroutine(found) or isinstance(found, property):
+                    yield f"{name}.{member}", found
+
+
+PUBLIC = dict(public_names())
+
+
+def section(text, title):
+    found = re.search(rf"^{title}\n-+\n(.*?)(?=^\w[\w ]*\n-{{3,}}$|\Z)", text, re.M | re.S)
+    return found[1] if found else ""
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_docstring_names_the_parameters_and_the_result(name):
+    item = PUBLIC[name]
+    text = inspect.getdoc(item)
+    assert section(text, "Examples")
+    if inspect.isfunction(item) and item.__annotations__.get("return", 0) is not None:
+        assert section(text, "Returns") or section(text, "Yields")
+    if inspect.isfunction(item) or (inspect.isclass(item) and not issubclass(item, Exception)):
+        heads = re.findall(r"^\S[^:\n]*", section(text, "Parameters"), re.M)
+        if inspect.isclass(item):  # a result is not made by hand, and shows its attributes
+            heads += re.findall(r"^\S[^:\n]*", section(text, "Attributes"), re.M)
+        named = set(re.findall(r"\w+", " ".join(heads)))
+        assert set(inspect.signature(item).parameters) - {"self"} <= named
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_the_examples_of_a_docstring(name, tmp_path, monkeypatch):
+    text = inspect.getdoc(PUBLIC[name])
+    for package in ("matplotlib", "pandas"):
+        if package in section(text, "Examples"):
+            pytest.importorskip(package)
+    if "to_scipy" in text:
+        pytest.importorskip("scipy", "1.16")
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
     failed, attempted = doctest.DocTestRunner().run(example)
     assert (failed, attempted > 0) == (0, True)
 

@@ -3,7 +3,6 @@
 import gc
 import multiprocessing
 import os
-import subprocess
 import sys
 import sysconfig
 import threading
@@ -13,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from checks import output_of
 from scipy import stats
 
 import outlast as ol
@@ -55,12 +55,6 @@ def test_threads_ask_one_system_different_things(make):
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(evaluate, shares))
     np.testing.assert_allclose(found, [make()(points[::5]) for points in shares], 1e-9)
-
-
-def output_of(code):
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert (done.stderr, done.returncode) == ("", 0)
-    return done.stdout
 
 
 def test_threads_race_for_the_tables_of_a_new_process():

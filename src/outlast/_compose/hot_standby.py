@@ -23,7 +23,23 @@ _MAX_DRAWN = 64  # with more units, one beta draw gives the order statistic
 class HotStandby(Composite):
     """All units age at once, and the system fails when fewer than `operating` are left.
 
-    This is the (spares + 1)-th order statistic of operating + spares lives.
+    This is a k-out-of-n system. Its life is the (spares + 1)-th shortest of operating + spares lives.
+
+    Parameters
+    ----------
+    life : Distribution
+        The life of one unit.
+    operating : int, default 1
+        The units that the system needs.
+    spares : int
+        The units that it has beyond those.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> two_of_three = ol.HotStandby(ol.Weibull(2, 1000), operating=2, spares=1)
+    >>> round(two_of_three.sf(500), 4)
+    0.8749
     """
 
     life: Distribution

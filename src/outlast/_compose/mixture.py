@@ -17,7 +17,22 @@ from outlast._numerics.precision import Estimate, Tails
 
 
 class Mixture(Composite):
-    """Follows `components[i]` with probability `weights[i]`. The weights sum to 1."""
+    """A unit from one of several populations: sf = the sum of weights[i] * components[i].sf.
+
+    Parameters
+    ----------
+    components : list of Distribution
+        The distribution of each population.
+    weights : list of float
+        The share of each. They sum to 1.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> life = ol.Mixture([ol.Weibull(0.8, 200), ol.Weibull(3, 9000)], [0.1, 0.9])
+    >>> round(life.cdf(1000), 4)
+    0.0986
+    """
 
     components: tuple[Distribution, ...]
     weights: tuple[float, ...]

@@ -46,7 +46,19 @@ class _Least(Composite):
 
 
 class Series(_Least):
-    """A system that fails with the first of its independent parts."""
+    """A system that fails with the first of its independent parts: sf = the product of their sf.
+
+    Parameters
+    ----------
+    parts : list of Distribution
+        The lives of the parts, or of one part's ways to fail.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> round(ol.Series([ol.Weibull(2, 1000), ol.Exponential(5000)]).sf(500), 4)
+    0.7047
+    """
 
     parts: tuple[Distribution, ...]
 
@@ -97,8 +109,19 @@ class LeastOfLike(_Least):
 class WeakestLink(LeastOfLike):
     """The least of `count` like parts: sf = part.sf ** count. `rvs` inverts the cdf.
 
-    The count is any positive real, so that a strength measured at one gauge length gives that at
-    another with `count = new_length / gauge_length`.
+    Parameters
+    ----------
+    part : Distribution
+        The life or the strength of one part.
+    count : float
+        Any number above 0. A strength that was measured at one gauge length gives that at another
+        with `count = new_length / gauge_length`.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> round(ol.WeakestLink(ol.Weibull(5, 4000), 32).ppf(0.632))
+    2000
     """
 
     part: Distribution

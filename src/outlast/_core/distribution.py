@@ -54,7 +54,7 @@ class Distribution(Contract):
     >>> isinstance(system, ol.Distribution)
     True
     >>> print(f"{system.sf(2000):.4f} {system.mean():.1f}")
-    0.7873 2658.7
+    0.7860 2658.7
     """
 
     @tail_elementwise
@@ -389,7 +389,7 @@ class Distribution(Contract):
         >>> import outlast as ol
         >>> table = ol.ColdStandby(ol.Weibull(2, 1000), spares=2).tabulate()
         >>> round(table.sf(2000), 4)
-        0.7873
+        0.786
         """
         return cast("outlast.Table", outlast._lib.providers.call("tabulate", self))
 

@@ -13,7 +13,19 @@ from outlast._numerics.precision import Estimate, Precision, Tails
 
 
 class Fixed(Distribution):
-    """Always `value`: the cdf jumps from 0 to 1 there."""
+    """A time that is known exactly: the cdf jumps from 0 to 1 there.
+
+    Parameters
+    ----------
+    value : float
+        The time, 0 or more.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> ol.Fixed(24).cdf([23, 24])
+    array([0., 1.])
+    """
 
     value: float
 
@@ -50,7 +62,15 @@ class Fixed(Distribution):
 
 
 class Never(Fixed):
-    """A unit that never fails. In a `Mixture` it is the share that is immune."""
+    """A unit that never fails. In a `Mixture` it is the share that is immune.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> life = ol.Mixture([ol.Weibull(2, 100), ol.Never()], [0.05, 0.95])
+    >>> print(f"{life.sf(1e6):.2f} {life.mean()}")
+    0.95 inf
+    """
 
     def __init__(self) -> None:
         self._set(value=math.inf)

@@ -16,7 +16,26 @@ MIN_SHAPE, MAX_SHAPE = 1e-300, 1e10
 
 
 class Gamma(Family):
-    """The sum of `shape` exponential stages, each of mean `scale`, after `shift`."""
+    """The gamma distribution: the sum of `shape` exponential stages.
+
+    With x = (t - shift) / scale, the density is x^(shape - 1) exp(-x) / (scale Gamma(shape)).
+
+    Parameters
+    ----------
+    shape : float
+        The number of stages, which need not be whole.
+    scale : float
+        The mean of one stage.
+    shift : float, default 0
+        The age before which no unit fails.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> repair = ol.Gamma(2, 12)
+    >>> print(f"{repair.mean():.0f} {repair.cdf(48):.4f}")
+    24 0.9084
+    """
 
     shape: float
     scale: float

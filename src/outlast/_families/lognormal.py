@@ -12,7 +12,23 @@ from outlast._numerics.precision import Tails
 
 
 class Lognormal(Family):
-    """log(t - shift) is normal, with mean `mu` and standard deviation `sigma`."""
+    """The lognormal distribution: log(t - shift) is normal.
+
+    Parameters
+    ----------
+    mu : float
+        The mean of that natural log, so the median is shift + exp(mu).
+    sigma : float
+        Its standard deviation.
+    shift : float, default 0
+        The age before which no unit fails.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> round(ol.Lognormal(3, 0.6).median(), 2)
+    20.09
+    """
 
     mu: float
     sigma: float

@@ -53,7 +53,24 @@ class _PowerHazard(Family):
 
 
 class Weibull(_PowerHazard):
-    """sf(t) = exp(-((t - shift) / scale)^shape). A shape above 1 is a part that wears."""
+    """The Weibull distribution: sf(t) = exp(-((t - shift) / scale)^shape).
+
+    Parameters
+    ----------
+    shape : float
+        Above 1 the part wears out, and below 1 its failures come early. Often called beta.
+    scale : float
+        The time past `shift` by which 63.2% have failed. Often called eta.
+    shift : float, default 0
+        The age before which no unit fails.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> pump = ol.Weibull(2.2, 12000)
+    >>> print(f"{pump.sf(8760):.4f} {pump.mean():.0f}")
+    0.6063 10627
+    """
 
     shape: float
     scale: float
@@ -65,7 +82,21 @@ class Weibull(_PowerHazard):
 
 
 class Exponential(_PowerHazard):
-    """A constant failure rate of 1 / scale, from `shift` on."""
+    """A constant failure rate: sf(t) = exp(-(t - shift) / scale).
+
+    Parameters
+    ----------
+    scale : float
+        The mean life past `shift`. It is one over the failure rate, and not the rate.
+    shift : float, default 0
+        The age before which no unit fails.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> round(ol.Exponential(1000).sf(500), 4)
+    0.6065
+    """
 
     scale: float
     _power = 1.0

@@ -11,11 +11,34 @@ _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class LimitError(ValueError):
-    """The work asked for is past a documented limit. The message says what to use instead."""
+    """The work asked for is past a documented limit. The message says what to use instead.
+
+    It is a `ValueError`, and is raised before the work starts.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> ol.Weibull(2, 1000).rvs(10**12)
+    Traceback (most recent call last):
+    outlast.LimitError: size is past the limit of 1e+10 values; draw in batches
+    """
 
 
 class AccuracyWarning(RuntimeWarning):
-    """A result misses the promised accuracy. The message says by how much."""
+    """A result may miss the promised accuracy. The message says by how much.
+
+    Examples
+    --------
+    A program that must not go on with such a result can make it an error:
+
+    >>> import warnings
+    >>> import outlast as ol
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", ol.AccuracyWarning)
+    ...     ol.ColdStandby(ol.Weibull(2, 1), spares=1).logsf(1000)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    outlast.AccuracyWarning: logsf(1000) of ColdStandby(...) may be off by ...
+    """
 
 
 class DataWarning(UserWarning):

@@ -29,11 +29,22 @@ class Table(Distribution):
 
     It holds no reference to the distribution that it came from, and `rvs` inverts its cdf.
 
-    Args:
-        source: A distribution, or the bytes of a saved table.
+    Parameters
+    ----------
+    source : Distribution or bytes
+        The distribution to tabulate, or the content of a saved table.
 
-    Attributes:
-        description: The `repr` of the distribution that was tabulated, to 4,000 characters.
+    Attributes
+    ----------
+    description : str
+        The `repr` of the distribution that was tabulated, to 4,000 characters.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> table = ol.Table(ol.Weibull(2, 1000))
+    >>> print(table.description, round(table.sf(500), 4))
+    Weibull(shape=2.0, scale=1000.0) 0.7788
     """
 
     description: str
@@ -65,8 +76,22 @@ class Table(Distribution):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file, all at once or not at all. `load_table` and the C evaluator read it.
 
-        Warns:
-            AccuracyWarning: If the table misses the promise somewhere, since C cannot say so.
+        Parameters
+        ----------
+        path : str or path-like
+            The file. One that exists is replaced.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the table misses the promised accuracy somewhere, since C cannot say so.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> ol.Weibull(2, 1000).tabulate().save("pump.table")
+        >>> round(ol.load_table("pump.table").sf(500), 4)
+        0.7788
         """
         name = _checked_path(path)
         if self._worst_error > self._rtol:
@@ -161,10 +186,29 @@ node_without_curves.register(Table, lambda table: node_of(table._distribution))
 
 
 def load_table(path: str | os.PathLike[str]) -> Table:
-    """The table in a file that `Table.save` or `outlast export` wrote.
+    """Read a file that `Table.save` or `outlast export` wrote.
 
-    Raises:
-        ValueError: For a file that is cut, altered, of a newer format or no table, with the reason.
+    Parameters
+    ----------
+    path : str or path-like
+        The file.
+
+    Returns
+    -------
+    Table
+        The distribution that was saved.
+
+    Raises
+    ------
+    ValueError
+        For a file that is cut, altered, of a newer format or no table, with the reason.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> ol.Weibull(2, 1000).tabulate().save("pump.table")
+    >>> round(ol.load_table("pump.table").sf(500), 4)
+    0.7788
     """
     name = _checked_path(path)
     with open(name, "rb") as file:
@@ -179,7 +223,20 @@ def load_table(path: str | os.PathLike[str]) -> Table:
 
 
 def get_include() -> str:
-    """The folder of outlast_table.h, outlast_table.c and outlast_table.pxd."""
+    """Find the sources of the C evaluator of tables, to compile into another program.
+
+    Returns
+    -------
+    str
+        The folder of outlast_table.h, outlast_table.c and outlast_table.pxd.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> from pathlib import Path
+    >>> Path(ol.get_include(), "outlast_table.h").exists()
+    True
+    """
     return str(Path(__file__).parents[1] / "include")
 
 
