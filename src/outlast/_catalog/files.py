@@ -17,7 +17,6 @@ from outlast._data.formats.cells import NO_STORED_VALUE, SAVE_AGAIN
 from outlast._data.formats.source import FilePath
 from outlast._data.formats.text import WIDE_GAP
 from outlast._data.formats.writer import write_file
-from outlast._data.formats.xlsx_edit import has_formulas, refuse_table_heading, write_edited
 from outlast._data.parts.columns import use_columns
 from outlast._data.parts.fields import LIFE_TIMES
 from outlast._data.parts.rows import PartRows
@@ -153,6 +152,8 @@ class CatalogFile:
             yield from map(SavedRow, block.numbers.tolist(), block.saved())
 
     def _write_into_workbook(self, path: Path, rows: Iterator[SavedRow]) -> None:
+        from outlast._data.formats import xlsx_edit  # text needs no parser of XML
+
         data, worksheet = path.read_bytes(), str(self.sheet.reading.worksheet)
         if not self.sheet.layout.header.number:
             raise ValueError(
@@ -161,9 +162,9 @@ class CatalogFile:
         old = self.sheet.headings
         header = {i: name for i, name in enumerate(self.headings) if old[i : i + 1] != [name]}
         for place in header.keys() & range(len(old)):
-            refuse_table_heading(data, worksheet, old[place])
+            xlsx_edit.refuse_table_heading(data, worksheet, old[place])
         changes = {row.number: {place: row.cells[place] for place in self._places} for row in rows}
-        is_stale = self._has_replaced_cells and has_formulas(data)
+        is_stale = self._has_replaced_cells and xlsx_edit.has_formulas(data)
         if is_stale:
             self.sheet.reading.warn(
                 "a formula that uses the answers keeps its old value until it is computed again; "
@@ -171,4 +172,4 @@ class CatalogFile:
             )
         changes[self.sheet.layout.header.number] = dict(header)
         with atomic_write(path) as stream:
-            write_edited(stream, data, worksheet, changes, recalculate=is_stale)
+            xlsx_edit.write_edited(stream, data, worksheet, changes, recalculate=is_stale)

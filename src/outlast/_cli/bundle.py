@@ -32,33 +32,17 @@ _RISKS = np.array([1e-6, 0.001, 0.01, 0.1, 0.5, 0.9])
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    add_option(
-        data_options.add_beside(parser),
-        "--strength DISTRIBUTION",
-        'the strength of one fibre, such as "Weibull(5, 1)"',
-    )
+    text = 'the strength of one fibre, such as "Weibull(5, 1)"'
+    add_option(data_options.add_beside(parser), "--strength DISTRIBUTION", text)
     add_option(parser, "--fibers N", "fibres in a bundle", type=number, required=True)
     add_option(parser, "--links K", "bundles in a chain (default: 1)", type=number, default=1)
     for names, what in ("--load --at", "per fibre"), ("--total-load", "on all the fibres"):
-        add_option(
-            parser,
-            f"{names} LOAD",
-            f"loads {what} under which to give the risk of failure",
-            **AMOUNTS,
-            default=[],
-        )
-    add_option(
-        parser,
-        "--gauge-length LENGTH",
-        "the fibre length at which --strength was measured; needs --length",
-        type=number,
-    )
-    add_option(
-        parser,
-        "--length LENGTH",
-        "the fibre length in one bundle; needs --gauge-length",
-        type=number,
-    )
+        text = f"loads {what} under which to give the risk of failure"
+        add_option(parser, f"{names} LOAD", text, **AMOUNTS, default=[])
+    text = "the fibre length at which --strength was measured; needs --length"
+    add_option(parser, "--gauge-length LENGTH", text, type=number)
+    text = "the fibre length in one bundle; needs --gauge-length"
+    add_option(parser, "--length LENGTH", text, type=number)
     plot_file.add(parser, "the exact risk beside its approximations")
 
 

@@ -6,8 +6,7 @@ import os
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._cli import data_options, fleet_options
-from outlast._cli.option_types import add_option, amount_or_distribution, number
-from outlast._cli.pair import durations
+from outlast._cli.option_types import add_option, amount_or_distribution, durations, number
 from outlast._core.distribution import Distribution
 from outlast._core.table_format import VERSION
 from outlast._repair.cycle import STRATEGIES
@@ -24,6 +23,7 @@ _SYSTEMS = {
     "repair": ("inspection", "maintenance", "strategy"),
     "fibers": ("links",),
 }
+_TIMES = ("repair", "inspection", "maintenance")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +36,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("a system of that part, as in standby, pair and bundle")
     for name in ("spares", "fibers", "links"):
         group.add_argument(f"--{name}", type=number, metavar="N")
-    for name in ("repair", "inspection", "maintenance"):
+    for name in _TIMES:
         group.add_argument(f"--{name}", type=amount_or_distribution, metavar="TIME")
     group.add_argument("--strategy", type=str.lower, choices=STRATEGIES)
     parser.set_defaults(switch=None)
@@ -75,7 +75,8 @@ def _system(options: argparse.Namespace, fitted: Distribution | None) -> Distrib
         return ColdStandby(**fleet_options.keywords(options, fitted), spares=options.spares)
     part = fitted or parse_distribution("the distribution", options.life[0])
     if options.repair is not None:
-        return RepairablePair(part, **durations(options), strategy=options.strategy or "rigid")
+        times = durations(options, _TIMES)
+        return RepairablePair(part, **times, strategy=options.strategy or "rigid")
     if options.links is not None:
         return BundleChain(part, options.fibers, options.links)
     return part if options.fibers is None else Bundle(part, options.fibers)

@@ -13,7 +13,7 @@ from outlast._report.values import Fact, Value, counted, joined
 
 NAMES = ("where", "ignore", "sheet", "decimal", "encoding")  # those that need a file
 FORMATS = "a CSV, TSV, text, XLSX, XLS or ODS file"
-LIFE = "life (or shape and scale, or MTBF)"  # the columns that give a part's
+LIFE = "life (or shape and scale, or MTBF)"  # the columns for a part's life
 LIFE_COLUMNS = {
     "time": "times or strengths",
     "status": "failed and running marks",
@@ -27,24 +27,12 @@ LIFE_COLUMNS = {
 
 
 def _add_shared(parser: argparse._ActionsContainer) -> None:
-    add_option(
-        parser,
-        "--unit NAME",
-        "the unit of the answer, and of every time that has none, such as hours",
-    )
-    add_option(
-        parser,
-        "--where COLUMN=VALUE",
-        "keep only the rows with that value; may be repeated",
-        type=assignment,
-        action="append",
-    )
-    add_option(
-        parser,
-        "--ignore COLUMN",
-        "a column that has no bearing on the answer; may be repeated",
-        action="append",
-    )
+    text = "the unit of the answer, and of every time that has none, such as hours"
+    add_option(parser, "--unit NAME", text)
+    text = "keep only the rows with that value; may be repeated"
+    add_option(parser, "--where COLUMN=VALUE", text, type=assignment, action="append")
+    text = "a column that has no bearing on the answer; may be repeated"
+    add_option(parser, "--ignore COLUMN", text, action="append")
     add_option(parser, "--sheet NAME", "the worksheet, if several hold a table")
     parser.add_argument(
         "--decimal", choices=DECIMAL_MARKS, help="the decimal mark, if the table leaves doubt"
@@ -55,12 +43,8 @@ def _add_shared(parser: argparse._ActionsContainer) -> None:
 def add_for_lives(group: argparse._ActionsContainer) -> None:
     for name, content in LIFE_COLUMNS.items():
         add_option(group, f"--{name} COLUMN", f"the heading or number of the column of {content}")
-    add_option(
-        group,
-        "--failed-value VALUE",
-        "a status that means a failure; may be repeated, and all others are survivors",
-        action="append",
-    )
+    text = "a status that means a failure; may be repeated, and all others are survivors"
+    add_option(group, "--failed-value VALUE", text, action="append")
     _add_shared(group)
 
 
@@ -68,13 +52,8 @@ def add_for_parts(parser: argparse.ArgumentParser, columns: str) -> None:
     text = f"{FORMATS} (- for standard input) with the columns {columns}"
     parser.add_argument("file", metavar="FILE", help=text)
     group = parser.add_argument_group("reading the table")
-    add_option(
-        group,
-        "--column FIELD=COLUMN",
-        "the heading or number of a field's column, as in operating=Menge; may be repeated",
-        type=assignment,
-        action="append",
-    )
+    text = "the heading or number of a field's column, as in operating=Menge; may be repeated"
+    add_option(group, "--column FIELD=COLUMN", text, type=assignment, action="append")
     add_option(
         group,
         "--headings NAME,NAME,...",

@@ -17,32 +17,14 @@ _MAX_LISTED_LIVES, _MAX_LISTED_AGES = 4, 8
 def add(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
     """Returns the place for other options that stand in for --life."""
     choice = data_options.add_beside(parser)
-    add_option(
-        choice,
-        "--life DISTRIBUTION",
-        'the life of a unit, such as "Weibull(2.2, 12000)"; or one for each position',
-        nargs="+",
-        action="extend",
-    )
-    add_option(
-        parser,
-        "--operating N",
-        "units in service at once (default: 1, or as many as the lives or ages given)",
-        type=number,
-    )
-    add_option(
-        parser,
-        "--ages AGE",
-        "the age of each unit now in service, or one for all (default: new)",
-        **AMOUNTS,
-    )
-    add_option(
-        parser,
-        "--switch P",
-        "the probability that one changeover works (default: 1)",
-        type=probability,
-        default=1.0,
-    )
+    text = 'the life of a unit, such as "Weibull(2.2, 12000)"; or one for each position'
+    add_option(choice, "--life DISTRIBUTION", text, nargs="+", action="extend")
+    text = "units in service at once (default: 1, or as many as the lives or ages given)"
+    add_option(parser, "--operating N", text, type=number)
+    text = "the age of each unit now in service, or one for all (default: new)"
+    add_option(parser, "--ages AGE", text, **AMOUNTS)
+    text = "the probability that one changeover works (default: 1)"
+    add_option(parser, "--switch P", text, type=probability, default=1.0)
     return choice
 
 

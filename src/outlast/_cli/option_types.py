@@ -3,12 +3,16 @@
 import argparse
 import math
 import warnings
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from outlast._core.distribution import Distribution
 from outlast._data.sheets.numerals import read_numeral, value_of
 from outlast._data.sheets.reading import Reading
 from outlast._data.units import Unit, checked_unit, converted, is_measure
+from outlast._families.fixed import Fixed
+from outlast._lib import arguments as check
 from outlast._lib.errors import DataWarning
 
 
@@ -64,6 +68,19 @@ AMOUNTS: dict[str, Any] = {"type": amount, "nargs": "+", "action": "extend"}  # 
 
 def amount_or_distribution(text: str) -> Amount | str:
     return amount(text) if text.lstrip(" +-.")[:1].isdigit() else text
+
+
+def durations(options: argparse.Namespace, names: Iterable[str]) -> dict[str, Distribution]:
+    """Of those `amount_or_distribution` options that are given, once amounts are converted."""
+    from outlast._text import parse_distribution  # it loads every model, and `fit` needs none
+
+    found = {}
+    for name in names:
+        if isinstance(given := getattr(options, name), str):
+            found[name] = parse_distribution(f"--{name}", given)
+        elif given is not None:
+            found[name] = Fixed(check.non_negative(f"--{name}", given))
+    return found
 
 
 def assignment(text: str) -> tuple[str, str]:

@@ -6,9 +6,8 @@ from functools import partial
 from typing import Any
 
 from outlast._cli import data_options, plot_file
-from outlast._cli.option_types import add_option, amount, amount_or_distribution
+from outlast._cli.option_types import add_option, amount, amount_or_distribution, durations
 from outlast._core.distribution import Distribution
-from outlast._families.fixed import Fixed
 from outlast._lib import arguments as check
 from outlast._planning.inspection import NoBestIntervalError, best_inspection
 from outlast._repair.cycle import STRATEGIES
@@ -34,11 +33,8 @@ _INTERVAL_DIGITS = 6  # the mean is flat around the best interval
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    add_option(
-        data_options.add_beside(parser),
-        "--life DISTRIBUTION",
-        'the life of a unit, such as "Weibull(2.5, 1000)"',
-    )
+    text = 'the life of a unit, such as "Weibull(2.5, 1000)"'
+    add_option(data_options.add_beside(parser), "--life DISTRIBUTION", text)
     for name, text in _TIMES.items():
         add_option(
             parser, f"--{name} TIME", text, type=amount_or_distribution, required=name == "repair"
@@ -58,7 +54,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Report:
     fitted, shown = data_options.prepare(options)
     life = fitted.distribution if fitted else parse_distribution("--life", options.life)
-    times = {"life": life} | durations(options)
+    times = {"life": life} | durations(options, _TIMES)
     for name in ("inspection", "strategy"):
         if getattr(options, name) is not None and "maintenance" not in times:
             raise ValueError(f"--{name} needs --maintenance, the time that maintenance takes")
@@ -102,17 +98,6 @@ def run(options: argparse.Namespace) -> Report:
     if best:
         return Report(items, partial(mean_by_interval, times, best, unmaintained["mean"]))
     return Report(items, partial(system_life, pair, [mission] if mission else []))
-
-
-def durations(options: argparse.Namespace) -> dict[str, Distribution]:
-    """Those of the repair, the inspection and the maintenance that are given."""
-    found = {}
-    for name in _TIMES:
-        if isinstance(given := getattr(options, name), str):
-            found[name] = parse_distribution(f"--{name}", given)
-        elif given is not None:
-            found[name] = Fixed(check.non_negative(f"--{name}", given))
-    return found
 
 
 def _outcome(pair: RepairablePair, mission: float | None) -> _Outcome:

@@ -13,7 +13,7 @@ _MAX_UNOBSERVED = 0.95  # the share of units that a fit has fail before observat
 # Kuiper's statistic times the root of the failures passes this once in a thousand samples of a
 # known distribution, by its limit 2 (4x² - 1) exp(-2x²); and less often of a fitted one.
 _CRITICAL_VALUE = 2.3
-_MAX_CLUSTER = 3  # a row of more units counts as clusters of this size, or no table could fail
+_MAX_CLUSTER = 3  # a row of more units counts as clusters of this size, or grouped data would pass
 _MIN_STATISTIC = 0.2  # a smaller statistic matters little, however many failures prove it
 _MAX_ROWS = 20_000  # of failures, and of survivors; so many settle the statistic to about 0.01
 _POINTS_IN_INTERVALS = 2000  # in all; each then moves the statistic by far less than its minimum

@@ -17,7 +17,7 @@ from outlast._fitting.likelihood import Likelihood
 from outlast._fitting.parametrizations import Parametrization
 from outlast._fitting.sample import Sample
 
-_LOG_LIKELIHOOD_DROP = 1.920729410347062  # half the 95% point of chi-squared with one degree
+_LOG_LIKELIHOOD_DROP = 1.920729410347062  # half the 95% point of chi-squared(1)
 _MAX_LOCATION = 1e6  # a location past this is infinite
 _MAX_GUESS = 100  # a location past this comes from an extreme spread, and is a bad start for others
 _FIRST_STEP = 0.5  # in the spread, whose first guess may be far off

@@ -111,11 +111,11 @@ def test_encodings(read):
 def test_workbooks(read, monkeypatch):
     parts, reading = read(workbook("Plant"))
     assert (parts, reading.worksheet) == (PARTS, "Plant")
-    assert read(workbook("A", "B"), sheet="b")[1].sheet == "B"
+    assert read(workbook("A", "B"), worksheet="b")[1].worksheet == "B"
     with pytest.raises(ValueError, match="choose one with --sheet"):
         read(workbook("A", "B"))
     with pytest.raises(ValueError, match="sheet must be one of"):
-        read(workbook("A"), sheet="C")
+        read(workbook("A"), worksheet="C")
     content = workbook("A")
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(ValueError, match="xlsx extra: pip install openpyxl"):

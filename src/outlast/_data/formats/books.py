@@ -2,21 +2,12 @@
 
 import io
 import zipfile
-from collections.abc import Callable
 
-from outlast._data.formats.cells import Book, Grid
-from outlast._data.formats.ods import ods_grids
+from outlast._data.formats.cells import Book
 from outlast._data.formats.source import FilePath, opener
 from outlast._data.formats.text import read_text
-from outlast._data.formats.xls import xls_grids
-from outlast._data.formats.xlsx import xlsx_grids
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_READERS: dict[str, tuple[Callable[[bytes], list[Grid]], str]] = {
-    "XLSX": (xlsx_grids, "openpyxl"),
-    "XLS": (xls_grids, "xlrd"),
-    "ODS": (ods_grids, "python-calamine"),
-}
 
 
 def read_book(path: FilePath, encoding: str | None) -> Book:
@@ -26,8 +17,14 @@ def read_book(path: FilePath, encoding: str | None) -> Book:
         data = start + stream.read() if start in (_ZIP, _COMPOUND_FILE) else None
     if data is None:
         return read_text(reopen, encoding)
+    from outlast._data.formats import ods, xls, xlsx  # text needs no parser of XML
+
     kind = "XLS" if start == _COMPOUND_FILE else "ODS" if _is_open_document(data) else "XLSX"
-    reader, package = _READERS[kind]
+    reader, package = {
+        "XLSX": (xlsx.read_grids, "openpyxl"),
+        "XLS": (xls.read_grids, "xlrd"),
+        "ODS": (ods.read_grids, "python-calamine"),
+    }[kind]
     try:
         return Book(reader(data), [], is_xlsx=kind == "XLSX")
     except ImportError:

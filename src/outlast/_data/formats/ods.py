@@ -17,7 +17,7 @@ _KIND = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:0?(-?\d+)M)?(?:([\d.]+)S)?")
 
 
-def ods_grids(data: bytes) -> list[Grid]:
+def read_grids(data: bytes) -> list[Grid]:
     """Calamine gives the values. It drops errors, merges and formats, so the markup gives those."""
     from python_calamine import CalamineWorkbook
 

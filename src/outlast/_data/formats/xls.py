@@ -7,7 +7,7 @@ from outlast._data.formats.cells import Grid
 from outlast._data.formats.worksheet import Span, as_shown, is_duration_format, worksheet
 
 
-def xls_grids(data: bytes) -> list[Grid]:
+def read_grids(data: bytes) -> list[Grid]:
     import xlrd  # calamine would give an error such as #DIV/0! as an empty cell
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())

@@ -50,7 +50,7 @@ def sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
     }
 
 
-def xlsx_grids(data: bytes) -> list[Grid]:
+def read_grids(data: bytes) -> list[Grid]:
     import openpyxl
 
     archive, grids = zipfile.ZipFile(io.BytesIO(data)), []
