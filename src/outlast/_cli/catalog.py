@@ -55,10 +55,8 @@ def run(options: argparse.Namespace) -> Report:
     bad = ", of which ", totals.bad_rows, " bad: see the column 'error'"
     facts = [*file_options.facts(reading, "passed on"), Fact("written to", output, "output")]
     data |= {"rows": totals.rows, "bad_rows": totals.bad_rows}
-    items: list[Item] = [
-        FactList(("Rows: ", totals.rows, bad if totals.bad_rows else ""), facts),
-        data,
-    ]
+    title = "Rows: ", totals.rows, bad if totals.bad_rows else ""
+    items: list[Item] = [FactList(title, facts), data]
     if output is None and not options.json:  # the rows have taken standard output
         print(to_text(items), file=sys.stderr)
         items = []
