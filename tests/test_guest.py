@@ -102,11 +102,11 @@ def test_a_fork_while_another_thread_builds():
     inside, go_on, parent = threading.Event(), threading.Event(), os.getpid()
 
     class Stalling(ol.Weibull):
-        def _levels_at(self, w):
+        def _log_odds_at(self, w):
             if os.getpid() == parent:
                 inside.set()
                 go_on.wait()
-            return super()._levels_at(w)
+            return super()._log_odds_at(w)
 
     system = ol.ColdStandby(Stalling(2.2, 1), spares=2)
     expected = ol.ColdStandby(WEAR, spares=2).sf(2.0)

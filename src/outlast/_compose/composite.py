@@ -12,13 +12,17 @@ from outlast._numerics.axis import Times
 from outlast._numerics.periodic.survey import ladder
 from outlast._numerics.precision import PRECISIONS, Estimate, Tails, sum_of_errors
 
+# A part's curve reaches so much further in log-odds, so that what lies beyond it is below the
+# rounding of the answer: exp(-35) = 6e-16.
+PART_MARGIN = 35
+_MAX_ERROR = 1e6  # finite, so that an unknown value with a negligible weight does not count
+
 
 class Composite(Distribution):
     _parts: tuple[Distribution, ...]
 
     def _for_parts(self, times: Times) -> Times:
-        """A part's tail beyond its table must count for nothing beside the answer."""
-        return times.deeper(35)
+        return times.deeper(PART_MARGIN)
 
     def _tails_of_parts(self, times: Times) -> list[Tails]:
         deeper = self._for_parts(times)
@@ -43,13 +47,13 @@ class Composite(Distribution):
         return self._jumps
 
     @cached_property
-    def _ripples(self) -> tuple[float, ...]:
+    def _periods_of_parts(self) -> tuple[float, ...]:
         high = self.support()[1]
         parts = [part for part in self._parts if part.support()[0] < high]
         return tuple(sorted({period for part in parts for period in part._periods()}))
 
     def _periods(self) -> tuple[float, ...]:
-        return self._ripples
+        return self._periods_of_parts
 
     def _is_defective(self) -> bool:
         return all(part._is_defective() for part in self._parts)
@@ -93,7 +97,7 @@ def weighted_error(errors: Sequence[Floats | None], log_shares: Floats) -> Float
     """The sum of errors, each with the weight that its source has in the answer."""
     return sum_of_errors(
         *(
-            np.nan_to_num(np.minimum(error, 1e6) * np.exp(log_share), nan=0.0)
+            np.nan_to_num(np.minimum(error, _MAX_ERROR) * np.exp(log_share), nan=0.0)
             for error, log_share in zip(errors, log_shares, strict=True)
             if error is not None
         )

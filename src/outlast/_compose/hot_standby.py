@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from outlast._compose.composite import Composite, weighted_error
+from outlast._compose.composite import PART_MARGIN, Composite, weighted_error
 from outlast._core.adapters import DistributionLike, as_named_distribution
 from outlast._core.distribution import Distribution
 from outlast._core.quantiles import times_at
@@ -16,7 +16,8 @@ from outlast._lib.errors import LimitError
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import Estimate, Precision, Tails
 
-MAX_UNITS = 2 * 10**9
+MAX_UNITS = 2 * 10**9  # the kernel's work grows as the root of this
+_MIN_TOLERANCE = 2e-14  # a finer curve would follow rounding
 _MAX_DRAWN = 64  # with more units, one beta draw gives the order statistic
 
 
@@ -73,32 +74,34 @@ class HotStandby(Composite):
 
     def _for_parts(self, times: Times) -> Times:
         # An error in the life's log-odds is amplified by the number of deviations that it spans.
+        # That is a root, rounded up to a power of 4 so that like systems share the life's curves.
         gain = 4.0 ** math.ceil(math.log(min(self.operating, self.spares + 1), 16))
-        tolerance, depth = times.precision
-        return times.with_precision(Precision(max(tolerance / gain, 2e-14), depth + 35))
+        tolerance, max_log_odds = times.precision
+        return times.with_precision(Precision(max(tolerance / gain, _MIN_TOLERANCE), max_log_odds + PART_MARGIN))
 
     def _logs(self, times: Times) -> tuple[Tails, Floats]:
         """The tails, and the log probability that the system, if alive, has no spare left."""
         (life,) = self._tails_of_parts(times)
-        log_cdf, log_sf, log_brink = order_statistic(
+        log_cdf, log_sf, log_no_spare = order_statistic(
             self.spares + 1, self._units, life.log_cdf, life.log_sf
         )
-        log_gain = math.log(self.operating) + log_brink + life.log_cdf - log_cdf
-        return Tails(log_cdf, log_sf, weighted_error([life.error], log_gain[None])), log_brink
+        log_gain = math.log(self.operating) + log_no_spare + life.log_cdf - log_cdf
+        return Tails(log_cdf, log_sf, weighted_error([life.error], log_gain[None])), log_no_spare
 
     def _log_tails(self, times: Times) -> Tails:
         return self._logs(times)[0]
 
     def _log_hazard(self, times: Times) -> Estimate:
-        log_brink = self._logs(times)[1]
+        log_no_spare = self._logs(times)[1]
         log_hazard, error = self.life._log_hazard(self._for_parts(times))
-        logs = math.log(self.operating) + log_brink + log_hazard
-        return Estimate(np.where(log_brink == -math.inf, log_brink, logs), error)
+        logs = math.log(self.operating) + log_no_spare + log_hazard
+        return Estimate(np.where(log_no_spare == -math.inf, log_no_spare, logs), error)
 
     def _log_density(self, times: Times) -> Estimate:
         return self._log_density_by_hazard(times)
 
     def _typical_excess(self, start: float) -> float:
+        """At Benard's median rank, (i - 0.3) / (n + 0.4)."""
         log_odds = np.array([math.log((self.spares + 0.7) / (self.operating - 0.3))])
         excess = float(times_at(self.life, log_odds).value[0]) - start
         return excess if excess > 0 else super()._typical_excess(start)

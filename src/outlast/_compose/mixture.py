@@ -15,6 +15,8 @@ from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import Estimate, Tails
 
+_WEIGHT_ROUNDING = 1e-9  # thirds that are typed to ten places still sum to 1
+
 
 class Mixture(Composite):
     """A unit from one of several populations: sf = the sum of weights[i] * components[i].sf.
@@ -48,7 +50,7 @@ class Mixture(Composite):
             allowed = f"{len(components)} numbers, one for each component"
             raise ValueError(check.refusal("weights", allowed, list(weights)))
         total = math.fsum(weights)
-        if abs(total - 1) > 1e-9:
+        if abs(total - 1) > _WEIGHT_ROUNDING:
             raise ValueError(f"weights must sum to 1, got {list(weights)} with sum {total:.12g}")
         self._set(
             components=components,

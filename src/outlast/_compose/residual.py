@@ -1,20 +1,35 @@
-"""What is left of the life of a unit that has reached an age."""
+"""What is left of the life of a unit that has reached an age.
+
+With H the cumulative hazard of the life, sf(t) = exp(-(H(age + t) - H(age))). Where that difference
+cancels, it is taken as the integral of the hazard instead.
+"""
 
 import math
 from typing import Any
 
 import numpy as np
 
+from outlast._core.contract import CHUNK
 from outlast._core.distribution import Distribution
 from outlast._core.quantiles import times_at
 from outlast._lib.arrays import EPSILON, NO_POINTS, Floats, log_complement
 from outlast._lib.parallel import over_chunks
+from outlast._lib.quadrature import gauss_legendre
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Times
-from outlast._numerics.precision import PRECISIONS, STANDARD, Estimate, Precision, Tails
+from outlast._numerics.precision import PRECISIONS, RTOL, STANDARD, Estimate, Precision, Tails
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_NODES, _WEIGHTS = gauss_legendre(8)
 _WHOLE_AND_HALVES = np.concatenate([(1 + _NODES) / 2, (1 + _NODES) / 4, (3 + _NODES) / 4])
+_MIN_EXTRA_LOG_ODDS = 30
+_MAX_LOG_CANCELLATION = 2  # the difference may lose about a digit
+_MAX_LOG_SLOPE = 7  # of log H against log t; it is unbounded at the ends of a support
+_FIRST_PANEL = 1e-3  # as a share of the age
+_MAX_GRADED = 40  # panels, each a quarter of the next; they span 24 decades
+_MIN_WIDTH = 1e-14  # of a panel, as a share of the span: its nodes are then a few floats apart
+_MAX_PANELS = 100  # open at once for each span; more would be following noise
+# Past this H, a quantile less the age keeps few digits, and the hazard is as good as constant.
+_MAX_INVERTED_HAZARD = 1e8
 
 
 class Residual(Distribution):
@@ -37,17 +52,17 @@ class Residual(Distribution):
         return self.life._kinks() - self.age
 
     @cached_property
-    def _extra_depth(self) -> float:
-        """How much deeper the life's tables must go; rounded, so that many ages share one."""
-        spent = -float(log_sf_at(self.life, np.array([self.age]))[0])
-        return min(
-            30 * 2.0 ** math.ceil(math.log2(1 + min(spent, 1e4) / 30)), PRECISIONS[-1].max_log_odds
-        )
+    def _extra_log_odds(self) -> float:
+        """How much further the life's curves must reach; rounded, so that many ages share one."""
+        added = -float(log_sf_at(self.life, np.array([self.age]))[0])
+        limit = PRECISIONS[-1].max_log_odds
+        doublings = math.ceil(math.log2(1 + min(added, limit) / _MIN_EXTRA_LOG_ODDS))
+        return min(_MIN_EXTRA_LOG_ODDS * 2.0**doublings, limit)
 
     def _aged(self, times: Times) -> Times:
         (low, high), (own_low, own_high) = self.life.support(), self.support()
         ends = {own_low: max(low, self.age), own_high: high}
-        return times.later(self.age, ends).deeper(self._extra_depth)
+        return times.later(self.age, ends).deeper(self._extra_log_odds)
 
     def _log_tails(self, times: Times) -> Tails:
         aged = self._aged(times)
@@ -56,36 +71,36 @@ class Residual(Distribution):
             return now
         start = self.life._log_tails(Times(np.array([self.age]), aged.precision))
         log_now = now.log_total_hazard
-        log_spent = log_now + log_complement(np.minimum(start.log_total_hazard - log_now, 0))
+        log_added = log_now + log_complement(np.minimum(start.log_total_hazard - log_now, 0))
         # Rounding of the two logs, and of the time at which the later one is taken.
         log_slope = self.life._log_hazard(aged).value + np.log(aged.t) - log_now
-        noise = EPSILON * (1 + np.abs(log_now) + np.exp(np.minimum(log_slope, 7)))
-        error = noise * np.exp(log_now - log_spent)
+        noise = EPSILON * (1 + np.abs(log_now) + np.exp(np.minimum(log_slope, _MAX_LOG_SLOPE)))
+        error = noise * np.exp(log_now - log_added)
         for tails in (now, start):
             if tails.error is not None:
-                error += np.nan_to_num(tails.error * np.exp(tails.log_cdf - log_spent))
+                error += np.nan_to_num(tails.error * np.exp(tails.log_cdf - log_added))
 
-        cancels = (log_now - log_spent > 2) & (times.t > 0)
+        cancels = (log_now - log_added > _MAX_LOG_CANCELLATION) & (times.t > 0)
         if cancels.any():
             log_mean, mean_error = self._log_mean_hazard(times.t[cancels], aged.precision)
             integral = log_mean + times.where(cancels).log_excess(0.0, 1.0)
             # The difference, coarse as it is, shows whether the quadrature missed a narrow peak.
-            is_sound = ~(np.abs(integral - log_spent[cancels]) > 1e-10 + 100 * error[cancels])
+            is_sound = ~(np.abs(integral - log_added[cancels]) > RTOL / 10 + 100 * error[cancels])
             is_sound &= ~(mean_error > error[cancels])
-            log_spent[cancels] = np.where(is_sound, integral, log_spent[cancels])
+            log_added[cancels] = np.where(is_sound, integral, log_added[cancels])
             error[cancels] = np.where(is_sound, mean_error, error[cancels])
-        log_spent[(times.t <= 0) | (log_now == -math.inf)] = -math.inf
-        error = np.where(np.isfinite(log_spent), error * np.maximum(np.exp(log_spent), 1), 0.0)
-        return Tails.from_log_hazard(log_spent, error)
+        log_added[(times.t <= 0) | (log_now == -math.inf)] = -math.inf
+        error = np.where(np.isfinite(log_added), error * np.maximum(np.exp(log_added), 1), 0.0)
+        return Tails.from_log_hazard(log_added, error)
 
     def _log_mean_hazard(self, spans: Floats, precision: Precision) -> tuple[Floats, Floats]:
         """Over [age, age + span], by adaptive Gauss quadrature; with its relative error."""
         # Panels grow from the age on, so that a hazard which dies away just after it is seen.
-        first = 1e-3 * (self.age - self.life.support()[0])
-        depths = np.clip(np.ceil(np.log(spans / first) / math.log(4)), 0, 40).astype(int)
-        owners = np.repeat(np.arange(spans.size), depths + 1)
+        first = _FIRST_PANEL * (self.age - self.life.support()[0])
+        last_ranks = np.clip(np.ceil(np.log(spans / first) / math.log(4)), 0, _MAX_GRADED).astype(int)
+        owners = np.repeat(np.arange(spans.size), last_ranks + 1)
         ranks = np.arange(owners.size) - np.searchsorted(owners, owners)
-        starts = np.where(ranks < depths[owners], 0.25 ** (ranks + 1.0), 0.0)
+        starts = np.where(ranks < last_ranks[owners], 0.25 ** (ranks + 1.0), 0.0)
         widths = 0.25**ranks - starts
         total, error = np.zeros(spans.size), np.zeros(spans.size)
         log_scale = None
@@ -99,17 +114,17 @@ class Residual(Distribution):
                 np.maximum.at(log_scale, owners, logs.max(axis=1))
             values = np.exp(logs - log_scale[owners, None]).reshape(-1, 3, _NODES.size) @ _WEIGHTS
             fine = widths * (values[:, 1] + values[:, 2]) / 4
-            miss = np.abs(widths * values[:, 0] / 2 - fine)
+            difference = np.abs(widths * values[:, 0] / 2 - fine)
             noise = 8 * EPSILON * (16 + np.abs(log_scale[owners]))
-            is_done = ~(miss > noise * (total + np.bincount(owners, fine, spans.size))[owners])
-            if widths.max() < 1e-14 or owners.size > 100 * spans.size:
-                np.add.at(error, owners[~is_done], miss[~is_done])
+            is_done = ~(difference > noise * (total + np.bincount(owners, fine, spans.size))[owners])
+            if widths.max() < _MIN_WIDTH or owners.size > _MAX_PANELS * spans.size:
+                np.add.at(error, owners[~is_done], difference[~is_done])
                 is_done[:] = True
             if log_errors is not None:
-                # Only errors far above a table's usual slope error say anything.
+                # Only errors far above a curve's usual slope error say anything.
                 worst = log_errors.reshape(t.shape).max(axis=1)
                 np.add.at(
-                    error, owners[is_done], (np.where(worst > 1e-9, worst, 0) * fine)[is_done]
+                    error, owners[is_done], (np.where(worst > RTOL, worst, 0) * fine)[is_done]
                 )
             np.add.at(total, owners[is_done], fine[is_done])
             owners, starts, widths = (
@@ -133,30 +148,29 @@ class Residual(Distribution):
         return min(by_hazard, self.age - low + self.life._typical_excess(low))
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        spent = generator.standard_exponential((count, 1))
-        return remaining_lives(self.life, np.array([self.age]), spent).ravel()
+        added = generator.standard_exponential((count, 1))
+        return remaining_lives(self.life, np.array([self.age]), added).ravel()
 
 
 def log_sf_at(life: Distribution, ages: Floats) -> Floats:
-    """As deep as tables go, and without a warning."""
-    for tier in PRECISIONS:
-        log_sf = life._log_tails(Times(ages, tier)).log_sf
-        if log_sf.min() > -tier.max_log_odds:
+    """As far as curves reach, and without a warning."""
+    for precision in PRECISIONS:
+        log_sf = life._log_tails(Times(ages, precision)).log_sf
+        if log_sf.min() > -precision.max_log_odds:
             break
     return log_sf
 
 
-def remaining_lives(life: Distribution, ages: Floats, spent: Floats) -> Floats:
-    """The times in which units gather this much more hazard; `spent` has a column per age."""
+def remaining_lives(life: Distribution, ages: Floats, added: Floats) -> Floats:
+    """The times in which units gather this much more hazard; `added` has a column per age."""
     log_sf_now = log_sf_at(life, ages)
-    log_sf = (log_sf_now - spent).ravel()
+    log_sf = (log_sf_now - added).ravel()
     log_odds = log_complement(log_sf) - log_sf
     # In chunks, since Ctrl-C cannot stop one call of a slow inverse.
-    ends = over_chunks(lambda part: times_at(life, log_odds[part]).value, log_odds.size, 1 << 15, 1)
-    remaining = np.concatenate([NO_POINTS, *ends]).reshape(spent.shape) - ages
-    # So far out the subtraction keeps few digits, and the hazard is as good as constant.
-    is_ancient = log_sf_now < -1e8
-    if is_ancient.any():
-        log_hazard = life._log_hazard(Times(ages[is_ancient])).value
-        remaining[:, is_ancient] = spent[:, is_ancient] * np.exp(-log_hazard)
+    ends = over_chunks(lambda part: times_at(life, log_odds[part]).value, log_odds.size, CHUNK, 1)
+    remaining = np.concatenate([NO_POINTS, *ends]).reshape(added.shape) - ages
+    is_far = log_sf_now < -_MAX_INVERTED_HAZARD
+    if is_far.any():
+        log_hazard = life._log_hazard(Times(ages[is_far])).value
+        remaining[:, is_far] = added[:, is_far] * np.exp(-log_hazard)
     return np.maximum(remaining, 0)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from outlast._compose.composite import Composite, weighted_error
+from outlast._compose.composite import PART_MARGIN, Composite, weighted_error
 from outlast._core.adapters import (
     DistributionLike,
     as_distributions,
@@ -82,12 +82,14 @@ class LeastOfLike(_Least):
 
     def _for_parts(self, times: Times) -> Times:
         # Many links reach deep into the part's lower tail, and a fraction of one into its upper.
-        depth = times.precision.max_log_odds + 5
+        own = times.precision.max_log_odds + 5  # with a margin
         needed = max(
-            depth + self._log_count,
-            min(depth * math.exp(-max(self._log_count, -10)), PRECISIONS[-1].max_log_odds),
+            own + self._log_count,
+            min(own * math.exp(-max(self._log_count, -10)), PRECISIONS[-1].max_log_odds),
         )
-        return times.deeper(35 * math.ceil(needed / 35) - times.precision.max_log_odds)
+        # Rounded up, so that like counts share the curves of the part.
+        rounded = PART_MARGIN * math.ceil(needed / PART_MARGIN)
+        return times.deeper(rounded - times.precision.max_log_odds)
 
     def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:
         log_total = Tails.from_log_odds(log_odds).log_total_hazard - self._log_count

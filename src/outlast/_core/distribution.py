@@ -33,8 +33,8 @@ from outlast._numerics.segment import Segment
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MAX_ORDER = 1000
-MAX_DRAWS = 10**10
+MAX_ORDER = 1000  # the quadrature of a moment grows with its order
+MAX_DRAWS = 10**10  # 80 GB
 
 
 class Distribution(Contract):

@@ -21,7 +21,7 @@ _LABELS = {
     "logcdf": "risk",
 }
 _POINTS = 400
-_DEEPEST = 1e-12
+_LEAST_SHOWN = 1e-12  # on a log axis of probability
 
 
 class Drawable(Protocol):
@@ -68,10 +68,10 @@ def _times(distribution: Drawable, kind: str) -> tuple[Floats, bool]:
     if reach == 0:
         return np.linspace(0, 1, _POINTS), False
     low, middle, high = distribution.ppf(
-        reach * np.array([_DEEPEST if kind == "logcdf" else 1e-3, 0.5, 0.999])
+        reach * np.array([_LEAST_SHOWN if kind == "logcdf" else 1e-3, 0.5, 0.999])
     )
     if kind == "logsf" and reach == 1:
-        high = distribution.isf(_DEEPEST)
+        high = distribution.isf(_LEAST_SHOWN)
     high = min(high, 1e300)
     is_wide = bool(low > 0 and (high > 100 * middle or (kind == "logcdf" and middle > 30 * low)))
     if is_wide:

@@ -1,4 +1,4 @@
-"""What all pointwise functions share: shapes, threads, deeper tables, and the warning."""
+"""What all pointwise functions share: shapes, threads, curves that reach further, and the warning."""
 
 import inspect
 import math
@@ -25,6 +25,8 @@ from outlast._numerics.precision import (
     Tails,
 )
 
+_LOG_UNDERFLOW = -800  # a hazard below this is 0 as a float, even if its log is far off
+_MAX_SCALAR = 1e300  # NaN, inf and an int too large for a float take the checked path
 Owner = TypeVar("Owner", bound=Value)
 
 _SECTION = """Parameters
@@ -93,7 +95,7 @@ def tail_elementwise(method: Callable[[Owner, Floats], Checked]) -> OfTime:
 
     def public(self: Any, t: ArrayLike, *, workers: int = 1) -> float | Floats:
         if (isinstance(t, float) or type(t) is int) and type(workers) is int and workers == 1:
-            value: float | None = self._scalar_tail(t, upper) if abs(t) < 1e300 else None
+            value: float | None = self._scalar_tail(t, upper) if abs(t) < _MAX_SCALAR else None
             if value is not None:
                 return value
         return _apply(method, self, check.real_array("t", t), workers, self._tails_per_chunk)
@@ -161,13 +163,13 @@ def error_scale(logs: Floats) -> Floats:
     return np.where(np.abs(logs) > FLOOR_LOG_ODDS, np.abs(logs), 1.0)
 
 
-def deepening(function: Callable[[Times], Estimate], t: Floats, rtol: float) -> Checked:
-    """Ask deeper tables about the points that lie past a shallower one."""
+def refined(function: Callable[[Times], Estimate], t: Floats, rtol: float) -> Checked:
+    """Ask again, at each further precision, about the points that miss `rtol`."""
     value, error = function(Times(t))
-    for tier in PRECISIONS[1:]:
+    for precision in PRECISIONS[1:]:
         if error is None or not (unsure := error > rtol).any():
             break
-        value[unsure], deeper_error = function(Times(t[unsure], tier))
+        value[unsure], deeper_error = function(Times(t[unsure], precision))
         error[unsure] = 0 if deeper_error is None else deeper_error
     return Checked(value, error, rtol)
 
@@ -182,7 +184,7 @@ def log_tail(log_tails: Callable[[Times], Tails], t: Floats, upper: bool, rtol: 
         is_near_one = tails.log_tail(not upper) < -FLOOR_LOG_ODDS
         return Estimate(logs, np.where(is_near_one, 0.0, tails.error / error_scale(logs)))
 
-    return deepening(estimate, t, rtol)
+    return refined(estimate, t, rtol)
 
 
 def density(
@@ -204,13 +206,13 @@ def log_density(function: Callable[[Times], Estimate], t: Floats) -> Checked:
         size = np.where(np.isfinite(logs), error_scale(logs), 1.0)
         return Estimate(logs, None if error is None else error / size)
 
-    return deepening(estimate, t, DENSITY_RTOL)
+    return refined(estimate, t, DENSITY_RTOL)
 
 
 def log_hazard(function: Callable[[Times], Estimate], t: Floats) -> Checked:
     def estimate(times: Times) -> Estimate:
         logs, error = function(times)
-        underflows = np.isfinite(logs) & (logs < -800)
+        underflows = np.isfinite(logs) & (logs < _LOG_UNDERFLOW)
         return Estimate(logs, None if error is None else np.where(underflows, 0.0, error))
 
-    return deepening(estimate, t, DENSITY_RTOL)
+    return refined(estimate, t, DENSITY_RTOL)

@@ -18,8 +18,11 @@ from outlast._numerics.axis import AxisTimes, Times
 from outlast._numerics.precision import FLOOR_LOG_ODDS, STANDARD, Estimate, Precision, Tails
 from outlast._numerics.segment import FARTHEST, Segment
 
-_BLUR = 2e-14  # of a time, relatively: the rounding of its coordinate
-_CLIFF = 1e-10  # the most that a piece spans which leaps from far below the floor of the promise
+_TIME_ROUNDING = 2e-14  # of a time, relatively, on its way to a coordinate
+_MAX_JUMP_WIDTH = 1e-10  # relative, of a piece that rises at once from far below the floor
+# Nearer to an atom than this coordinate, a curve is too flat to show its slope. The density is
+# constant there, to exp(-18) = 2e-8.
+_NEAR_ATOM = 18
 
 
 class Tabulated(Distribution):
@@ -51,46 +54,46 @@ class Tabulated(Distribution):
                 error = np.zeros(log_odds.size) if error is None else error
                 error[places] = found
         if error is not None and not isinstance(times, AxisTimes):
-            self._doubt_past_kinks(times, log_odds, error)
+            self._add_error_past_kinks(times, log_odds, error)
         return Tails.from_log_odds(log_odds, error)
 
     @cached_property
     def _known_kinks(self) -> Floats:
         return np.append(-math.inf, self._kinks())
 
-    def _doubt_past_kinks(self, times: Times, log_odds: Floats, error: Floats) -> None:
-        """A curve takes the first floats past a kink for the kink, though the cdf may soar."""
+    def _add_error_past_kinks(self, times: Times, log_odds: Floats, error: Floats) -> None:
+        """A curve takes the first floats past a kink for the kink, though the cdf may be steep."""
         kinks = self._known_kinks
         last = kinks[np.maximum(np.searchsorted(kinks, times.t) - 1, 0)]
-        clear = last * (1 + np.where(log_odds < -FLOOR_LOG_ODDS, _CLIFF, _BLUR))
+        clear = last * (1 + np.where(log_odds < -FLOOR_LOG_ODDS, _MAX_JUMP_WIDTH, _TIME_ROUNDING))
         near = np.flatnonzero(times.t < clear)
         # From the kink, at which the curve is right, to where it is again.
         later = Times(clear[near], times.precision)
         for segment, places, u in self._located(later) if near.size else ():
             rise = segment.curve.values(u) - log_odds[near[places]]
-            soars = near[places][rise > self._rtol]
+            steep = near[places][rise > self._rtol]
             # The higher value, since one below the floor of the promise would not warn.
-            log_odds[soars] += rise[rise > self._rtol]
-            error[soars] += rise[rise > self._rtol]
+            log_odds[steep] += rise[rise > self._rtol]
+            error[steep] += rise[rise > self._rtol]
 
     @cached_property
-    def _sure_segment(self) -> Segment | None:
+    def _accurate_segment(self) -> Segment | None:
         """The one curve of a distribution without atoms, if it keeps the promise everywhere."""
         with np.errstate(all="ignore"):
             if self._atoms().size:
                 return None
         (segment,) = segments_of(self, STANDARD)
-        return segment if segment.flaw * segment.precision.max_log_odds <= self._rtol else None
+        return segment if segment.worst_error * segment.precision.max_log_odds <= self._rtol else None
 
     def _tail(self, t: Floats, upper: bool) -> Estimate:
-        if (segment := self._sure_segment) is None:
+        if (segment := self._accurate_segment) is None:
             return super()._tail(t, upper)
         if vector.is_portable():
             return Estimate(self._portable.tail(t, upper))
         return Estimate(segment.curve.tail(t, *segment.axis, upper))
 
     def _scalar_tail(self, t: float, upper: bool) -> float | None:
-        if (segment := self._sure_segment) is None:
+        if (segment := self._accurate_segment) is None:
             return None
         if vector.is_portable():
             return self._portable.scalar_tail(t, upper)
@@ -111,8 +114,7 @@ class Tabulated(Distribution):
         has_atoms = self._atoms().size > 0
         for segment, places, u in self._located(times):
             if has_atoms:
-                # Next to an atom the curve is too flat to show its slope; the density is not.
-                u = np.clip(u, -18, 18 if segment.axis.is_bounded else math.inf)
+                u = np.clip(u, -_NEAR_ATOM, _NEAR_ATOM if segment.axis.is_bounded else math.inf)
             log_odds = segment.curve.values(u)
             log_rate, rate_error = segment.log_rate(u)
             values = log_rate + log_expit(log_odds) + (0 if is_hazard else log_expit(-log_odds))

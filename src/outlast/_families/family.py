@@ -17,35 +17,44 @@ from outlast._numerics.segment import Segment
 
 
 class Family(Distribution):
-    """A subclass describes the distribution of w = log((t - shift) / unit)."""
+    """A subclass describes the distribution of w = log((t - shift) / unit).
+
+    Its constructor checks the parameters and calls `_define`. It gives the six abstract methods
+    below, and this class meets the contract of `Distribution` from them.
+    """
 
     shift: float
     _unit: float
     _parameters: dict[str, float]
 
     def _define(self, unit: float, shift: object, **parameters: float) -> None:
+        """The parameters become attributes, and make the repr and the pickle."""
         shift = check.non_negative("shift", shift)
         self._set(_unit=unit, shift=shift, _parameters=parameters, **parameters)
 
     @abstractmethod
-    def _tails_at(self, w: Floats) -> Tails: ...
+    def _tails_at(self, w: Floats) -> Tails:
+        """For any w, infinite too."""
 
     @abstractmethod
     def _log_hazard_at(self, w: Floats) -> Floats:
         """In units of 1 / unit, with the limits at both infinities."""
 
     @abstractmethod
-    def _w_at(self, log_odds: Floats) -> Floats: ...
+    def _w_at(self, log_odds: Floats) -> Floats:
+        """The quantile, at finite log-odds."""
 
     @abstractmethod
-    def _log_unit_moment(self, order: int) -> float: ...
+    def _log_unit_moment(self, order: int) -> float:
+        """log E exp(order * w)"""
 
     @abstractmethod
     def _squared_variation(self) -> float:
         """The variance over the squared mean, without the shift."""
 
     @abstractmethod
-    def _draw_units(self, generator: np.random.Generator, count: int) -> Floats: ...
+    def _draw_units(self, generator: np.random.Generator, count: int) -> Floats:
+        """Values of exp(w)."""
 
     def _log_odds_at(self, w: Floats) -> Floats:
         return self._tails_at(w).log_odds

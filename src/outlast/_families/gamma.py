@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import special
+import scipy
 
 from outlast._families.family import Family
 from outlast._kernels.special import incomplete_gamma
@@ -12,7 +12,12 @@ from outlast._lib.arrays import Floats, log_expit
 from outlast._lib.errors import LimitError
 from outlast._numerics.precision import Tails
 
-MIN_SHAPE, MAX_SHAPE = 1e-300, 1e10
+MIN_SHAPE = 1e-300  # its inverse must be a float
+MAX_SHAPE = 1e10  # near the mean, the kernel's work grows as the root of the shape
+_SMALL_SHAPE = 0.05  # below it the sf is small even under the mean, and is not taken from the cdf
+_MIN_LOG_X = -690.0  # exp of it is still a normal float
+_MAX_NEWTON_STEPS = 50
+_LAST_STEP = 1e-9  # relatively; Newton's method squares it, to below rounding
 
 
 class Gamma(Family):
@@ -57,13 +62,12 @@ class Gamma(Family):
                 f"shape is {self.shape:g}, below the limit of {MIN_SHAPE:g}; use Fixed(shift)"
             )
         logs = incomplete_gamma.log_tails(self.shape, w)
-        if self.shape < 0.05:
-            # The sf is small even below the mean, where the kernel takes it from the cdf.
+        if self.shape < _SMALL_SHAPE:
             log_x = math.log(self.shape) + w
             near = (self.shape * log_x > -2) & (log_x < 0.7)
             # Below where x would underflow, the cdf goes on as a power of it.
-            held = np.maximum(log_x[near], -690)
-            sf = special.gammaincc(self.shape, np.exp(held))
+            held = np.maximum(log_x[near], _MIN_LOG_X)
+            sf = scipy.special.gammaincc(self.shape, np.exp(held))
             sf -= (1 - sf) * np.expm1(self.shape * (log_x[near] - held))
             logs[2, near] += logs[1, near] - np.log(sf)
             logs[0, near] = np.where(sf < 0.5, np.log1p(-sf), logs[0, near])
@@ -82,17 +86,18 @@ class Gamma(Family):
     def _w_at(self, log_odds: Floats) -> Floats:
         log_cdf, log_sf = log_expit(log_odds), log_expit(-log_odds)
         x, is_lower = np.empty(log_odds.shape), log_odds < 0
-        x[is_lower] = special.gammaincinv(self.shape, np.exp(log_cdf[is_lower]))
-        x[~is_lower] = special.gammainccinv(self.shape, np.exp(log_sf[~is_lower]))
+        x[is_lower] = scipy.special.gammaincinv(self.shape, np.exp(log_cdf[is_lower]))
+        x[~is_lower] = scipy.special.gammainccinv(self.shape, np.exp(log_sf[~is_lower]))
         w = np.log(np.where(x < math.inf, x, self.shape - log_sf) / self.shape)
         by_power = (log_cdf + math.lgamma(self.shape + 1)) / self.shape - math.log(self.shape)
         w = np.where(x > 1e-290, w, by_power)
+        spread = min(self.shape, self.shape**-0.5)
         # SciPy's inverse is only a start: it underflows, and is loose for large shapes.
-        for _ in range(50):
+        for _ in range(_MAX_NEWTON_STEPS):
             log_cdf, log_sf, log_hazard = self._logs_at(w)
             step = (log_cdf - log_sf - log_odds) * np.exp(log_cdf - log_hazard)
             w -= step
-            if not (np.abs(step) > 1e-9 * (np.abs(w) + min(self.shape, self.shape**-0.5))).any():
+            if not (np.abs(step) > _LAST_STEP * (np.abs(w) + spread)).any():
                 break
         return w
 

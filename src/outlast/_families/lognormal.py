@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import special
+import scipy
 
 from outlast._families.family import Family
 from outlast._lib import arguments as check
@@ -39,20 +39,20 @@ class Lognormal(Family):
         self._define(math.exp(mu), shift, mu=mu, sigma=check.positive("sigma", sigma))
 
     def _tails_at(self, w: Floats) -> Tails:
-        return Tails(special.log_ndtr(w / self.sigma), special.log_ndtr(-w / self.sigma))
+        return Tails(scipy.special.log_ndtr(w / self.sigma), scipy.special.log_ndtr(-w / self.sigma))
 
     def _log_hazard_at(self, w: Floats) -> Floats:
         z = w / self.sigma
         log_mills_ratio = np.where(
             z > 0,
-            np.log(special.erfcx(z / math.sqrt(2)) / 2),
-            special.log_ndtr(-z) + z * z / 2,
+            np.log(scipy.special.erfcx(z / math.sqrt(2)) / 2),
+            scipy.special.log_ndtr(-z) + z * z / 2,
         )
         logs = -log_mills_ratio - w - math.log(self.sigma * math.sqrt(2 * math.pi))
         return np.where(np.isinf(w), -math.inf, logs)
 
     def _w_at(self, log_odds: Floats) -> Floats:
-        distance = -special.ndtri_exp(log_expit(-np.abs(log_odds)))
+        distance = -scipy.special.ndtri_exp(log_expit(-np.abs(log_odds)))
         result: Floats = self.sigma * np.sign(log_odds) * distance
         return result
 
@@ -60,7 +60,7 @@ class Lognormal(Family):
         return order * self.sigma * order * self.sigma / 2
 
     def _squared_variation(self) -> float:
-        return math.expm1(self.sigma**2) if self.sigma < 26 else math.inf
+        return math.expm1(self.sigma**2) if self.sigma < 26 else math.inf  # else it overflows
 
     def _draw_units(self, generator: np.random.Generator, count: int) -> Floats:
         return np.exp(self.sigma * generator.standard_normal(count))

@@ -3,13 +3,16 @@
 import math
 
 import numpy as np
-from scipy import special
+import scipy
 
 from outlast._families.family import Family
 from outlast._kernels.common.vector import raise_to_power
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
-from outlast._numerics.precision import Tails
+from outlast._numerics.precision import NEGLIGIBLE, Tails
+
+# The series for the variance falls as (2 / shape)^n, so these leave 1e-20 of it.
+_MAX_SERIES_INVERSE_SHAPE, _SERIES_TERMS = 0.05, 20
 
 
 class _PowerHazard(Family):
@@ -19,10 +22,10 @@ class _PowerHazard(Family):
         return Tails.from_log_hazard(self._power * w)
 
     def _log_odds_at(self, w: Floats) -> Floats:
-        """In half the array calls, whose overhead is most of the cost of a table."""
+        """In half the array calls, whose overhead is most of the cost of a curve."""
         log_total = self._power * w
         total = np.exp(log_total)
-        return np.where(total < 1e-17, log_total, total + np.log(-np.expm1(-total)))
+        return np.where(total < NEGLIGIBLE, log_total, total + np.log(-np.expm1(-total)))
 
     def _log_hazard_at(self, w: Floats) -> Floats:
         if self._power == 1:
@@ -33,16 +36,16 @@ class _PowerHazard(Family):
         return Tails.from_log_odds(log_odds).log_total_hazard / self._power
 
     def _log_unit_moment(self, order: int) -> float:
-        return float(special.gammaln(1 + order / self._power))
+        return float(scipy.special.gammaln(1 + order / self._power))
 
     def _squared_variation(self) -> float:
         x = 1 / self._power
-        if x > 0.05:
+        if x > _MAX_SERIES_INVERSE_SHAPE:
             log_ratio = self._log_unit_moment(2) - 2 * self._log_unit_moment(1)
         else:
             # The two logs cancel, so take the Taylor series of their difference.
-            n = np.arange(2, 22)
-            log_ratio = float(np.sum(special.zeta(n) * (2.0**n - 2) * (-x) ** n / n))
+            n = np.arange(2, 2 + _SERIES_TERMS)
+            log_ratio = float(np.sum(scipy.special.zeta(n) * (2.0**n - 2) * (-x) ** n / n))
         return math.expm1(log_ratio) if log_ratio < 700 else math.inf
 
     def _draw_units(self, generator: np.random.Generator, count: int) -> Floats:

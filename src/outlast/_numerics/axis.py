@@ -1,4 +1,4 @@
-"""The coordinate over which distributions are tabulated, and times that keep their digits near its ends."""
+"""The coordinate u of a curve, and times that keep their digits near the ends of its axis."""
 
 import math
 import sys
@@ -10,6 +10,9 @@ import numpy as np
 from outlast._lib.arrays import EPSILON, Floats, log_expit
 from outlast._lib.sharing import cached_property
 from outlast._numerics.precision import STANDARD, Precision
+
+_MAX_EXPONENT = 700  # up to here, exp of either sign is a normal float
+_MIN_UNIT, _MAX_UNIT = 1e-290, 1e290  # times 1e18 apart from the unit are still normal floats
 
 
 class Axis(NamedTuple):
@@ -23,7 +26,7 @@ class Axis(NamedTuple):
     def over(cls, low: float, high: float, typical_excess: float) -> Self:
         if high < math.inf:
             return cls(low, high - low, high)
-        return cls(low, min(max(typical_excess, 1e-290), 1e290), high)
+        return cls(low, min(max(typical_excess, _MIN_UNIT), _MAX_UNIT), high)
 
     @property
     def is_bounded(self) -> bool:
@@ -39,7 +42,7 @@ class Axis(NamedTuple):
             return from_origin
         return np.where(u > 0, self.end - scaled_exp(self.unit, log_expit(-u)), from_origin)
 
-    def log_speed(self, u: Floats) -> Floats:
+    def log_jacobian(self, u: Floats) -> Floats:
         """log(dt/du)"""
         return math.log(self.unit) + (log_expit(u) + log_expit(-u) if self.is_bounded else u)
 
@@ -50,7 +53,7 @@ class Axis(NamedTuple):
 
 def scaled_exp(scale: float, exponent: Floats) -> Floats:
     """scale * exp(exponent), also where the second factor alone is out of range."""
-    is_extreme = np.abs(exponent) > 700
+    is_extreme = np.abs(exponent) > _MAX_EXPONENT
     if not is_extreme.any():
         return scale * np.exp(exponent)
     return np.where(is_extreme, np.exp(exponent + math.log(scale)), scale * np.exp(exponent))
@@ -60,7 +63,7 @@ def log_ratio(distance: Floats, scale: float) -> Floats:
     """log(distance / scale), and -inf for a distance of 0 or less."""
     distance = np.maximum(distance, 0)
     result = np.log(distance / scale)
-    is_extreme = np.abs(result) > 700
+    is_extreme = np.abs(result) > _MAX_EXPONENT
     return np.where(is_extreme, np.log(distance) - math.log(scale), result)
 
 
@@ -73,7 +76,7 @@ def log_quotient(above: float, below: float) -> float:
 
 @dataclass(frozen=True)
 class Times:
-    """Times at which a distribution is asked, and how precise any table behind the answer must be."""
+    """Times at which a distribution is asked, and the precision of any curve behind the answer."""
 
     t: Floats
     precision: Precision = STANDARD

@@ -1,4 +1,4 @@
-"""Moments of a tabulated distribution, by Gauss quadrature of its two tails.
+"""Moments of a distribution that is held as curves, by Gauss quadrature of its two tails.
 
 With g(t) = (t - center)^order and any pivot, E g(T) = g(pivot) + the integral of g' S above the
 pivot - the integral of g' F below it. This needs no density, so it takes atoms as they come.
@@ -10,12 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._lib.arrays import Floats, log_expit, saturating_exp
+from outlast._lib.arrays import Floats, log_expit, saturating_exp, subdivided
+from outlast._lib.quadrature import gauss_legendre
 from outlast._numerics.axis import Times, scaled_exp
 from outlast._numerics.segment import Segment
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
-_VARIATION = 5.0  # of the integrand's log over one panel
+_RULE = gauss_legendre(16)
+_VARIATION = 5.0  # of the integrand's log over one panel; the rule then errs below rounding
+_MAX_PANELS = 50_000  # in one piece of a curve; it bounds the work where the curve all but jumps
+_EARLIER = 0.7  # the last slope is compared with that at this share of the last log-odds
+_SLOPE_NOISE = 1e-9  # of a curve's slope, for each order of the moment
+_LOG_OVERFLOW = 720  # an integrand past this makes the moment inf, whether or not it converges
 _REACH = 45.0  # nearer to a finite end than this in u, what is left is below rounding
 
 
@@ -41,7 +46,7 @@ class _Integrand(NamedTuple):
         )
         log_odds, error = self.segment.log_odds(u)
         logs = (
-            math.log(self.order) + log_expit(-log_odds if upper else log_odds) + axis.log_speed(u)
+            math.log(self.order) + log_expit(-log_odds if upper else log_odds) + axis.log_jacobian(u)
         )
         if self.order > 1:
             logs += (self.order - 1) * log_distance
@@ -52,26 +57,24 @@ class _Integrand(NamedTuple):
         inner = self.segment.edges
         edges = np.concatenate([[low], inner[(inner > low) & (inner < high)], [high]])
         widths = np.diff(edges)
-        probes = edges[:-1, None] + widths[:, None] * 0.5 * (1 + _NODES)
+        probes, _ = _RULE.on_panels(edges[:-1], widths)
         steepest = self.segment.curve.slopes(probes.ravel()).reshape(probes.shape).max(axis=1)
         needed = widths * (np.abs(steepest) + self.order + 1) / _VARIATION
-        counts = np.clip(np.ceil(needed), 1, 50_000).astype(int)
-        steps = np.repeat(widths / counts, counts)
-        places = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-        starts = np.repeat(edges[:-1], counts) + steps * places
-        half = 0.5 * steps[:, None]
-        return (starts[:, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()
+        counts = np.clip(np.ceil(needed), 1, _MAX_PANELS).astype(int)
+        starts = subdivided(edges, counts)[:-1]
+        nodes, weights = _RULE.on_panels(starts, np.repeat(widths / counts, counts))
+        return nodes.ravel(), weights.ravel()
 
-    def beyond_the_table(self) -> tuple[float, float]:
-        """The log of the integral along the last ray, and its relative error."""
+    def beyond_the_curve(self) -> tuple[float, float]:
+        """The log of the integral along the last, straight piece, and its relative error."""
         curve, last = self.segment.curve, self.segment.edges[[-2]]
-        earlier = curve.inverse(0.7 * curve.values(last))
+        earlier = curve.inverse(_EARLIER * curve.values(last))
         slope, earlier_slope = curve.slopes(np.concatenate([last, earlier]))
-        decay, bend = slope - self.order, abs(slope - earlier_slope)
-        if decay <= 1e-9 * self.order:
+        decay, slope_change = slope - self.order, abs(slope - earlier_slope)
+        if decay <= _SLOPE_NOISE * self.order:
             # It diverges unless the tail is still getting steeper.
-            return math.inf, 0.0 if slope - earlier_slope <= 1e-9 * self.order else 1.0
-        return float(self.logs(last, True)[0][0]) - math.log(decay), min(bend / decay, 1.0)
+            return math.inf, 0.0 if slope - earlier_slope <= _SLOPE_NOISE * self.order else 1.0
+        return float(self.logs(last, True)[0][0]) - math.log(decay), min(slope_change / decay, 1.0)
 
 
 def moment_about(
@@ -91,9 +94,9 @@ def moment_about(
         if segment.axis.is_bounded:
             high = min(high, max(middle, 0) + _REACH)
         else:
-            log_rest, rest_error = integrand.beyond_the_table()
+            log_rest, rest_error = integrand.beyond_the_curve()
             if log_rest == math.inf:
-                overflows = integrand.logs(np.array([high]), True)[0][0] > 720
+                overflows = integrand.logs(np.array([high]), True)[0][0] > _LOG_OVERFLOW
                 return Moment(math.inf, 0.0 if overflows else rest_error)
             logs.append(np.array([log_rest]))
             weights.append(np.ones(1))

@@ -1,4 +1,8 @@
-"""The accuracy promise, and the forms in which errors travel with values."""
+"""The promised accuracy, and the forms in which errors travel with values.
+
+L stands for the log-odds, log(cdf / sf). An absolute error in L is a relative one in the smaller
+tail. The promise holds down to a floor of 1e-60 in that tail.
+"""
 
 import math
 from typing import NamedTuple, Self
@@ -7,15 +11,16 @@ import numpy as np
 
 from outlast._lib.arrays import Floats, log_complement, log_expit
 
-RTOL = 1e-9
+RTOL = 1e-9  # of the smaller tail
 ROUGH_RTOL = 1e-6  # for systems whose life has a kink or a jump in its density
-DENSITY_RTOL = 1e-6
+DENSITY_RTOL = 1e-6  # of logpdf and hazard: a derivative of a curve loses three digits
 PDF_RTOL = 1e-3  # wider, since a quadrature samples it a hair from a cusp and takes no harm
 FLOOR_LOG_ODDS = -math.log(1e-60)
+NEGLIGIBLE = 1e-17  # below this x, 1 - exp(-x) is x to the last bit
 
 
 class Precision(NamedTuple):
-    """What a table must reach: an error of `tolerance * max(1, |L|)` while |L| <= `max_log_odds`."""
+    """A curve must be right to `tolerance * max(1, |L|)` while |L| <= `max_log_odds`."""
 
     tolerance: float
     max_log_odds: float
@@ -24,8 +29,10 @@ class Precision(NamedTuple):
         return self._replace(max_log_odds=self.max_log_odds + by)
 
 
+# Just past the floor, where the tolerance times |L| is 7e-10, and so within RTOL.
 STANDARD = Precision(5e-12, 140.0)
-# Logs, quantiles and moments go on to the next of these where the one before is too shallow.
+# Logs, quantiles and moments go on to the next of these where the one before ends. The second
+# reaches the least float, and the third serves logs and high moments beyond it.
 PRECISIONS = (STANDARD, Precision(5e-12, 750.0), Precision(5e-12, 3000.0))
 # Of a table: fine enough to be the life of the largest system, and as deep as a float can show.
 SAVED = Precision(1e-13, 750.0)
@@ -53,7 +60,7 @@ class Tails(NamedTuple):
     def from_log_hazard(cls, log_total: Floats, error: Floats | None = None) -> Self:
         """From the log of the cumulative hazard, which stays finite where the cdf underflows."""
         total = np.exp(log_total)
-        return cls(np.where(total < 1e-17, log_total, log_complement(-total)), -total, error)
+        return cls(np.where(total < NEGLIGIBLE, log_total, log_complement(-total)), -total, error)
 
     @classmethod
     def from_smaller(cls, log_cdf: Floats, log_sf: Floats, error: Floats | None = None) -> Self:
@@ -68,6 +75,7 @@ class Tails(NamedTuple):
 
     @property
     def log_total_hazard(self) -> Floats:
+        """log(-log sf). Below exp(-40), which is `NEGLIGIBLE`, that hazard is the cdf."""
         return np.where(self.log_cdf < -40, self.log_cdf, np.log(-self.log_sf))
 
     def log_tail(self, upper: bool) -> Floats:

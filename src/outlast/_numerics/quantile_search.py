@@ -7,10 +7,10 @@ import numpy as np
 
 from outlast._lib.arrays import Flags, Floats, least_float
 
-_LOG_ODDS_PER_ANCHOR = 128
+_LOG_ODDS_PER_ANCHOR = 128  # an anchor costs 63 bisections, and shortens the search of so many
 _GAP = 1e-12  # between the log-odds at the ends of a closed bracket, as a share of max(1, |L|)
 _WIDTH = 1e-9  # of a closed bracket, relatively: on a flat stretch the gap says nothing
-_PATIENCE = 14  # after these steps every other one is a bisection, so that the search ends
+_FREE_STEPS = 14  # after these steps every other one is a bisection, so that the search ends
 
 
 def least_times(
@@ -30,50 +30,50 @@ def least_times(
     t = np.append(grid, support[1])[above]
     inside = np.flatnonzero((above > 0) & (above < grid.size))
     ends = np.array([above[inside] - 1, above[inside]])
-    t[inside] = _close_in(log_odds_at, log_odds[inside], grid[ends], reached[ends], periods)
+    t[inside] = _false_position(log_odds_at, log_odds[inside], grid[ends], reached[ends], periods)
     return t
 
 
-def _close_in(
+def _false_position(
     log_odds_at: Callable[[Floats], Floats],
     log_odds: Floats,
     ends: Floats,
     reached: Floats,
     periods: Sequence[float],
 ) -> Floats:
-    """False position with Anderson and Bjorck's damping. Row 0 is short of the log-odds."""
+    """With Anderson and Bjorck's damping. Row 0 of each pair is short of the log-odds."""
     t, places = np.empty(log_odds.size), np.arange(log_odds.size)
-    misses = reached - log_odds
-    pulls, side = misses.copy(), np.zeros(log_odds.size, np.intp)
+    residuals = reached - log_odds
+    weights, side = residuals.copy(), np.zeros(log_odds.size, np.intp)
     step = 0
     while True:
         gap = _GAP * np.maximum(np.abs(log_odds), 1)
         is_open = (np.nextafter(ends[0], math.inf) < ends[1]) & (
-            (misses[1] - misses[0] > gap) | (ends[1] - ends[0] > _WIDTH * ends[0])
+            (residuals[1] - residuals[0] > gap) | (ends[1] - ends[0] > _WIDTH * ends[0])
         )
         t[places] = ends[1]
         if not is_open.any():
             return t
         if not is_open.all():
             places, log_odds, side, gap = (row[is_open] for row in (places, log_odds, side, gap))
-            ends, misses, pulls = (rows[:, is_open] for rows in (ends, misses, pulls))
+            ends, residuals, weights = (rows[:, is_open] for rows in (ends, residuals, weights))
         low, high = ends
 
         # Aim a little past the log-odds, so that the bracket closes from its other end too.
-        share = (gap * (0.25 - 0.5 * side) - pulls[0]) / (pulls[1] - pulls[0])
-        bisects = ~((share > 0) & (share < 1)) | (step >= _PATIENCE and step % 2 == 0)
+        share = (gap * (0.25 - 0.5 * side) - weights[0]) / (weights[1] - weights[0])
+        bisects = ~((share > 0) & (share < 1)) | (step >= _FREE_STEPS and step % 2 == 0)
         middle = (low.view(np.int64) + (high.view(np.int64) - low.view(np.int64)) // 2).view(float)
         probe, on_lattice = _to_lattice(
             np.where(bisects, middle, low + share * (high - low)), low, high, periods
         )
         probe = np.clip(probe, np.nextafter(low, math.inf), np.nextafter(high, 0))
-        miss = log_odds_at(probe) - log_odds
+        residual = log_odds_at(probe) - log_odds
 
-        side, each = (miss >= 0).astype(np.intp), np.arange(log_odds.size)
-        damping = 1 - miss / misses[side, each]
-        damped = pulls[1 - side, each] * np.where(damping > 0, damping, 0.5)
-        pulls[1 - side, each] = np.where(on_lattice | bisects, misses[1 - side, each], damped)
-        ends[side, each], misses[side, each], pulls[side, each] = probe, miss, miss
+        side, each = (residual >= 0).astype(np.intp), np.arange(log_odds.size)
+        damping = 1 - residual / residuals[side, each]
+        damped = weights[1 - side, each] * np.where(damping > 0, damping, 0.5)
+        weights[1 - side, each] = np.where(on_lattice | bisects, residuals[1 - side, each], damped)
+        ends[side, each], residuals[side, each], weights[side, each] = probe, residual, residual
         step += 1
 
 

@@ -12,13 +12,20 @@ from outlast._kernels.curves.tabulate import FunctionSampler, Sampler, tabulate
 from outlast._lib.arrays import EPSILON, Floats, Integers, grouped, log_expit, subdivided
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis, AxisTimes, Times
-from outlast._numerics.precision import Estimate, Precision, Tails
+from outlast._numerics.precision import DENSITY_RTOL, Estimate, Precision, Tails
 
 FARTHEST = 5e4  # the coordinate at which a curve has reached its one-sided limit at an atom
+_MIN_HORIZON = -1e4  # stands for the coordinate -inf, of a horizon at the start of the axis
+_FLOAT_RANGE = 750  # past this coordinate a time's distance from the end under- or overflows
+_MAX_RISE = 4  # of the log-odds between breakpoints, over which 16 Gauss nodes reach rounding
+_USUAL_ERROR = 0.1  # of a piece, as a share of its tolerance
+_SLOPE_GAIN = 30  # a piece's slope errs by about so many times its error, over its radius
 
 
 @dataclass(frozen=True)
 class Segment:
+    """L(t) = curve(axis.coordinate(t)), where L is the log-odds."""
+
     axis: Axis
     curve: Curve
     precision: Precision
@@ -34,12 +41,13 @@ class Segment:
         start: float = 0.0,
         horizon: float = math.inf,
     ) -> Self:
+        """`kinks` and `horizon` are times; `start` and the first `step` are coordinates."""
         if kinks.size:
             kinks = axis.coordinate(Times(kinks[(kinks > axis.origin) & (kinks < axis.end)]))
             # Just past each kink, so that the time itself falls in the smooth piece before it.
             kinks = np.unique(kinks + EPSILON * (1 + 3 * np.abs(kinks)))
         if horizon < math.inf:
-            horizon = max(axis.coordinate(Times(np.array([horizon])))[0], -1e4)
+            horizon = max(axis.coordinate(Times(np.array([horizon])))[0], _MIN_HORIZON)
         curve = tabulate(
             sampler,
             tolerance=precision.tolerance,
@@ -57,7 +65,7 @@ class Segment:
     def of_function(
         cls, log_tails: Callable[[Times], Tails], axis: Axis, precision: Precision, kinks: Floats
     ) -> Self:
-        # Tables behind the function must be finer than this one, or their seams would show.
+        # Curves behind the function must be finer than this one, or their breakpoints would show.
         inner = Precision(precision.tolerance / 4, precision.max_log_odds + 10)
 
         def sample(u: Floats) -> tuple[Floats, Floats | None]:
@@ -75,15 +83,15 @@ class Segment:
         return self.curve.pieces
 
     @cached_property
-    def flaw(self) -> float:
+    def worst_error(self) -> float:
         """The largest error above the tolerance, as a share of max(1, |L|)."""
         return float(self._pieces[:, -1].max())
 
     @cached_property
     def breakpoints(self) -> Floats:
         """Times between which neither the log-odds nor the coordinate moves far."""
-        edges = np.unique(np.clip(self.edges[1:-1], -750, 750))
-        moves = np.maximum(np.diff(edges), np.diff(self.curve.values(edges)) / 4)
+        edges = np.unique(np.clip(self.edges[1:-1], -_FLOAT_RANGE, _FLOAT_RANGE))
+        moves = np.maximum(np.diff(edges), np.diff(self.curve.values(edges)) / _MAX_RISE)
         with np.errstate(all="ignore"):
             return self.axis.time(subdivided(edges, np.ceil(moves).astype(np.int64)))
 
@@ -93,7 +101,7 @@ class Segment:
     def log_odds(self, u: Floats) -> Estimate:
         log_odds = self.curve.values(u)
         size = np.where(np.isfinite(log_odds), np.abs(log_odds), 0.0)
-        if not self.flaw and not (size > self.precision.max_log_odds).any():
+        if not self.worst_error and not (size > self.precision.max_log_odds).any():
             return Estimate(log_odds)
         share = np.where(
             size > self.precision.max_log_odds, 1.0, self._pieces[self._piece_at(u), -1]
@@ -104,25 +112,24 @@ class Segment:
         """log(dL/dt): the density is this times both tails. The error is always given."""
         log_odds, error = self.log_odds(u)
         slope = np.maximum(self.curve.slopes(u), 0)
-        noise = (0.1 * self.precision.tolerance + EPSILON) * np.maximum(np.abs(log_odds), 1)
+        noise = (_USUAL_ERROR * self.precision.tolerance + EPSILON) * np.maximum(np.abs(log_odds), 1)
         if error is not None:
             noise += error
-        # A polynomial's slope is wrong by tens of times its error, over its radius.
-        slope_error = 30 * noise * self._pieces[self._piece_at(u), 1]
-        return Estimate(np.log(slope) - self.axis.log_speed(u), slope_error / slope)
+        slope_error = _SLOPE_GAIN * noise * self._pieces[self._piece_at(u), 1]
+        return Estimate(np.log(slope) - self.axis.log_jacobian(u), slope_error / slope)
 
     def log_density_at_end(self, upper: bool) -> float:
         """The limit at an end of the support, where the tail is a power of the distance."""
         u = self.edges[[-2 if upper else 1]]
         power = self.curve.slopes(u)[0]
-        if abs(power - 1) > 1e-6:
+        if abs(power - 1) > DENSITY_RTOL:
             return math.copysign(math.inf, 1 - power)
         log_odds = self.curve.values(u)
         return float((self.log_rate(u).value + log_expit(log_odds) + log_expit(-log_odds))[0])
 
 
 def quantiles(segments: Sequence[Segment], log_odds: Floats, highest: float) -> Estimate:
-    """For a distribution with atoms: a log-odds within a jump gives the time of that jump."""
+    """For a distribution with atoms: log-odds within a jump give the time of that jump."""
     t, error = np.full(log_odds.size, highest), np.zeros(log_odds.size)
     tops = [segment.curve.values(np.array([FARTHEST]))[0] for segment in segments]
     for index, places in grouped(np.searchsorted(np.maximum.accumulate(tops), log_odds)):

@@ -23,6 +23,8 @@ from outlast._numerics.precision import FLOOR_LOG_ODDS, Estimate, Precision, Tai
 from outlast._numerics.segment import Segment
 from outlast._tables.tree import distribution_of, node_of, node_without_curves
 
+_END_MARGIN = 1e-6  # so near to an end of the support, the rounding of the time decides the answer
+
 
 class Table(Distribution):
     """A distribution as polynomial pieces, made by `Distribution.tabulate` or `load_table`.
@@ -122,9 +124,8 @@ class Table(Distribution):
         """Of the smaller tail, at quantiles a quarter of a unit of log-odds apart."""
         with np.errstate(all="ignore"):
             t = times_at(self, np.arange(-FLOOR_LOG_ODDS, FLOOR_LOG_ODDS, 0.25)).value
-            # So near to an end of the support, the rounding of the time decides the answer.
             low, high = self.support()
-            t = t[(t > low * (1 + 1e-6)) & (t < min(high * (1 - 1e-6), math.inf))]
+            t = t[(t > low * (1 + _END_MARGIN)) & (t < min(high * (1 - _END_MARGIN), math.inf))]
             errors = [self._distribution._tail(t, upper).error for upper in (False, True)]
         return max((float(e.max(initial=0)) for e in errors if e is not None), default=0.0)
 
