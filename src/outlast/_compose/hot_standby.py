@@ -77,7 +77,9 @@ class HotStandby(Composite):
         # That is a root, rounded up to a power of 4 so that like systems share the life's curves.
         gain = 4.0 ** math.ceil(math.log(min(self.operating, self.spares + 1), 16))
         tolerance, max_log_odds = times.precision
-        return times.with_precision(Precision(max(tolerance / gain, _MIN_TOLERANCE), max_log_odds + PART_MARGIN))
+        return times.with_precision(
+            Precision(max(tolerance / gain, _MIN_TOLERANCE), max_log_odds + PART_MARGIN)
+        )
 
     def _logs(self, times: Times) -> tuple[Tails, Floats]:
         """The tails, and the log probability that the system, if alive, has no spare left."""

@@ -97,7 +97,9 @@ class Residual(Distribution):
         """Over [age, age + span], by adaptive Gauss quadrature; with its relative error."""
         # Panels grow from the age on, so that a hazard which dies away just after it is seen.
         first = _FIRST_PANEL * (self.age - self.life.support()[0])
-        last_ranks = np.clip(np.ceil(np.log(spans / first) / math.log(4)), 0, _MAX_GRADED).astype(int)
+        last_ranks = np.clip(np.ceil(np.log(spans / first) / math.log(4)), 0, _MAX_GRADED).astype(
+            int
+        )
         owners = np.repeat(np.arange(spans.size), last_ranks + 1)
         ranks = np.arange(owners.size) - np.searchsorted(owners, owners)
         starts = np.where(ranks < last_ranks[owners], 0.25 ** (ranks + 1.0), 0.0)
@@ -116,7 +118,9 @@ class Residual(Distribution):
             fine = widths * (values[:, 1] + values[:, 2]) / 4
             difference = np.abs(widths * values[:, 0] / 2 - fine)
             noise = 8 * EPSILON * (16 + np.abs(log_scale[owners]))
-            is_done = ~(difference > noise * (total + np.bincount(owners, fine, spans.size))[owners])
+            is_done = ~(
+                difference > noise * (total + np.bincount(owners, fine, spans.size))[owners]
+            )
             if widths.max() < _MIN_WIDTH or owners.size > _MAX_PANELS * spans.size:
                 np.add.at(error, owners[~is_done], difference[~is_done])
                 is_done[:] = True

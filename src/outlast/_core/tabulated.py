@@ -83,7 +83,9 @@ class Tabulated(Distribution):
             if self._atoms().size:
                 return None
         (segment,) = segments_of(self, STANDARD)
-        return segment if segment.worst_error * segment.precision.max_log_odds <= self._rtol else None
+        return (
+            segment if segment.worst_error * segment.precision.max_log_odds <= self._rtol else None
+        )
 
     def _tail(self, t: Floats, upper: bool) -> Estimate:
         if (segment := self._accurate_segment) is None:

@@ -39,7 +39,9 @@ class Lognormal(Family):
         self._define(math.exp(mu), shift, mu=mu, sigma=check.positive("sigma", sigma))
 
     def _tails_at(self, w: Floats) -> Tails:
-        return Tails(scipy.special.log_ndtr(w / self.sigma), scipy.special.log_ndtr(-w / self.sigma))
+        return Tails(
+            scipy.special.log_ndtr(w / self.sigma), scipy.special.log_ndtr(-w / self.sigma)
+        )
 
     def _log_hazard_at(self, w: Floats) -> Floats:
         z = w / self.sigma

@@ -71,7 +71,7 @@ class CheckedTails:
         log_pdf = self._call("logpdf", x)
         is_sound = (np.abs(log_pdf) < 700).all(axis=1) | (np.abs(log_pdf[:, 0]) > 750)
         is_sound &= np.isfinite(log_pdf).all(axis=1)
-        logs = log_pdf + self.axis.log_speed(u)
+        logs = log_pdf + self.axis.log_jacobian(u)
         slopes = np.diff(logs, axis=1) / np.diff(u, axis=1)
         # A smooth factor beside the power fades like the distance; extrapolate it away.
         limits = slopes[:, :-1] - np.diff(slopes, axis=1) / math.expm1(2)
@@ -95,7 +95,7 @@ class CheckedTails:
 
     def _log_density(self, u: Floats) -> Floats:
         x, held, correction = self._onto_floats(u)
-        logs = self._call("logpdf", x) + self.axis.log_speed(held) + correction
+        logs = self._call("logpdf", x) + self.axis.log_jacobian(held) + correction
         return np.where(logs < math.inf, logs, -math.inf)
 
     def _integral(self, u: Floats, outward: Floats) -> tuple[Floats, Floats]:

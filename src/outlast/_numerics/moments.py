@@ -46,7 +46,9 @@ class _Integrand(NamedTuple):
         )
         log_odds, error = self.segment.log_odds(u)
         logs = (
-            math.log(self.order) + log_expit(-log_odds if upper else log_odds) + axis.log_jacobian(u)
+            math.log(self.order)
+            + log_expit(-log_odds if upper else log_odds)
+            + axis.log_jacobian(u)
         )
         if self.order > 1:
             logs += (self.order - 1) * log_distance

@@ -112,7 +112,9 @@ class Segment:
         """log(dL/dt): the density is this times both tails. The error is always given."""
         log_odds, error = self.log_odds(u)
         slope = np.maximum(self.curve.slopes(u), 0)
-        noise = (_USUAL_ERROR * self.precision.tolerance + EPSILON) * np.maximum(np.abs(log_odds), 1)
+        noise = (_USUAL_ERROR * self.precision.tolerance + EPSILON) * np.maximum(
+            np.abs(log_odds), 1
+        )
         if error is not None:
             noise += error
         slope_error = _SLOPE_GAIN * noise * self._pieces[self._piece_at(u), 1]

@@ -53,7 +53,7 @@ def _wears(life: Distribution) -> bool:
     half = np.diff(u)[:, None] / 2
     inner = (u[:-1, None] + half * (1 + nodes)).ravel()
     with np.errstate(all="ignore"):
-        terms = np.exp(log_expit(-curve.values(inner)) + axis.log_speed(inner))
+        terms = np.exp(log_expit(-curve.values(inner)) + axis.log_jacobian(inner))
         remaining = np.cumsum((terms.reshape(-1, 6) * half @ weights)[::-1])[::-1]
         levels = curve.values(u[:-1])
         residual = remaining / np.exp(log_expit(-levels))
