@@ -24,7 +24,7 @@ _MAX_DRAWN = 64  # with more units, one beta draw gives the order statistic
 class HotStandby(Composite):
     """All units age at once, and the system fails when fewer than `operating` are left.
 
-    This is a k-out-of-n system. Its life is the (spares + 1)-th shortest of operating + spares lives.
+    This is a k-out-of-n system. It lasts as long as the (spares + 1)-th shortest of all the lives.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""What all pointwise functions share: shapes, threads, curves that reach further, and the warning."""
+"""What all pointwise functions share: shapes, threads, more precise curves, and the warning."""
 
 import inspect
 import math
