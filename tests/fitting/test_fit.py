@@ -136,7 +136,7 @@ def test_a_narrow_interval_is_a_time():
     assert parameters(narrow.distribution) == close(parameters(ol.fit(times).distribution))
 
 
-@pytest.mark.parametrize("law", [ol.Weibull(4, 9), ol.Gamma(0.4, 9), ol.Lognormal(1, 1)])
+@pytest.mark.parametrize("life", [ol.Weibull(4, 9), ol.Gamma(0.4, 9), ol.Lognormal(1, 1)])
 def test_best_finds_the_family(life):
     assert type(ol.fit(life.rvs(3000, random_state=1), "best").distribution) is type(life)
 
