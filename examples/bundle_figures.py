@@ -1,4 +1,7 @@
-"""Redraws the three figures of Smith (1982) into docs/figures. Needs matplotlib."""
+"""Redraws the three figures of Smith (1982) into docs/figures. Needs matplotlib.
+
+The chains show (8.1) with its misprinted sign corrected; see docs/bundle-approximations.md.
+"""
 
 from pathlib import Path
 
@@ -37,12 +40,12 @@ draw(
     "100 bundles of 40 fibres, Weibull shape 5",
     ol.BundleChain(ol.Weibull(5, 1), 40, 100),
     np.linspace(0.4, 0.6, 200),
-    ["gumbel", "adjusted-gumbel"],
+    ["gumbel", "corrected-gumbel"],
 )
 draw(
     "long-chain",
     "100,000 bundles of 100,000 fibres, Weibull shape 10",
     ol.BundleChain(ol.Weibull(10, 1), 10**5, 10**5),
     np.linspace(0.7146, 0.7166, 200),
-    ["gumbel", "adjusted-gumbel"],
+    ["gumbel", "corrected-gumbel"],
 )

@@ -1,4 +1,4 @@
-"""Smith (1982): the constants, psi, Table 1, and the approach to the exact law."""
+"""Smith (1982): the constants, psi, Table 1, and the approach to the exact distribution."""
 
 import dataclasses
 import math
@@ -13,7 +13,7 @@ from scipy import integrate, optimize, special, stats
 import outlast as ol
 from outlast._bundles.approximations import BUNDLE_METHODS, CHAIN_METHODS
 from outlast._bundles.asymptotics import BARBOUR
-from outlast._bundles.psi import REACH, Psi
+from outlast._bundles.psi import MAX_HEIGHT, Psi
 
 FIBER = ol.Weibull(5, 1)
 BUNDLE = ol.Bundle(FIBER, 40)
@@ -105,8 +105,8 @@ def test_the_higher_of_two_narrow_and_distant_peaks_wins(share, is_far):
 
 def equal_peaks():
     def height(share, near):
-        law = ol.Mixture([ol.Weibull(8, 1), ol.Weibull(8, 3)], [1 - share, share])
-        found = optimize.minimize_scalar(lambda x: -x * law.sf(x), bounds=(near / 2, near))
+        mixture = ol.Mixture([ol.Weibull(8, 1), ol.Weibull(8, 3)], [1 - share, share])
+        found = optimize.minimize_scalar(lambda x: -x * mixture.sf(x), bounds=(near / 2, near))
         return -found.fun
 
     share = optimize.brentq(lambda share: height(share, 1) - height(share, 3), 0.2, 0.5)
@@ -114,7 +114,7 @@ def equal_peaks():
 
 
 def plateau():
-    """The load curve is level from 1 on, until the second part ends it."""
+    """The load curve is driftless from 1 on, until the second part ends it."""
     return ol.Series([stats.pareto(1), ol.Weibull(2, 1, shift=2)])
 
 
@@ -160,13 +160,13 @@ def test_a_peak_that_floats_blur_warns():
 
 def test_psi_gives_barbours_constant():
     nodes, weights = special.roots_legendre(60)
-    mean = REACH / 2 * weights @ (1 - psi(REACH / 2 * (1 + nodes), 0)[0] ** 2)
+    mean = MAX_HEIGHT / 2 * weights @ (1 - psi(MAX_HEIGHT / 2 * (1 + nodes), 0)[0] ** 2)
     assert 2 ** (1 / 3) * mean == close(BARBOUR, 1e-11)
     assert round(BARBOUR, 5) == 0.99619
 
 
 def test_psi_against_its_differential_equation():
-    """Chebyshev collocation, marched from a = -24, where the parabola is nearly a line."""
+    """Chebyshev collocation, stepped from a = -24, where the parabola is nearly a line."""
     size = 70
     x = np.cos(np.pi * np.arange(size + 1) / size)
     signs = (-1.0) ** np.arange(size + 1) * np.r_[2, np.ones(size - 1), 2]
@@ -179,7 +179,7 @@ def test_psi_against_its_differential_equation():
         return (second / 2 - a * first) / 2
 
     drifts = np.array([-9.0, -4, -2, 0, 1.5, 1.7, 3])
-    marched = integrate.solve_ivp(
+    solved = integrate.solve_ivp(
         lambda a, u: operator(a) @ np.r_[0, u, 1],
         (-24, 3),
         -np.expm1(-48 * z),
@@ -189,13 +189,13 @@ def test_psi_against_its_differential_equation():
         rtol=1e-11,
         atol=1e-12,
     )
-    assert np.abs(psi(z[z < REACH], drifts) - marched.y.T[:, z < REACH]).max() < 1e-8
+    assert np.abs(psi(z[z < MAX_HEIGHT], drifts) - solved.y.T[:, z < MAX_HEIGHT]).max() < 1e-8
 
 
-@pytest.mark.parametrize("seam", [1, -(2 ** (2 / 3)), -(22 ** (2 / 3)), -50])
-def test_the_forms_of_psi_meet(seam):
-    a = 4 ** (1 / 3) * seam * np.array([1 - 1e-13, 1 + 1e-13])
-    one, other = psi(np.geomspace(1e-4, REACH, 20), a)
+@pytest.mark.parametrize("s", [1, -(2 ** (2 / 3)), -(22 ** (2 / 3)), -50])
+def test_the_forms_of_psi_meet(s):
+    a = 4 ** (1 / 3) * s * np.array([1 - 1e-13, 1 + 1e-13])
+    one, other = psi(np.geomspace(1e-4, MAX_HEIGHT, 20), a)
     assert np.abs(one - other).max() < 2e-10
 
 
@@ -228,11 +228,11 @@ def test_the_integrals_as_the_paper_writes_them(method, shape, fibers):
     skew = (1 - 2 * broken) / math.sqrt(36 * broken * (1 - broken) * fibers) * is_tilted
 
     nodes, weights = special.roots_legendre(120)
-    top = min(REACH, 14 / unit)
+    top = min(MAX_HEIGHT, 14 / unit)
     w = top / 2 * (1 + nodes)
-    *tilted, level = psi(w, np.append(a, 0))
-    inner = (tilted * level * stats.norm.pdf(z[:, None] - unit * w)) @ weights * unit * top / 2
-    expected = np.exp(skew * z**3) * (inner + (top == REACH) * special.ndtr(z - unit * top))
+    *tilted, driftless = psi(w, np.append(a, 0))
+    inner = (tilted * driftless * stats.norm.pdf(z[:, None] - unit * w)) @ weights * unit * top / 2
+    expected = np.exp(skew * z**3) * (inner + (top == MAX_HEIGHT) * special.ndtr(z - unit * top))
     bundle = ol.Bundle(ol.Weibull(shape, 1), fibers)
     assert bundle.approx_cdf(center + spread * z / fibers**0.5, method) == close(expected, 1e-8)
 
@@ -262,7 +262,7 @@ def test_the_lower_tail_form_gains_relative_accuracy():
     assert few[3] / many[3] == close(10, 0.05)
     assert np.argsort(np.abs(many))[:2].tolist() == [4, 3]
     assert (few[4], many[4]) == close((0.0125, 0.0008), 0.07)  # on the safe side
-    # What is left as printed is twice the skewness term, whose sign is against the exact law.
+    # What is left as printed is twice the skewness term, whose sign is against the exact distribution.
     assert many[3] == close(2 * 0.275785 * (-4) ** 3 / 1000, 0.05)
 
 

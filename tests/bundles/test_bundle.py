@@ -31,11 +31,11 @@ def by_daniels(strength, fibers, load):
     with mp.workdps(200):
         tails = zip(*boundary_tails(strength, fibers, load), strict=True)
         bounds = [mp.mpf(cdf) if cdf < 0.5 else 1 - mp.mpf(sf) for cdf, sf in tails]
-        chances = [mp.mpf(1)]
+        volumes = [mp.mpf(1)]
         for m in range(1, fibers + 1):
-            terms = (mp.binomial(m, k) * (-bounds[k]) ** (m - k) * chances[k] for k in range(m))
-            chances.append(-mp.fsum(terms))
-        return chances[-1], 1 - chances[-1]
+            terms = (mp.binomial(m, k) * (-bounds[k]) ** (m - k) * volumes[k] for k in range(m))
+            volumes.append(-mp.fsum(terms))
+        return volumes[-1], 1 - volumes[-1]
 
 
 def by_plain_walk(strength, fibers, load):
@@ -45,18 +45,18 @@ def by_plain_walk(strength, fibers, load):
         for start, tail in zip((0, 1), boundary_tails(strength, fibers, load), strict=True)
     )
     means = fibers * np.maximum(np.where(cdfs[:-1] < 0.5, np.diff(cdfs), -np.diff(sfs)), 0)
-    law, held = np.ones(1), 0.0
+    pmf, held = np.ones(1), 0.0
 
     def rest(broken, sf):
         left = fibers - broken
         return np.exp(special.xlogy(left, fibers * sf) - math.lgamma(left + 1) - fibers * sf)
 
     for broken, mean in enumerate(means):
-        law = np.convolve(law, poisson_chances(mean))[: fibers - broken + 1]
-        held += law[0] * rest(broken, sfs[broken + 1])
-        law = law[1:]
+        pmf = np.convolve(pmf, poisson_chances(mean))[: fibers - broken + 1]
+        held += pmf[0] * rest(broken, sfs[broken + 1])
+        pmf = pmf[1:]
     whole = rest(0, 1.0)
-    return law[0] * rest(fibers, sfs[-1]) / whole, held / whole
+    return pmf[0] * rest(fibers, sfs[-1]) / whole, held / whole
 
 
 @given(STRENGTHS, counts(1, 30))
@@ -78,7 +78,7 @@ def test_windows_and_jumps_against_the_plain_walk(strength, fibers):
 @pytest.mark.usefixtures("instruction_set")
 @pytest.mark.parametrize("fibers", [7, 5000, 200_000])
 def test_a_flat_load_curve_has_daniels_closed_form(fibers):
-    """With sf = 1/x the boundary is straight, and the bundle outlasts x with the chance 1/x."""
+    """With sf = 1/x the boundary is straight, and the bundle has the same sf as one fibre."""
     loads = np.array([1.001, 2, 1e3, 1e40])
     assert ol.Bundle(stats.pareto(1), fibers).sf(loads) == close(1 / loads)
 
@@ -100,7 +100,7 @@ def test_one_strong_fibre_decides_the_upper_tail():
 
 
 @given(STRENGTHS, counts(2, 3000))
-def test_the_table_agrees_with_single_walks(strength, fibers):
+def test_the_curve_agrees_with_single_walks(strength, fibers):
     bundle = ol.Bundle(strength, fibers)
     loads = times_across(bundle)
     assert bundle.cdf(np.tile(loads, 200))[: loads.size] == close(bundle.cdf(loads))
@@ -128,7 +128,7 @@ def test_high_moments_feel_a_tail_that_starts_far_out():
     assert ol.Bundle(strength, fibers).moment(28) == close(strength.moment(28) / fibers**27)
 
 
-def test_the_largest_bundle_is_near_its_limit_law():
+def test_the_largest_bundle_is_near_its_limit():
     bundle = ol.Bundle(FIBER, 10**8)
     assert bundle.cdf(0.5934) == pytest.approx(
         bundle.approx_cdf(0.5934, "shifted-normal"), abs=1e-3
@@ -161,7 +161,7 @@ def test_many_draws_have_the_exact_mean_and_variance(fibers):
     assert sample.var() == close(bundle.var(), 4 * math.sqrt(2 / size))
 
 
-def test_draws_of_a_trillion_fibres_follow_the_limit_law():
+def test_draws_of_a_trillion_fibres_follow_the_limit():
     bundle = ol.Bundle(FIBER, 10**12)
     sample = bundle.rvs(150, random_state=0)
     assert stats.kstest(bundle.approx_cdf(sample, "shifted-normal"), "uniform").pvalue > 1e-3

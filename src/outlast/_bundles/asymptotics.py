@@ -11,17 +11,42 @@ from outlast._lib.errors import warn_inaccurate
 from outlast._numerics.precision import RTOL
 
 BARBOUR = 0.9961930199283631  # the mean of the maximum of B(t) - t^2 / 2 over all real t
-_SHIFT_RTOL = 1e-7
+_SHIFT_RTOL = 1e-7  # wider than RTOL, since the curvature comes from finite differences
 
 _known_peak = lru_cache(maxsize=8)(highest_peak)
 
 
 @dataclass(frozen=True)
 class BundleAsymptotics:
-    """With n fibres, the strength per fibre is close to normal, with mean
-    `strength + shift * n ** (-2 / 3)` and standard deviation `spread / sqrt(n)`.
+    """The constants that describe a bundle of many fibres, as `Bundle.asymptotics` gives them.
 
-    `broken_fraction` is the share of the fibres that have broken when the bundle gives way.
+    When each surviving fibre bears x, a large bundle carries ``x * sf(x)`` per fibre. It gives way
+    at the peak of that load curve. With n fibres, the strength per fibre is close to normal, with
+    the mean ``strength + shift * n ** (-2 / 3)`` and the standard deviation ``spread / sqrt(n)``.
+
+    Attributes
+    ----------
+    broken_fraction : float
+        The share of the fibres that have broken at the peak: Smith's t*.
+    strength : float
+        The height of the peak, which is the strength per fibre of an endless bundle: his mu*.
+    spread : float
+        ``x * sqrt(cdf(x) * sf(x))`` at the peak: his sigma*.
+    shift : float
+        The factor of the leading correction to the mean: his b*.
+
+    References
+    ----------
+    .. [1] R. L. Smith (1982), "The asymptotic distribution of the strength of a series-parallel
+       system with equal load-sharing", The Annals of Probability 10, 137-171.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> bundle = ol.Bundle(ol.Weibull(5, 1), fibers=1000)
+    >>> limit = bundle.asymptotics
+    >>> print(f"{limit.strength + limit.shift * 1000 ** (-2 / 3):.4f} {bundle.mean():.4f}")
+    0.5973 0.5972
     """
 
     broken_fraction: float
@@ -31,17 +56,17 @@ class BundleAsymptotics:
 
 
 def asymptotics_of(strength: Distribution) -> BundleAsymptotics:
-    stress, broken, surviving, bend, bend_error = _known_peak(strength)
+    stress, broken, surviving, curvature, curvature_error = _known_peak(strength)
     # One rounding of the stress moves the broken fraction by that much of the surviving one.
     if EPSILON * surviving > RTOL * broken:
         what = f"the broken fraction in a bundle of {strength._brief()}"
         warn_inaccurate(what, EPSILON / max(broken, EPSILON), RTOL)
-    if bend_error / 3 > _SHIFT_RTOL:
+    if curvature_error / 3 > _SHIFT_RTOL:  # the shift goes as the cube root
         what = f"the shift of a bundle of {strength._brief()}"
-        warn_inaccurate(what, bend_error / 3, _SHIFT_RTOL)
+        warn_inaccurate(what, curvature_error / 3, _SHIFT_RTOL)
     return BundleAsymptotics(
         broken_fraction=broken,
         strength=stress * surviving,
         spread=stress * math.sqrt(broken * surviving),
-        shift=BARBOUR * stress * math.cbrt(surviving / bend),
+        shift=BARBOUR * stress * math.cbrt(surviving / curvature),
     )

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from outlast._bundles import approximations, simulation
 from outlast._bundles.asymptotics import BundleAsymptotics, asymptotics_of
-from outlast._bundles.exact import DEEPEST, MAX_FIBERS, Boundary, strength_precision
+from outlast._bundles.exact import MAX_FIBERS, MAX_LOG_ODDS, log_odds_and_error, strength_precision
 from outlast._bundles.fiber_loads import boundaries
 from outlast._core.adapters import (
     DistributionLike,
@@ -30,21 +30,71 @@ from outlast._numerics.precision import PRECISIONS, Estimate, Precision, Tails
 from outlast._numerics.segment import Segment
 
 MIN_LOAD = 1e-300
-_MAX_WALKS = 100  # a table takes about twice as many
+_MAX_WALKS = 100  # a curve takes up to twice as many
+_MAX_KINK_FIBERS = 40  # at each end; the other fibres' kinks are left for the fit to find
 
 
 class Bundle(Tabulated):
-    """The greatest load per fibre that `fibers` parallel fibres can carry.
+    """The greatest load per fibre that a bundle of parallel fibres can carry.
 
-    The load of a broken fibre is shared equally by the rest. Up to 100 loads at a time cost one
-    walk each; more loads, densities, quantiles and moments go through a table.
+    The fibres have independent strengths, and the load of a broken fibre is shared equally by the
+    rest. With n fibres whose strengths in rising order are X_1, ..., X_n, the bundle's strength is
+    the largest of ``X_i * (n - i + 1) / n``.
+
+    A bundle is a `Distribution` of that load: ``cdf(x)`` is the exact probability that it fails
+    under the total load ``n * x``.
+
+    Parameters
+    ----------
+    strength : Distribution
+        The strength of one fibre, which must be continuous or `Fixed`. Anything that
+        `as_distribution` takes will do.
+    fibers : int
+        The number of fibres, 1 or more.
+
+    Attributes
+    ----------
+    strength : Distribution
+    fibers : int
+    asymptotics : BundleAsymptotics
+        The constants of the normal limit for many fibres.
+
+    Raises
+    ------
+    ValueError
+        If the strength is partly discrete.
+    LimitError
+        From the exact methods past 1e8 fibres, and from `rvs` past 1e12. `approx_cdf` has no limit.
+
+    See Also
+    --------
+    BundleChain : Bundles in series.
+    WeakestLink : The strength of a fibre at another length.
+
+    Notes
+    -----
+    A call with up to 100 loads computes each by itself. More loads, densities, quantiles and
+    moments come from an interpolant, which costs as much as 100 to 200 loads and is built once.
+
+    References
+    ----------
+    .. [1] H. E. Daniels (1945), "The statistical theory of the strength of bundles of threads. I",
+       Proceedings of the Royal Society A 183, 405-435.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> bundle = ol.Bundle(ol.Weibull(shape=5, scale=1), fibers=40)
+    >>> print(f"{bundle.cdf(0.5):.3g}")
+    0.000772
+    >>> print(f"{bundle.mean():.4f} {bundle.ppf(1e-6):.4f}")
+    0.6248 0.4439
     """
 
     _quantity = "load per fibre"
     strength: Distribution
     fibers: int
-    # Each point of a table is a walk, so the middle of the distribution gets a short table of its
-    # own.
+    # Each sample of a curve is a walk, so the first curve ends where a tail is below rounding.
     _precisions = (PRECISIONS[0]._replace(max_log_odds=38.0), *PRECISIONS[:2])
 
     def __init__(self, strength: DistributionLike, fibers: int) -> None:
@@ -59,15 +109,72 @@ class Bundle(Tabulated):
 
     @cached_property
     def asymptotics(self) -> BundleAsymptotics:
-        """Smith's constants for many fibres. A `ValueError` names an assumption that fails."""
+        """The constants of the normal limit for many fibres.
+
+        Returns
+        -------
+        BundleAsymptotics
+
+        Raises
+        ------
+        ValueError
+            Unless the strength is continuous, has a finite variance, and gives the load curve
+            ``x * sf(x)`` one smooth, highest peak. The message names the assumption that fails.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the peak is too sharp for floats to locate.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> print(f"{ol.Bundle(ol.Weibull(5, 1), 40).asymptotics.strength:.6f}")
+        0.593399
+        """
         return asymptotics_of(self.strength)
 
     def approx_cdf(self, x: ArrayLike, method: str) -> Any:
-        """The value, unclipped, of one of the formulas in Smith (1982).
+        """Approximate the probability of failure by one of the formulas of Smith [1]_.
 
-        The methods are "normal" (Daniels), "shifted-normal" (Theorem 3.3), "convolved" (3.19) and
-        "corrected-lower-tail" (Theorem 7.1 with its misprinted sign mended). "lower-tail" is that
-        theorem as printed, which errs on the unsafe side.
+        Parameters
+        ----------
+        x : float or array_like
+            Loads per fibre.
+        method : str
+            - "normal": Daniels' normal limit.
+            - "shifted-normal": the same with a corrected mean (Theorem 3.3).
+            - "convolved": the normal limit plus a random shift (3.19).
+            - "corrected-lower-tail": for small risks, at loads below ``asymptotics.strength``
+              (Theorem 7.1, with its misprinted sign mended).
+            - "lower-tail": that theorem as printed, which errs on the unsafe side.
+
+        Returns
+        -------
+        float or ndarray
+            The formula's value in the shape of `x`. It is not clipped to [0, 1].
+
+        Raises
+        ------
+        ValueError
+            If an assumption of `asymptotics` fails, or the bundle has too few fibres for the
+            method.
+
+        References
+        ----------
+        .. [1] R. L. Smith (1982), "The asymptotic distribution of the strength of a series-parallel
+           system with equal load-sharing", The Annals of Probability 10, 137-171.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> bundle = ol.Bundle(ol.Weibull(5, 1), fibers=40)
+        >>> for method in "normal", "corrected-lower-tail":
+        ...     print(f"{bundle.approx_cdf(0.5, method):.2g}")
+        0.017
+        0.00096
+        >>> print(f"{bundle.cdf(0.5):.2g}")
+        0.00077
         """
         return approximations.bundle_cdf(self.strength, self.fibers, x, method)
 
@@ -83,7 +190,7 @@ class Bundle(Tabulated):
     def _kinks(self) -> Floats:
         """Where the load on the last few fibres, or on the first few, passes a kink of theirs."""
         low, high = self.support()
-        few = np.arange(1.0, min(self.fibers, 40) + 1)
+        few = np.arange(1.0, min(self.fibers, _MAX_KINK_FIBERS) + 1)
         shares = np.unique(np.concatenate([few, self.fibers + 1 - few])) / self.fibers
         kinks = np.outer(np.append(self.strength._kinks(), high), shares).ravel()
         return np.unique(kinks[(kinks > low) & (kinks < high)])
@@ -98,7 +205,7 @@ class Bundle(Tabulated):
         return Distribution._tail(self, t, upper)
 
     def _scalar_tail(self, t: float, upper: bool) -> None:
-        """One walk is far cheaper than the table."""
+        """One walk is far cheaper than the curve."""
 
     def _log_tails(self, times: Times) -> Tails:
         if times.t.size > _MAX_WALKS or self._atoms().size:
@@ -109,15 +216,13 @@ class Bundle(Tabulated):
         self._check_limit()
         times = times.with_precision(strength_precision(times.precision, self.fibers))
         first = self.strength._log_tails(times)
-        levels, errors = first.log_odds, np.zeros(times.t.size)
+        log_odds, errors = first.log_odds, np.zeros(times.t.size)
         if self.fibers == 1:
-            return levels, errors if first.error is None else first.error
-        inner = np.flatnonzero(np.isfinite(levels))
+            return log_odds, errors if first.error is None else first.error
+        inner = np.flatnonzero(np.isfinite(log_odds))
         for i, points_at in boundaries(self.strength, self.fibers, times, inner):
-            levels[i], errors[i] = Boundary(
-                self.strength, self.fibers, points_at
-            ).log_odds_and_error()
-        return levels, errors
+            log_odds[i], errors[i] = log_odds_and_error(self.strength, self.fibers, points_at)
+        return log_odds, errors
 
     def _check_limit(self) -> None:
         if self.fibers > MAX_FIBERS:
@@ -135,35 +240,32 @@ class Bundle(Tabulated):
                 f"the bundle carries less than the limit of {MIN_LOAD:g}, where floats lose "
                 "their digits; give the strength in a smaller unit"
             )
-        precision = precision._replace(max_log_odds=min(precision.max_log_odds, DEEPEST - 40))
+        limit = MAX_LOG_ODDS - 40  # leaves the last piece room to overshoot
+        precision = precision._replace(max_log_odds=min(precision.max_log_odds, limit))
         low, high = self.support()
         axis = Axis.over(low, high, self._typical_excess(low))
         middle = axis.coordinate(Times(np.array([self._typical_load])))[0]
 
         def sample(u: Floats) -> tuple[Floats, Floats]:
-            levels, errors = self._walk(AxisTimes.at(axis, u, precision))
-            return np.where(errors < math.inf, levels, levels * math.inf), errors
+            log_odds, errors = self._walk(AxisTimes.at(axis, u, precision))
+            return np.where(errors < math.inf, log_odds, log_odds * math.inf), errors
 
-        return (
-            Segment.sampling(
-                FunctionSampler(sample),
-                axis,
-                precision,
-                self._kinks(),
-                step=1.5 / math.sqrt(self.fibers),
-                start=middle if math.isfinite(middle) else 0.0,
-            ),
-        )
+        step = 1.5 / math.sqrt(self.fibers)  # a few standard deviations of the log of the strength
+        sampler, start = FunctionSampler(sample), middle if math.isfinite(middle) else 0.0
+        return (Segment.sampling(sampler, axis, precision, self._kinks(), step, start),)
 
     @cached_property
     def _typical_load(self) -> float:
-        """The top of the load curve x sf(x), as far as this many fibres reach along it."""
+        """The top of the load curve x sf(x), as far as this many fibres reach along it.
+
+        It only starts the fit, so the best point of a grid and then of a finer one will do.
+        """
         reach = math.log(self.fibers)
-        levels = np.linspace(-reach, reach, 201)
+        log_odds = np.linspace(-reach, reach, 201)
         for _ in range(2):
-            loads = times_at(self.strength, levels).value * np.exp(log_expit(-levels))
-            top, spacing = levels[loads.argmax()], levels[1] - levels[0]
-            levels = np.linspace(max(top - spacing, -reach), min(top + spacing, reach), 201)
+            loads = times_at(self.strength, log_odds).value * np.exp(log_expit(-log_odds))
+            top, spacing = log_odds[loads.argmax()], log_odds[1] - log_odds[0]
+            log_odds = np.linspace(max(top - spacing, -reach), min(top + spacing, reach), 201)
         return float(loads.max())
 
     def _typical_excess(self, start: float) -> float:

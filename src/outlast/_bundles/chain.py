@@ -17,9 +17,46 @@ MAX_SIMULATED_LINKS = 1000
 
 
 class BundleChain(LeastOfLike):
-    """The load per fibre under which the weakest of `links` bundles in series fails.
+    """The load per fibre under which the weakest of several bundles in series fails.
 
+    The bundles are alike and independent, and each carries the whole load. The chain is a
+    `Distribution` with ``sf(x) = Bundle(strength, fibers).sf(x) ** links``, computed so that small
+    risks keep their digits.
+
+    Parameters
+    ----------
+    strength : Distribution
+        The strength of one fibre over the length of one bundle, as for `Bundle`.
+    fibers : int
+        The number of fibres in each bundle, 1 or more.
+    links : int
+        The number of bundles, 1 or more.
+
+    Attributes
+    ----------
+    strength : Distribution
+    fibers, links : int
+
+    Raises
+    ------
+    ValueError, LimitError
+        As for `Bundle`.
+
+    Notes
+    -----
     `rvs` simulates up to 1,000 links one by one, and inverts the exact cdf for more.
+
+    References
+    ----------
+    .. [1] R. L. Smith (1982), "The asymptotic distribution of the strength of a series-parallel
+       system with equal load-sharing", The Annals of Probability 10, 137-171.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> cable = ol.BundleChain(ol.Weibull(shape=5, scale=1), fibers=40, links=100)
+    >>> print(f"{cable.cdf(0.5):.3g} {cable.median():.4f}")
+    0.0743 0.5262
     """
 
     _quantity = "load per fibre"
@@ -33,10 +70,44 @@ class BundleChain(LeastOfLike):
         self._set(strength=bundle.strength, fibers=bundle.fibers, links=links)
 
     def approx_cdf(self, x: ArrayLike, method: str) -> Any:
-        """The value of Smith's "gumbel" limit (Theorem 6.1), or of "corrected-gumbel" (8.1).
+        """Approximate the probability of failure by a Gumbel distribution, after Smith [1]_.
 
-        "adjusted-gumbel" is (8.1) with the sign that the paper misprints, and errs on the unsafe
-        side.
+        The formula is ``1 - exp(-exp((x - location) / scale))``, with the scale
+        ``spread / sqrt(2 * fibers * log(links))`` and the `spread` of `BundleAsymptotics`.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Loads per fibre.
+        method : str
+            - "gumbel": the location comes from a bundle's normal limit (Theorem 6.1).
+            - "corrected-gumbel": it is the load at which a bundle's "corrected-lower-tail" formula
+              gives ``1 / links`` (8.1).
+            - "adjusted-gumbel": the same with the sign that the paper misprints, which errs on the
+              unsafe side.
+
+        Returns
+        -------
+        float or ndarray
+            The formula's value in the shape of `x`.
+
+        Raises
+        ------
+        ValueError
+            If an assumption of `Bundle.asymptotics` fails, the chain has one link, or its bundles
+            have too few fibres for the method.
+
+        References
+        ----------
+        .. [1] R. L. Smith (1982), "The asymptotic distribution of the strength of a series-parallel
+           system with equal load-sharing", The Annals of Probability 10, 137-171.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> cable = ol.BundleChain(ol.Weibull(5, 1), fibers=40, links=100)
+        >>> print(f"{cable.approx_cdf(0.5, 'corrected-gumbel'):.3f} {cable.cdf(0.5):.3f}")
+        0.124 0.074
         """
         return approximations.chain_cdf(self.strength, self.fibers, self.links, x, method)
 

@@ -1,4 +1,8 @@
-"""The log-odds that a bundle fails under one load."""
+"""The log-odds that a bundle fails under one load.
+
+It holds if, for some k, at most k fibres are too weak for the load on the rest. The kernels
+`boundary` and `walk` define the boundary of that event, its cutoffs and its tilt.
+"""
 
 import math
 
@@ -13,68 +17,79 @@ from outlast._lib.errors import LimitError
 from outlast._numerics.precision import Precision
 
 MAX_FIBERS = 10**8
-MAX_POINTS = 10**7
-DEEPEST = 640.0  # the walk is in plain floats, which end a little further on
+MAX_POINTS = 10**7  # of a boundary in one walk, which bounds its time and memory
+MAX_LOG_ODDS = 640.0  # the walk is in plain floats, which end a little further on
+_CUTOFF = 27  # all that a walk neglects is about exp(-27) = 2e-12 of its answer
+_SPLIT = 8  # parts of a block, in each round of selection
+_FIRST_BLOCKS = _SPLIT**3  # at most; a call on so few points costs little more than one on fewer
 
 
 def strength_precision(precision: Precision, fibers: int) -> Precision:
-    """For a tabulated strength: a bundle amplifies its error by up to 17 sqrt(fibers)."""
+    """For a strength that is a curve: a bundle amplifies its error by up to 17 sqrt(fibers).
+
+    The gain is rounded to a power of 4, so that bundles of similar sizes share one curve, and it
+    stops where rounding would. One fibre in many may decide, so the curve goes further too.
+    """
     gain = 4.0 ** math.ceil(math.log(fibers, 16))
     return Precision(max(precision.tolerance / gain, 2e-14), precision.max_log_odds + 50)
 
 
-class Boundary:
-    """The bundle holds if, for some k, at most k fibres are too weak for the load on the rest."""
+def log_odds_and_error(strength: Distribution, n: int, points_at: PointsAt) -> tuple[float, float]:
+    """For n fibres. Past `MAX_LOG_ODDS` they are rough, and their error is infinite."""
+    local_cutoff = _CUTOFF + math.log(n)  # each of up to n points neglects this much
+    # Chernoff's bound overstates a probability, so the selection can afford a lower cutoff.
+    broken, rough, tilt = _select_points(strength, n, points_at, local_cutoff - 3)
+    if abs(rough) > MAX_LOG_ODDS:
+        return rough, math.inf
+    points, errors = points_at(broken)
+    points, error = np.vstack([(0, n, 0), points]), float(errors.max())
+    # The walk must know how small its answer can be. A guess that falls short costs a second walk.
+    bound = 1.1 * abs(rough) + 6
+    while True:
+        cdf, sf = walk(points, n, bound + local_cutoff, local_cutoff, tilt)
+        log_odds = float(np.log(cdf) - np.log(sf))
+        if abs(log_odds) <= bound:
+            # An error e in the strength's log-odds moves the count of breaks by up to e sqrt(n) / 2
+            # standard deviations, and each of those moves the answer L by about sqrt(2 |L|).
+            gain = 1 + math.sqrt(n * (1 + abs(log_odds)) / 2)
+            rounding = 2 * EPSILON * math.sqrt(n) * math.sqrt(1 + abs(log_odds))
+            return log_odds, error * gain + rounding
+        if bound >= MAX_LOG_ODDS:
+            return math.copysign(MAX_LOG_ODDS, log_odds), math.inf
+        bound = min(abs(log_odds) + 2, MAX_LOG_ODDS)
 
-    def __init__(self, strength: Distribution, fibers: int, points_at: PointsAt) -> None:
-        self._strength, self._fibers, self._points_at = strength, fibers, points_at
 
-    def log_odds_and_error(self) -> tuple[float, float]:
-        """Past the deepest level that the walk can show, a rough one with an infinite error."""
-        n = self._fibers
-        local_depth = 27 + math.log(n)
-        broken, rough, tilt = self._points_that_matter(local_depth - 3)
-        if abs(rough) > DEEPEST:
-            return rough, math.inf
-        points, errors = self._points_at(broken)
-        points, error = np.vstack([(0, n, 0), points]), float(errors.max())
-        depth = 1.1 * abs(rough) + 6
-        while True:
-            cdf, sf = walk(points, n, depth + local_depth, local_depth, tilt)
-            level = float(np.log(cdf) - np.log(sf))
-            if abs(level) <= depth:
-                noise = 2 * EPSILON * math.sqrt(n)
-                gain = 1 + math.sqrt(n * (1 + abs(level)) / 2)
-                return level, error * gain + noise * math.sqrt(1 + abs(level))
-            if depth >= DEEPEST:
-                return math.copysign(DEEPEST, level), math.inf
-            depth = min(abs(level) + 2, DEEPEST)
+def _select_points(
+    strength: Distribution, n: int, points_at: PointsAt, cutoff: float
+) -> tuple[Floats, float, float]:
+    """The counts of broken fibres that matter, with the rough log-odds and the tilt.
 
-    def _points_that_matter(self, depth: float) -> tuple[Floats, float, float]:
-        """Narrow down blocks of the boundary, so that most of a long one is never evaluated."""
-        n = self._fibers
-        finest = 8 ** int(math.log(n, 8**3) - 0.2) if n > 512 else 1
-        width = finest
-        while 512 * width < n:
-            width *= 8
-        heads = np.arange(0.0, n, width)
-        while True:
-            # The last fibre alone may decide, and a block's first point says nothing about it.
-            heads = heads if heads[-1] == n - 1 else np.append(heads, n - 1)
-            kept, rough, tilt = select_blocks(self._points_at(heads).rows, width, n, depth)
-            if width == finest and abs(rough) > DEEPEST:
-                return heads, rough, tilt
-            step = width // 8 if width > finest else 1
-            if kept.sum() * (width // step) > MAX_POINTS:
-                if abs(rough) > 2 * DEEPEST:
-                    return heads, rough, tilt
-                raise LimitError(
-                    f"the load curve of {self._strength._brief()} is so flat that more than the "
-                    f"limit of {MAX_POINTS:.0e} of the {n:,} fibres matter; use rvs"
-                )
-            heads = (heads[kept, None] + np.arange(0, width, step)).ravel()
-            heads = heads[heads < n]
-            heads = heads[:-1] if heads.size > 1 and heads[-1] == heads[-2] else heads
-            if width == finest:
-                return heads, rough, tilt
-            width = step
+    Blocks of the boundary are split and selected in rounds, so that most of a long one is never
+    evaluated. The last blocks are narrower than n^(1/3), the scale on which a path strays near the
+    peak of the load curve, so that finer ones would drop little more.
+    """
+    finest = _SPLIT ** int(math.log(n, _SPLIT**3) - 0.2) if n > _FIRST_BLOCKS else 1
+    width = finest
+    while _FIRST_BLOCKS * width < n:
+        width *= _SPLIT
+    firsts = np.arange(0.0, n, width)
+    while True:
+        # The last fibre alone may decide, and a block's first point says nothing about it.
+        firsts = firsts if firsts[-1] == n - 1 else np.append(firsts, n - 1)
+        kept, rough, tilt = select_blocks(points_at(firsts).rows, width, n, cutoff)
+        if width == finest and abs(rough) > MAX_LOG_ODDS:
+            return firsts, rough, tilt
+        step = width // _SPLIT if width > finest else 1
+        if kept.sum() * (width // step) > MAX_POINTS:
+            if abs(rough) > 2 * MAX_LOG_ODDS:  # out of range, even if coarse blocks misjudge it
+                return firsts, rough, tilt
+            raise LimitError(
+                f"the load curve of {strength._brief()} is so flat that more than the "
+                f"limit of {MAX_POINTS:.0e} of the {n:,} fibres matter; use rvs"
+            )
+        firsts = (firsts[kept, None] + np.arange(0, width, step)).ravel()
+        firsts = firsts[firsts < n]
+        firsts = firsts[:-1] if firsts.size > 1 and firsts[-1] == firsts[-2] else firsts
+        if width == finest:
+            return firsts, rough, tilt
+        width = step

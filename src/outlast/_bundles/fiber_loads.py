@@ -12,9 +12,10 @@ from outlast._lib.arrays import EPSILON, Floats, Integers
 from outlast._numerics.axis import Axis, AxisTimes, Times
 from outlast._numerics.precision import Tails
 
-_CHUNK = 1 << 13
-_NEAR = 4  # times the start of the support
-_MAX_SHORT = 1 << 10  # so few fibres cost less all at once than the calls that would select some
+_CHUNK = 1 << 13  # loads in one call of the strength, so that its arrays stay in the cache
+_NEAR = 4  # times the start of the support; further out, subtracting that loses under a bit
+_NEAR_KINK = 1e-6  # relative; further past a kink, one rounding is below 1e-9 of the distance
+_FEW_FIBERS = 1 << 10  # so few fibres cost less all at once than the calls that would select some
 
 
 class Points(NamedTuple):
@@ -35,13 +36,13 @@ def boundaries(
 ) -> Iterator[tuple[int, PointsAt]]:
     """The boundary of each chosen load, with the load's place."""
     is_near_start = loads.t[chosen] <= _NEAR * strength.support()[0]
-    batch = _CHUNK // fibers if fibers <= _MAX_SHORT else 1
+    batch = _CHUNK // fibers if fibers <= _FEW_FIBERS else 1
     for are_near in True, False:
         group = chosen[is_near_start == are_near]
         for start in range(0, group.size, batch):
             places = group[start : start + batch]
             evaluate = _FiberLoads(strength, fibers, loads.where(places), are_near).points
-            if fibers > _MAX_SHORT:
+            if fibers > _FEW_FIBERS:
                 yield int(places[0]), partial(_only, evaluate)
                 continue
             rows, errors = evaluate(np.arange(0.0, fibers))
@@ -70,6 +71,8 @@ class _FiberLoads:
     ) -> None:
         self._strength, self._fibers, self._loads = strength, fibers, loads
         self._precision, self._kinks = loads.precision, strength._kinks()
+        # Errors near the end of the strength's precision belong to tails too small to count.
+        self._max_log_odds = loads.precision.max_log_odds - 10
         self._is_near_start = is_near_start
 
     def points(self, broken: Floats) -> Points:
@@ -82,8 +85,8 @@ class _FiberLoads:
             carried = self._carried(broken[part] / (self._fibers - broken[part]))
             self._fill(rows[:, part], errors[:, part], self._strength._log_tails(carried))
             if self._kinks.size:
-                doubts = self._doubts_near_kinks(carried.t).reshape(shape[0], -1)
-                errors[:, part] = np.maximum(errors[:, part], doubts * (broken[part] > 0))
+                rounding = self._errors_near_kinks(carried.t).reshape(shape[0], -1)
+                errors[:, part] = np.maximum(errors[:, part], rounding * (broken[part] > 0))
         if broken[0] == 0 and (self._is_near_start or isinstance(self._loads, AxisTimes)):
             # The load itself may be too near an end of the support to bear any rounding.
             self._fill(rows[:, :1], errors[:, :1], self._strength._log_tails(self._loads))
@@ -101,17 +104,17 @@ class _FiberLoads:
         rows[..., 0] = self._fibers * np.exp(tails.log_cdf).reshape(errors.shape)
         rows[..., 1] = self._fibers * np.exp(tails.log_sf).reshape(errors.shape)
         if tails.error is not None:
-            is_seen = np.abs(tails.log_odds) < self._precision.max_log_odds - 10
-            np.maximum(errors, np.where(is_seen, tails.error, 0).reshape(errors.shape), out=errors)
+            counts = np.abs(tails.log_odds) < self._max_log_odds
+            np.maximum(errors, np.where(counts, tails.error, 0).reshape(errors.shape), out=errors)
 
-    def _doubts_near_kinks(self, carried: Floats) -> Floats:
+    def _errors_near_kinks(self, carried: Floats) -> Floats:
         """Where the strength's cdf soars, the rounding of a fibre's load changes it."""
         below = np.searchsorted(self._kinks, carried * (1 + 2 * EPSILON), side="right") - 1
-        is_near = (below >= 0) & (carried < self._kinks[below] * (1 + 1e-6))
-        doubts = np.zeros(carried.size)
+        is_near = (below >= 0) & (carried < self._kinks[below] * (1 + _NEAR_KINK))
+        rounding = np.zeros(carried.size)
         if is_near.any():
             around = np.outer([1 - 2 * EPSILON, 1 + 2 * EPSILON], carried[is_near])
             low, high = np.split(self._strength._log_tails(Times(around.ravel())).log_odds, 2)
-            is_seen = np.minimum(np.abs(low), np.abs(high)) < self._precision.max_log_odds - 10
-            doubts[is_near] = np.where(is_seen, np.minimum(high - low, 1), 0)
-        return doubts
+            counts = np.minimum(np.abs(low), np.abs(high)) < self._max_log_odds
+            rounding[is_near] = np.where(counts, np.minimum(high - low, 1), 0)
+        return rounding

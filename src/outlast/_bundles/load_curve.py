@@ -1,7 +1,7 @@
 """The peak of the load curve x * sf(x): the load per fibre carried when each survivor bears x.
 
-The curve rises while x * hazard(x) is below 1, so the log of that product, the "fall", passes
-upwards through 0 at each peak.
+The curve rises while x * hazard(x), the elasticity of the sf, is below 1. So the log of the
+elasticity passes upwards through 0 at each peak, and its slope there gives the curvature.
 """
 
 import math
@@ -16,11 +16,12 @@ from outlast._numerics.axis import Times
 from outlast._numerics.precision import PRECISIONS, Precision
 
 _TIE = 1e-6  # peaks this close in height act as one in any bundle that can be simulated
-_FLAT = 1e-5  # a bend below this cannot be told from 0, since the peak's place is then uncertain
-_ROUGH = 1e-4  # relative disagreement in the bend that rounding does not explain
+_FLAT = 1e-5  # a lower curvature cannot be told from 0, since the peak's place is then uncertain
+_ROUGH = 1e-4  # relative disagreement in the curvature that rounding does not explain
 _EDGE = 1e-10  # relative distance within which a peak is at the start of the support
-_ENOUGH_CELLS = 4000
+_MAX_CELLS = 4000  # near a smooth peak the cells multiply as they shrink, so bisection takes over
 _SPLITS = np.arange(1, 8) / 8
+# Relative steps from 1/8 down to rounding, for a one-sided difference of the sixth order.
 _STEPS: Floats = np.exp2(-np.arange(3.0, 46.0))
 _ONE_SIDED_SLOPE = np.array([-49 / 20, 6, -15 / 2, 20 / 3, -15 / 4, 6 / 5, -1 / 6])
 
@@ -29,8 +30,8 @@ class Peak(NamedTuple):
     stress: float
     broken: float
     surviving: float
-    bend: float  # minus the second derivative of the curve, on log-log axes
-    bend_error: float  # relative
+    curvature: float  # minus the second derivative of the curve, on log-log axes
+    curvature_error: float  # relative
 
 
 class _LoadCurve(NamedTuple):
@@ -43,16 +44,17 @@ class _LoadCurve(NamedTuple):
     def log_height(self, x: Floats) -> Floats:
         return np.log(x) + self.log_sf(x)
 
-    def fall(self, x: Floats) -> Floats:
+    def log_elasticity(self, x: Floats) -> Floats:
         return np.log(x) + self.strength._log_hazard(Times(x, self.precision)).value
 
     def rises(self, x: Floats) -> Flags:
-        return (self.fall(x) < 0) & (x < self.strength.support()[1])
+        return (self.log_elasticity(x) < 0) & (x < self.strength.support()[1])
 
     def grid(self) -> Floats:
-        """Stresses over the whole distribution, at even steps of the log-odds."""
-        levels = np.arange(-40, self.precision.max_log_odds - 10, 2.0)
-        x = np.append(times_at(self.strength, levels).value, self.strength.support()[0])
+        """Stresses over the whole distribution, at even steps of the log-odds, from where the sf
+        is 1 to rounding until shortly before the precision ends."""
+        log_odds = np.arange(-40, self.precision.max_log_odds - 10, 2.0)
+        x = np.append(times_at(self.strength, log_odds).value, self.strength.support()[0])
         x = np.unique(x[(x > 0) & (x < math.inf)])
         if not x.size:
             raise self.refusal("stresses that floats can hold", "has none")
@@ -79,22 +81,22 @@ def highest_peak(strength: Distribution) -> Peak:
             raise curve.bad_peak("a peak too sharp to resolve, which acts as a kink")
         order = np.argsort(-heights)
         stress = float(stresses[order[0]])
-        sides = [_bend(curve, stress, side) for side in (-1, 1)]
+        sides = [_curvature(curve, stress, side) for side in (-1, 1)]
         tails = strength._log_tails(Times(np.array([stress]), curve.precision))
 
     (before, before_error), (after, after_error) = sides
     if stress <= strength.support()[0] * (1 + _EDGE):
         raise curve.bad_peak(f"its peak at the edge of the support, x = {stress:.6g}")
-    if any(abs(bend) < _FLAT for bend, _ in sides):
+    if any(abs(curvature) < _FLAT for curvature, _ in sides):
         raise curve.bad_peak(f"a flat peak near x = {stress:.6g}")
     if order.size > 1 and heights[order[1]] >= heights[order[0]] - _TIE:
         first, second = np.sort(stresses[order[:2]])
         raise curve.bad_peak(f"two equal peaks, at x = {first:.6g} and {second:.6g}")
-    bend = before if before_error < after_error else after
-    if not max(abs(before - after), before_error, after_error) < _ROUGH * bend:
+    curvature = before if before_error < after_error else after
+    if not max(abs(before - after), before_error, after_error) < _ROUGH * curvature:
         raise curve.bad_peak(f"its peak at a kink, x = {stress:.6g}")
     broken, surviving = math.exp(tails.log_cdf[0]), math.exp(tails.log_sf[0])
-    return Peak(stress, broken, surviving, bend, min(before_error, after_error) / bend)
+    return Peak(stress, broken, surviving, curvature, min(before_error, after_error) / curvature)
 
 
 def _curve_past_its_peak(strength: Distribution) -> tuple[_LoadCurve, Floats]:
@@ -103,8 +105,7 @@ def _curve_past_its_peak(strength: Distribution) -> tuple[_LoadCurve, Floats]:
         raise curve.refusal("a continuous strength", f"has an atom at {strength._atoms()[0]:.6g}")
     grid = curve.grid()
     # Where the tail is still heavier than x^-3, the peak or the variance may lie further out.
-    is_heavy = strength.support()[1] == math.inf and curve.fall(grid[-1:])[0] < math.log(3)
-    if is_heavy:
+    if strength.support()[1] == math.inf and curve.log_elasticity(grid[-1:])[0] < math.log(3):
         curve = _LoadCurve(strength, PRECISIONS[1])
         grid = curve.grid()
         heights = curve.log_height(grid)
@@ -128,11 +129,12 @@ def _cells_near_the_top(curve: _LoadCurve, grid: Floats) -> tuple[Floats, Floats
         left, right = cells[:2]
         if not left.size:
             raise curve.bad_peak("a peak too sharp to resolve, which acts as a kink")
-        widths = np.minimum(np.log(right / left), 700)
-        slack = np.fmin(widths, cells[2] - cells[3])
-        if left.size > _ENOUGH_CELLS or slack.max() < 64 * EPSILON:
+        widths = np.minimum(np.log(right / left), 700)  # the ratio may overflow
+        # How far each cell's bound may lie above the curve.
+        gaps = np.fmin(widths, cells[2] - cells[3])
+        if left.size > _MAX_CELLS or gaps.max() < 64 * EPSILON:
             return left, right
-        coarse = slack >= slack.max() / 4
+        coarse = gaps >= gaps.max() / 4
         inner = left[coarse, None] * np.exp(widths[coarse, None] * _SPLITS)
         x, kept = np.column_stack([left[coarse], inner, right[coarse]]), cells[:, ~coarse]
 
@@ -149,13 +151,14 @@ def _peaks_within(curve: _LoadCurve, left: Floats, right: Floats) -> Floats:
     return np.unique(np.concatenate([at_edge, right]))
 
 
-def _bend(curve: _LoadCurve, stress: float, side: int) -> tuple[float, float]:
-    """The slope of the fall on one side and its error, at the step where they are steadiest."""
+def _curvature(curve: _LoadCurve, stress: float, side: int) -> tuple[float, float]:
+    """On one side, with its error, from the step at which the differences are steadiest."""
     x = stress * (1 + side * _STEPS[:, None] * np.arange(_ONE_SIDED_SLOPE.size))
-    slopes = side * (curve.fall(x.ravel()).reshape(x.shape) @ _ONE_SIDED_SLOPE) / _STEPS
+    slopes = side * (curve.log_elasticity(x.ravel()).reshape(x.shape) @ _ONE_SIDED_SLOPE) / _STEPS
     changes, inner = np.abs(np.diff(slopes)), slopes[1:-1]
     # Without the rounding term, tiny steps could agree by chance.
     rounding = 4 * EPSILON * (1 + np.abs(inner)) / _STEPS[1:-1]
+    # The change from the coarser step is mostly that step's own error, up to 2^6 times this one's.
     errors = np.maximum(changes[:-1] / 16, changes[1:]) + rounding
     steadiest = np.argmin(np.nan_to_num(errors / (np.abs(inner) + _FLAT), nan=math.inf))
     return float(inner[steadiest]), float(np.nan_to_num(errors[steadiest], nan=math.inf))

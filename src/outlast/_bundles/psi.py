@@ -7,7 +7,8 @@ s = a / 4^(1/3), taking out the factor exp(s y - s^3 / 3) leaves Airy's equation
 
 The sum converges fast for s >= 1, and keeps its relative accuracy however small psi is. Below
 that it is turned into an integral for 1 - psi, along a path near the saddle point. Far below,
-the expansion about that point is enough. The error of those two is absolute, at most 2e-10.
+the expansion about that point is enough. The error of those two is absolute, at most 2e-10:
+test_approximations.py measures it where the forms meet, and checks the differential equation.
 """
 
 import math
@@ -15,24 +16,25 @@ from functools import cache, cached_property
 from typing import TypeAlias
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 from outlast._lib.arrays import Floats
+from outlast._lib.quadrature import gauss_legendre
 
 _Complexes: TypeAlias = NDArray[np.complex128]
 
-REACH = 12.0  # the greatest z; 1 - psi(REACH; 0) is below 1e-27
+MAX_HEIGHT = 12.0  # the greatest z; 1 - psi(MAX_HEIGHT; 0) is below 1e-27
 _UNIT = math.cbrt(4)
 _ZEROS = 110  # the last is at -64, where its term is below rounding for any s >= 1
-_PATH_NODES = 96
+_PATH_NODES = 96  # on each of a path's two legs; empirical, for the error above
 _PATH_SPACING = 4.0  # in |s|^(3/2); a path this near to the saddle loses less than one digit
-_EXPANSION_BELOW = -50.0
+_EXPANSION_BELOW = -50.0  # in s; the expansion meets the error above from here on
 _PRODUCT = "ij,jk->ik"  # not by BLAS, whose threads stall small products on a busy machine
 
 
 class Psi:
-    """psi at fixed heights z from 0 to `REACH`. The Airy values are computed once, when needed."""
+    """psi at fixed heights z from 0 to `MAX_HEIGHT`. Airy values are computed once, when needed."""
 
     def __init__(self, z: Floats) -> None:
         self._y = _UNIT * z
@@ -56,7 +58,7 @@ class Psi:
     @cached_property
     def _modes(self) -> Floats:
         zeros = _airy_zeros()[:, None]
-        modes: Floats = special.airy(zeros + self._y)[0] / special.airy(zeros)[1] ** 2
+        modes: Floats = scipy.special.airy(zeros + self._y)[0] / scipy.special.airy(zeros)[1] ** 2
         return modes
 
     def _log_by_sum(self, s: Floats) -> Floats:
@@ -83,16 +85,17 @@ class Psi:
 
 @cache
 def _airy_zeros() -> Floats:
-    zeros = special.ai_zeros(_ZEROS)[0]
-    value, slope, _, _ = special.airy(zeros)
+    zeros = scipy.special.ai_zeros(_ZEROS)[0]
+    value, slope, _, _ = scipy.special.airy(zeros)
     polished: Floats = zeros - value / slope  # some of SciPy's are good to 12 digits only
     return polished
 
 
 def _log_airy(x: _Complexes) -> _Complexes:
     # In parts, since SciPy does not look for Ctrl-C.
-    parts = [special.airye(part)[0] for part in np.array_split(x.ravel(), 1 + x.size // 20_000)]
-    logs: _Complexes = np.log(np.concatenate(parts)).reshape(x.shape) - 2 / 3 * x * np.sqrt(x)
+    parts = np.array_split(x.ravel(), 1 + x.size // 20_000)
+    scaled = np.concatenate([scipy.special.airye(part)[0] for part in parts])
+    logs: _Complexes = np.log(scaled).reshape(x.shape) - 2 / 3 * x * np.sqrt(x)
     return logs
 
 
@@ -102,8 +105,8 @@ def _path_terms(root: float, y: Floats) -> tuple[_Complexes, _Complexes]:
     The integrand is exp(s x) Ai(x + y): as it stands along the real axis, and times
     2 w Ai(w x) / Ai(x), with w = exp(-2 pi i / 3), straight upwards.
     """
-    nodes, weights = special.roots_legendre(_PATH_NODES)
-    half = 10 + 6 * math.sqrt(root)
+    nodes, weights = gauss_legendre(_PATH_NODES)
+    half = 10 + 6 * math.sqrt(root)  # the saddle's width grows as this square root
     along, weights = half * (1 + nodes), half * weights
     turn = np.exp(-2j * math.pi / 3)
     upwards = root * root + 1j * along

@@ -12,21 +12,27 @@ from outlast._numerics.precision import Precision
 
 MAX_FIBERS = 10**12
 _MAX_DRAWN = 256  # the most that the kernel for all fibres takes; it beats splitting up to here
-_REACH = 70.0  # no fibre of any bundle is ever drawn beyond these log-odds
+_MAX_LOG_ODDS = 70.0  # no fibre of any bundle is ever drawn beyond these log-odds
 
 
 def quantiles_of(strength: Distribution) -> Quantiles:
-    (segment,) = segments_of(strength, Precision(2e-13, _REACH))
-    # Adding the level keeps the function rising where the strength has an end.
-    sampler = FunctionSampler(lambda levels: (levels + segment.curve.inverse(levels), None))
-    depth = _REACH + np.abs(segment.curve.inverse(np.array([-_REACH, _REACH]))).max()
+    """The inverse of the strength's curve, as a curve. That is fitted finer than this, so that its
+    breakpoints do not show."""
+    (segment,) = segments_of(strength, Precision(2e-13, _MAX_LOG_ODDS))
+    # Adding the log-odds keeps the function rising where the strength has an end.
+    sampler = FunctionSampler(lambda log_odds: (log_odds + segment.curve.inverse(log_odds), None))
+    end = (
+        _MAX_LOG_ODDS
+        + np.abs(segment.curve.inverse(np.array([-_MAX_LOG_ODDS, _MAX_LOG_ODDS]))).max()
+    )
     inverse = tabulate(
-        sampler, tolerance=1e-12, max_log_odds=depth, end_log_odds=depth, kinks=NO_POINTS, step=4
+        sampler, tolerance=1e-12, max_log_odds=end, end_log_odds=end, kinks=NO_POINTS, step=4
     )
     return Quantiles(inverse, segment.axis)
 
 
 def bundles_per_chunk(fibers: int) -> int:
+    """About equal work at any size. Seeded draws depend on these numbers."""
     if fibers > MAX_FIBERS:
         raise LimitError(
             f"fibers is {fibers:,}, past the limit of {MAX_FIBERS:.0e} for rvs; use approx_cdf"
