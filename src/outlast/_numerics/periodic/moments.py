@@ -16,8 +16,8 @@ from scipy import special
 
 from outlast._lib.arrays import Floats, between, saturating_exp
 from outlast._numerics.moments import Moment
+from outlast._numerics.periodic.integrand import Integrand, Survey
 from outlast._numerics.periodic.protocol import Periodic
-from outlast._numerics.periodic.survey import Integrand, Survey
 from outlast._numerics.periodic.windows import Sum, Windows
 from outlast._numerics.precision import Precision
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from outlast._lib.arrays import Floats, between
+from outlast._numerics.periodic.integrand import Survey
 from outlast._numerics.periodic.protocol import components
-from outlast._numerics.periodic.survey import Survey
 
 _NODES, _WEIGHTS = legendre.leggauss(16)
 _TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, 15)).T
