@@ -262,7 +262,7 @@ def test_the_lower_tail_form_gains_relative_accuracy():
     assert few[3] / many[3] == close(10, 0.05)
     assert np.argsort(np.abs(many))[:2].tolist() == [4, 3]
     assert (few[4], many[4]) == close((0.0125, 0.0008), 0.07)  # on the safe side
-    # What is left as printed is twice the skewness term, whose sign is against the exact distribution.
+    # What is left as printed is twice the skewness term, whose sign is the wrong one.
     assert many[3] == close(2 * 0.275785 * (-4) ** 3 / 1000, 0.05)
 
 

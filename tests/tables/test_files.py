@@ -32,7 +32,7 @@ def test_version_1_with_a_tree():
     assert table.mean() == math.inf
 
 
-def test_version_1_with_a_ripple():
+def test_version_1_with_a_periodic_term():
     table, t = ol.load_table(V1 / "pair.table"), np.geomspace(1, 1e7, 500)
     times = {"inspection": 100, "maintenance": ol.Exponential(8)}
     pair = ol.RepairablePair(ol.Exponential(1e4), ol.Exponential(5), **times)

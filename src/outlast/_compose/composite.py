@@ -9,7 +9,7 @@ from outlast._core.distribution import Distribution
 from outlast._lib.arrays import Floats, between
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Times
-from outlast._numerics.periodic.integrand import ladder
+from outlast._numerics.periodic.integrand import quantile_grid
 from outlast._numerics.precision import PRECISIONS, Estimate, Tails, sum_of_errors
 
 # A part's curve reaches so much further in log-odds, so that what lies beyond it is below the
@@ -59,15 +59,15 @@ class Composite(Distribution):
         return all(part._is_defective() for part in self._parts)
 
     @cached_property
-    def _ladder(self) -> Floats:
+    def _quantile_grid(self) -> Floats:
         with np.errstate(all="ignore"):
-            return ladder(self, PRECISIONS[1])
+            return quantile_grid(self, PRECISIONS[1])
 
     def _breakpoints(self, low: float, high: float) -> Floats:
         if not self._periods():
             return super()._breakpoints(low, high)
         # Many like parts make a distribution that is steeper than any of them.
-        points = [self._ladder, *(part._breakpoints(low, high) for part in self._parts)]
+        points = [self._quantile_grid, *(part._breakpoints(low, high) for part in self._parts)]
         return between(np.concatenate(points), low, high)
 
     def _kinks(self) -> Floats:

@@ -8,7 +8,7 @@ from outlast._core.contract import Contract
 from outlast._core.segments import segments_of
 from outlast._lib.errors import warn_inaccurate
 from outlast._numerics.moments import moment_about
-from outlast._numerics.periodic.moments import rippled_moment
+from outlast._numerics.periodic.moments import periodic_moment
 from outlast._numerics.precision import PRECISIONS
 
 
@@ -24,7 +24,7 @@ def moment_by_quadrature(
     rtol = distribution._rtol
     with np.errstate(all="ignore"):
         if distribution._periods():
-            value, error = rippled_moment(distribution, center, order, unit, precisions)
+            value, error = periodic_moment(distribution, center, order, unit, precisions)
         else:
             for precision in precisions:
                 segments = segments_of(distribution, precision)
