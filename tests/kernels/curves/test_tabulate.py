@@ -6,11 +6,10 @@ from outlast._kernels.curves.tabulate import FunctionSampler, tabulate
 U = np.linspace(-30, 30, 20_001)
 
 
-def curve_of(function, kinks=()):
+def curve_of(function, kinks=(), **options):
     sampler = FunctionSampler(lambda u: (function(u), None))
-    return tabulate(
-        sampler, tolerance=1e-12, max_log_odds=100, end_log_odds=100, kinks=np.array(kinks, float)
-    )
+    options |= {"tolerance": 1e-12, "max_log_odds": 100, "end_log_odds": 100}
+    return tabulate(sampler, kinks=np.array(kinks, float), **options)
 
 
 @pytest.mark.parametrize(
@@ -42,6 +41,20 @@ def test_a_soft_known_kink_does_not_fool_the_error_estimate(power):
 
         curve = curve_of(function, [kink])
         np.testing.assert_allclose(curve.values(u), function(u), rtol=1e-12, atol=1e-12)
+
+
+def test_a_jump_is_confined_to_a_narrow_line_that_records_its_error():
+    curve = curve_of(lambda u: u + (u > 0.7))
+    (jump,) = np.flatnonzero(curve.pieces[:, -1] > 1e-3)
+    assert curve.edges[jump] <= 0.7 < curve.edges[jump + 1] < curve.edges[jump] + 1e-13
+    assert not curve.pieces[jump, 4:-1].any()
+    np.testing.assert_allclose(curve.values(U), U + (U > 0.7), rtol=2e-12, atol=2e-12)
+
+
+def test_the_pieces_end_at_the_horizon():
+    curve = curve_of(lambda u: 3 * u + np.sin(u), horizon=2.5)
+    assert curve.edges[-2] == 2.5
+    assert not curve.pieces[:, -1].any()
 
 
 def test_noise_is_recorded_and_does_not_make_endless_pieces():

@@ -39,7 +39,7 @@ is otherwise that estimate, so that nothing is given up silently. At a tolerance
 test_tabulate.py measures relative errors below 2e-11 across kinks and steps that nobody named.
 
 The constants come in three kinds. Those of the acceptance test decide the accuracy. Those of the
-step control only trade samples against pieces. Those for noise and singular points make the fit
+step control only trade samples against pieces. Those for noise and jumps make the fit
 end. A value is empirical unless its comment derives it.
 """
 
@@ -482,7 +482,7 @@ cdef int advance(Sampler sampler, const FitOptions *options, Stepper *stepper) e
 # ---- The start, and the whole curve ----
 
 cdef double NEAR_MEDIAN = 3  # the |L| that will do for a start; a closer one is not worth a sample
-cdef double MIN_GAIN = 1e-3  # in |L|; where L levels off, the start does not drift along the level
+cdef double MIN_GAIN = 1e-3  # in |L|; keeps the start from drifting where L is nearly constant
 cdef int MAX_PROBES = 200  # a guard: doubling and then halving over all coordinates takes fewer
 # The run upwards starts with the first width of the run downwards, but with no less than this share
 # of the caller's guess, since a kink may have cut that piece short.
