@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from outlast._kernels.pair.cells import Cells
+from outlast._kernels.pair.measure import Cells
 from outlast._kernels.pair.volterra import March
 from outlast._kernels.tables.panels import Panels
 from outlast._lib.arrays import Floats

@@ -1,4 +1,4 @@
-from outlast._kernels.pair.cells import Cells
+from outlast._kernels.pair.measure import Cells
 from outlast._lib.arrays import Floats
 
 class March:

@@ -14,9 +14,9 @@ from libc.stddef cimport ptrdiff_t
 from libc.string cimport memcpy, memset
 
 from outlast._kernels.pair.arena cimport Arena, discard, item, take
-from outlast._kernels.pair.cells cimport CHANNELS, STATES, WIDTH, Cell, Cells, departure
+from outlast._kernels.pair.measure cimport CHANNELS, STATES, WIDTH, Cell, Cells, departure
 from outlast._kernels.pair.legendre cimport ORDERS, SQUARE, TERMS, Tables
-from outlast._kernels.pair.own_cell cimport Solver, prepare, solve
+from outlast._kernels.pair.local_system cimport Solver, prepare, solve
 from outlast._kernels.common.runtime cimport check_interrupt
 from outlast._kernels.common.vector cimport ops
 

@@ -1,4 +1,4 @@
-from outlast._kernels.pair.cells cimport Cell
+from outlast._kernels.pair.measure cimport Cell
 from outlast._kernels.pair.legendre cimport SQUARE, Tables
 
 

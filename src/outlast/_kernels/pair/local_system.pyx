@@ -7,7 +7,7 @@ state's block is built from what leaves it, and the elimination only adds.
 from libc.math cimport fabs
 from libc.string cimport memcpy, memset
 
-from outlast._kernels.pair.cells cimport STATES
+from outlast._kernels.pair.measure cimport STATES
 from outlast._kernels.pair.legendre cimport ORDERS, TERMS
 from outlast._kernels.common.vector cimport ops
 
