@@ -16,7 +16,7 @@ class Erlang(NamedTuple):
     shape: int
     scale: float
 
-    def law(self):
+    def distribution(self):
         return ol.Gamma(self.shape, self.scale)
 
 
@@ -62,10 +62,10 @@ class Chain:
     def pair(self):
         """The library's model of the same system."""
         return ol.RepairablePair(
-            self.life.law(),
-            self.repair.law(),
-            inspection=self.inspection and self.inspection.law(),
-            maintenance=self.maintenance and self.maintenance.law(),
+            self.life.distribution(),
+            self.repair.distribution(),
+            inspection=self.inspection and self.inspection.distribution(),
+            maintenance=self.maintenance and self.maintenance.distribution(),
             strategy=self.strategy,
         )
 
@@ -118,13 +118,13 @@ class Chain:
 
     def tails(self, t):
         """The cdf and the sf."""
-        chances = self._chances(t)
-        return float(chances[-1]), float(chances[:-1].sum())
+        probabilities = self._probabilities(t)
+        return float(probabilities[-1]), float(probabilities[:-1].sum())
 
     def pdf(self, t):
-        return float(self._chances(t)[:-1] @ self._down)
+        return float(self._probabilities(t)[:-1] @ self._down)
 
-    def _chances(self, t):
+    def _probabilities(self, t):
         """Of each state at t, and last of being down: uniformisation, and then squaring."""
         size = self._down.size
         step = np.zeros((size + 1, size + 1))
@@ -179,7 +179,11 @@ class FixedInterval:
     def __init__(self, life, repair, interval, maintenance, strategy="rigid"):
         self.life, self.interval, self.strategy = life, interval, strategy
         self.repair, self.maintenance = repair, maintenance
-        fixed = [law.value for law in (repair, maintenance) if isinstance(law, ol.Fixed)]
+        fixed = [
+            distribution.value
+            for distribution in (repair, maintenance)
+            if isinstance(distribution, ol.Fixed)
+        ]
         times = [Fraction(time) for time in (interval, *fixed)]
         unit = math.lcm(*(time.denominator for time in times))
         self._step = Fraction(math.gcd(*(int(time * unit) for time in times)), unit)
@@ -266,12 +270,19 @@ class FixedInterval:
 
     def _delays(self, z):
         """E[exp(-st); X > t] for each fixed time t."""
-        laws = ol.Fixed(self.interval), self.repair, self.maintenance
-        times = [0, *(law.value for law in laws if isinstance(law, ol.Fixed))]
+        distributions = ol.Fixed(self.interval), self.repair, self.maintenance
+        times = [
+            0,
+            *(
+                distribution.value
+                for distribution in distributions
+                if isinstance(distribution, ol.Fixed)
+            ),
+        ]
         return {t: z ** self._steps(t) * mp.exp(-mp.mpf(t) / self.life) for t in times} | {
-            law: mp.exp(-mp.mpf(self.interval) / law.scale)
-            for law in laws
-            if not isinstance(law, ol.Fixed)
+            distribution: mp.exp(-mp.mpf(self.interval) / distribution.scale)
+            for distribution in distributions
+            if not isinstance(distribution, ol.Fixed)
         }
 
     def _cycle(self, away, s, delays):
@@ -313,8 +324,12 @@ class FixedInterval:
     def _roots(self, delays):
         """Of the determinant in s. Cleared of its denominators, it is a cubic at most."""
         rate = 1 / mp.mpf(self.life)
-        laws = [law for law in (self.repair, self.maintenance) if not isinstance(law, ol.Fixed)]
-        offsets = [rate, *(rate + 1 / mp.mpf(law.scale) for law in laws)]
+        distributions = [
+            distribution
+            for distribution in (self.repair, self.maintenance)
+            if not isinstance(distribution, ol.Fixed)
+        ]
+        offsets = [rate, *(rate + 1 / mp.mpf(distribution.scale) for distribution in distributions)]
         points = [mp.mpf(j + 1) / self.interval for j in range(len(offsets) + 1)]
         values = [self._solved(s, delays)[1] * mp.fprod(s + o for o in offsets) for s in points]
         powers = mp.matrix([[s**j for j in range(len(points))] for s in points])

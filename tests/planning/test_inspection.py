@@ -75,7 +75,7 @@ def times(low, high):
 @settings(max_examples=settings().max_examples // 2)
 @given(times(0.5, 3), times(0.05, 1), times(0.01, 0.3), st.sampled_from(STRATEGIES))
 def test_any_times(life, repair, maintenance, strategy):
-    jumps = np.concatenate([law._atoms() for law in (life, repair, maintenance)])
+    jumps = np.concatenate([distribution._atoms() for distribution in (life, repair, maintenance)])
     intervals = [*np.geomspace(0.01, 5, 10), *jumps, *np.nextafter(jumps, 0)]
     assert_is_best(life, repair, maintenance, strategy, intervals)
 

@@ -124,7 +124,9 @@ HARD = {
         ol.Mixture([ol.Weibull(0.8, 10), ol.Weibull(2000, 77)], [0.9, 0.1]), ol.Exponential(1)
     ),
     "fixed life": inspected(ol.Fixed(10), ol.Exponential(3), 4, ol.Exponential(1), "sliding"),
-    "may escape": inspected(ol.Weibull(2, 10, shift=5), 4.5, 4, ol.Exponential(2), "economical"),
+    "may never fail": inspected(
+        ol.Weibull(2, 10, shift=5), 4.5, 4, ol.Exponential(2), "economical"
+    ),
     "tiny units": inspected(ol.Weibull(2, 1e-9), ol.Exponential(1e-12), 3e-10, 2e-11),
 }
 
@@ -176,7 +178,7 @@ def test_a_pair_that_cannot_fail():
     assert pair.pdf(7) == pair.hazard(7) == pair.laplace(0) == pair.laplace(1) == 0
 
 
-def test_a_pair_that_may_escape():
+def test_a_pair_that_may_never_fail():
     # A unit that outlives a long maintenance is never inspected again, and repair is in time.
     pair = inspected(stats.uniform(3, 2), 2, 1, 4, "economical")
     assert pair.cdf([3.9, 4.5, 5, 100, math.inf]) == close([0, 0.25, 0.5, 0.5, 0.5])
@@ -252,8 +254,8 @@ def test_a_warning_at_a_cusp_does_not_understate_the_error(excess, scale, period
 
 def test_too_many_cycles_are_refused_and_the_table_draws():
     pair = ol.RepairablePair(ol.Weibull(2, 1000), 1e-3)
-    for law in (pair, ol.Series([pair, WEAR])):
+    for distribution in (pair, ol.Series([pair, WEAR])):
         with pytest.raises(ol.LimitError, match=r"tabulate\(\).rvs"):
-            law.rvs(10)
+            distribution.rvs(10)
     sample = pair.tabulate().rvs(20_000, random_state=0)
     assert stats.kstest(sample / pair.mean(), "expon").pvalue > 1e-4

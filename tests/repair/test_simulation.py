@@ -92,7 +92,7 @@ def test_equal_cycles_end_at_exact_multiples():
     assert (sample == np.rint(sample / 0.1) * 0.1).all()
 
 
-def test_a_pair_may_escape_for_good():
+def test_a_pair_may_never_fail_for_good():
     # Only an inspection puts a unit away for long enough, and none follows a skipped one.
     pair = ol.RepairablePair(
         ol.Mixture([ol.Fixed(3), ol.Fixed(5)], [0.25, 0.75]),

@@ -38,7 +38,7 @@ def cycle_mean(inspection):
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize("inspection", INSPECTIONS, ids=repr)
 def test_all_strategies_approach_one_exponential_law(strategy, inspection):
-    """alpha·T tends to the exponential law of mean M, and M does not depend on the strategy."""
+    """alpha·T tends to the exponential distribution of mean M, and M does not depend on the strategy."""
     limit = ol.Exponential(cycle_mean(inspection))
     x = limit.ppf(np.linspace(0.02, 0.98, 25))
     pairs = [quickened(speed, inspection, strategy) for speed in SPEEDS]

@@ -46,7 +46,7 @@ class Panelled(Distribution):
         ends = between(np.array(self.support()), low, high)
         if self._is_certain:
             return ends
-        return np.union1d(self._solution(DEPTHS[0]).breaks(low, high), ends)
+        return np.union1d(self._solution(DEPTHS[0]).breakpoints(low, high), ends)
 
     @property
     def _is_certain(self) -> bool:

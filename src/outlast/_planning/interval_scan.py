@@ -1,4 +1,9 @@
-"""The pair's mean life at every fixed interval of a mesh at once, from running integrals."""
+"""The pair's mean life at every fixed interval of a grid at once, from running integrals.
+
+Under a fixed interval T, each probability and the mean length of a cycle is a sum of integrals over
+(0, T] or (T, inf) that do not depend on T. So one pass over a grid gives them for all of its T. The
+means only rank the intervals: the one that is reported comes from a `RepairablePair`.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,13 +12,14 @@ import numpy as np
 
 from outlast._core.distribution import Distribution
 from outlast._lib.arrays import Floats, Integers
+from outlast._lib.quadrature import gauss_legendre
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import PRECISIONS
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-_PARTS = 4  # of each stretch between breaks, so that no peak hides inside one
+_RULE = gauss_legendre(8)  # a cell is at most a quarter of what 16 nodes integrate
+_PARTS = 4  # of each stretch between breakpoints, so that no peak hides inside one
 _LAST_PROBABILITY = 1e-40  # an inspection that so few units live to see changes nothing
-_MIN_CHANGE = 1e-25  # a distribution that has moved by less since 0 counts as log-odds
+_MIN_CHANGE = 1e-25  # a distribution that has moved by less since 0 counts as constant
 
 
 class _Sampled(NamedTuple):
@@ -45,6 +51,7 @@ class IntervalScan:
     """The cells are open on the left and end at `intervals`, which start with 0.
 
     Each jump of a distribution has a cell one float wide, so the intervals lie on both sides of it.
+    `corners` are the intervals at which the mean may have a jump or a kink.
     """
 
     def __init__(
@@ -53,14 +60,11 @@ class IntervalScan:
         self._distributions, self._strategy = (life, repair, maintenance), strategy
         self._mean_life = life.mean()
         end = min(life.support()[1], 2 * life.isf(_LAST_PROBABILITY), np.finfo(float).max)
-        atoms = np.concatenate([distribution._atoms() for distribution in self._distributions])
-        corners = [
-            np.append(distribution._kinks(), distribution.support())
-            for distribution in self._distributions
-        ]
+        atoms = np.concatenate([part._atoms() for part in self._distributions])
+        corners = [np.append(part._kinks(), part.support()) for part in self._distributions]
         self.corners = np.concatenate([atoms, np.nextafter(atoms, 0), *corners])
-        breaks = _breaks(self._distributions, end)
-        points = np.unique(np.concatenate([[0, end], self.corners[self.corners < end], breaks]))
+        inner = _breakpoints(self._distributions, end)
+        points = np.unique(np.concatenate([[0, end], self.corners[self.corners < end], inner]))
         self.intervals = np.union1d(points, _inside(points[:-1], points[1:], _PARTS))
         self._cells = self._integrals(np.arange(self.intervals.size))
 
@@ -78,7 +82,10 @@ class IntervalScan:
             self._cells[..., changed] = self._integrals(changed)
 
     def means(self) -> Floats:
-        """At each interval; NaN where all cycles take no time."""
+        """At each interval; NaN where all cycles take no time.
+
+        From state i, the mean is m_i + p_i1 `repaired` + p_i2 `maintained`, and q_i is failure.
+        """
         cells = [_Cells(*rows) for rows in self._cells]
         (_, p12, q1, m1), (p21, _, q2, m2) = map(self._cycle, cells)
         # The state of repair is eliminated with the sum of its exits, so nothing cancels.
@@ -91,7 +98,7 @@ class IntervalScan:
         return means
 
     def _cycle(self, cells: _Cells) -> tuple[Floats, Floats, Floats, Floats]:
-        """The probabilities that it ends in repair, in maintenance and in failure; its mean length."""
+        """The probabilities of repair, maintenance and failure next; and the mean length."""
         fails, inspected = np.cumsum(cells.covered), cells.alive * cells.back
         length = np.cumsum(cells.working)
         if self._strategy == "rigid":
@@ -107,12 +114,10 @@ class IntervalScan:
         high = self.intervals[cells]
         low = np.where(cells > 0, self.intervals[cells - 1], -math.ulp(0))
         first, width = np.nextafter(low, math.inf), high - low
-        nodes = low[:, None] + width[:, None] * (_NODES + 1) / 2
+        nodes = low[:, None] + width[:, None] * (_RULE.nodes + 1) / 2
         nodes = np.clip(nodes, first[:, None], high[:, None])
-        life, *absences = (
-            _sampled(distribution, low, high, nodes) for distribution in self._distributions
-        )
-        working = life.sf * (width[:, None] * _WEIGHTS / 2)
+        life, *absences = (_sampled(part, low, high, nodes) for part in self._distributions)
+        working = life.sf * (width[:, None] * _RULE.weights / 2)
         jumps = np.where(first == high, life.masses.sum(axis=1), 0)
         return np.array(
             [
@@ -133,19 +138,10 @@ class IntervalScan:
         )
 
 
-def _breaks(distributions: tuple[Distribution, ...], end: float) -> Floats:
-    """Those of all the distributions, but for the many near 0 at which none has begun to move."""
-    points = np.unique(
-        np.concatenate(
-            [[0.0], *(distribution._breakpoints(0.0, end) for distribution in distributions)]
-        )
-    )
-    log_sfs = np.array(
-        [
-            distribution._log_tails(Times(points, PRECISIONS[1])).log_sf
-            for distribution in distributions
-        ]
-    )
+def _breakpoints(parts: tuple[Distribution, ...], end: float) -> Floats:
+    """Those of all the parts, but for the many near 0 at which none has begun to move."""
+    points = np.unique(np.concatenate([[0.0], *(part._breakpoints(0.0, end) for part in parts)]))
+    log_sfs = np.array([part._log_tails(Times(points, PRECISIONS[1])).log_sf for part in parts])
     has_moved = np.any(log_sfs < log_sfs[:, :1] - _MIN_CHANGE, axis=0)
     kept: Floats = points[np.append(has_moved, True)[1:]]
     return kept
@@ -157,11 +153,9 @@ def _sampled(distribution: Distribution, low: Floats, high: Floats, nodes: Float
     cdf, sf = (np.exp(logs).reshape(points.shape) for logs in (tails.log_cdf, tails.log_sf))
     mass = np.maximum(np.where(cdf[:, 0] < 0.5, cdf[:, -1] - cdf[:, 0], sf[:, 0] - sf[:, -1]), 0)
     # The density only spreads each cell's mass, so jumps and infinite densities lose none.
-    log_density = distribution._log_density(Times(nodes.ravel(), PRECISIONS[1])).value.reshape(
-        nodes.shape
-    )
-    shares = np.exp(log_density - log_density.max(axis=1, keepdims=True))
-    shares = np.nan_to_num(shares, nan=1.0) * _WEIGHTS
+    logs = distribution._log_density(Times(nodes.ravel(), PRECISIONS[1])).value.reshape(nodes.shape)
+    shares = np.exp(logs - logs.max(axis=1, keepdims=True))
+    shares = np.nan_to_num(shares, nan=1.0) * _RULE.weights
     masses = shares * (mass / shares.sum(axis=1))[:, None]
     return _Sampled(cdf[:, 1:-1], sf[:, 1:-1], masses, cdf[:, -1], sf[:, -1])
 

@@ -1,19 +1,24 @@
-"""The chain of cycles: its probabilities, moments and transform, from sums of positive terms alone."""
+"""The Markov chain of a pair's cycles: its probabilities, moments and Laplace transform.
+
+With p_ij the probability that a cycle leads from state i to state j, each of these solves
+x_i = g_i + p_i1 x_1 + p_i2 x_2 for its own gains g_i. Every sum has positive terms alone.
+"""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.polynomial import legendre
-from scipy import special
 
 from outlast._lib.arrays import Flags, Floats, log_sum
+from outlast._lib.quadrature import gauss_legendre
 from outlast._lib.sharing import cached_property
-from outlast._repair.cycle import FAILURE, MAINTENANCE, REPAIR, START, STATES, alpha_of
+from outlast._repair.cycle import FAILURE, MAINTENANCE, REPAIR, START, STATES
 from outlast._repair.mesh import TO_LEGENDRE, Mesh
 
-_FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(40)
-_SPENT = 50.0  # past s·t of this within a panel, the rest of it counts for nothing
+_MAX_EXPONENT = 50.0  # past s t of this within a panel, exp(-s t) is below 2e-22
+_LAPLACE_NODES = 40  # for a polynomial of degree 15 times an exponential that falls that far
 
 
 def log_totals(log_probabilities: Floats, log_gains: Floats, counted: Flags) -> Floats:
@@ -22,8 +27,9 @@ def log_totals(log_probabilities: Floats, log_gains: Floats, counted: Flags) -> 
     Solves x = gains + probabilities·x. The probability of staying in a state is never used, so
     nothing cancels however rare it is to leave.
     """
-    kept = np.where(np.append(False, counted[1:]), log_probabilities, -math.inf)
-    exits = log_sum(np.where(np.append(False, counted[1:]), -math.inf, log_probabilities).T)
+    goes_on = np.append(False, counted[1:])  # by outcome
+    kept = np.where(goes_on, log_probabilities, -math.inf)
+    exits = log_sum(np.where(goes_on, -math.inf, log_probabilities).T)
     exits, gains = np.where(counted, exits, 0.0), np.where(counted, log_gains, -math.inf)
     across = np.where(counted, [0, kept[REPAIR, MAINTENANCE], kept[MAINTENANCE, REPAIR]], -math.inf)
     leaves = np.logaddexp(exits, across)
@@ -72,44 +78,39 @@ class Chain:
         return is_reached & ~self.is_safe
 
     @property
-    def escapes(self) -> bool:
+    def is_defective(self) -> bool:
+        """Whether the pair may reach a safe state, and so never fail."""
         return bool(self.is_safe[START] or (self._leads_to[START] & self.is_safe)[1:].any())
 
     @cached_property
-    def log_fates(self) -> tuple[Floats, Floats]:
-        """From each live state, the log probabilities of failing at some time, and of never failing."""
-        if not self.escapes:
+    def log_absorption(self) -> tuple[Floats, Floats]:
+        """From each live state, the log probabilities of ever failing, and of never failing."""
+        if not self.is_defective:
             return np.where(self.is_live, 0.0, -math.inf), np.full(3, -math.inf)
         if self.is_safe[START]:
             return np.full(3, -math.inf), np.zeros(3)
+        # What can happen must not underflow to what cannot.
         logs = np.log(np.maximum(self.probabilities, 1e-305 * (self.mesh.earliest < math.inf)))
-        escapes = log_sum(np.where(self.is_safe[1:], logs[:, 1:], -math.inf).T)
-        return (
-            log_totals(logs, logs[:, FAILURE], self.is_live),
-            log_totals(logs, escapes, self.is_live),
-        )
+        to_safety = log_sum(np.where(self.is_safe[1:], logs[:, 1:], -math.inf).T)
+        fails = log_totals(logs, logs[:, FAILURE], self.is_live)
+        return fails, log_totals(logs, to_safety, self.is_live)
 
     @cached_property
     def failure_span(self) -> tuple[float, float]:
         """By the quickest and the slowest way through the states."""
-        ways = [(1,), (2,), (1, 2), (2, 1)]
-        steps = [list(zip((START, *way), (*way, FAILURE), strict=True)) for way in ways]
-        steps = [way for way in steps if all(self.mesh.earliest[step] < math.inf for step in way)]
-        low = min(
-            (sum(self.mesh.earliest[step] for step in way) for way in steps), default=math.inf
-        )
+        earliest, latest = self.mesh.earliest, self.mesh.latest
+        visits = [(1,), (2,), (1, 2), (2, 1)]
+        ways = [list(zip((START, *states), (*states, FAILURE), strict=True)) for states in visits]
+        ways = [way for way in ways if all(earliest[step] < math.inf for step in way)]
+        low = min((sum(earliest[step] for step in way) for way in ways), default=math.inf)
         if low == math.inf or any(self.is_live[i] and self._leads_to[i, i] for i in (1, 2)):
             return float(low), math.inf
-        return float(low), float(max(sum(self.mesh.latest[step] for step in way) for way in steps))
+        return float(low), float(max(sum(latest[step] for step in way) for way in ways))
 
     @cached_property
     def has_density(self) -> bool:
         on_the_way = np.outer(self.is_live, np.append(True, self.is_live[1:]))
         return bool(self.mesh.values[on_the_way].any())
-
-    @property
-    def alpha(self) -> float:
-        return alpha_of(self.probabilities)
 
     @property
     def first_cycle_mean(self) -> float:
@@ -126,12 +127,16 @@ class Chain:
 
     @cached_property
     def log_means(self) -> Floats:
-        """By state, for a pair that does not escape."""
+        """By state, for a pair that is not defective."""
         times, masses = self._points
         return self._log_totals(np.log(masses.sum(axis=1) @ times))
 
     def log_moments(self, order: int) -> Floats:
-        """By power and state, the logs of E T^k / k!, for a pair that does not escape."""
+        """By power and state, the logs of E T^k / k!, for a pair that is not defective.
+
+        T is a cycle's length plus the time from the next state, so the gains of each power are
+        the binomial sum over the lower ones.
+        """
         if order == 1:
             return np.array([np.zeros(3), self.log_means])
         times, masses = self._points
@@ -143,7 +148,7 @@ class Chain:
             terms = log_masses + power * log_times
             largest = np.maximum(terms.max(axis=2), -1e300)
             scaled = np.exp(terms - largest[..., None]).sum(axis=2)
-            cycles[power] = largest + np.log(scaled) - special.gammaln(power + 1)
+            cycles[power] = largest + np.log(scaled) - scipy.special.gammaln(power + 1)
             products = cycles[power:0:-1] + moments[:power, None, :]
             products[np.isnan(products)] = -math.inf
             totals[power] = self._log_totals(log_sum(log_sum(products).T))
@@ -166,19 +171,19 @@ class Chain:
         return self.mesh.values @ TO_LEGENDRE
 
     def laplace(self, s: float) -> float:
-        """For a finite s above 0, on a mesh that is fine point by point."""
-        mesh = self.mesh
-        widths = mesh.highs - mesh.lows
-        shares = np.minimum(_SPENT / (s * widths), 1)[:, None]
-        places = shares * (1 + _FINE_NODES)
-        values = self._coefficients[..., None, :] @ legendre.legvander(places - 1, 15).swapaxes(
-            1, 2
-        )
-        masses = np.maximum(values[..., 0, :], 0) * (shares * _FINE_WEIGHTS)
-        spent = s * (mesh.anchors[:, None] + (mesh.lows[:, None] + 0.5 * widths[:, None] * places))
-        kept = (masses * np.exp(-spent)).sum(axis=3)
+        """For a finite s above 0, on a mesh that is fine point by point.
+
+        Of each mass, exp(-s t) is kept and the rest is lost, which is summed by itself.
+        """
+        mesh, (nodes, weights) = self.mesh, gauss_legendre(_LAPLACE_NODES)
+        shares = np.minimum(_MAX_EXPONENT / (s * (mesh.highs - mesh.lows)), 1)[:, None]
+        places = shares * (1 + nodes)
+        polynomials = legendre.legvander(places - 1, 15).swapaxes(1, 2)
+        values = (self._coefficients[..., None, :] @ polynomials)[..., 0, :]
+        masses, exponents = np.maximum(values, 0) * (shares * weights), -s * mesh.times(places)
+        kept = (masses * np.exp(exponents)).sum(axis=3)
         whole = 2 * self._coefficients[..., 0]
-        lost = np.where(shares[:, 0] < 1, whole - kept, -(masses * np.expm1(-spent)).sum(axis=3))
+        lost = np.where(shares[:, 0] < 1, whole - kept, -(masses * np.expm1(exponents)).sum(axis=3))
         probabilities = kept.sum(axis=2) + mesh.atoms @ np.exp(-s * mesh.atom_times)
         losses = lost.sum(axis=2) - mesh.atoms @ np.expm1(-s * mesh.atom_times)
         gains = np.log(probabilities[:, FAILURE])

@@ -16,7 +16,7 @@ from outlast._core.adapters import DistributionLike, as_named_distribution
 from outlast._core.distribution import Distribution
 from outlast._families.fixed import Fixed
 from outlast._lib import arguments as check
-from outlast._lib.arrays import EPSILON, NO_POINTS, Floats
+from outlast._lib.arrays import EPSILON, Floats
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import Precision
@@ -30,8 +30,8 @@ FAILURE, SKIPPED = 0, 3
 LIFE, INSPECTION = 0, 3
 
 
-class Probabilities(NamedTuple):
-    """Logs, with a row for each of the four distributions."""
+class LogTails(NamedTuple):
+    """With a row for each of the four distributions."""
 
     before: Floats  # P(< t)
     by: Floats  # P(<= t)
@@ -40,16 +40,18 @@ class Probabilities(NamedTuple):
 
 
 class Term(NamedTuple):
-    """The distribution `driver` ends the cycle, and the others allow it with the probability exp(log_factor)."""
+    """The distribution in `row` ends the cycle, if the others allow it, as `log_factor` says."""
 
     state: int
     outcome: int
-    driver: int
+    row: int
     log_factor: Floats
 
 
 @dataclass(frozen=True)
 class Cycle:
+    """Without inspections, `inspection` and `maintenance` are None."""
+
     life: Distribution
     repair: Distribution
     inspection: Distribution | None
@@ -91,15 +93,23 @@ class Cycle:
 
     @property
     def distributions(self) -> list[Distribution | None]:
+        """By row."""
         return [self.life, self.repair, self.maintenance, self.inspection]
+
+    @property
+    def parts(self) -> list[Distribution]:
+        return [part for part in self.distributions if part]
+
+    @property
+    def heeds_absence(self) -> bool:
+        """Whether the other unit's absence can put off an inspection."""
+        return self.inspection is not None and self.strategy != "rigid"
 
     @cached_property
     def longest(self) -> float:
         """No cycle lasts longer."""
-        life, repair, maintenance, inspection = (
-            distribution.support()[1] if distribution else math.inf
-            for distribution in self.distributions
-        )
+        ends = [part.support()[1] if part else math.inf for part in self.distributions]
+        life, repair, maintenance, inspection = ends
         if self.inspection is None or self.strategy == "rigid":
             return min(life, inspection)
         if self.strategy == "sliding":
@@ -108,84 +118,64 @@ class Cycle:
         return life if skips else min(life, inspection)
 
     @cached_property
-    def breaks(self) -> Floats:
-        """From 0 to the longest cycle, the times at which a distribution is known not to be smooth."""
-        known = [
-            np.append(distribution._kinks(), distribution.support())
-            for distribution in self.distributions
-            if distribution
-        ]
+    def breakpoints(self) -> Floats:
+        """From 0 to the longest cycle, the times at which a part is known not to be smooth."""
+        known = [np.append(part._kinks(), part.support()) for part in self.parts]
         points = np.unique(np.concatenate([[0, self.longest], self.atom_times, *known]))
         return points[points <= self.longest]
 
     @cached_property
     def atom_times(self) -> Floats:
-        points = np.unique(
-            np.concatenate(
-                [
-                    NO_POINTS,
-                    *(distribution._atoms() for distribution in self.distributions if distribution),
-                ]
-            )
-        )
+        points = np.unique(np.concatenate([part._atoms() for part in self.parts]))
         return points[points <= self.longest]
 
-    def log_atoms(self, precision: Precision) -> tuple[Floats, Probabilities]:
-        """The log of each distribution's mass at each of `atom_times`, and the probabilities there."""
+    def log_atoms(self, precision: Precision) -> tuple[Floats, LogTails]:
+        """By row, the log of the mass at each of `atom_times`, and the tails there."""
         t = self.atom_times
         both = self.log_tails(Times(np.append(np.nextafter(t, -1), t), precision))[0]
         (before, from_on), (by, after) = both[..., : t.size], both[..., t.size :]
-        is_atom = np.array(
-            [
-                np.isin(t, distribution._atoms() if distribution else [])
-                for distribution in self.distributions
-            ]
-        )
+        is_atom = [np.isin(t, part._atoms() if part else []) for part in self.distributions]
         before, from_on = np.where(is_atom, before, by), np.where(is_atom, from_on, after)
         larger, smaller = np.where(by < after, [by, before], [from_on, after])
         masses = np.where(larger > smaller, larger + np.log(-np.expm1(smaller - larger)), -math.inf)
-        return masses, Probabilities(before, by, from_on, after)
+        return masses, LogTails(before, by, from_on, after)
 
     def log_tails(self, times: Times) -> tuple[Floats, Floats]:
         """The logs of the cdfs and of the sfs, and the known errors of the smaller."""
         logs, errors = np.zeros((2, 4, times.t.size)), np.zeros((4, times.t.size))
         logs[0] = -math.inf
-        for row, distribution in enumerate(self.distributions):
-            if distribution:
-                logs[0, row], logs[1, row], error = distribution._log_tails(times)
+        for row, part in enumerate(self.distributions):
+            if part:
+                logs[0, row], logs[1, row], error = part._log_tails(times)
                 errors[row] = 0 if error is None else error
         return logs, errors
 
     def log_densities(self, times: Times) -> tuple[Floats, Floats]:
         """Of the distributions that can end a cycle, with their known errors."""
         logs, errors = np.full((4, times.t.size), -math.inf), np.zeros((4, times.t.size))
-        waits = self.inspection is not None and self.strategy != "rigid"
-        for row, distribution in enumerate(self.distributions):
-            if (
-                distribution
-                and not isinstance(distribution, Fixed)
-                and (waits or row in (LIFE, INSPECTION))
-            ):
-                logs[row], error = distribution._log_density(times)
+        for row, part in enumerate(self.distributions):
+            can_end = self.heeds_absence or row in (LIFE, INSPECTION)
+            if part and can_end and not isinstance(part, Fixed):
+                logs[row], error = part._log_density(times)
                 if error is not None:
                     errors[row] = np.where(logs[row] > -math.inf, np.nan_to_num(error), 0.0)
         return logs, errors
 
-    def terms(self, probabilities: Probabilities, log_atoms: Floats | None = None) -> list[Term]:
+    def terms(self, tails: LogTails, log_atoms: Floats | None = None) -> list[Term]:
         """All ways to end a cycle, but for a life that ends after a skipped inspection.
 
         Work that ends with the cycle counts as done, and a unit that fails at its inspection has
         failed. `log_atoms` is given at atoms, where such ties have a probability.
         """
-        working, due = probabilities.after[LIFE], probabilities.from_on[INSPECTION]
-        overdue = probabilities.before[INSPECTION]
+        working, due = tails.after[LIFE], tails.from_on[INSPECTION]
+        overdue = tails.before[INSPECTION]
         found = [Term(START, REPAIR, LIFE, due)]
         if self.inspection is None:
-            back, away = probabilities.by[REPAIR], probabilities.after[REPAIR]
+            back, away = tails.by[REPAIR], tails.after[REPAIR]
             return [*found, Term(REPAIR, REPAIR, LIFE, back), Term(REPAIR, FAILURE, LIFE, away)]
         found.append(Term(START, MAINTENANCE, INSPECTION, working))
         for state in (REPAIR, MAINTENANCE):
-            back, away = probabilities.by[state], probabilities.after[state]
+            back, away = tails.by[state], tails.after[state]
             found.append(Term(state, REPAIR, LIFE, due + back))
             found.append(Term(state, MAINTENANCE, INSPECTION, working + back))
             if self.strategy == "rigid":
@@ -205,8 +195,9 @@ class Cycle:
         """The largest 1/|2^a - 1| of a density that sets out from a breakpoint b like (t - b)^a.
 
         It is the change from b to b + h over that from b + h to b + 2h, for an h far below `scale`.
+        That h is some 500 floats, and a rise of under a millionth is taken for noise.
         """
-        points = self.breaks[self.breaks < math.inf]
+        points = self.breakpoints[self.breakpoints < math.inf]
         t = points + np.arange(3)[:, None] * (1e-13 * np.maximum(points, scale))
         logs = self.log_densities(Times(t.ravel(), precision))[0].reshape(4, *t.shape)
         first, last = np.expm1(logs[:, 0] - logs[:, 1]), np.expm1(logs[:, 2] - logs[:, 1])
@@ -224,7 +215,11 @@ class Cycle:
 
 
 def alpha_of(probabilities: Floats) -> float:
-    """From the probabilities by state and outcome. Janjić's formula, rid of its cancellation."""
+    """From the probabilities by state and outcome. Janjić's formula, rid of its cancellation.
+
+    With p_ij the probability of passing from state i to j, and q_i that of failing from i, it is
+    p12 q2 + p21 q1 + q1 q2.
+    """
     (_, _, _), (q1, _, p12), (q2, p21, _) = probabilities.tolist()
     has_maintenance = probabilities[MAINTENANCE].any()
     return float(p12 * q2 + p21 * q1 + q1 * q2 if has_maintenance else q1)

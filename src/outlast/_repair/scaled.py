@@ -1,4 +1,4 @@
-"""The distribution of a cycle as the march takes it: given that the pair fails, in units of its period."""
+"""A cycle's measures as the Volterra solver takes them: given that the pair fails, in periods."""
 
 import heapq
 import math
@@ -13,13 +13,14 @@ from outlast._repair.chain import Chain
 from outlast._repair.cycle import FAILURE, START, STATES
 from outlast._repair.mesh import TO_LEGENDRE
 
-_TO_SERIES = 2 * TO_LEGENDRE / np.sqrt(2 * np.arange(16) + 1)
-_AT_PROBES = basis(0.5 - 0.5 * np.cos(np.linspace(0, np.pi, 24))).T
-_UNRESOLVABLE = 2.0**-44  # nearer than this to a break, mass counts as at it
-_MAX_STEPS_PER_PERIOD = 64
+_TO_SERIES = 2 * TO_LEGENDRE / np.sqrt(2 * np.arange(16) + 1)  # to the solver's orthonormal basis
+_AT_PROBES = basis(0.5 - 0.5 * np.cos(np.linspace(0, np.pi, 24))).T  # at Chebyshev points
+_UNRESOLVABLE = 2.0**-44  # of a breakpoint, or 256 floats: mass that is nearer counts as at it
+_MAX_STEPS_PER_PERIOD = 64  # each step takes the solver at least one cell
+_MAX_VISITS_PER_JUMP = 50  # ends the search for jumps where few fixed cycles lead to failure
 
 
-class Clock(NamedTuple):
+class TimeScale(NamedTuple):
     """A time to failure is offset + unit * x. The cdf jumps at whole x, where that can be had."""
 
     offset: float
@@ -29,7 +30,11 @@ class Clock(NamedTuple):
 
     @classmethod
     def of(cls, chain: Chain, fails_at: float | None) -> Self:
-        """`fails_at` is the age at which every failure comes, if there is one."""
+        """`fails_at` is the age at which every failure comes, if there is one.
+
+        It becomes the offset. The unit is the likeliest fixed length of a cycle, by preference one
+        that repeats; or a whole fraction of it, if that puts all the jumps at whole numbers.
+        """
         atoms, times = chain.mesh.atoms * _conditioning(chain)[..., None], chain.mesh.atom_times
         if fails_at is not None:
             failures = atoms[:, FAILURE].sum(axis=1)
@@ -47,6 +52,7 @@ class Clock(NamedTuple):
 
     @property
     def periods(self) -> tuple[float, ...]:
+        """The unit, if fixed cycles alone can lead from a state back to it."""
         there, back = (self.atom_places[self.atoms[step] > 0] for step in ((1, 2), (2, 1)))
         loops = self.atom_places[self.atoms[1, 1] + self.atoms[2, 2] > 0]
         lengths = np.append(loops, np.add.outer(there, back))
@@ -66,7 +72,7 @@ class Clock(NamedTuple):
             place, state, has_failed = heapq.heappop(waiting)
             if (key := (round(place, 9), state, has_failed)) in seen:
                 continue
-            if len(seen) > 50 * most:
+            if len(seen) > _MAX_VISITS_PER_JUMP * most:
                 break
             seen.add(key)
             if has_failed:
@@ -78,14 +84,16 @@ class Clock(NamedTuple):
 
 
 class ScaledCycle(NamedTuple):
+    """Times are the x of a `TimeScale`. The masses of each state sum to 1."""
+
     edges: Floats
-    densities: Floats  # piece, state, outcome, term: of the mass per width of the piece
+    densities: Floats  # panel, state, outcome, term: of the mass per width of the panel
     atom_places: Floats
     atoms: Floats  # atom, state, outcome
-    breaks: Floats
+    breakpoints: Floats
 
     @classmethod
-    def of(cls, chain: Chain, clock: Clock) -> Self:
+    def of(cls, chain: Chain, scale: TimeScale) -> Self:
         mesh = chain.mesh
         values = np.moveaxis(mesh.values * _conditioning(chain)[..., None, None], 2, 0)
         densities = values @ _TO_SERIES
@@ -94,16 +102,18 @@ class ScaledCycle(NamedTuple):
         densities[least < 1e-5 * values.max(axis=-1), 1:] = 0
 
         is_lumped = np.maximum(-mesh.lows, mesh.highs) < _UNRESOLVABLE * mesh.anchors
-        breaks = _snapped(mesh.anchors / clock.unit)
+        breakpoints = _snapped(mesh.anchors / scale.unit)
         lumps = densities[is_lumped, ..., 0]
-        lumps[lumps < 1e-18 * densities[..., 0].sum(axis=0)] = 0
-        listed = np.append(clock.atom_places, breaks[is_lumped])
+        lumps[lumps < 1e-18 * densities[..., 0].sum(axis=0)] = 0  # below rounding
+        listed = np.append(scale.atom_places, breakpoints[is_lumped])
         places = np.union1d(listed, [0.0])
         atoms, at = np.zeros((places.size, 3, 3)), np.searchsorted(places, listed)
-        np.add.at(atoms, at, np.append(np.moveaxis(clock.atoms, 2, 0), lumps, axis=0))
+        np.add.at(atoms, at, np.append(np.moveaxis(scale.atoms, 2, 0), lumps, axis=0))
         densities[is_lumped] = 0
 
-        edges = np.append(breaks + mesh.lows / clock.unit, breaks[-1] + mesh.highs[-1] / clock.unit)
+        edges = np.append(
+            breakpoints + mesh.lows / scale.unit, breakpoints[-1] + mesh.highs[-1] / scale.unit
+        )
         edges = np.maximum.accumulate(np.minimum(edges, 1e307))
         is_kept = np.diff(edges) > 0
         edges, densities = edges[np.append(True, is_kept)], densities[is_kept]
@@ -115,19 +125,16 @@ class ScaledCycle(NamedTuple):
                 atoms[:, state] /= totals[state]
             else:
                 atoms[0, state, FAILURE] = 1  # nothing leads here, so any distribution will do
-        return cls(edges, densities, places, atoms, np.unique(breaks))
-
-    @property
-    def masses(self) -> Floats:
-        """By state and outcome."""
-        masses: Floats = self.densities[..., 0].sum(axis=0) + self.atoms.sum(axis=0)
-        return masses
+        return cls(edges, densities, places, atoms, np.unique(breakpoints))
 
 
 def _conditioning(chain: Chain) -> Floats:
-    """What each probability is multiplied by, once it is known that the pair will fail."""
-    fates = chain.log_fates[0]
-    factors = np.exp(np.append(0, fates[1:]) - fates[:, None])
+    """What each probability is multiplied by, once it is known that the pair will fail.
+
+    That is Doob's h-transform: P(failure) from the outcome, over P(failure) from the state.
+    """
+    log_fails = chain.log_absorption[0]
+    factors = np.exp(np.append(0, log_fails[1:]) - log_fails[:, None])
     return np.where(chain.is_live[:, None], factors, 0.0)
 
 
@@ -140,5 +147,6 @@ def _common_denominator(ratios: Floats) -> int:
 
 
 def _snapped(places: Floats) -> Floats:
+    """To a whole number, where only rounding keeps them from it."""
     whole = np.round(places)
     return np.where(np.abs(places - whole) <= 4 * EPSILON * whole, whole, places)

@@ -16,15 +16,12 @@ def simulate(
 ) -> Floats:
     """`safe` marks the states from which failure cannot be reached: the start, the other unit
     in repair, and the other unit in maintenance."""
-    distributions = cycle.life, cycle.repair, cycle.maintenance, cycle.inspection
-    times, sizes = np.empty((len(distributions), _BLOCK)), [max(count // 2, 8)] * len(distributions)
+    times, sizes = np.empty((4, _BLOCK)), [max(count // 2, 8)] * 4
 
     def refill(row: int) -> int:
         # Pools start small and double, since a distribution may be a system that is dear to draw.
-        distribution, size = distributions[row], min(2 * sizes[row], _BLOCK)
-        times[row, :size] = (
-            math.inf if distribution is None else distribution._draw(generator, size)
-        )
+        part, size = cycle.distributions[row], min(2 * sizes[row], _BLOCK)
+        times[row, :size] = math.inf if part is None else part._draw(generator, size)
         sizes[row] = size
         return size
 

@@ -17,7 +17,7 @@ from outlast._lib.arrays import Floats
 from outlast._lib.errors import collected_warnings
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis
-from outlast._numerics.periodic.panel_reader import PanelReader, Ripple
+from outlast._numerics.periodic.panel_reader import PanelReader, PeriodicTerm
 from outlast._numerics.precision import Precision
 from outlast._numerics.segment import Segment
 
@@ -77,8 +77,8 @@ class StoredPanels(Stored, Panelled):
     def __init__(self, node: Node) -> None:
         super().__init__(node)
         period, mean, variance, typical, offset, unit, *scalars = self._head[6:]
-        rows, *ripple = node.blocks[3:]
-        reader = PanelReader(Panels(rows, offset, unit, Ripple(*ripple)), *scalars)
+        rows, *periodic = node.blocks[3:]
+        reader = PanelReader(Panels(rows, offset, unit, PeriodicTerm(*periodic)), *scalars)
         self._set(_period=period, _mean=mean, _variance=variance, _typical=typical, _reader=reader)
 
     @property
@@ -138,7 +138,7 @@ def panels_node(distribution: Panelled) -> Node:
         distribution._atoms(),
         distribution._kinks(),
         panels.rows,
-        *panels.ripple,
+        *panels.periodic,
     )
     return Node(Kind.PANELS, blocks)
 

@@ -1,4 +1,17 @@
-"""Runs the cycles of a repairable pair, on times that the caller draws."""
+"""Simulates the cycles of a repairable pair, on times that the caller draws.
+
+    symbol  name    is
+    X       life    the life of the unit that starts work
+    Y       due     the time to its inspection; infinite if there is none
+    R       away    the time for which the other unit is away; 0 in the first cycle
+
+If Y < R, the sliding strategy sets Y to R, and the economical one to infinity. The cycle lasts
+min(X, Y), and the pair fails at its end if R is longer. Otherwise the unit goes to repair if
+X <= Y, and to maintenance if not. That is the model of docs/pair.md, with no approximation.
+
+Times must be 0 or more, and each state that is not marked safe must lead to failure or to a safe
+one. tests/repair/test_simulation.py checks the draws.
+"""
 
 from libc.math cimport INFINITY
 
@@ -41,7 +54,7 @@ def run_cycles(Pools pools, str strategy, safe, double[::1] out):
     """A pair's life for each place in `out`; infinite once it enters a state that is `safe`."""
     cdef bint sliding = strategy == "sliding", economical = strategy == "economical"
     cdef bint[3] is_safe = safe
-    cdef double account = 0, life, due, away, length, before, repeated, repeats
+    cdef double work = 0, life, due, away, length, before, repeated, repeats
     cdef Py_ssize_t pair
     cdef int state
     with nogil:
@@ -51,7 +64,7 @@ def run_cycles(Pools pools, str strategy, safe, double[::1] out):
             state = START
             out[pair] = INFINITY
             while not is_safe[state]:
-                check_interrupt(&account, CYCLE_NANOSECONDS)
+                check_interrupt(&work, CYCLE_NANOSECONDS)
                 life, due = take(pools, LIFE), take(pools, INSPECTION)
                 away = 0 if state == START else take(pools, state)
                 if due < away:

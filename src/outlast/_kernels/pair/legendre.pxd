@@ -1,26 +1,39 @@
 cdef enum:
-    TERMS = 16  # of a polynomial on a cell
+    TERMS = 16  # of a polynomial on a cell; the table format holds as many
     ORDERS = 32  # moments of a measure on a cell: enough for a product of two polynomials
-    SQUARE = 256
+    SQUARE = 256  # TERMS * TERMS
 
 
-cdef struct Tables:
+# legendre.pyx defines the fields.
+cdef struct Basis:
     double nodes[ORDERS]
     double weights[ORDERS]
-    double ends[ORDERS]  # the basis at 1; at 0 the odd ones change sign
+    double at_one[ORDERS]
+    double steps[ORDERS]
     double inverse_steps[ORDERS]
-    double steps[ORDERS]  # (y - 1/2) p_k = steps[k] p_(k-1) + steps[k+1] p_(k+1)
-    double to_half[2][TERMS][TERMS]
-    double from_half[2][TERMS][TERMS]
-    double moments_from_half[2][ORDERS][ORDERS]
-    # By moment, source term and target term: a polynomial shifted right by y, projected on its
-    # own cell (stays) and on the next (spills).
-    double stays[ORDERS][SQUARE]
-    double spills[ORDERS][SQUARE]
-    # The same for the moments of y times the measure: (identity - stays) / y, and spills / y.
-    double leaves_per_shift[ORDERS][SQUARE]
-    double spills_per_shift[ORDERS][SQUARE]
+    double to_half[2][SQUARE]
+    double from_half[2][SQUARE]
+    double moments_from_half[2][ORDERS * ORDERS]
+    double within[ORDERS * SQUARE]
+    double across[ORDERS * SQUARE]
+    double lost_per_shift[ORDERS * SQUARE]
+    double across_per_shift[ORDERS * SQUARE]
 
 
-cdef const Tables *tables() except NULL
-cdef void basis_rows(const double *y, int orders, double *rows) noexcept nogil
+cdef const Basis *shared_basis() except NULL
+
+
+cdef inline void evaluate(
+    const Basis *basis, const double *y, int count, int orders, double *rows
+) noexcept nogil:
+    """rows[k * count + i] = p_k(y[i]), for two or more orders."""
+    cdef double gain = basis.inverse_steps[1], loss
+    cdef int k, i
+    for i in range(count):
+        rows[i], rows[count + i] = 1, (y[i] - 0.5) * gain
+    for k in range(2, orders):
+        gain, loss = basis.inverse_steps[k], basis.steps[k - 1]
+        for i in range(count):
+            rows[k * count + i] = gain * (
+                (y[i] - 0.5) * rows[(k - 1) * count + i] - loss * rows[(k - 2) * count + i]
+            )

@@ -1,14 +1,14 @@
+from outlast._kernels.pair.legendre cimport SQUARE, Basis
 from outlast._kernels.pair.measure cimport Cell
-from outlast._kernels.pair.legendre cimport SQUARE, Tables
 
 
-# Matrices are stored by source term, then by target term.
-cdef struct Solver:
-    double moves[3][2][SQUARE]  # from a state to the next one, within the cell
+# local_system.pyx defines the fields.
+cdef struct LocalSystem:
+    double within[3][2][SQUARE]
     double first_inverse[SQUARE]
-    double second_inverse[SQUARE]
-    double stiffness  # the share of a tail that one cycle carries across the cell's edge
+    double schur_inverse[SQUARE]
+    double outflow
 
 
-cdef void prepare(const Tables *basis, const Cell *first, Solver *solver) noexcept nogil
-cdef void solve(const Solver *solver, const double *known, double *tail) noexcept nogil
+cdef void factor(const Basis *basis, const Cell *first, LocalSystem *system) noexcept nogil
+cdef void solve(const LocalSystem *system, const double *right_side, double *x) noexcept nogil

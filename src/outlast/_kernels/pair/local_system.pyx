@@ -1,22 +1,42 @@
-"""Solves the renewal equations within one cell, given what all earlier cells contribute.
+"""Solves the Galerkin equations of volterra.pyx on one cell, given what the past contributes.
 
-A cell may hold 1e12 cycles, so the identity less the probability of staying is never formed. Each
-state's block is built from what leaves it, and the elimination only adds.
+    x_i = r_i + M_i1 x_1 + M_i2 x_2,    for the states i = 0, 1, 2
+
+Here x_i and the right side r_i are series of TERMS terms, and M_ij is the integral of W(y) of
+legendre.pyx over dQ_ij in cell 0: the cycles that start and end within the cell.
+
+A cell may hold 1e12 cycles, and I - M_11 - M_12 would then lose 12 digits. So the matrix
+L_i = I - M_i1 - M_i2 is summed from what leaves the cell: failures, cycles longer than a cell, and
+the integral of I - W(y). The elimination then only adds, as that of Grassmann, Taksar and Heyman
+(1985) does for Markov chains:
+
+    D = L_1 + M_12,    S = L_2 + M_21 D^-1 L_1
+    x_2 = S^-1 (r_2 + M_21 D^-1 r_1),    x_1 = D^-1 (r_1 + M_12 x_2)
+
+    field of LocalSystem    holds
+    within[i][j - 1]        M_ij, with a row for each input term
+    first_inverse           D^-1
+    schur_inverse           S^-1
+    outflow                 the lesser constant entry of L_1 and L_2: the share of a tail that one
+                            cycle carries out. An error in r grows by about its reciprocal.
+
+From every state some mass must leave. test_an_alpha_near_the_end_of_floats holds the tails to 1e-7
+where one cycle in 1e180 fails.
 """
 
 from libc.math cimport fabs
 from libc.string cimport memcpy, memset
 
-from outlast._kernels.pair.measure cimport STATES
-from outlast._kernels.pair.legendre cimport ORDERS, TERMS
 from outlast._kernels.common.vector cimport ops
+from outlast._kernels.pair.legendre cimport ORDERS, TERMS
+from outlast._kernels.pair.measure cimport STATE_TERMS, STATES
 
 
-cdef void invert(double *matrix, double *inverse) noexcept nogil:
-    """Gauss-Jordan with row pivoting; spoils the matrix."""
+cdef void invert(const double *matrix, double *inverse) noexcept nogil:
+    """By Gauss-Jordan elimination with row pivoting."""
     cdef double rows[TERMS][2 * TERMS]
     cdef double pivot_row[2 * TERMS]
-    cdef double factor
+    cdef double scale
     cdef int i, k, pivot, column
     memset(rows, 0, sizeof(rows))
     for i in range(TERMS):
@@ -27,68 +47,67 @@ cdef void invert(double *matrix, double *inverse) noexcept nogil:
         for i in range(column + 1, TERMS):
             if fabs(rows[i][column]) > fabs(rows[pivot][column]):
                 pivot = i
-        factor = 1 / rows[pivot][column]
+        scale = 1 / rows[pivot][column]
         for k in range(2 * TERMS):
-            pivot_row[k] = rows[pivot][k] * factor
+            pivot_row[k] = rows[pivot][k] * scale
             rows[pivot][k] = rows[column][k]
         for i in range(TERMS):
-            factor = -rows[i][column]
-            ops().add_rows(pivot_row, &factor, 1, 2 * TERMS, rows[i])
+            scale = -rows[i][column]
+            ops().add_rows(pivot_row, &scale, 1, 2 * TERMS, rows[i])
         memcpy(rows[column], pivot_row, sizeof(pivot_row))
     for i in range(TERMS):
         memcpy(inverse + i * TERMS, rows[i] + TERMS, TERMS * sizeof(double))
 
 
-cdef inline void apply(const double *matrix, const double *terms, double *out) noexcept nogil:
-    ops().add_rows(matrix, terms, TERMS, TERMS, out)
+cdef inline void add_product(const double *matrix, const double *x, double *out) noexcept nogil:
+    ops().add_rows(matrix, x, TERMS, TERMS, out)
 
 
-cdef void prepare(const Tables *basis, const Cell *first, Solver *solver) noexcept nogil:
-    """`first` is cell 0 of the level, with its sides."""
-    cdef double leaving[STATES][SQUARE]
-    cdef double carried[SQUARE]
-    cdef double *moves
+cdef void factor(const Basis *basis, const Cell *first, LocalSystem *system) noexcept nogil:
+    """`first` is cell 0 of the level, with its tails. `system` must start as zeros."""
+    cdef double leaving[STATES][SQUARE]  # the L_i
+    cdef double work[SQUARE]
+    cdef double *within
     cdef double exits, crossing
     cdef int state, to, c, k
     memset(leaving, 0, sizeof(leaving))
-    solver.stiffness = 1
+    system.outflow = 1
     for state in range(STATES):
         exits, crossing = first.masses[STATES * state] + first.after[STATES * state], 0
         for to in range(2):
-            c, moves = STATES * state + 1 + to, solver.moves[state][to]
-            memset(moves, 0, SQUARE * sizeof(double))
-            ops().add_rows(&basis.leaves_per_shift[0][0], first.moments[c], ORDERS, SQUARE, moves)
+            c, within = STATES * state + 1 + to, system.within[state][to]
+            ops().add_rows(basis.lost_per_shift, first.moments[c], ORDERS, SQUARE, within)
             for k in range(SQUARE):
-                leaving[state][k] += moves[k]
-                moves[k] = -moves[k]
+                leaving[state][k] += within[k]
+                within[k] = -within[k]
             for k in range(TERMS):
-                moves[k * (TERMS + 1)] += first.masses[c]
+                within[k * (TERMS + 1)] += first.masses[c]
             exits, crossing = exits + first.after[c], crossing + first.moments[c][0]
         for k in range(TERMS):
             leaving[state][k * (TERMS + 1)] += exits
         if state:
-            solver.stiffness = min(solver.stiffness, exits + crossing)
+            system.outflow = min(system.outflow, exits + crossing)
 
     for k in range(SQUARE):
-        carried[k] = leaving[1][k] + solver.moves[1][1][k]
-    invert(carried, solver.first_inverse)
-    memset(carried, 0, sizeof(carried))
+        work[k] = leaving[1][k] + system.within[1][1][k]
+    invert(work, system.first_inverse)
+    memset(work, 0, sizeof(work))
     for k in range(TERMS):
-        apply(solver.first_inverse, leaving[1] + k * TERMS, carried + k * TERMS)
-        apply(solver.moves[2][0], carried + k * TERMS, leaving[2] + k * TERMS)
-    invert(leaving[2], solver.second_inverse)
+        add_product(system.first_inverse, leaving[1] + k * TERMS, work + k * TERMS)
+        add_product(system.within[2][0], work + k * TERMS, leaving[2] + k * TERMS)
+    invert(leaving[2], system.schur_inverse)
 
 
-cdef void solve(const Solver *solver, const double *known, double *tail) noexcept nogil:
-    cdef double alone[TERMS]
-    cdef double sums[STATES * TERMS]
-    memset(alone, 0, sizeof(alone))
-    memset(tail, 0, sizeof(sums))
-    memcpy(sums, known, sizeof(sums))
-    apply(solver.first_inverse, sums + TERMS, alone)
-    apply(solver.moves[2][0], alone, sums + 2 * TERMS)
-    apply(solver.second_inverse, sums + 2 * TERMS, tail + 2 * TERMS)
-    apply(solver.moves[1][1], tail + 2 * TERMS, sums + TERMS)
-    apply(solver.first_inverse, sums + TERMS, tail + TERMS)
-    memcpy(tail, sums, TERMS * sizeof(double))
-    ops().add_rows(solver.moves[0][0], tail + TERMS, 2 * TERMS, TERMS, tail)
+cdef void solve(const LocalSystem *system, const double *right_side, double *x) noexcept nogil:
+    """Both arrays go by state and term. `x` must start as zeros."""
+    cdef double eliminated[TERMS]
+    cdef double r[STATE_TERMS]
+    memset(eliminated, 0, sizeof(eliminated))
+    memcpy(r, right_side, sizeof(r))
+    add_product(system.first_inverse, r + TERMS, eliminated)
+    add_product(system.within[2][0], eliminated, r + 2 * TERMS)
+    add_product(system.schur_inverse, r + 2 * TERMS, x + 2 * TERMS)
+    add_product(system.within[1][1], x + 2 * TERMS, r + TERMS)
+    add_product(system.first_inverse, r + TERMS, x + TERMS)
+    memcpy(x, r, TERMS * sizeof(double))
+    ops().add_rows(system.within[0][0], x + TERMS, 2 * TERMS, TERMS, x)

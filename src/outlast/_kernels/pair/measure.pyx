@@ -1,25 +1,54 @@
-"""The distribution of a cycle, seen through its Legendre moments on dyadic cells, which are kept."""
+"""The measures Q_ij of a cycle's length (see volterra.pyx), as Legendre moments on dyadic cells.
+
+The cell (level, n) is the times (n + y) h with 0 <= y < 1, where h = 2^level. Its moments are
+
+    m_k = integral over the cell of p_k(y) dQ_ij,    k < ORDERS.
+
+A cycle of the length (n + y) h carries a cell of the solution partly n cells on, and partly n + 1.
+So with W and A of legendre.pyx, a cell acts on the one d cells later through the coupling matrix
+
+    K_d = integral over cell d of W(y) dQ_ij + integral over cell d - 1 of A(y) dQ_ij.
+
+Cells are computed on demand and kept in a hash table. Their arrays have an entry for each
+transition c = 3 i + j.
+
+    field of Cell   holds
+    level, index    the cell; the index is a double, since it may pass 2^31
+    moments         the m_k, without an atom at y = 0; in cell 0, the moments of y dQ instead
+    edge_atoms      the atom at y = 0, which copies a cell exactly
+    masses          the whole mass of the cell
+    before, after   the mass before it and after it; set by `with_tails`
+    coupled_mass    the mass that enters K_d, where d is the index; set by `coupling`, as are
+    rough_mass      the part of it that no one polynomial over cells d - 1 and d holds, and
+    is_smooth       whether K_d is blind to any detail that is finer than a cell's own series
+    matrix          K_d, by source state (1 or 2) and term, then by target state and term
+
+The quadrature is exact for polynomial panels, so the moments have only rounding errors. The tests
+of volterra.pyx measure the whole.
+"""
 
 import numpy as np
 
 from libc.math cimport fabs, ldexp
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from outlast._kernels.pair.arena cimport discard, take
-from outlast._kernels.pair.legendre cimport SQUARE, TERMS, basis_rows, tables
 from outlast._kernels.common.runtime cimport resized
 from outlast._kernels.common.vector cimport last_below, ops
+from outlast._kernels.pair.arena cimport discard, take
+from outlast._kernels.pair.legendre cimport SQUARE, TERMS, evaluate, shared_basis
 
 cdef enum:
-    BUCKETS = 1 << 13
-    MAX_PIECES = 4  # a cell over more is put together from its halves
+    BUCKETS = 1 << 13  # any number works, since buckets are chained
+    MAX_PANELS = 4  # a cell over more is joined from its halves, which other cells share
 
-cdef double SMOOTH = 1e-11
+# Roughness that does not count. Both are empirical, and trade accuracy for deeper recursion.
+cdef double SMOOTH_RTOL = 1e-11  # of the least density; near the error of the panels themselves
+cdef double SMOOTH_ATOL = 1e-12  # of the floor
 
 
-cdef double departure(const double *moments) noexcept nogil:
+cdef double roughness(const double *moments) noexcept nogil:
     """About the mass by which a measure differs from any polynomial of TERMS terms."""
     cdef double largest = 0
     cdef int k
@@ -34,22 +63,26 @@ cdef ptrdiff_t count_below(const double[::1] values, double x) noexcept nogil:
     return last_below(&values[0], values.shape[0], x) + 1
 
 
-cdef class Cells:
-    """`densities` holds, by piece and channel, the series of the mass per width of the piece.
+cdef class CycleMeasure:
+    """The arguments are not checked.
 
-    `floor` is the smallest probability that must keep its relative accuracy.
+    edges       of the panels, rising strictly from 0
+    densities   by panel, transition and term: the series of the density times the panel's width
+    atom_times  rising
+    atoms       by atom and transition; with the densities, each state's masses sum to 1
+    floor       the smallest probability that must keep its relative accuracy
     """
 
     def __init__(self, edges, densities, atom_times, atoms, double floor):
-        self.basis, self.floor, self.slight = tables(), floor, 1e-12 * floor
+        self.basis, self.floor = shared_basis(), floor
         self.edges, self.densities = edges, densities
         self.atom_times, self.atoms = atom_times, atoms
         self.end = max(edges.max(), atom_times.max(initial=0))
-        masses, nothing = densities[:, :, 0], np.zeros((1, CHANNELS))
+        masses, nothing = densities[:, :, 0], np.zeros((1, TRANSITIONS))
         self.sums_before = np.cumsum(np.concatenate([nothing, masses]), axis=0)
         self.sums_after = np.cumsum(np.concatenate([nothing, masses[::-1]]), axis=0)[::-1].copy()
         self.cells.item_size = sizeof(Cell)
-        self.matrices.item_size = 2 * TERMS * WIDTH * sizeof(double)
+        self.matrices.item_size = 2 * TERMS * STATE_TERMS * sizeof(double)
         self.buckets = <Cell **>resized(NULL, BUCKETS * sizeof(Cell *))
         memset(self.buckets, 0, BUCKETS * sizeof(Cell *))
 
@@ -63,11 +96,13 @@ cdef class Cells:
         cdef double even = 0, odd = 0
         cdef int k
         for k in range(0, TERMS, 2):
-            even += moments[k] * self.basis.ends[k]
-            odd += moments[k + 1] * self.basis.ends[k + 1]
-        return departure(moments) <= max(SMOOTH * min(even - fabs(odd), moments[0]), self.slight)
+            even += moments[k] * self.basis.at_one[k]
+            odd += moments[k + 1] * self.basis.at_one[k + 1]
+        cdef double least = min(even - fabs(odd), moments[0])  # of the two ends and the mean
+        return roughness(moments) <= max(SMOOTH_RTOL * least, SMOOTH_ATOL * self.floor)
 
     cdef Cell *cell(self, int level, double index) except NULL nogil:
+        """With its moments and masses. The hash is Knuth's multiplicative one."""
         cdef uint64_t key = (<uint64_t>index * 2654435761u + <uint64_t>(level + 2000) * 40503u)
         cdef Cell **bucket = &self.buckets[(key ^ (key >> 29)) % BUCKETS]
         cdef Cell *found = bucket[0]
@@ -81,12 +116,16 @@ cdef class Cells:
         found.next_in_bucket, bucket[0] = bucket[0], found
         return found
 
+    cdef (ptrdiff_t, ptrdiff_t) panels_over(self, double low, double high) noexcept nogil:
+        """The first, and one past the last."""
+        cdef ptrdiff_t stop = min(count_below(self.edges, high), self.densities.shape[0])
+        return max(count_below(self.edges, low) - 1, 0), stop
+
     cdef int fill(self, Cell *cell) except -1 nogil:
         cdef double width = ldexp(1, cell.level), low = cell.index * width, high = low + width
-        cdef ptrdiff_t first = max(count_below(self.edges, low) - 1, 0), i
-        cdef ptrdiff_t stop = min(count_below(self.edges, high), self.densities.shape[0])
-        cdef int c, k
-        if stop - first <= MAX_PIECES:
+        cdef ptrdiff_t first, stop, i
+        first, stop = self.panels_over(low, high)
+        if stop - first <= MAX_PANELS:
             for i in range(first, stop):
                 self.integrate(i, low, high, cell, cell.masses)
             for i in range(count_below(self.atom_times, low), count_below(self.atom_times, high)):
@@ -96,70 +135,66 @@ cdef class Cells:
         cdef const Cell *left = self.cell(cell.level - 1, 2 * cell.index)
         cdef const Cell *right = self.cell(cell.level - 1, 2 * cell.index + 1)
         cdef const double *steps = &self.basis.steps[0]
-        cdef const double *plain
+        cdef const double *later
         cdef double halves[2 * ORDERS]
-        for c in range(CHANNELS):
-            plain = right.moments[c]
-            for k in range(ORDERS):
-                halves[k], halves[ORDERS + k] = left.moments[c][k], plain[k]
+        cdef int c, k
+        for c in range(TRANSITIONS):
+            later = right.moments[c]
+            memcpy(halves, left.moments[c], ORDERS * sizeof(double))
+            memcpy(halves + ORDERS, later, ORDERS * sizeof(double))
             if cell.index == 0:
+                # The weight y is z/2 in the left half's own z, and (1 + z)/2 in the right's.
                 for k in range(ORDERS - 1):
                     halves[k] *= 0.5
-                    halves[ORDERS + k] = 0.75 * plain[k] + 0.5 * (
-                        steps[k + 1] * plain[k + 1] + steps[k] * plain[max(k - 1, 0)]
+                    halves[ORDERS + k] = 0.75 * later[k] + 0.5 * (
+                        steps[k + 1] * later[k + 1] + steps[k] * later[max(k - 1, 0)]
                     )
             ops().add_rows(
-                &self.basis.moments_from_half[0][0][0], halves, 2 * ORDERS, ORDERS, cell.moments[c]
+                self.basis.moments_from_half[0], halves, 2 * ORDERS, ORDERS, cell.moments[c]
             )
         self.add_atom(cell, 0.5, right.edge_atoms)
-        for c in range(CHANNELS):
+        for c in range(TRANSITIONS):
             cell.edge_atoms[c] = left.edge_atoms[c]
             cell.masses[c] = left.masses[c] + right.masses[c]
         return 0
 
     cdef void integrate(
-        self, ptrdiff_t piece, double low, double high, Cell *cell, double *masses
+        self, ptrdiff_t panel, double low, double high, Cell *cell, double *masses
     ) noexcept nogil:
-        """Add the part of a piece in [low, high) to `masses`, and to the cell's moments if any."""
-        cdef double start = self.edges[piece], width = self.edges[piece + 1] - start
-        cdef double first = max(low, start), length = min(high, self.edges[piece + 1]) - first
+        """Add the part of a panel in [low, high) to `masses`, and to the cell's moments if any."""
+        cdef double start = self.edges[panel], width = self.edges[panel + 1] - start
+        cdef double first = max(low, start), length = min(high, self.edges[panel + 1]) - first
         if length <= 0:
             return
-        cdef double places[ORDERS]
-        cdef double weights[ORDERS]
-        cdef double terms[ORDERS]
-        cdef double in_piece[TERMS * ORDERS]
-        cdef double in_cell[ORDERS * ORDERS]
+        cdef double[ORDERS] y, weights, values
+        cdef double panel_basis[TERMS * ORDERS]
+        cdef double cell_basis[ORDERS * ORDERS]
         cdef int i, c, k
         for i in range(ORDERS):
-            places[i] = (first - start) / width + length / width * self.basis.nodes[i]
+            y[i] = (first - start) / width + length / width * self.basis.nodes[i]
             weights[i] = length / width * self.basis.weights[i]
-        basis_rows(places, TERMS, in_piece)
+        evaluate(self.basis, y, ORDERS, TERMS, panel_basis)
         if cell != NULL:
             for i in range(ORDERS):
-                places[i] = ((first - low) + length * self.basis.nodes[i]) / (high - low)
-            basis_rows(places, ORDERS, in_cell)
-        for c in range(CHANNELS):
-            if self.densities[piece, c, 0] == 0:
+                y[i] = ((first - low) + length * self.basis.nodes[i]) / (high - low)
+            evaluate(self.basis, y, ORDERS, ORDERS, cell_basis)
+        for c in range(TRANSITIONS):
+            if self.densities[panel, c, 0] == 0:
                 continue
-            memset(terms, 0, sizeof(terms))
-            ops().add_rows(in_piece, &self.densities[piece, c, 0], TERMS, ORDERS, terms)
-            masses[c] += ops().dot(terms, weights, ORDERS)
+            memset(values, 0, sizeof(values))
+            ops().add_rows(panel_basis, &self.densities[panel, c, 0], TERMS, ORDERS, values)
+            masses[c] += ops().dot(values, weights, ORDERS)
             if cell != NULL:
                 for i in range(ORDERS):
-                    terms[i] *= weights[i] * (places[i] if cell.index == 0 else 1)
+                    values[i] *= weights[i] * (y[i] if cell.index == 0 else 1)
                 for k in range(ORDERS):
-                    cell.moments[c][k] += ops().dot(terms, in_cell + k * ORDERS, ORDERS)
+                    cell.moments[c][k] += ops().dot(values, cell_basis + k * ORDERS, ORDERS)
 
     cdef void add_atom(self, Cell *cell, double y, const double *masses) noexcept nogil:
         cdef double values[ORDERS]
         cdef int c, k
-        values[0], values[1] = 1, (y - 0.5) * self.basis.inverse_steps[1]
-        for k in range(2, ORDERS):
-            values[k] = self.basis.inverse_steps[k] * (
-                (y - 0.5) * values[k - 1] - self.basis.steps[k - 1] * values[k - 2]
-            )
-        for c in range(CHANNELS):
+        evaluate(self.basis, &y, 1, ORDERS, values)
+        for c in range(TRANSITIONS):
             cell.masses[c] += masses[c]
             if y == 0:
                 cell.edge_atoms[c] += masses[c]
@@ -167,20 +202,20 @@ cdef class Cells:
                 for k in range(ORDERS):
                     cell.moments[c][k] += masses[c] * values[k] * (y if cell.index == 0 else 1)
 
-    cdef Cell *with_sides(self, int level, double index) except NULL nogil:
+    cdef Cell *with_tails(self, int level, double index) except NULL nogil:
+        """Each tail is a sum of its own, so that a small one keeps its digits."""
         cdef Cell *cell = self.cell(level, index)
-        if cell.has_sides:
+        if cell.has_tails:
             return cell
         cdef double low = ldexp(index, level), high = ldexp(index + 1, level)
-        cdef ptrdiff_t count = self.densities.shape[0], i
-        cdef ptrdiff_t first = max(count_below(self.edges, low) - 1, 0)
-        cdef ptrdiff_t stop = min(count_below(self.edges, high), count)
+        cdef ptrdiff_t first, stop, i
         cdef int c
-        if first < count:
+        first, stop = self.panels_over(low, high)
+        if first < self.densities.shape[0]:
             self.integrate(first, 0, low, NULL, cell.before)
         if stop > 0:
             self.integrate(stop - 1, high, self.end, NULL, cell.after)
-        for c in range(CHANNELS):
+        for c in range(TRANSITIONS):
             cell.before[c] += self.sums_before[first, c]
             cell.after[c] += self.sums_after[stop, c]
             for i in range(self.atom_times.shape[0]):
@@ -188,68 +223,67 @@ cdef class Cells:
                     cell.before[c] += self.atoms[i, c]
                 elif self.atom_times[i] >= high:
                     cell.after[c] += self.atoms[i, c]
-        cell.has_sides = True
+        cell.has_tails = True
         return cell
 
-    cdef Cell *link(self, int level, double index) except NULL nogil:
-        cdef Cell *far = self.cell(level, index)
-        if far.has_link:
+    cdef Cell *coupling(self, int level, double distance) except NULL nogil:
+        """The cell with this index, which is 1 or more, with what is known of K_distance.
+
+        An atom on the edge between the two cells is exact under projection, so it is not rough.
+        But it copies the source's detail, so it is not smooth either. Neighbours are never smooth,
+        since the measure stops short at 0.
+        """
+        cdef Cell *far = self.cell(level, distance)
+        if far.has_coupling:
             return far
-        cdef const Cell *near = self.cell(level, index - 1)
-        cdef Cell both
+        cdef const Cell *near = self.cell(level, distance - 1)
+        cdef double both[ORDERS]
         cdef int c
-        memset(&both, 0, sizeof(both))
-        both.index = 1
-        far.is_smooth = index > 1
-        # An atom on the edge between the two is exact under projection, so it is not rough.
-        for c in range(CHANNELS):
+        far.has_coupling, far.is_smooth = True, distance > 1
+        for c in range(TRANSITIONS):
             if c % STATES == 0:
                 continue
-            if index == 1:
-                far.reach[c] = far.masses[c] + min(SQUARE * near.moments[c][0], near.masses[c])
-                far.roughness[c] = far.reach[c] - far.edge_atoms[c]
+            if distance == 1:
+                # A shift by y carries over at most TERMS^2 * y of a polynomial's norm.
+                far.coupled_mass[c] = far.masses[c] + min(
+                    SQUARE * near.moments[c][0], near.masses[c]
+                )
+                far.rough_mass[c] = far.coupled_mass[c] - far.edge_atoms[c]
                 continue
-            far.reach[c] = far.masses[c] + near.moments[c][0]
-            if far.reach[c] == 0:
+            far.coupled_mass[c] = far.masses[c] + near.moments[c][0]
+            if far.coupled_mass[c] == 0:
                 continue
-            ops().add_rows(
-                &self.basis.moments_from_half[0][0][0], near.moments[c], ORDERS, ORDERS,
-                both.moments[c],
-            )
-            ops().add_rows(
-                &self.basis.moments_from_half[1][0][0], far.moments[c], ORDERS, ORDERS,
-                both.moments[c],
-            )
-            if not self.is_polynomial(both.moments[c]):
-                far.roughness[c] = departure(both.moments[c])
-            if far.roughness[c] or far.edge_atoms[c]:
+            memset(both, 0, sizeof(both))
+            ops().add_rows(self.basis.moments_from_half[0], near.moments[c], ORDERS, ORDERS, both)
+            ops().add_rows(self.basis.moments_from_half[1], far.moments[c], ORDERS, ORDERS, both)
+            if not self.is_polynomial(both):
+                far.rough_mass[c] = roughness(both)
+            if far.rough_mass[c] or far.edge_atoms[c]:
                 far.is_smooth = False
-        far.has_link = True
         return far
 
-    cdef const double *matrix(self, Cell *link) except NULL nogil:
-        if link.matrix != NULL:
-            return link.matrix
-        cdef const Cell *near = self.cell(link.level, link.index - 1)
+    cdef const double *matrix(self, Cell *coupling) except NULL nogil:
+        if coupling.matrix != NULL:
+            return coupling.matrix
+        cdef const Cell *near = self.cell(coupling.level, coupling.index - 1)
+        cdef const double *across = &self.basis.across[0]
         cdef double *matrix = <double *>take(&self.matrices)
+        cdef double *corner
         cdef double block[SQUARE]
-        cdef const double *spills = &self.basis.spills[0][0]
-        cdef int c, source, target
-        if link.index == 1:
-            spills = &self.basis.spills_per_shift[0][0]
-        for c in range(CHANNELS):
-            if link.reach[c] == 0:
+        cdef int c, row
+        if near.index == 0:
+            across = &self.basis.across_per_shift[0]
+        for c in range(TRANSITIONS):
+            if coupling.coupled_mass[c] == 0:
                 continue
             memset(block, 0, sizeof(block))
-            if link.moments[c][0]:
-                ops().add_rows(&self.basis.stays[0][0], link.moments[c], ORDERS, SQUARE, block)
+            if coupling.moments[c][0]:
+                ops().add_rows(self.basis.within, coupling.moments[c], ORDERS, SQUARE, block)
             if near.moments[c][0]:
-                ops().add_rows(spills, near.moments[c], ORDERS, SQUARE, block)
-            for source in range(TERMS):
-                block[source * (TERMS + 1)] += link.edge_atoms[c]
-                for target in range(TERMS):
-                    matrix[
-                        ((c % STATES - 1) * TERMS + source) * WIDTH + c // STATES * TERMS + target
-                    ] = block[source * TERMS + target]
-        link.matrix = matrix
+                ops().add_rows(across, near.moments[c], ORDERS, SQUARE, block)
+            corner = matrix + (c % STATES - 1) * TERMS * STATE_TERMS + c // STATES * TERMS
+            for row in range(TERMS):
+                block[row * (TERMS + 1)] += coupling.edge_atoms[c]
+                memcpy(corner + row * STATE_TERMS, block + row * TERMS, TERMS * sizeof(double))
+        coupling.matrix = matrix
         return matrix

@@ -1,9 +1,55 @@
-"""Marches the pair's renewal equations through time, by Galerkin's method on dyadic cells.
+"""Solves the Markov renewal equations of the repairable pair, by an adaptive Galerkin method.
 
-Both tails are solved for, in all three states. Cells are halved until each tail is a polynomial
-to a relative tolerance, so kinks need not be known. A past cell acts on a whole later one at once
-wherever the distribution of a cycle is a polynomial between them, which keeps the cost linear in
-the cells.
+The equations
+-------------
+A cycle starts in a state i: 0 at the start, 1 with the other unit in repair, 2 with it in
+maintenance. Q_ij(du) is the probability that the cycle lasts u and ends in the pair's failure
+(j = 0) or leads to the state j = 1 or 2. The cdf and the sf of the time to failure from i solve
+
+    F_i(t) = Q_i0[0, t]          + sum over j = 1, 2 of the integral over [0, t] of F_j(t - u) dQ_ij
+    S_i(t) = sum_j Q_ij(t, inf)  + sum over j = 1, 2 of the integral over [0, t] of S_j(t - u) dQ_ij
+
+(Cinlar, Introduction to Stochastic Processes, 1975, chapter 10). These are Volterra equations of
+the second kind, with one kernel and two forcing terms. The answer is F_0 and S_0. Both are solved
+for, since 1 - F loses a small S. The six functions are called tails.
+
+The scheme
+----------
+The cell (level, n) is the times [n, n + 1) * 2^level. On it each tail is a Legendre series of TERMS
+terms, which may jump at the edges. Projecting the equations on the same polynomials gives
+
+    x_n = f_n + K_0 x_n + sum over d >= 1 of K_d x_(n-d),
+
+with f_n the projected forcing and K_d the coupling matrices of measure.pyx. local_system.pyx solves
+that for x_n. Cells are solved from left to right, and one that fails the error test is halved. The
+horizon doubles: the cell (level, 1) is solved and joined to (level, 0). So the solution is a binary
+tree, whose leaves are the accepted cells and whose inner nodes hold their projections.
+
+The sum over the past is taken as in a fast multipole method, at a cost linear in the cells. A cell
+inherits from its parent a partial right side, and a list of sources: the past nodes of its own size
+that are not in that sum. A source with a smooth coupling is added at once. The others are halved
+and handed to the children, or, on a leaf, followed down the tree as far as their detail matters.
+
+Error control
+-------------
+A tail's error estimate on a cell is the size of its last two terms, plus what projection hides of
+the forcing and of the sources that an atom copies. `allowed_error` gives the test. The estimates
+are local: an error is carried on by a kernel of mass at most 1, so it does not grow by itself.
+
+Symbols
+-------
+tail        3 * side + state, with side 0 for F and 1 for S; arrays of TAILS go by it
+terms       TAILS * TERMS coefficients, by tail and then by degree; so does every right side
+index       n above, as a double; `distance` is d
+half        0 for the left half of a cell and 1 for the right
+floor       the smallest probability that must keep its relative accuracy
+latest      the tails at the end of the last accepted cell
+
+The pair must fail with probability 1, and its Q must meet the conditions of `CycleMeasure`. Jumps
+stay sharp only at dyadic times, so the caller makes a fixed interval the unit of time.
+
+tests/repair/test_distribution.py holds the smaller tail to 1e-7 against a Markov chain, down to
+1e-59, and against exact series for a fixed interval. docs/accuracy.md has the sweep's worst error.
 """
 
 import numpy as np
@@ -13,410 +59,382 @@ from libc.math cimport exp2, fabs, ldexp
 from libc.stddef cimport ptrdiff_t
 from libc.string cimport memcpy, memset
 
-from outlast._kernels.pair.arena cimport Arena, discard, item, take
-from outlast._kernels.pair.measure cimport CHANNELS, STATES, WIDTH, Cell, Cells, departure
-from outlast._kernels.pair.legendre cimport ORDERS, SQUARE, TERMS, Tables
-from outlast._kernels.pair.local_system cimport Solver, prepare, solve
 from outlast._kernels.common.runtime cimport check_interrupt
 from outlast._kernels.common.vector cimport ops
+from outlast._kernels.pair.arena cimport Arena, discard, item, take
+from outlast._kernels.pair.legendre cimport ORDERS, SQUARE, TERMS, Basis
+from outlast._kernels.pair.local_system cimport LocalSystem, factor, solve
+from outlast._kernels.pair.measure cimport (
+    STATE_TERMS, STATES, TRANSITIONS, Cell, CycleMeasure, roughness
+)
 
 cdef enum:
-    TAILS = 6  # 3 * side + state; side 0 is the cdf
-    SIZE = 96
-    LEVELS = 2200
-    PATIENT_LEAVES = 30000  # from here on the tolerance gives way, so that the march ends
+    TAILS = 6
+    SF = 3  # the tail S_0
+    ALL_TERMS = 96  # TAILS * TERMS
+    ROW = 37  # of `cells`: 5 + 2 * TERMS
+    MAX_LEVEL = 1100  # past the exponent of any double
+    MIN_LEVEL = -1020  # a narrower cell's width would soon be subnormal
 
-cdef double LOOSE = 2e-10, TIGHT = 2e-12  # on a tail: where it changes much, and little
-cdef double ON_CHANGE = 2e-9  # on its change over a cell, for the density's sake
-cdef double ON_LARGER = 1e-9  # on a tail near 1, which the answer does not use
-cdef double NARROWEST = 2.0 ** 51  # the largest index of a cell
+cdef double MAX_INDEX = 2.0 ** 51  # a cell with a larger index is a float or two wide
+
+# The values below are empirical. Tolerances trade cells for a margin below the promised 1e-7.
+cdef double MAX_RTOL = 2e-10, MIN_RTOL = 2e-12  # of a tail that changes much, and little, on a cell
+cdef double CHANGE_RTOL = 2e-9  # of that change, for the density's sake
+cdef double LARGER_TAIL = 0.6, LARGER_ATOL = 1e-9  # the answer uses only the smaller tail
+cdef double FLOOR_RTOL = 1e-8  # of the floor, as an absolute tolerance
+cdef double DROP_RTOL = 1e-17  # a source that adds less is below rounding
+cdef double DETAIL_RTOL = 2e-14  # detail that adds less is left out: a hundredth of MIN_RTOL
+cdef double END_OF_SF = 1e-3  # of the floor; below it the solution is finished
+cdef double MAX_FORCING_RANGE = 1e3  # a series of the forcing loses this much where it is small
+cdef double MIN_FLOW = 1e-285, MAX_FLOOR = 1e-6  # what one cycle carries must not underflow
+# Past so many cells the tolerance doubles at every so many more, so that the work ends.
+cdef double MAX_STRICT_CELLS = 30000, CELLS_PER_DOUBLING = 1500, MAX_DOUBLINGS = 60
+# From coefficients to the largest error on a cell, where p_k reaches sqrt(2k + 1).
+cdef double PER_LAST_TERM = 3, PER_DETAIL_TERM = 4, PER_ROUGHNESS = 0.2
+cdef double ROUNDING = 4e-15  # of a solved series: some 20 ulp
+cdef double TIME_ROUNDING = 8 * DBL_EPSILON  # allowed for; a tenth of it is reported
+cdef double COUPLING_NANOSECONDS = 1000
 
 
 cdef struct Node:
-    double terms[SIZE]
-    double detail[TAILS]  # how far the finer cells below depart from these terms
-    double size[TAILS]
-    double errors[2]  # of the answer, on a leaf
-    double slack
-    Node *halves[2]
+    double terms[ALL_TERMS]
+    double detail[TAILS]  # how far the leaves below depart from these terms
+    double size[TAILS]  # the largest value on the cell
+    double errors[2]  # on a leaf, the estimates for F_0 and S_0
+    double extra_rtol  # on a leaf, how far its tolerance was relaxed
+    Node *halves[2]  # NULL on a leaf
 
 
-# A past cell, so many cells before the current one, that has not acted on it yet.
 cdef struct Source:
     double distance
     const Node *node
 
 
-cdef class March:
-    """Cell 0 of a level is a root. Roots are kept, so that a march can go on from any of them."""
+cdef class VolterraSolver:
+    """The solution up to the horizon 2^level. It starts with the one cell (level, 0)."""
 
-    cdef Cells cells
-    cdef const Tables *basis
+    cdef CycleMeasure measure
+    cdef const Basis *basis
     cdef double floor, work
-    cdef Arena nodes, scratch, sources, solvers
-    cdef Solver *solver_at[LEVELS]
-    cdef Node *roots[LEVELS]
-    cdef double now[TAILS]
-    cdef int first_level, last_leaf_level
-    cdef const double[:, ::1] given
+    cdef Arena nodes, systems
+    cdef Arena scratch, sources  # stacks, which a caller cuts back to where it found them
+    cdef LocalSystem *system_at[2 * MAX_LEVEL]
+    cdef Node *root
+    cdef double latest[TAILS]
+    cdef int latest_level
+    cdef const double[:, ::1] given  # four cells that are taken as solved, of this level
     cdef int given_level
     cdef readonly int level
-    cdef readonly ptrdiff_t leaf_count
+    cdef readonly ptrdiff_t solved_cells  # all so far, those of `cells_continued_from` included
 
-    def __init__(self, Cells cells, int level):
-        self.cells, self.basis, self.floor = cells, cells.basis, cells.floor
+    def __init__(self, CycleMeasure measure, int level):
+        self.measure, self.basis, self.floor = measure, measure.basis, measure.floor
         self.nodes.item_size = self.scratch.item_size = sizeof(Node)
-        self.sources.item_size, self.solvers.item_size = sizeof(Source), sizeof(Solver)
-        self.level = self.first_level = self.last_leaf_level = level
-        self.given_level = LEVELS
-        self.now[3] = self.now[4] = self.now[5] = 1
+        self.sources.item_size, self.systems.item_size = sizeof(Source), sizeof(LocalSystem)
+        self.level, self.latest_level, self.given_level = level, level, MAX_LEVEL
+        self.latest[SF] = self.latest[SF + 1] = self.latest[SF + 2] = 1
         with nogil:
-            self.roots[level + LEVELS // 2] = self.visit(level, 0, self.blank().terms, 0, True)
+            self.root = self.solve_cell(level, 0, self.zeros().terms, 0, True)
 
     def __dealloc__(self):
         discard(&self.nodes)
         discard(&self.scratch)
         discard(&self.sources)
-        discard(&self.solvers)
+        discard(&self.systems)
 
     @property
-    def is_spent(self):
-        """Whether the survival is below all that matters."""
-        return self.now[STATES] < 1e-3 * self.floor
+    def is_finished(self):
+        """Whether the sf is below all that matters."""
+        return self.latest[SF] < END_OF_SF * self.floor
 
     def advance(self, int level):
-        """Up to the time 2^level, or until the survival is spent."""
-        cdef Node *root
+        """Double the horizon until it is 2^level, or the solution is finished."""
         cdef Node *later
         with nogil:
-            while self.level < level and self.now[STATES] >= 1e-3 * self.floor:
+            while self.level < level and self.latest[SF] >= END_OF_SF * self.floor:
                 self.scratch.used = self.sources.used = 0
-                # What one cycle carries must not underflow, however many a cell holds.
                 self.floor = max(
-                    self.cells.floor, min(1e-285 / self.solver(self.level).stiffness, 1e-6)
+                    self.measure.floor, min(MIN_FLOW / self.system(self.level).outflow, MAX_FLOOR)
                 )
-                root = self.roots[self.level + LEVELS // 2]
-                self.push(1, root)
-                later = self.visit(self.level, 1, self.blank().terms, 0, True)
+                self.push_source(1, self.root)
+                later = self.solve_cell(self.level, 1, self.zeros().terms, 0, True)
+                self.root = self.parent_of(self.root, later)
                 self.level += 1
-                self.roots[self.level + LEVELS // 2] = self.joined(root, later)
 
-    def redo(self, int level, const double[:, ::1] cells):
-        """Go back, and march to 2^level again with its third quarter as these four cells."""
-        self.level, self.given, self.given_level = level - 1, cells, level - 4
-        self.now[STATES] = 1
-        self.advance(level)
-        self.given_level = LEVELS
-
-    def mark(self):
-        """What `restore` needs to come back to this point after `redo`."""
-        root = <size_t>self.roots[self.level + LEVELS // 2]
-        return self.level, root, self.last_leaf_level, self.now
-
-    def restore(self, mark):
-        self.level, root, self.last_leaf_level, now = mark
-        self.now = now
-        self.roots[self.level + LEVELS // 2] = <Node *><size_t>root
-
-    def leaves(self):
-        """A row each: start, width, slack, then the errors and the terms of the cdf and the sf."""
-        rows = np.empty((self.leaf_count, 5 + 2 * TERMS))
+    def cells(self):
+        """A row for each leaf: start, width, extra_rtol, then errors and terms of F_0 and S_0."""
+        rows = np.empty((self.solved_cells, ROW))
         cdef double[:, ::1] out = rows
-        cdef ptrdiff_t count = 0
-        cdef int level
-        collect(self.roots[self.first_level + LEVELS // 2], 0, self.first_level, out, &count)
-        for level in range(self.first_level, self.level):
-            collect(self.roots[level + 1 + LEVELS // 2].halves[1], 1, level, out, &count)
-        return rows[:count]
+        return rows[write_leaves(self.root, self.level, 0, &out[0, 0], self.solved_cells):]
+
+    def cells_continued_from(self, const double[:, ::1] third_quarter, int level):
+        """The `cells` up to 2^level of a second solution, which leaves this one as it is.
+
+        It shares this one's first half, has the four rows of terms as its third quarter, and is
+        solved from there on. This one must have advanced at least once.
+        """
+        cdef Node *root = self.root
+        cdef double latest[TAILS]
+        cdef int own_level = self.level, latest_level = self.latest_level
+        memcpy(latest, self.latest, sizeof(latest))
+        self.given, self.given_level = third_quarter, self.level - 4
+        self.root, self.level, self.latest[SF] = root.halves[0], self.level - 1, 1
+        self.advance(level)
+        rows = self.cells()
+        self.root, self.level, self.latest_level = root, own_level, latest_level
+        self.given_level = MAX_LEVEL
+        memcpy(self.latest, latest, sizeof(latest))
+        return rows
 
     def unit_cells(self, ptrdiff_t first, ptrdiff_t stop):
-        """All six tails, projected on each of these cells of width 1."""
-        rows = np.empty((stop - first, SIZE))
+        """The terms of all six tails, projected on each cell (0, index) of this range."""
+        rows = np.empty((stop - first, ALL_TERMS))
         cdef double[:, ::1] out = rows
         cdef const Node *node
         cdef ptrdiff_t index
         cdef int level
         for index in range(first, stop):
-            self.scratch.used, node = 0, self.roots[self.level + LEVELS // 2]
+            self.scratch.used, node = 0, self.root
             for level in range(self.level - 1, -1, -1):
-                node = self.half(node, (index >> level) & 1)
+                node = self.half_of(node, (index >> level) & 1)
             memcpy(&out[index - first, 0], node.terms, sizeof(node.terms))
         return rows
 
-    cdef inline Node *blank(self) except NULL nogil:
-        return <Node *>take(&self.scratch)
+    # The recursion over cells.
 
-    cdef inline int push(self, double distance, const Node *node) except -1 nogil:
-        (<Source *>take(&self.sources))[0] = Source(distance, node)
-        return 0
-
-    cdef void add_half(self, const double *terms, int side, double *out) noexcept nogil:
-        cdef int tail
-        for tail in range(TAILS):
-            ops().add_rows(
-                self.basis.to_half[side][0], terms + tail * TERMS, TERMS, TERMS, out + tail * TERMS
-            )
-
-    cdef void add_whole(self, const double *terms, int side, double *out) noexcept nogil:
-        cdef int tail
-        for tail in range(TAILS):
-            ops().add_rows(
-                self.basis.from_half[side][0], terms + tail * TERMS, TERMS, TERMS,
-                out + tail * TERMS,
-            )
-
-    cdef const Node *half(self, const Node *node, int side) except NULL nogil:
-        if node.halves[side] != NULL:
-            return node.halves[side]
-        cdef Node *part = self.blank()
-        self.add_half(node.terms, side, part.terms)
-        memcpy(part.size, node.size, sizeof(part.size))
-        return part
-
-    cdef Node *joined(self, Node *left, Node *right) except NULL nogil:
-        cdef Node *node = <Node *>take(&self.nodes)
-        cdef double seen[SIZE]
-        cdef double gap
-        cdef int side, tail, k
-        node.halves[0], node.halves[1] = left, right
-        for side in range(2):
-            self.add_whole(node.halves[side].terms, side, node.terms)
-        for side in range(2):
-            memset(seen, 0, sizeof(seen))
-            self.add_half(node.terms, side, seen)
-            for tail in range(TAILS):
-                gap = 0
-                for k in range(tail * TERMS, (tail + 1) * TERMS):
-                    gap = max(gap, fabs(seen[k] - node.halves[side].terms[k]))
-                node.detail[tail] = max(node.detail[tail], 4 * gap + node.halves[side].detail[tail])
-                node.size[tail] = max(left.size[tail], right.size[tail])
-        return node
-
-    cdef const Solver *solver(self, int level) except NULL nogil:
-        cdef Solver *solver = self.solver_at[level + LEVELS // 2]
-        if solver == NULL:
-            solver = <Solver *>take(&self.solvers)
-            prepare(self.basis, self.cells.with_sides(level, 0), solver)
-            self.solver_at[level + LEVELS // 2] = solver
-        return solver
-
-    cdef int act(self, Cell *link, const Node *source, double *out) except -1 nogil:
-        cdef const double *matrix = self.cells.matrix(link)
-        ops().add_rows(matrix, source.terms + TERMS, 2 * TERMS, WIDTH, out)
-        ops().add_rows(matrix, source.terms + WIDTH + TERMS, 2 * TERMS, WIDTH, out + WIDTH)
-        return check_interrupt(&self.work, 1000)
-
-    cdef int act_in_detail(
-        self, int level, double distance, const Node *source, const double *negligible, double *out
-    ) except -1 nogil:
-        """Follow the source's finer cells down for as long as the distribution of a cycle can tell."""
-        if ldexp(distance - 1, level) > self.cells.end:
-            return 0
-        cdef Cell *link = self.cells.link(level, distance)
-        if is_below(link.reach, source.size, negligible):
-            return 0
-        if is_below(link.roughness, source.detail, negligible) or distance > NARROWEST:
-            return self.act(link, source, out)
-        cdef ptrdiff_t used = self.scratch.used
-        cdef Node *part
-        cdef int side, k
-        for side in range(2):
-            part = self.blank()
-            for k in range(2):
-                self.act_in_detail(
-                    level - 1, 2 * distance + side - k, source.halves[k], negligible, part.terms
-                )
-            self.add_whole(part.terms, side, out)
-        self.scratch.used = used
-        return 0
-
-    cdef void add_first_cycle(self, const Cell *cell, double *out) noexcept nogil:
-        """The probabilities that the first cycle has ended in failure, and that it has not ended."""
-        cdef const double *rising = &self.basis.stays[0][0]
-        cdef const double *falling = &self.basis.spills[0][0]
-        cdef double sign = 1, all_outcomes
-        cdef int state, c, m, k
-        if cell.index == 0:
-            falling = &self.basis.spills_per_shift[0][0]
-            rising = falling
-            sign = -1
-        for state in range(STATES):
-            c = STATES * state
-            out[state * TERMS] += cell.before[c] + (
-                cell.masses[c] if cell.index == 0 else cell.edge_atoms[c]
-            )
-            out[WIDTH + state * TERMS] += cell.after[c] + cell.after[c + 1] + cell.after[c + 2]
-            for m in range(ORDERS):
-                all_outcomes = cell.moments[c][m] + cell.moments[c + 1][m] + cell.moments[c + 2][m]
-                for k in range(TERMS):
-                    out[state * TERMS + k] += sign * cell.moments[c][m] * rising[m * SQUARE + k]
-                    out[WIDTH + state * TERMS + k] += all_outcomes * falling[m * SQUARE + k]
-
-    cdef bint is_plain(self, const Cell *cell) noexcept nogil:
-        cdef int c
-        for c in range(CHANNELS):
-            if cell.index == 0 or not self.cells.is_polynomial(cell.moments[c]):
-                return False
-            if min(cell.before[c], cell.after[c]) < 1e-3 * cell.moments[c][0]:
-                return False
-        return True
-
-    cdef Node *visit(
-        self, int level, double index, double *known, ptrdiff_t first, bint lacks_first_cycle
+    cdef Node *solve_cell(
+        self, int level, double index, double *right_side, ptrdiff_t first, bint lacks_forcing
     ) except NULL nogil:
-        """Solve a cell. `known` is what has acted on it; the sources from `first` on have not."""
-        cdef bint is_given = (
-            self.given_level <= level <= self.given_level + 3
-            and ldexp(index, level - self.given_level) < 12
-        )
-        if is_given and level == self.given_level:
-            return self.leaf(level, &self.given[<ptrdiff_t>index - 8, 0])
-        cdef const Cell *cell = NULL
-        if lacks_first_cycle:
-            cell = self.cells.with_sides(level, index)
-            if self.is_plain(cell):
-                self.add_first_cycle(cell, known)
-                cell = NULL
-        self.settle_sources(level, known, first)
+        """The tree of a cell. `right_side` lacks the sources on the stack from `first` on."""
+        # The given cells are those with the indices 8 to 11, of 16 up to the horizon.
+        cdef int height = level - self.given_level
+        cdef bint holds_given = 0 <= height < 4 and ldexp(index, height) < 12
+        if holds_given and height == 0:
+            return self.new_leaf(level, &self.given[<ptrdiff_t>index - 8, 0])
+        cdef const Cell *forcing = NULL  # if it is still to be added
+        if lacks_forcing:
+            forcing = self.measure.with_tails(level, index)
+            if self.is_smooth_forcing(forcing):
+                self.add_forcing(forcing, right_side)
+                forcing = NULL
+        self.add_smooth_sources(level, right_side, first)
         cdef ptrdiff_t stop = self.sources.used, used = self.scratch.used, i
-        cdef Node *left = NULL
-        cdef Node *found
-        if level <= self.last_leaf_level + 1 and not is_given:
-            found = self.attempt(level, index, known, first, cell)
-            if found != NULL:
-                return found
+        cdef Node *halves[2]
+        if level <= self.latest_level + 1 and not holds_given:  # widths at most double
+            halves[0] = self.try_leaf(level, index, right_side, first, forcing)
+            if halves[0] != NULL:
+                return halves[0]
 
         cdef Source source
-        cdef Node *part
-        cdef int side, k
-        for side in range(2):
+        cdef double *part
+        cdef int half, k
+        for half in range(2):
             self.scratch.used, self.sources.used = used, stop
-            part = self.blank()
-            self.add_half(known, side, part.terms)
+            part = self.zeros().terms
+            add_mapped(self.basis.to_half[half], right_side, part)
             for i in range(first, stop):
-                source = (<Source *>item(&self.sources, i))[0]
+                source = self.source(i)[0]
                 for k in range(2):
-                    self.push(2 * source.distance + side - k, self.half(source.node, k))
-            if side:
-                self.push(1, left)
-            found = self.visit(level - 1, 2 * index + side, part.terms, stop, cell != NULL)
-            if not side:
-                left = found
-        return self.joined(left, found)
+                    self.push_source(2 * source.distance + half - k, self.half_of(source.node, k))
+            if half:
+                self.push_source(1, halves[0])
+            halves[half] = self.solve_cell(level - 1, 2 * index + half, part, stop, forcing != NULL)
+        return self.parent_of(halves[0], halves[1])
 
-    cdef int settle_sources(self, int level, double *known, ptrdiff_t first) except -1 nogil:
-        """Drop the sources that count for nothing, and let those act that can do so smoothly."""
-        cdef const Cell *own = self.cells.with_sides(level, 0)
-        cdef double negligible[TAILS]
-        cdef ptrdiff_t kept = first, i
-        cdef int state
-        for state in range(STATES):
-            # Neither tail can fall below these within the cell.
-            negligible[state] = self.now[state]
-            negligible[STATES + state] = (
-                own.after[STATES * state + 1] * self.now[STATES + 1]
-                + own.after[STATES * state + 2] * self.now[STATES + 2]
-            )
-        self.scale(level, 1e-17, negligible)
-        cdef Source source
-        cdef Cell *link
-        for i in range(first, self.sources.used):
-            source = (<Source *>item(&self.sources, i))[0]
-            if ldexp(source.distance - 1, level) > self.cells.end:
-                continue
-            link = self.cells.link(level, source.distance)
-            if is_below(link.reach, source.node.size, negligible):
-                continue
-            if link.is_smooth:
-                self.act(link, source.node, known)
-            else:
-                (<Source *>item(&self.sources, kept))[0] = source
-                kept += 1
-        self.sources.used = kept
-        return 0
-
-    cdef int scale(self, int level, double share, double *tails) except -1 nogil:
-        """Turn sizes of the tails into errors that one cycle may make."""
-        cdef double stiffness = self.solver(level).stiffness
-        cdef int tail
-        for tail in range(TAILS):
-            tails[tail] = share * stiffness * (tails[tail] + 100 * self.floor)
-        return 0
-
-    cdef double slack(self) noexcept nogil:
-        if self.leaf_count <= PATIENT_LEAVES:
-            return 0
-        return TIGHT * exp2(min((self.leaf_count - PATIENT_LEAVES) / 1500.0, 60))
-
-    cdef Node *attempt(
-        self, int level, double index, const double *known, ptrdiff_t first, const Cell *cell
+    cdef Node *try_leaf(
+        self, int level, double index, const double *partial, ptrdiff_t first, const Cell *forcing
     ) except? NULL nogil:
-        """A leaf, if one polynomial holds each tail on this cell."""
-        cdef double errors[TAILS]
-        cdef double negligible[TAILS]
-        cdef double sizes[TAILS]
-        cdef double blurs[TAILS]
-        cdef double slack = self.slack(), noise = 8 * DBL_EPSILON * index
-        cdef bint is_last_resort = index > NARROWEST or level < -1020
+        """The cell as one series, or NULL if that fails the error test."""
+        cdef double[TAILS] errors, sizes, negligible, time_errors
+        cdef double extra_rtol = self.extra_rtol(), time_rtol = TIME_ROUNDING * index, low, high
+        cdef bint can_halve = index <= MAX_INDEX and level >= MIN_LEVEL
         cdef const Source *source
-        cdef const Cell *link
+        cdef const Cell *coupling
         cdef ptrdiff_t i
         cdef int tail, c
-        # An atom copies its source, and a first cycle its distribution, with details that
-        # projection hides.
+
+        # An atom copies its source's detail, which projection hides. That alone may be too much.
         memset(errors, 0, sizeof(errors))
-        memcpy(sizes, self.now, sizeof(sizes))
+        memcpy(sizes, self.latest, sizeof(sizes))
         for i in range(first, self.sources.used):
-            source = <Source *>item(&self.sources, i)
-            link = self.cells.link(level, source.distance)
-            add_carried(link.edge_atoms, source.node.detail, errors)
-            add_carried(link.edge_atoms, source.node.size, sizes)
+            source = self.source(i)
+            coupling = self.measure.coupling(level, source.distance)
+            add_carried(coupling.edge_atoms, source.node.detail, errors)
+            add_carried(coupling.edge_atoms, source.node.size, sizes)
         for tail in range(TAILS):
-            if errors[tail] > (ON_LARGER + slack + noise) * (sizes[tail] + 10 * self.floor):
-                if not is_last_resort:
-                    return NULL
+            high = sizes[tail] + FLOOR_RTOL / LARGER_ATOL * self.floor
+            if errors[tail] > (LARGER_ATOL + extra_rtol + time_rtol) * high and can_halve:
+                return NULL
+            # It hides the forcing's detail too. In cell 0 that may be all of the forcing.
             c = STATES * (tail % STATES)
-            if cell != NULL and index == 0:
-                errors[tail] += cell.masses[c] - cell.edge_atoms[c]
-            elif cell != NULL:
-                errors[tail] += 0.2 * departure(cell.moments[c])
+            if forcing != NULL and index == 0:
+                errors[tail] += forcing.masses[c] - forcing.edge_atoms[c]
+            elif forcing != NULL:
+                errors[tail] += PER_ROUGHNESS * roughness(forcing.moments[c])
 
-        cdef double *sums = self.blank().terms
-        cdef double *terms = self.blank().terms
-        memcpy(sums, known, SIZE * sizeof(double))
-        memcpy(negligible, self.now, sizeof(negligible))
-        self.scale(level, 2e-14, negligible)
-        if cell != NULL:
-            self.add_first_cycle(cell, sums)
+        cdef double *right_side = self.zeros().terms
+        cdef double *terms = self.zeros().terms
+        memcpy(right_side, partial, ALL_TERMS * sizeof(double))
+        memcpy(negligible, self.latest, sizeof(negligible))
+        self.to_negligible(level, DETAIL_RTOL, negligible)
+        if forcing != NULL:
+            self.add_forcing(forcing, right_side)
         for i in range(first, self.sources.used):
-            source = <Source *>item(&self.sources, i)
-            self.act_in_detail(level, source.distance, source.node, negligible, sums)
-        solve(self.solver(level), sums, terms)
-        solve(self.solver(level), sums + WIDTH, terms + WIDTH)
+            source = self.source(i)
+            self.add_rough_source(level, source.distance, source.node, negligible, right_side)
+        solve(self.system(level), right_side, terms)
+        solve(self.system(level), right_side + STATE_TERMS, terms + STATE_TERMS)
 
-        cdef double low, high, least, allowed
         cdef const double *series
         for tail in range(TAILS):
             series = terms + tail * TERMS
             low, high = end_value(self.basis, series, -1), end_value(self.basis, series, 1)
-            least = max(min(low, high), 0.0)
-            errors[tail] += 3 * (fabs(series[TERMS - 2]) + fabs(series[TERMS - 1]))
-            errors[tail] += 4e-15 * max(low, high)
-            allowed = min(LOOSE * least, max(ON_CHANGE * fabs(high - low), TIGHT * least))
-            if least > 0.6:
-                allowed = ON_LARGER
-            allowed += slack * least + (1e-8 + slack) * self.floor
-            # A rounded time blurs the tail by its slope. That also ends the halving at a jump.
-            blurs[tail] = noise * fabs(high - low)
-            allowed += blurs[tail] if noise > 0.1 else min(blurs[tail], 20 * noise * least)
-            if errors[tail] > allowed and not is_last_resort:
+            errors[tail] += PER_LAST_TERM * (fabs(series[TERMS - 2]) + fabs(series[TERMS - 1]))
+            errors[tail] += ROUNDING * max(low, high)
+            time_errors[tail] = time_rtol * fabs(high - low)
+            if errors[tail] > self.allowed_error(low, high, extra_rtol, time_rtol) and can_halve:
                 return NULL
-        cdef Node *node = self.leaf(level, terms)
-        for tail in range(2):
-            node.errors[tail] = errors[STATES * tail] + 0.1 * blurs[STATES * tail]
-        return node
+        cdef Node *leaf = self.new_leaf(level, terms)
+        leaf.errors[0] = errors[0] + 0.1 * time_errors[0]
+        leaf.errors[1] = errors[SF] + 0.1 * time_errors[SF]
+        return leaf
 
-    cdef Node *leaf(self, int level, const double *terms) except NULL nogil:
+    cdef inline double allowed_error(
+        self, double low, double high, double extra_rtol, double time_rtol
+    ) noexcept nogil:
+        """For a tail with these values at the ends of a cell.
+
+        Rounding moves a time by `time_rtol` of the cell's width, and so the tail by that share of
+        its change. That counts only for a change of up to 20 times the tail, so that a steep tail
+        is still resolved. On a cell of under 80 ulp it counts in full, which ends the halving at a
+        jump.
+        """
+        cdef double least = max(min(low, high), 0.0), change = fabs(high - low)
+        cdef double allowed = min(MAX_RTOL * least, max(CHANGE_RTOL * change, MIN_RTOL * least))
+        if least > LARGER_TAIL:
+            allowed = LARGER_ATOL
+        allowed += extra_rtol * least + (FLOOR_RTOL + extra_rtol) * self.floor
+        return allowed + time_rtol * (change if time_rtol > 0.1 else min(change, 20 * least))
+
+    cdef double extra_rtol(self) noexcept nogil:
+        cdef double doublings = (self.solved_cells - MAX_STRICT_CELLS) / CELLS_PER_DOUBLING
+        return MIN_RTOL * exp2(min(doublings, MAX_DOUBLINGS)) if doublings > 0 else 0
+
+    # The right side: the forcing, and the sum over the past.
+
+    cdef bint is_smooth_forcing(self, const Cell *cell) noexcept nogil:
+        """Whether its series on this cell will do for all the cells inside."""
+        cdef int c
+        for c in range(TRANSITIONS):
+            if cell.index == 0 or not self.measure.is_polynomial(cell.moments[c]):
+                return False
+            if min(cell.before[c], cell.after[c]) < cell.moments[c][0] / MAX_FORCING_RANGE:
+                return False
+        return True
+
+    cdef void add_forcing(self, const Cell *cell, double *out) noexcept nogil:
+        """The probabilities that the first cycle has ended in failure, and that it has not ended.
+
+        A mass at y adds a step up to F and a step down to S. Those are the constant 1 shifted by y,
+        so their series are the first rows of W(y) and of A(y). The moments of cell 0 need the step
+        up as 1 - A(y).
+        """
+        cdef const double *up = &self.basis.within[0]
+        cdef const double *down = &self.basis.across[0]
+        cdef const double *at_start = &cell.edge_atoms[0]
+        cdef double sign = 1, all_outcomes
+        cdef int state, c, m, k
+        if cell.index == 0:
+            down = &self.basis.across_per_shift[0]
+            at_start = &cell.masses[0]
+            up, sign = down, -1
+        for state in range(STATES):
+            c = STATES * state
+            out[state * TERMS] += cell.before[c] + at_start[c]
+            out[(SF + state) * TERMS] += cell.after[c] + cell.after[c + 1] + cell.after[c + 2]
+            for m in range(ORDERS):
+                all_outcomes = cell.moments[c][m] + cell.moments[c + 1][m] + cell.moments[c + 2][m]
+                for k in range(TERMS):
+                    out[state * TERMS + k] += sign * cell.moments[c][m] * up[m * SQUARE + k]
+                    out[(SF + state) * TERMS + k] += all_outcomes * down[m * SQUARE + k]
+
+    cdef int add_smooth_sources(self, int level, double *out, ptrdiff_t first) except -1 nogil:
+        """Leave on the stack only the sources that matter and are not smooth."""
+        cdef const Cell *own = self.measure.with_tails(level, 0)
+        cdef double negligible[TAILS]
+        cdef ptrdiff_t kept = first, i
+        # Lower bounds on the cell: F rises, and S keeps what cycles longer than a cell carry.
+        memset(negligible, 0, sizeof(negligible))
+        add_carried(own.after, self.latest, negligible)
+        memcpy(negligible, self.latest, STATES * sizeof(double))
+        self.to_negligible(level, DROP_RTOL, negligible)
+        cdef Source source
+        cdef Cell *coupling
+        for i in range(first, self.sources.used):
+            source = self.source(i)[0]
+            coupling = self.coupling_of(level, source.distance, source.node, negligible)
+            if coupling != NULL and coupling.is_smooth:
+                self.add_source(coupling, source.node, out)
+            elif coupling != NULL:
+                self.source(kept)[0] = source
+                kept += 1
+        self.sources.used = kept
+        return 0
+
+    cdef int add_rough_source(
+        self, int level, double distance, const Node *source, const double *negligible, double *out
+    ) except -1 nogil:
+        """Halve the source and the target for as long as the source's detail matters."""
+        cdef Cell *coupling = self.coupling_of(level, distance, source, negligible)
+        if coupling == NULL:
+            return 0
+        if carries_less(coupling.rough_mass, source.detail, negligible) or distance > MAX_INDEX:
+            return self.add_source(coupling, source, out)
+        cdef ptrdiff_t used = self.scratch.used
+        cdef double *part
+        cdef int half, k
+        for half in range(2):
+            part = self.zeros().terms
+            for k in range(2):
+                self.add_rough_source(
+                    level - 1, 2 * distance + half - k, source.halves[k], negligible, part
+                )
+            add_mapped(self.basis.from_half[half], part, out)
+        self.scratch.used = used
+        return 0
+
+    cdef inline Cell *coupling_of(
+        self, int level, double distance, const Node *source, const double *negligible
+    ) except? NULL nogil:
+        """NULL if no cycle is that long, or the source adds too little."""
+        if ldexp(distance - 1, level) > self.measure.end:
+            return NULL
+        cdef Cell *coupling = self.measure.coupling(level, distance)
+        return NULL if carries_less(coupling.coupled_mass, source.size, negligible) else coupling
+
+    cdef int add_source(self, Cell *coupling, const Node *source, double *out) except -1 nogil:
+        """K_d times the source's states 1 and 2, for F and then for S."""
+        cdef const double *matrix = self.measure.matrix(coupling)
+        cdef const double *x = source.terms + TERMS
+        ops().add_rows(matrix, x, 2 * TERMS, STATE_TERMS, out)
+        ops().add_rows(matrix, x + STATE_TERMS, 2 * TERMS, STATE_TERMS, out + STATE_TERMS)
+        return check_interrupt(&self.work, COUPLING_NANOSECONDS)
+
+    cdef int to_negligible(self, int level, double rtol, double *tails) except -1 nogil:
+        """Turn sizes of the tails into the errors of a right side that move them by `rtol`.
+
+        A tail counts as at least 100 floors, which loosens `rtol` at the floor to MIN_RTOL at most.
+        """
+        cdef double outflow = self.system(level).outflow
+        cdef int tail
+        for tail in range(TAILS):
+            tails[tail] = rtol * outflow * (tails[tail] + 100 * self.floor)
+        return 0
+
+    # The tree, and storage.
+
+    cdef Node *new_leaf(self, int level, const double *terms) except NULL nogil:
         cdef Node *node = <Node *>take(&self.nodes)
         cdef double low, high
         cdef int tail
@@ -424,21 +442,80 @@ cdef class March:
         for tail in range(TAILS):
             low = end_value(self.basis, terms + tail * TERMS, -1)
             high = end_value(self.basis, terms + tail * TERMS, 1)
-            node.size[tail], self.now[tail] = max(fabs(low), fabs(high)), max(high, 0.0)
-        node.slack, self.last_leaf_level = self.slack(), level
-        self.leaf_count += 1
+            node.size[tail], self.latest[tail] = max(fabs(low), fabs(high)), max(high, 0.0)
+        node.extra_rtol, self.latest_level = self.extra_rtol(), level
+        self.solved_cells += 1
         return node
 
+    cdef Node *parent_of(self, Node *left, Node *right) except NULL nogil:
+        cdef Node *node = <Node *>take(&self.nodes)
+        cdef const Node *child
+        cdef double restricted[ALL_TERMS]
+        cdef double gap
+        cdef int half, tail, k
+        node.halves[0], node.halves[1] = left, right
+        for half in range(2):
+            add_mapped(self.basis.from_half[half], node.halves[half].terms, node.terms)
+        for half in range(2):
+            child = node.halves[half]
+            memset(restricted, 0, sizeof(restricted))
+            add_mapped(self.basis.to_half[half], node.terms, restricted)
+            for tail in range(TAILS):
+                gap = 0
+                for k in range(tail * TERMS, (tail + 1) * TERMS):
+                    gap = max(gap, fabs(restricted[k] - child.terms[k]))
+                gap = PER_DETAIL_TERM * gap + child.detail[tail]
+                node.detail[tail] = max(node.detail[tail], gap)
+                node.size[tail] = max(left.size[tail], right.size[tail])
+        return node
 
-cdef double end_value(const Tables *basis, const double *series, double side) noexcept nogil:
+    cdef const Node *half_of(self, const Node *node, int half) except NULL nogil:
+        """That of a leaf is made on the scratch stack."""
+        if node.halves[half] != NULL:
+            return node.halves[half]
+        cdef Node *part = self.zeros()
+        add_mapped(self.basis.to_half[half], node.terms, part.terms)
+        memcpy(part.size, node.size, sizeof(part.size))
+        return part
+
+    cdef const LocalSystem *system(self, int level) except NULL nogil:
+        """All the cells of a level share one."""
+        cdef LocalSystem *system = self.system_at[MAX_LEVEL + level]
+        if system == NULL:
+            system = <LocalSystem *>take(&self.systems)
+            factor(self.basis, self.measure.with_tails(level, 0), system)
+            self.system_at[MAX_LEVEL + level] = system
+        return system
+
+    cdef inline Node *zeros(self) except NULL nogil:
+        return <Node *>take(&self.scratch)
+
+    cdef inline Source *source(self, ptrdiff_t place) noexcept nogil:
+        return <Source *>item(&self.sources, place)
+
+    cdef inline int push_source(self, double distance, const Node *node) except -1 nogil:
+        (<Source *>take(&self.sources))[0] = Source(distance, node)
+        return 0
+
+
+cdef void add_mapped(const double *matrix, const double *terms, double *out) noexcept nogil:
+    """One matrix times the series of each tail."""
+    cdef int tail
+    for tail in range(TAILS):
+        ops().add_rows(matrix, terms + tail * TERMS, TERMS, TERMS, out + tail * TERMS)
+
+
+cdef double end_value(const Basis *basis, const double *series, double sign) noexcept nogil:
+    """At the left end for the sign -1, and at the right for 1."""
     cdef double total = 0
     cdef int k
     for k in range(TERMS - 2, -1, -2):
-        total += side * series[k + 1] * basis.ends[k + 1] + series[k] * basis.ends[k]
+        total += sign * series[k + 1] * basis.at_one[k + 1] + series[k] * basis.at_one[k]
     return total
 
 
 cdef inline void add_carried(const double *masses, const double *tails, double *out) noexcept nogil:
+    """The equations' sum over j, for masses by transition and a number for each tail."""
     cdef int side, state
     for side in range(0, TAILS, 3):
         for state in range(STATES):
@@ -448,27 +525,28 @@ cdef inline void add_carried(const double *masses, const double *tails, double *
             )
 
 
-cdef bint is_below(const double *masses, const double *tails, const double *limits) noexcept nogil:
+cdef bint carries_less(const double *masses, const double *tails, const double *cap) noexcept nogil:
     cdef double carried[TAILS]
     cdef int tail
     memset(carried, 0, sizeof(carried))
     add_carried(masses, tails, carried)
     for tail in range(TAILS):
-        if carried[tail] > limits[tail]:
+        if carried[tail] > cap[tail]:
             return False
     return True
 
 
-cdef void collect(
-    const Node *node, double index, int level, double[:, ::1] out, ptrdiff_t *count
+cdef ptrdiff_t write_leaves(
+    const Node *node, int level, double index, double *rows, ptrdiff_t stop
 ) noexcept nogil:
-    if node.halves[0] != NULL:
-        collect(node.halves[0], 2 * index, level - 1, out, count)
-        collect(node.halves[1], 2 * index + 1, level - 1, out, count)
-        return
-    cdef double *row = &out[count[0], 0]
-    row[0], row[1], row[2] = ldexp(index, level), ldexp(1, level), node.slack
+    """Fill the rows that end at `stop`, and return the first. Left branches are deep, so loop."""
+    while node.halves[0] != NULL:
+        level, index = level - 1, 2 * index
+        stop = write_leaves(node.halves[1], level, index + 1, rows, stop)
+        node = node.halves[0]
+    cdef double *row = rows + (stop - 1) * ROW
+    row[0], row[1], row[2] = ldexp(index, level), ldexp(1, level), node.extra_rtol
     memcpy(row + 3, node.errors, sizeof(node.errors))
     memcpy(row + 5, node.terms, TERMS * sizeof(double))
-    memcpy(row + 5 + TERMS, node.terms + WIDTH, TERMS * sizeof(double))
-    count[0] += 1
+    memcpy(row + 5 + TERMS, node.terms + STATE_TERMS, TERMS * sizeof(double))
+    return stop - 1
