@@ -37,8 +37,8 @@ def cycle_mean(inspection):
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize("inspection", INSPECTIONS, ids=repr)
-def test_all_strategies_approach_one_exponential_law(strategy, inspection):
-    """alpha·T tends to the exponential distribution of mean M, and M does not depend on the strategy."""
+def test_all_strategies_approach_one_exponential(strategy, inspection):
+    """alpha·T tends to an exponential of mean M, and M does not depend on the strategy."""
     limit = ol.Exponential(cycle_mean(inspection))
     x = limit.ppf(np.linspace(0.02, 0.98, 25))
     pairs = [quickened(speed, inspection, strategy) for speed in SPEEDS]
