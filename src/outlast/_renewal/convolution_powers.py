@@ -8,9 +8,15 @@ from outlast._compose.residual import Residual
 from outlast._core.distribution import Distribution
 from outlast._core.segments import segments_of
 from outlast._families.family import Family
-from outlast._kernels.renewal.aged import Aged, HeadStart
-from outlast._kernels.renewal.cohort import Cohort
-from outlast._kernels.renewal.convolution_powers import MARGIN, Folds, Position, fold_tolerance
+from outlast._kernels.renewal.age_range import AgeRange
+from outlast._kernels.renewal.position import (
+    END_MARGIN,
+    AgedPosition,
+    NewPosition,
+    Position,
+    ShiftedPosition,
+    power_tolerance,
+)
 from outlast._lib.arrays import Floats
 from outlast._numerics.axis import Axis, Times
 from outlast._numerics.precision import Precision
@@ -31,26 +37,25 @@ class ConvolutionPowers:
         self._life, self._start = life, life.support()[0]
         # Rounded, so that similar systems share the curve of their life.
         self._needed = Precision(
-            2.0 ** math.floor(math.log2(fold_tolerance(precision.tolerance, max_lives))),
-            _LOG_ODDS_STEP * math.ceil((precision.max_log_odds + MARGIN) / _LOG_ODDS_STEP),
+            2.0 ** math.floor(math.log2(power_tolerance(precision.tolerance, max_lives))),
+            _LOG_ODDS_STEP * math.ceil((precision.max_log_odds + END_MARGIN) / _LOG_ODDS_STEP),
         )
         (segment,) = segments_of(life, self._needed)
         self._axis: Axis = segment.axis
-        self.new = Folds(
+        self.new = NewPosition(
             segment.curve,
             segment.axis,
-            tolerance=precision.tolerance,
-            trusted=precision.max_log_odds,
-            most_lives=max_lives,
-            horizon=horizon + self._start,  # an age within the shift reads them that much later
+            *precision,
+            max_lives=max_lives,
+            horizon=horizon + self._start,  # a ShiftedPosition reads up to that much later
             is_analytic=isinstance(life, Family),
         )
 
     def position(self, age: float) -> Position:
         if age <= self._start:
-            return HeadStart(self.new, age) if age else self.new
+            return ShiftedPosition(self.new, age) if age else self.new
         (first,) = segments_of(Residual(self._life, age), self._needed)
-        return Aged(self.new, first.curve, first.axis)
+        return AgedPosition(self.new, first.curve, first.axis)
 
     def coordinates(self, ages: Floats) -> Floats:
         """The coordinate in which answers are smooth, for ages past the start of the life."""
@@ -64,12 +69,12 @@ class ConvolutionPowers:
     def _position_at(self, u: float) -> Position:
         return self.position(float(self.ages_at(np.array([u]))[0]))
 
-    def cohorts(self, ages: list[float]) -> list[Cohort]:
+    def age_ranges(self, ages: list[float]) -> list[AgeRange]:
         """For rising ages, with the members in that order."""
         young = [age for age in ages if age <= self._start]
         old = ages[len(young) :]
-        cohorts = [Cohort(young, self.position)] if young else []
+        ranges = [AgeRange(young, self.position)] if young else []
         if old:
             u = self.coordinates(np.array(old))
-            cohorts.append(Cohort(old, self.position, u, self._position_at))
-        return cohorts
+            ranges.append(AgeRange(old, self.position, u, self._position_at))
+        return ranges

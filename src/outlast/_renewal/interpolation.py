@@ -5,13 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from outlast._kernels.renewal.age_range import MAX_EXACT, MAX_WIDTH, MIN_WIDTH, split_index
 from outlast._lib.arrays import Floats
 
 _DEGREE = 16
 _NODES = -np.cos(np.linspace(0, np.pi, _DEGREE + 1))
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
-_FEW = 30
-_WIDEST = 2.2
 
 # For each point a row of values, and a row of their absolute errors.
 Rows = tuple[Floats, Floats]
@@ -26,13 +25,13 @@ def interpolated(
 ) -> Rows:
     """`exact(points)`, for values of 0 or more whose logs are smooth in the rising coordinates u.
 
-    `point_at` is the inverse of the coordinate. The points are split until the last two terms of
-    a Chebyshev series are within the relative `tolerance`.
+    `point_at` is the inverse of the coordinate. The points are split, as the kernels split
+    ages, until the last two terms of a Chebyshev series are within the relative `tolerance`.
     """
     width = u[-1] - u[0]
-    if points.size <= _FEW or width < 1e-9:
+    if points.size <= MAX_EXACT or width <= MIN_WIDTH:
         return exact(points)
-    if width <= _WIDEST:
+    if width <= MAX_WIDTH:
         values, errors = exact(point_at(u[0] + width * (1 + _NODES) / 2))
         is_zero, middle = (values == 0).all(axis=0), values[_DEGREE // 2]
         series = _TO_SERIES @ np.where(is_zero, 0.0, np.log(values / middle))
@@ -41,7 +40,7 @@ def interpolated(
             polynomials = chebyshev.chebvander(2 * (u - u[0]) / width - 1, _DEGREE)
             fitted = middle * np.exp(polynomials @ series)
             return fitted, fitted * inherited
-    cut = np.searchsorted(u, u[-1] - min(width / 2, _WIDEST))
+    cut = split_index(u)
     parts = slice(cut), slice(cut, None)
     return joined([interpolated(exact, points[i], u[i], point_at, tolerance) for i in parts])
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from outlast._compose.residual import log_sf_at
 from outlast._core.distribution import Distribution
-from outlast._kernels.renewal.convolution_powers import Position
-from outlast._kernels.renewal.moments import MAX_COUNT, count_moments
+from outlast._kernels.renewal.count_moments import MAX_COUNT, count_moments
+from outlast._kernels.renewal.position import Position
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError
 from outlast._numerics.precision import Precision
@@ -140,9 +140,7 @@ class RenewalMoments:
             now = left[needed[left] <= max_log_odds]
             if now.size:
                 position = self._position(Precision(_TOLERANCES[quantity], max_log_odds), age)
-                values[now], errors[now], needed[now] = count_moments(
-                    position, t[now], quantity, 10
-                )
+                values[now], errors[now], needed[now] = count_moments(position, t[now], quantity)
             left = left[needed[left] > max_log_odds]
         if np.isnan(values).any():
             raise LimitError(

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from outlast._kernels.renewal.convolution_powers import Folds
+from outlast._kernels.renewal.count_range import MIN_INTERPOLATED_COUNT
 from outlast._kernels.renewal.fleet import Fleet
-from outlast._kernels.renewal.window import FEW_COUNTS
+from outlast._kernels.renewal.position import NewPosition
 from outlast._lib.arrays import Floats, log_complement, log_expit
 from outlast._numerics.axis import Axis
 from outlast._numerics.precision import Precision
@@ -41,22 +41,22 @@ class RenewalCounts:
         log_lives = math.log(positions.count * (spares + 1))
         max_log_odds = precision.max_log_odds + _RARE_LIFE_MARGIN + log_lives
         ages = len(positions.groups) - len(positions.lives)
-        interpolates = spares + 1 >= FEW_COUNTS or ages > _FEW_AGES
+        interpolates = spares + 1 >= MIN_INTERPOLATED_COUNT or ages > _FEW_AGES
         needed = Precision(precision.tolerance, max_log_odds + _INTERPOLATION_MARGIN * interpolates)
-        self._new: list[tuple[Folds, int]] = []
-        cohorts, copies = [], []
+        self._new: list[tuple[NewPosition, int]] = []
+        age_ranges, copies = [], []
         for life, groups in positions.lives.items():
             if not is_fixed(life):
                 powers = ConvolutionPowers(life, needed, spares + 1, horizon)
                 self._new.append((powers.new, sum(group.copies for group in groups)))
-                cohorts += powers.cohorts([group.age for group in groups])
+                age_ranges += powers.age_ranges([group.age for group in groups])
                 copies += [group.copies for group in groups]
-        self._fleet = Fleet(cohorts, copies, switch=switch, trusted=max_log_odds)
+        self._fleet = Fleet(age_ranges, copies, switch, max_log_odds)
 
     def log_odds_at(self, t: float, spares: Sequence[int]) -> tuple[Floats, Floats]:
         """The log-odds of failure by t for each number of spares, and their errors."""
         scheduled = self._positions.scheduled.failures_by(t)
-        return self._fleet.levels_at(t, np.array(spares, np.int64), scheduled)
+        return self._fleet.log_odds_at(t, np.array(spares, np.int64), scheduled)
 
     def segment(self, spares: int, low: float, high: float, kinks: Floats) -> Segment:
         """The system's curve from low to high, with no scheduled failure between them."""
@@ -66,7 +66,7 @@ class RenewalCounts:
             new, _ = max(self._new, key=lambda pair: pair[1])
             excess, step = new.median_excess(-(-(spares + 1) // self._positions.count))
         axis = Axis.over(low, high, min(excess, self._horizon - low))
-        self._fleet.aim(spares, self._positions.scheduled.failures_by(low), axis)
+        self._fleet.set_system(spares, self._positions.scheduled.failures_by(low), axis)
         step /= math.sqrt(min(self._positions.count, spares + 1))
         return Segment.sampling(
             self._fleet, axis, self._precision, kinks, step, horizon=self._horizon

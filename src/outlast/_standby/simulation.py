@@ -6,7 +6,7 @@ import numpy as np
 
 from outlast._compose.residual import remaining_lives
 from outlast._core.distribution import Distribution
-from outlast._kernels.renewal.draw import SIDE_BY_SIDE, replace_in_batches, replace_one_by_one
+from outlast._kernels.renewal.draw import BATCH_SIZE, replace_in_batches, replace_one_by_one
 from outlast._lib.arrays import Floats
 from outlast._renewal.positions import Positions, is_fixed
 
@@ -15,7 +15,7 @@ _MAX_IN_BATCHES = 96  # with more positions, a heap beats sorted insertion
 
 
 def systems_per_chunk(positions: Positions, spares: int) -> int:
-    return max(SIDE_BY_SIDE, (1 << 20) // (_width(positions, spares) + spares))
+    return max(BATCH_SIZE, (1 << 20) // (_width(positions, spares) + spares))
 
 
 def simulate(
@@ -25,7 +25,7 @@ def simulate(
     width = _width(positions, spares)
     in_batches = switch == 1 and len(positions.lives) == 1 and width <= _MAX_IN_BATCHES
     rows = max(_BLOCK // (width + (min(spares, 64) if in_batches else 0)), 1)
-    rows = -(-rows // SIDE_BY_SIDE) * SIDE_BY_SIDE if in_batches else rows
+    rows = -(-rows // BATCH_SIZE) * BATCH_SIZE if in_batches else rows
     store = None if in_batches else _Store(positions, spares * count, generator)
     for start in range(0, count, rows):
         out = values[start : start + rows]
@@ -69,13 +69,13 @@ def _first_lives(
 def _in_batches(
     positions: Positions, spares: int, generator: np.random.Generator, count: int
 ) -> Floats:
-    batches = -(-count // SIDE_BY_SIDE)
-    first = np.sort(_first_lives(positions, spares, generator, batches * SIDE_BY_SIDE), axis=1)
-    first = first[:, : spares + 1].reshape(batches, SIDE_BY_SIDE, -1)
+    batches = -(-count // BATCH_SIZE)
+    first = np.sort(_first_lives(positions, spares, generator, batches * BATCH_SIZE), axis=1)
+    first = first[:, : spares + 1].reshape(batches, BATCH_SIZE, -1)
     due = np.ascontiguousarray(first.transpose(0, 2, 1))
-    at_once = max(_BLOCK // (batches * SIDE_BY_SIDE), 1)
+    at_once = max(_BLOCK // (batches * BATCH_SIZE), 1)
     for done in range(0, spares, at_once):
-        shape = batches, min(at_once, spares - done), SIDE_BY_SIDE
+        shape = batches, min(at_once, spares - done), BATCH_SIZE
         lives = positions.groups[0].life._draw(generator, math.prod(shape))
         replace_in_batches(due, lives.reshape(shape))
     return due[:, 0, :].ravel()[:count]

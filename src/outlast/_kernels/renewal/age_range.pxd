@@ -1,22 +1,15 @@
 from cpython.ref cimport PyObject
 
-from outlast._kernels.renewal.window cimport Question, Window
+from outlast._kernels.renewal.count_range cimport CountRange, Query
 
 
-cdef class Cohort:
+cdef class AgeRange:
     cdef Py_ssize_t size
-    cdef list ages
-    cdef object make_member, make_anchor
-    cdef const double[::1] places
-    cdef list held  # owns what `positions` points to
-    cdef PyObject **positions
-    cdef Window *anchors
-    cdef Cohort younger, older
+    cdef object ages, position_of, position_at
+    cdef const double[::1] u
+    cdef list owned  # keeps alive what `positions` points to
+    cdef PyObject **positions  # of the nodes if there are any, or else of the members
+    cdef CountRange *at_nodes
+    cdef AgeRange younger, older  # once it is split
 
-    cdef int hold(self, list positions) except -1
-    cdef int split(self) except -1
-    cdef int take_count(
-        self, Window *windows, const Question *question, Py_ssize_t count
-    ) except -1 nogil
-    cdef int interpolate(self, Window *windows, const Question *question) except -1 nogil
-    cdef int fill_all(self, Window *windows, const Question *question) except -1 nogil
+    cdef int fill_all(self, CountRange *members, const Query *query) except -1 nogil

@@ -1,7 +1,24 @@
-"""Fills the windows of many positions that differ only in age.
+"""The ranges of counts at many positions that differ only in the age of their first unit.
 
-The log-odds of each count are smooth in the log of the age, so 17 anchor ages stand for any
-number of units. A cohort that they do not fit is split in two, down to a few exact positions.
+    L_j(t; age) = the polynomial in u through L_j(t; age_i) at 17 Chebyshev nodes u_i
+
+So 17 positions stand for any number of members. A range of ages that a polynomial does not fit,
+for any count and time asked, is split in two for good, down to a few members that are exact.
+
+Symbols
+    L_j          the log-odds of j or more failures by the time t
+    u     u      the coordinate of an age on the axis of the life: its log, or its logit
+
+Preconditions
+    The ages rise, and there is at least one. All positions have the same life. There is one
+    CountRange for each member. One thread uses it at a time.
+
+Source
+    docs/methods.md, "Cold standby".
+
+Accuracy
+    A system of 200 distinct ages is within 1e-9 of the smaller tail, down to 1e-59:
+    test_many_distinct_ages_are_interpolated_without_loss in tests/standby/test_fleets.py.
 """
 
 import numpy as np
@@ -9,122 +26,115 @@ import numpy as np
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
-from libc.string cimport memset
 
-from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
-from outlast._kernels.renewal.convolution_powers cimport Position, Reading
-from outlast._kernels.common.runtime cimport resized
-from outlast._kernels.curves.tabulate cimport allowed_error
 from outlast._kernels.common.vector cimport outlast_piece, piece_value
-from outlast._kernels.renewal.window cimport append, fill
+from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
+from outlast._kernels.curves.tabulate cimport allowed_error
+from outlast._kernels.renewal.count_range cimport NEGLIGIBLE, append, fill, free_ranges
+from outlast._kernels.renewal.memory cimport borrowed, zeroed
+from outlast._kernels.renewal.position cimport LogOdds, Position
 
-cdef int FEW = 30  # members that cost no more than anchors and their likely split
-cdef double WIDEST = 2.2  # of a cohort's places; a wider one would seldom fit
+MAX_EXACT = 30  # so few members cost no more than the nodes and their likely split
+MIN_WIDTH = 1e-9  # in u; over less, the rounding of the nodes would spoil the fit
+MAX_WIDTH = 2.2  # in u, a factor of 9 in age; a wider range seldom fits (empirical)
+cdef double TOLERANCE_FACTOR = 4  # the error oscillates over the members, so it does not add up
 
 
-cdef class Cohort:
-    """`make_member(age)` gives the position of one member.
+def split_index(u):
+    """Where to split rising coordinates: at half their width, or so that the top part may fit."""
+    top = u[len(u) - 1]
+    if not top - u[0] > MIN_WIDTH:
+        return len(u) // 2
+    return int(np.searchsorted(u, top - min((top - u[0]) / 2, MAX_WIDTH)))
 
-    With `places`, the rising coordinates of the ages, `make_anchor(place)` gives one in between.
+
+cdef class AgeRange:
+    """`position_of(age)` makes the position of a member, and `position_at(u)` that of a node.
+
+    Without `u` every member is exact.
     """
 
-    def __init__(self, list ages, make_member, places=None, make_anchor=None):
-        cdef Py_ssize_t size = len(ages)
-        self.size, self.ages, self.places = size, ages, places
-        self.make_member, self.make_anchor = make_member, make_anchor
-        if places is None or size <= FEW:
-            self.hold([make_member(age) for age in ages])
-            return
-        cdef double low = places[0], width = places[size - 1] - low
-        if not 1e-9 < width <= WIDEST:
+    def __init__(self, list ages, position_of, u=None, position_at=None):
+        self.size, self.ages, self.u = len(ages), ages, u
+        self.position_of, self.position_at = position_of, position_at
+        if u is None or self.size <= MAX_EXACT:
+            self.owned = [<Position?>position_of(age) for age in ages]
+        elif MIN_WIDTH < (width := self.u[self.size - 1] - self.u[0]) <= MAX_WIDTH:
+            points = [self.u[0] + 0.5 * width * (1 + nodes()[i]) for i in range(NODES)]
+            self.owned = [<Position?>position_at(point) for point in points]
+            self.at_nodes = <CountRange *>zeroed(NODES, sizeof(CountRange))
+        else:
             self.split()
-            return
-        self.hold([make_anchor(low + 0.5 * width * (1 + nodes()[i])) for i in range(NODES)])
-        self.anchors = <Window *>resized(NULL, NODES * sizeof(Window))
-        memset(self.anchors, 0, NODES * sizeof(Window))
+        self.positions = borrowed(self.owned or [])
 
     def __dealloc__(self):
         free(self.positions)
-        if self.anchors != NULL:
-            for i in range(NODES):
-                free(self.anchors[i].levels.data)
-                free(self.anchors[i].errors.data)
-            free(self.anchors)
+        free_ranges(self.at_nodes, NODES)
 
-    cdef int hold(self, list positions) except -1:
-        self.held = positions
-        self.positions = <PyObject **>resized(NULL, len(positions) * sizeof(PyObject *))
-        for i, position in enumerate(positions):
-            self.positions[i] = <PyObject *><Position?>position
-        return 0
+    def split(self):
+        u = np.asarray(self.u)
+        cut = split_index(u)
+        younger = AgeRange(self.ages[:cut], self.position_of, u[:cut], self.position_at)
+        self.older = AgeRange(self.ages[cut:], self.position_of, u[cut:], self.position_at)
+        self.younger = younger  # last, since it says that the split is complete
 
-    cdef int split(self) except -1:
-        places, make = np.asarray(self.places), self.make_member
-        width = places[self.size - 1] - places[0]
-        cut = self.size // 2
-        if width > 1e-9:
-            cut = int(np.searchsorted(places, places[self.size - 1] - min(width / 2, WIDEST)))
-        younger = Cohort(self.ages[:cut], make, places[:cut], self.make_anchor)
-        self.older = Cohort(self.ages[cut:], make, places[cut:], self.make_anchor)
-        self.younger = younger
-        return 0
-
-    cdef int take_count(
-        self, Window *windows, const Question *question, Py_ssize_t count
-    ) except -1 nogil:
-        """Append one count to the members' windows. Returns whether the anchors fit it."""
-        cdef double levels[NODES]
-        cdef double worst = 0, smallest = INFINITY, error
-        cdef const Window *anchor
-        cdef Reading reading
-        cdef outlast_piece piece
-        cdef Py_ssize_t i, offset
-        for i in range(NODES):
-            anchor = &self.anchors[i]
-            offset = count - anchor.sure - 1
-            if 0 <= offset < anchor.length:
-                reading.level = anchor.levels.data[offset]
-                reading.error = anchor.errors.data[offset]
-            else:
-                (<Position>self.positions[i]).read(count, &question.at, False, &reading)
-            if not fabs(reading.level) <= (<Position>self.positions[i]).trusted:
-                return 0
-            levels[i] = reading.level
-            worst, smallest = max(worst, reading.error), min(smallest, fabs(reading.level))
-        error = fit(levels, self.places[0], self.places[self.size - 1], &piece)
-        # The error oscillates over the members, so it does not add up as a fold's does.
-        cdef double tolerance = 4 * (<Position>self.positions[0]).tolerance
-        if not error <= allowed_error(tolerance, question.depth - 28, smallest) + worst:
-            return 0
-        for i in range(self.size):
-            if windows[i].sure + windows[i].length == count - 1:
-                append(&windows[i], question, piece_value(&piece, self.places[i]), worst)
-        return 1
-
-    cdef int interpolate(self, Window *windows, const Question *question) except -1 nogil:
-        cdef int64_t count, sure = question.last, last = 0
-        cdef Py_ssize_t i
-        for i in range(NODES):
-            fill(&self.anchors[i], <Position>self.positions[i], question)
-            sure = min(sure, self.anchors[i].sure)
-            last = max(last, self.anchors[i].sure + self.anchors[i].length)
-        for i in range(self.size):
-            windows[i].sure, windows[i].length = sure, 0
-        for count in range(sure + 1, last + 1):
-            if not self.take_count(windows, question, count):
-                return 0
-        return 1
-
-    cdef int fill_all(self, Window *windows, const Question *question) except -1 nogil:
+    cdef int fill_all(self, CountRange *members, const Query *query) except -1 nogil:
         cdef Py_ssize_t i
         if self.younger is None:
-            if self.anchors == NULL:
+            if self.at_nodes == NULL:
                 for i in range(self.size):
-                    fill(&windows[i], <Position>self.positions[i], question)
+                    fill(&members[i], <Position>self.positions[i], query)
                 return 0
-            if self.interpolate(windows, question):
+            if interpolate(self, members, query):
                 return 0
             with gil:
                 self.split()
-        self.younger.fill_all(windows, question)
-        return self.older.fill_all(windows + self.younger.size, question)
+        self.younger.fill_all(members, query)
+        return self.older.fill_all(members + self.younger.size, query)
+
+
+cdef bint interpolate(AgeRange ages, CountRange *members, const Query *query) except -1 nogil:
+    """Fill the members' ranges from the nodes'. Returns whether every count fits."""
+    cdef int64_t count, certain = query.max_count, last = 0
+    cdef Py_ssize_t i
+    for i in range(NODES):
+        fill(&ages.at_nodes[i], <Position>ages.positions[i], query)
+        certain = min(certain, ages.at_nodes[i].certain)
+        last = max(last, ages.at_nodes[i].certain + ages.at_nodes[i].length)
+    for i in range(ages.size):
+        members[i].certain, members[i].length = certain, 0
+    for count in range(certain + 1, last + 1):
+        if not append_count(ages, members, query, count):
+            return False
+    return True
+
+
+cdef bint append_count(
+    AgeRange ages, CountRange *members, const Query *query, int64_t count
+) except -1 nogil:
+    """Append one count to the ranges that are not complete. Returns whether it fits."""
+    cdef double[NODES] values
+    cdef double worst = 0, smallest = INFINITY
+    cdef const CountRange *node
+    cdef LogOdds found
+    cdef outlast_piece piece
+    cdef Py_ssize_t i, offset
+    for i in range(NODES):
+        node = &ages.at_nodes[i]
+        offset = count - node.certain - 1
+        if 0 <= offset < node.length:
+            found.value, found.error = node.log_odds.data[offset], node.errors.data[offset]
+        else:
+            (<Position>ages.positions[i]).read(count, &query.at, False, &found)
+        if not fabs(found.value) <= (<Position>ages.positions[i]).max_log_odds:
+            return False
+        values[i] = found.value
+        worst, smallest = max(worst, found.error), min(smallest, fabs(found.value))
+    cdef double error = fit(values, ages.u[0], ages.u[ages.size - 1], &piece)
+    cdef double tolerance = TOLERANCE_FACTOR * (<Position>ages.positions[0]).tolerance
+    if not error <= allowed_error(tolerance, query.cutoff - NEGLIGIBLE, smallest) + worst:
+        return False
+    for i in range(ages.size):
+        if members[i].certain + members[i].length == count - 1:
+            append(&members[i], query, piece_value(&piece, ages.u[i]), worst)
+    return True

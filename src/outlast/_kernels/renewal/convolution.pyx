@@ -1,12 +1,50 @@
-"""The log-odds of the sum of two independent lives, by positive Gauss quadrature.
+"""The log-odds of the sum of two independent lives X and Y, by Gauss quadrature of positive terms.
 
-The sum's unit is the sum of the two units, so the total at coordinate u splits into parts that
-are each at u on their own axis. Either part is at or below its share, or both are above:
-    F = I(X, Y) + I(Y, X) - F_X F_Y,    S = I(X, Y) + I(Y, X) + S_X S_Y,
-where I(X, Y) integrates Y's tail at what is left over dF_X(v), for v <= u.
+The unit of the sum's axis is the sum of the two units. So a time with the coordinate u splits
+into two shares, each of which has the coordinate u on its own axis. Either one life is within its
+share, or both are past theirs:
+
+    F(u) = I(X, Y) + I(Y, X) - F_X(u) F_Y(u),    with T = F in I
+    S(u) = I(X, Y) + I(Y, X) + S_X(u) S_Y(u),    with T = S in I
+
+    I(X, Y) = the integral over v <= u of T_Y(y(v)) dF_X(v)
+
+Here y(v) is the coordinate of the time that X leaves for Y. With g = r (1 - exp(v - u)),
+
+    y(v) = u + log(1 + g)                                                  on a log axis
+    y(v) = u + log((1 + g expit(-v)) / (1 - g / (exp(v - u) + exp(-u))))   on a bounded one
+
+Only the smaller tail is integrated. The term taken from F is no larger than either integral, so
+nothing cancels. Panels go down from v = u, and end at the edges of the curves' pieces, so that
+kinks do no harm. `next_panel` chooses them, `panel_sums` in csrc/panel.h sums several at a time,
+and `add_panel` accepts each or has it halved. Where T_Y has all but reached its last value, the
+rest of the integral is that value times F_X.
+
+Symbols
+    F, S                   the cdf and the sf
+    u     panel.total      the coordinate of the sum
+    v     Point.v          the coordinate of the life that is integrated over, the "own" one
+    y     Point.y          the coordinate of the other life, its "partner"
+    r     unit_ratio       the own life's unit over the partner's
+          side             +1 where T is F, and -1 where T is S
+
+Preconditions
+    Both curves rise, and are on axes of the same kind. u is finite. `is_analytic` is true only if
+    neither density has a kink. One thread uses a Convolution at a time.
+
+Source
+    docs/methods.md, "Cold standby". For the decay of Legendre coefficients and the error of Gauss
+    rules, L. N. Trefethen, Approximation Theory and Approximation Practice (2013).
+
+Accuracy
+    It aims at `allowed_error(tolerance, ...)`. The error that it gives is what the curves' own
+    errors and any unresolved panel add to that. Systems built on it are within 1e-9, down to 1e-59:
+    test_gamma_lives_against_their_exact_powers in tests/standby/test_cold_standby.py.
 """
 
-import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from outlast._lib.quadrature import gauss_legendre
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, M_LOG2E, NAN, exp, expm1, fabs, log, log1p, sqrt
@@ -15,36 +53,49 @@ from libc.string cimport memcpy
 
 from outlast._kernels.common.logmath cimport log_complement, log_expit
 from outlast._kernels.common.runtime cimport check_interrupt
+from outlast._kernels.common.vector cimport MAX_PANELS, PANEL_NODES, PANEL_RULES, ops, outlast_panel
+from outlast._kernels.common.vector cimport curve_value, piece_index, piece_slope, piece_value
 from outlast._kernels.curves.tabulate cimport allowed_error
-from outlast._kernels.common.vector cimport (
-    MAX_PANELS,
-    PANEL_NODES,
-    PANEL_RULES,
-    curve_value,
-    ops,
-    outlast_panel,
-    piece_index,
-    piece_slope,
-    piece_value,
-)
 
-cdef int SHORT_NODES = 16
-# For the long rule and the short one: the Gauss nodes; the weights, and then the rules for four
-# Legendre coefficients, whose decay gives the error.
+# The size of a panel. These are empirical: they save trials, and `converges` has the last word.
+cdef int SHORT_NODES = 16  # the short rule; the long one has PANEL_NODES
+cdef double SHORT_VARIATION = 18  # of the log-odds over a panel, up to which the short one is tried
+cdef double MAX_VARIATION = 90  # so that no peak can hide between the nodes
+cdef double FIRST_WIDTH = 6, WIDTH_GROWTH = 1.5  # in v: y(v) bends near u, and is flatter below
+cdef double MAX_Y_WIDTH = 4  # since y(v) is singular at the end of a bounded axis
+cdef int MAX_BREAKPOINTS = 2  # edges of an analytic partner in a panel; each costs a polynomial
+
+# The limits of floats.
+cdef double MIN_WIDTH = 1e-13  # of a panel, relatively: a few hundred floats
+cdef double ROUNDING = 30 * DBL_EPSILON  # of a Legendre coefficient, for each unit of condition
+cdef double BASE_CONDITION = 4  # for the roundings of the integrand's own arithmetic
+cdef double SATURATED = 40  # past these log-odds a tail is 1 in floats
+cdef double END_OF_SUPPORT = 30  # this far up a bounded axis, rounding hides the distance left
+cdef double MAX_LOG_TERM = 200  # above the integral's scale; sums of such terms cannot overflow
+cdef double MIN_PLAIN = 0.01  # above this, exp and log lose two digits at most to expm1 and log1p
+
+# The accuracy.
+cdef double PANEL_SHARE = 0.25  # of the allowed error, for each panel and for the rest
+cdef double MAX_TOLERANCE = 1e-4  # even past max_log_odds, so that samples stay smooth enough
+cdef double MIN_SIZE = 0.7  # of |L|: at the median two like errors add as sqrt(2), and not as 2
+cdef double MAX_LOG_TAIL = -0.2  # the complement of a tail above 0.8 would lose digits
+cdef double IGNORED_MARGIN = 60  # a tail this far past max_log_odds has no part in any answer
+cdef double IGNORED_FACTOR = 3  # a sum is not sought below this power of such a tail
+
+# For the long rule and the short one: the nodes; the weights, and then the rules for two pairs of
+# Legendre coefficients, whose decay gives the error. The pairs are a quarter of the nodes apart.
 cdef double[2][PANEL_NODES] GAUSS_NODES
 cdef double[2][PANEL_RULES * PANEL_NODES] RULES
-cdef double MAX_VARIATION = 90  # of the log-odds over a panel: no peak can hide between nodes
-cdef double SHORT_VARIATION = 18  # up to here the short rule is tried first
-cdef double END_OF_SUPPORT = 30  # this far up a bounded axis, rounding hides the distance left
 
 
 def _prepare_rules():
-    for is_short, (count, early) in enumerate([(PANEL_NODES, 16), (SHORT_NODES, 10)]):
-        places, weights = np.polynomial.legendre.leggauss(count)
-        rows = np.polynomial.legendre.legvander(places, count - 1) * weights[:, None]
+    for is_short, count in enumerate([PANEL_NODES, SHORT_NODES]):
+        nodes, weights = gauss_legendre(count)
+        rows = legvander(nodes, count - 1) * weights[:, None]
+        early, late = count - 2 - count // 4, count - 2
         for i in range(count):
-            GAUSS_NODES[is_short][i] = places[i]
-            for rule, order in enumerate((0, early, early + 1, count - 2, count - 1)):
+            GAUSS_NODES[is_short][i] = nodes[i]
+            for rule, order in enumerate((0, early, early + 1, late, late + 1)):
                 RULES[is_short][rule * PANEL_NODES + i] = (2 * order + 1) * rows[i, order]
 
 
@@ -52,31 +103,28 @@ _prepare_rules()
 
 
 cdef struct Integral:
-    double log_scale  # the three sums below are in units of exp(log_scale)
-    double total
-    double floor  # the answer is at least this
-    double error
-    double tolerance
-    double panels
+    double log_scale  # the next three are in units of exp(log_scale)
+    double total, lower_bound, error  # the bound is on the whole tail
+    double tolerance, panels
 
 
-cdef struct Place:
-    double v, y  # on the axis of the integrated life, and of its partner
-    double own, partner  # the log-odds there; the partner's has the sign of the side
+cdef struct Point:
+    double v, y
+    double own, partner  # the log-odds there; the partner's is that of T
 
 
-cdef struct Span:
-    Place top, bottom
+cdef struct Interval:
+    Point top, bottom
     Py_ssize_t own_piece, partner_piece
-    double variation
+    double variation  # of the two log-odds together
 
 
-cdef struct Walk:
+cdef struct Cursor:
     const outlast_curve *own
     const outlast_curve *partner
-    Span at  # its bottom is where the next panel starts
+    Interval at  # its bottom is where the next panel starts
     double width  # at most, after a panel that was too wide
-    double end_y, last_partner
+    double end_y, last_partner  # the partner's log-odds as v goes to -inf
     int max_breakpoints
 
 
@@ -85,14 +133,17 @@ cdef inline double expit(double x) noexcept nogil:
 
 
 cdef inline double rough_exp(double x) noexcept nogil:
-    """For bounds: 0 to 6% too large, since a float's bits are linear between powers of two."""
+    """For bounds: 0 to 6% too large, since a float's bits are linear between powers of two.
+
+    A double's exponent has the bias 1023, lies above 52 bits, and holds exp(-700) to exp(700).
+    """
     x = min(x, 700.0) * M_LOG2E + 1023 if x > -700 else 0.0
-    cdef int64_t bits = <int64_t>(x * 4503599627370496.0)
+    cdef int64_t bits = <int64_t>(x * <double>(1LL << 52))
     memcpy(&x, &bits, sizeof(double))
     return x
 
 
-cdef inline double partner_at(const outlast_panel *panel, double v) noexcept nogil:
+cdef inline double y_at(const outlast_panel *panel, double v) noexcept nogil:
     cdef double u = panel.total, share = exp(v - u)
     cdef double gain = panel.unit_ratio * (1 - share), room
     if not panel.bounded:
@@ -101,12 +152,15 @@ cdef inline double partner_at(const outlast_panel *panel, double v) noexcept nog
     return u + log((1 + gain * expit(-v)) / room) if room > 0 else INFINITY
 
 
-cdef inline double own_at(const outlast_panel *panel, double y) noexcept nogil:
+cdef inline double v_at(const outlast_panel *panel, double y) noexcept nogil:
+    """The inverse of y(v); -inf for a y that it never reaches."""
     cdef double u = panel.total, loss, part
     if not panel.bounded:
-        # exp and log take a third of the time of expm1 and log1p, and mostly lose nothing.
-        loss = (exp(y - u) - 1 if y - u > 0.01 else expm1(y - u)) / panel.unit_ratio
-        return u + (log(1 - loss) if loss > 0.01 else log1p(-loss)) if loss < 1 else -INFINITY
+        # exp and log take a third of the time of expm1 and log1p.
+        loss = (exp(y - u) - 1 if y - u > MIN_PLAIN else expm1(y - u)) / panel.unit_ratio
+        if not loss < 1:
+            return -INFINITY
+        return u + (log(1 - loss) if loss > MIN_PLAIN else log1p(-loss))
     part = -expm1(u - y) / panel.unit_ratio
     loss = part * exp(log_expit(y) - u)
     return u + log1p(-loss) - log1p(part * expit(y)) if loss < 1 else -INFINITY
@@ -116,30 +170,28 @@ cdef inline void rescale(Integral *integral, double rise) noexcept nogil:
     cdef double factor = exp(-rise)
     integral.log_scale += rise
     integral.total *= factor
-    integral.floor *= factor
+    integral.lower_bound *= factor
     integral.error *= factor
 
 
 cdef inline double negligible(const Integral *integral) noexcept nogil:
-    return integral.tolerance * max(integral.total, integral.floor)
+    return integral.tolerance * max(integral.total, integral.lower_bound)
 
 
-cdef inline double panel_bound(
-    const Place *top, const Place *bottom, const Integral *integral
-) noexcept nogil:
+cdef inline double panel_bound(Point *top, Point *bottom, const Integral *integral) noexcept nogil:
+    """At least the panel's integral: the own life's probability there, times the largest T."""
     cdef double log_mass = min(0.0, min(top.own, -bottom.own))
     cdef double log_partner = min(0.0, max(top.partner, bottom.partner))
     return rough_exp(log_mass + log_partner - integral.log_scale) * min(1.0, top.own - bottom.own)
 
 
 cdef inline double typical_size(double a, double b) noexcept nogil:
-    """|L| where a panel's mass is. At the middle two like errors add as sqrt(2), not as 2."""
-    return max(0.7, min(fabs(a), fabs(b)) if a * b > 0 else 0.0)
+    """The |log-odds| where most of a panel's probability is, given those at its ends."""
+    return max(MIN_SIZE, min(fabs(a), fabs(b)) if a * b > 0 else 0.0)
 
 
-cdef double inherited_share(
-    const outlast_panel *panel, const Place *top, const Place *bottom
-) noexcept nogil:
+cdef double inherited_error(const outlast_panel *panel, Point *top, Point *bottom) noexcept nogil:
+    """The relative error that the two pieces' own errors put into a panel."""
     return (
         panel.integrated.error * typical_size(top.own, bottom.own)
         + panel.partner.error
@@ -156,8 +208,9 @@ cdef inline void choose_rule(outlast_panel *panel, bint is_short) noexcept nogil
 cdef inline double slowest_decay(const outlast_panel *panel) noexcept nogil:
     """From the last measured terms to the first that Gauss misses, by Bernstein's ellipse.
 
-    The map to the partner is singular just above u. Where that is faint, the measured terms fall
-    quickly until they reach its own.
+    y(v) is singular at v = u + log(1 + 1/r), which is at least 1/(r + 1/2) above u. Where that is
+    faint, the measured terms fall quickly until they reach its own. The result is the ellipse's
+    rate of decay to the power of the number of nodes, 16 or 24.
     """
     cdef double distance = panel.total - panel.high + 1 / (panel.unit_ratio + 0.5)
     cdef double root = sqrt(1 + (panel.high - panel.low) / distance)
@@ -168,7 +221,8 @@ cdef inline double slowest_decay(const outlast_panel *panel) noexcept nogil:
 
 
 cdef inline bint converges(outlast_panel *panel, Integral *integral) noexcept nogil:
-    if panel.log_scale + panel.largest > integral.log_scale + 200:
+    """Whether the rule has resolved the panel. First its sums are put on the integral's scale."""
+    if panel.log_scale + panel.largest > integral.log_scale + MAX_LOG_TERM:
         rescale(integral, panel.largest + (panel.log_scale - integral.log_scale))
     if panel.log_scale != integral.log_scale:
         panel.log_scale = integral.log_scale
@@ -183,99 +237,108 @@ cdef inline bint converges(outlast_panel *panel, Integral *integral) noexcept no
     return late * decay * decay * decay <= allowed and late * slowest_decay(panel) <= allowed
 
 
-cdef inline bint is_narrowest(const Span *span) noexcept nogil:
-    return not span.top.v - span.bottom.v >= 1e-13 * (1 + fabs(span.top.v))
+cdef inline bint is_narrowest(const Interval *interval) noexcept nogil:
+    return not interval.top.v - interval.bottom.v >= MIN_WIDTH * (1 + fabs(interval.top.v))
 
 
-cdef bint add_panel(outlast_panel *panel, const Span *span, Integral *integral) noexcept nogil:
+cdef bint add_panel(outlast_panel *panel, Interval *interval, Integral *integral) noexcept nogil:
     """For a panel whose sums have been taken. False if it is too wide to be integrated well."""
-    cdef const Place *top = &span.top
-    cdef const Place *bottom = &span.bottom
-    cdef double late, noise
+    cdef Point *top = &interval.top
+    cdef Point *bottom = &interval.bottom
+    cdef double late, condition
     cdef bint is_good = converges(panel, integral)
     if not is_good and panel.node_count == SHORT_NODES:
         choose_rule(panel, False)
         ops().panel_sums(panel, 1)
         is_good = converges(panel, integral)
-    if not is_good:
+    if not is_good:  # the late terms may be only the rounding of the log-odds, of v and of y
         late = fabs(panel.sums[3]) + fabs(panel.sums[4])
-        noise = fabs(top.own) + fabs(top.partner) + 4 + (
-            span.variation / (top.v - bottom.v) * (1 + fabs(top.v))
+        condition = fabs(top.own) + fabs(top.partner) + BASE_CONDITION + (
+            interval.variation / (top.v - bottom.v) * (1 + fabs(top.v))
         )
-        if min(top.partner, bottom.partner) < 40:
-            noise += fabs(piece_slope(panel.partner, top.y)) * (1 + fabs(top.y))
-        if not late <= 30 * DBL_EPSILON * noise * fabs(panel.sums[0]):
-            if not is_narrowest(span):
+        if min(top.partner, bottom.partner) < SATURATED:
+            condition += fabs(piece_slope(panel.partner, top.y)) * (1 + fabs(top.y))
+        if not late <= ROUNDING * condition * fabs(panel.sums[0]):
+            if not is_narrowest(interval):
                 return False
             integral.error += late
     integral.total += panel.sums[0]
     if panel.integrated.error or panel.partner.error:
-        integral.error += fabs(panel.sums[0]) * inherited_share(panel, top, bottom)
+        integral.error += fabs(panel.sums[0]) * inherited_error(panel, top, bottom)
     return True
 
 
-cdef inline void retry_halved(Walk *walk, Span span) noexcept nogil:
-    walk.width, walk.at = 0.5 * (span.top.v - span.bottom.v), span
-    walk.at.bottom = span.top
+cdef inline void retry_halved(Cursor *cursor, Interval interval) noexcept nogil:
+    cursor.width, cursor.at = 0.5 * (interval.top.v - interval.bottom.v), interval
+    cursor.at.bottom = interval.top
 
 
-cdef inline bint next_panel(Walk *walk, outlast_panel *panel, Integral *integral) noexcept nogil:
-    """Step down to the next panel that matters. It lies in one piece of the own curve."""
-    cdef Span *at = &walk.at
-    cdef Place *top = &at.top
-    cdef Place *bottom = &at.bottom
-    cdef double spread, edge_y, last = walk.last_partner
-    while bottom.y < walk.end_y:
+cdef inline void end_panel(const Cursor *cursor, Interval *at, outlast_panel *panel) noexcept nogil:
+    """Set the bottom of a panel that starts at `at.top`, in the pieces that `at` names."""
+    cdef Point *top = &at.top
+    cdef Point *bottom = &at.bottom
+    cdef const double *edges = &cursor.partner.edges[at.partner_piece + 1]
+    cdef int crossed = 0
+    panel.integrated = &cursor.own.pieces[at.own_piece]
+    panel.partner = &cursor.partner.pieces[at.partner_piece]
+    bottom.v = top.v - min(cursor.width, FIRST_WIDTH + WIDTH_GROWTH * (panel.total - top.v))
+    bottom.v = max(bottom.v, cursor.own.edges[at.own_piece])
+    bottom.y = y_at(panel, bottom.v)
+    while (
+        crossed < cursor.max_breakpoints
+        and min(bottom.y, top.y + MAX_Y_WIDTH) > edges[crossed]
+        and not panel.partner[crossed].error
+        and not panel.partner[crossed + 1].error
+    ):
+        crossed += 1
+    panel.breakpoints, panel.breakpoint_count = edges, crossed
+    cdef double max_y = min(edges[crossed], min(top.y + MAX_Y_WIDTH, cursor.end_y))
+    if bottom.y > max_y:
+        bottom.v, bottom.y = min(top.v, max(bottom.v, v_at(panel, max_y))), max_y
+    bottom.own = piece_value(panel.integrated, bottom.v)
+    bottom.partner = panel.side * piece_value(panel.partner + crossed, bottom.y)
+    at.variation = top.own - bottom.own
+    at.variation += fabs(min(top.partner, SATURATED) - min(bottom.partner, SATURATED))
+
+
+cdef inline double rest_bound(const Point *top, double last, Integral *integral) noexcept nogil:
+    """At least what `add_rest` would miss from here, where T lies between its value and `last`."""
+    cdef double log_bound = min(0.0, top.own) + min(0.0, max(top.partner, last))
+    cdef double change = min(fabs(top.partner - last), rough_exp(-min(top.partner, last)))
+    return rough_exp(log_bound - integral.log_scale) * min(1.0, change)
+
+
+cdef inline bint next_panel(
+    Cursor *cursor, outlast_panel *panel, Integral *integral
+) noexcept nogil:
+    """Step down to the next panel that matters, if any. It lies in one piece of the own curve."""
+    cdef Interval *at = &cursor.at
+    while at.bottom.y < cursor.end_y:
         at.top = at.bottom
-        # Below here the partner's tail lies between its present value and its last.
-        spread = min(0.0, top.own) + min(0.0, max(top.partner, last))
-        if not rough_exp(spread - integral.log_scale) * min(
-            1.0, min(fabs(top.partner - last), rough_exp(-min(top.partner, last)))
-        ) > negligible(integral):
+        if not rest_bound(&at.top, cursor.last_partner, integral) > negligible(integral):
             break
-        while walk.own.edges[at.own_piece] >= top.v:
+        while cursor.own.edges[at.own_piece] >= at.top.v:
             at.own_piece -= 1
-        while walk.partner.edges[at.partner_piece + 1] <= top.y:
+        while cursor.partner.edges[at.partner_piece + 1] <= at.top.y:
             at.partner_piece += 1
-        panel.integrated = &walk.own.pieces[at.own_piece]
-        panel.partner = &walk.partner.pieces[at.partner_piece]
-
-        # The map from v to y bends on a scale of 1 near u, and is singular at a bounded end.
-        bottom.v = top.v - min(walk.width, 6 + 1.5 * (panel.total - top.v))
-        bottom.v = max(bottom.v, walk.own.edges[at.own_piece])
-        bottom.y = partner_at(panel, bottom.v)
-        panel.breakpoints, panel.breakpoint_count = &walk.partner.edges[at.partner_piece + 1], 0
-        while (
-            panel.breakpoint_count < walk.max_breakpoints
-            and min(bottom.y, top.y + 4) > panel.breakpoints[panel.breakpoint_count]
-            and not panel.partner[panel.breakpoint_count].error
-            and not panel.partner[panel.breakpoint_count + 1].error
-        ):
-            panel.breakpoint_count += 1
-        edge_y = min(panel.breakpoints[panel.breakpoint_count], min(top.y + 4, walk.end_y))
-        if bottom.y > edge_y:
-            bottom.v, bottom.y = min(top.v, max(bottom.v, own_at(panel, edge_y))), edge_y
-        bottom.own = piece_value(panel.integrated, bottom.v)
-        bottom.partner = panel.side * piece_value(panel.partner + panel.breakpoint_count, bottom.y)
-        at.variation = top.own - bottom.own + fabs(
-            min(top.partner, 40.0) - min(bottom.partner, 40.0)
-        )
+        end_panel(cursor, at, panel)
         integral.panels += 1
-        if not panel_bound(top, bottom, integral) > negligible(integral):
-            walk.width = INFINITY
+        if not panel_bound(&at.top, &at.bottom, integral) > negligible(integral):
+            cursor.width = INFINITY
         elif at.variation > MAX_VARIATION and not is_narrowest(at):
-            retry_halved(walk, walk.at)
+            retry_halved(cursor, cursor.at)
         else:
-            panel.low, panel.high, panel.log_scale = bottom.v, top.v, integral.log_scale
+            panel.low, panel.high, panel.log_scale = at.bottom.v, at.top.v, integral.log_scale
             choose_rule(panel, at.variation < SHORT_VARIATION)
-            walk.width *= 2
+            cursor.width *= 2
             return True
     return False
 
 
 cdef void add_rest(double own, double partner, Integral *integral) noexcept nogil:
+    """All that lies below the last panel, where T is taken as constant."""
     cdef double exponent = log_expit(own) + log_expit(partner) - integral.log_scale
-    if exponent > 200:
+    if exponent > MAX_LOG_TERM:
         rescale(integral, exponent)
         exponent = 0
     integral.total += exp(exponent)
@@ -288,90 +351,102 @@ cdef void integrate(
     outlast_panel *panel,
     Integral *integral,
 ) noexcept nogil:
-    """Add I(own, partner), walking down from v = u, and summing several panels at a time."""
-    cdef double u = panel.total, side = panel.side, last_y = partner_at(panel, -INFINITY)
-    cdef Walk walk
-    walk.own, walk.partner, walk.width, walk.last_partner = own, partner, INFINITY, side * INFINITY
+    """Add I(own, partner), going down from v = u, and summing several panels at a time."""
+    cdef double u = panel.total, side = panel.side, last_y = y_at(panel, -INFINITY), log_bound
+    cdef Cursor cursor
+    cursor.own, cursor.partner = own, partner
+    cursor.width, cursor.last_partner = INFINITY, side * INFINITY
     # Without kinks a panel may cross edges of the partner, whose slope it does not need.
-    walk.max_breakpoints = 2 if is_analytic else 0
-    walk.end_y = max(u, 0.0) + END_OF_SUPPORT if panel.bounded else INFINITY
-    if last_y < walk.end_y:
-        walk.last_partner = side * curve_value(partner, last_y)
-    if side < 0:
-        integral.floor = max(
-            integral.floor, 0.5 * exp(min(min(walk.last_partner, 0.0) - integral.log_scale, 200.0))
-        )
-    walk.at.own_piece, walk.at.partner_piece = piece_index(own, u), piece_index(partner, u)
-    walk.at.bottom.v = walk.at.bottom.y = u
-    walk.at.bottom.own = piece_value(&own.pieces[walk.at.own_piece], u)
-    walk.at.bottom.partner = side * piece_value(&partner.pieces[walk.at.partner_piece], u)
+    cursor.max_breakpoints = MAX_BREAKPOINTS if is_analytic else 0
+    cursor.end_y = max(u, 0.0) + END_OF_SUPPORT if panel.bounded else INFINITY
+    if last_y < cursor.end_y:
+        cursor.last_partner = side * curve_value(partner, last_y)
+    if side < 0:  # the sum outlives the partner alone, and expit(L) >= exp(min(L, 0)) / 2
+        log_bound = min(min(cursor.last_partner, 0.0) - integral.log_scale, MAX_LOG_TERM)
+        integral.lower_bound = max(integral.lower_bound, 0.5 * exp(log_bound))
+    cursor.at.own_piece, cursor.at.partner_piece = piece_index(own, u), piece_index(partner, u)
+    cursor.at.bottom.v = cursor.at.bottom.y = u
+    cursor.at.bottom.own = piece_value(&own.pieces[cursor.at.own_piece], u)
+    cursor.at.bottom.partner = side * piece_value(&partner.pieces[cursor.at.partner_piece], u)
 
     cdef outlast_panel panels[MAX_PANELS]
-    cdef Span spans[MAX_PANELS]
+    cdef Interval intervals[MAX_PANELS]
     cdef bint goes_on = True
-    cdef int i, count, most = MAX_PANELS
+    cdef int i, count, batch = MAX_PANELS
     while goes_on:
         count = 0
-        while count < most and goes_on:
+        while count < batch and goes_on:
             panels[count] = panel[0]
-            goes_on = next_panel(&walk, &panels[count], integral)
-            spans[count] = walk.at
+            goes_on = next_panel(&cursor, &panels[count], integral)
+            intervals[count] = cursor.at
             count += goes_on
         ops().panel_sums(panels, count)
-        most = min(2 * most, <int>MAX_PANELS)
+        batch = min(2 * batch, <int>MAX_PANELS)
         for i in range(count):
-            if not add_panel(&panels[i], &spans[i], integral):
-                retry_halved(&walk, spans[i])
-                goes_on, most = True, 1
+            if not add_panel(&panels[i], &intervals[i], integral):
+                retry_halved(&cursor, intervals[i])
+                goes_on, batch = True, 1  # the later panels were wasted, so take fewer at once
                 break
-    add_rest(walk.at.bottom.own, walk.last_partner, integral)
+    add_rest(cursor.at.bottom.own, cursor.last_partner, integral)
 
 
-cdef class SumOfTwo(Sampler):
-    cdef double log_tail(
-        self, double u, double side, double first, double second, double *error
+cdef double log_tail(
+    Convolution parts, double u, double side, double first, double second, double *error
+) noexcept nogil:
+    """log F(u) or log S(u). `first` and `second` are the two lives' log-odds at u."""
+    first, second, error[0] = side * first, side * second, 0
+    cdef double ignored = -parts.max_log_odds - IGNORED_MARGIN
+    # The sum's tail is at most that of its parts, and often is no smaller.
+    if max(first, second) < ignored:
+        return first + second  # on the straight ends of both curves, the panels would never end
+    cdef double larger = min(0.0, max(first, second))
+    cdef double tolerance = PANEL_SHARE * allowed_error(parts.tolerance, parts.max_log_odds, larger)
+    cdef double log_product = log_expit(first) + log_expit(second)
+    # From a start far below this, a steep integrand would take very many panels to climb.
+    cdef double log_least = IGNORED_FACTOR * ignored
+    cdef Integral integral = Integral(
+        log_scale=max(log_product, log_least), total=0, lower_bound=1, error=0,
+        tolerance=min(tolerance, MAX_TOLERANCE), panels=0,
+    )
+    cdef outlast_panel panel
+    panel.total, panel.side, panel.bounded = u, side, parts.is_bounded
+    panel.unit_ratio = parts.unit_ratio
+    integrate(parts.first, parts.second, parts.is_analytic, &panel, &integral)
+    if parts.first == parts.second:
+        integral.total *= 2
+        integral.error *= 2
+    else:
+        panel.unit_ratio = 1 / parts.unit_ratio
+        integrate(parts.second, parts.first, parts.is_analytic, &panel, &integral)
+    integral.total -= side * exp(log_product - integral.log_scale)
+    parts.work += 700 * integral.panels  # in nanoseconds, roughly
+    if log_product < log_least and not integral.total > exp(log_least - integral.log_scale):
+        return log_least
+    error[0] = integral.error / integral.total
+    return integral.log_scale + log(integral.total) if integral.total > 0 else NAN
+
+
+cdef class Convolution(Sampler):
+    def __init__(self, double max_log_odds, bint is_bounded, bint is_analytic):
+        self.max_log_odds, self.is_bounded, self.is_analytic = max_log_odds, is_bounded, is_analytic
+
+    cdef void set_parts(
+        self, const outlast_curve *first, const outlast_curve *second, double unit_ratio,
+        double tolerance,
     ) noexcept nogil:
-        """`first` and `second` are the parts' log-odds at u."""
-        first, second = side * first, side * second
-        # The sum's tail is at most that of its parts, and often is no smaller.
-        if max(first, second) < -self.trusted - 60:
-            error[0] = 0
-            return first + second  # past all use; along two rays the walk would never end
-        cdef double larger = min(0.0, max(first, second))
-        cdef double tolerance = allowed_error(self.tolerance, self.trusted, larger)
-        cdef double log_corner = log_expit(first) + log_expit(second)
-        # From a corner that is past all use, a steep integrand would take ages to climb.
-        cdef double log_useless = -3 * (self.trusted + 60)
-        cdef Integral integral = Integral(
-            max(log_corner, log_useless), 0, 1, 0, min(tolerance / 4, 1e-4), 0
-        )
-        cdef outlast_panel panel
-        panel.total, panel.side, panel.bounded = u, side, self.bounded
-        panel.unit_ratio = self.unit_ratio
-        integrate(self.first, self.second, self.is_analytic, &panel, &integral)
-        if self.first == self.second:
-            integral.total *= 2
-            integral.error *= 2
-        else:
-            panel.unit_ratio = 1 / self.unit_ratio
-            integrate(self.second, self.first, self.is_analytic, &panel, &integral)
-        integral.total -= side * exp(log_corner - integral.log_scale)
-        self.work += 700 * integral.panels
-        if log_corner < log_useless and not integral.total > exp(log_useless - integral.log_scale):
-            error[0] = 0
-            return log_useless
-        error[0] = integral.error / integral.total
-        return integral.log_scale + log(integral.total) if integral.total > 0 else NAN
+        """What `sample` adds. `unit_ratio` is the first's unit over the second's."""
+        self.first, self.second = first, second
+        self.unit_ratio, self.tolerance = unit_ratio, tolerance
 
-    cdef int sample(self, const double *u, int n, double *levels, double *errors) except -1 nogil:
+    cdef int sample(self, const double *u, int n, double *log_odds, double *errors) except -1 nogil:
         cdef double side, tail, first, second
         cdef int i
         for i in range(n):
             first, second = curve_value(self.first, u[i]), curve_value(self.second, u[i])
-            side = 1 if first + second < 0 else -1
-            tail = self.log_tail(u[i], side, first, second, &errors[i])
-            if tail > -0.2:
+            side = 1 if first + second < 0 else -1  # a guess at the smaller tail
+            tail = log_tail(self, u[i], side, first, second, &errors[i])
+            if tail > MAX_LOG_TAIL:
                 side = -side
-                tail = self.log_tail(u[i], side, first, second, &errors[i])
-            levels[i] = side * (tail - log_complement(tail))
+                tail = log_tail(self, u[i], side, first, second, &errors[i])
+            log_odds[i] = side * (tail - log_complement(tail))
         return check_interrupt(&self.work, 0)

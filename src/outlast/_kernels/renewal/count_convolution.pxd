@@ -2,45 +2,42 @@ from libc.stdint cimport int64_t
 
 from outlast._kernels.common.runtime cimport Buffer
 
+cdef enum:
+    MAX_HEIGHT = 64  # the stack holds a product for each bit of the number of groups
 
-# The distribution of the failures at each of `copies` like positions: first, first + 1, ...
-cdef struct Distribution:
+
+# The probabilities of first, first + 1, ... failures at each of `copies` like positions.
+cdef struct CountPmf:
     int64_t copies, first
     Py_ssize_t length
-    Buffer log_probabilities
-    Buffer weights  # the tilted probabilities, the largest exactly 1
-    Py_ssize_t peak
+    Buffer logs
+    # Set by the tilt: the tilted probabilities, scaled so that the one at `mode` is exactly 1.
+    Buffer weights
+    Py_ssize_t mode
     double weight_sum
 
 
-# Count i has the probability value * 2^exponent * exp(log_scale - tilt * (i - anchor)).
-cdef struct Sequence:
+# The failures at `positions` positions together, up to the spares. The count i has the probability
+# terms[i - first] * 2^exponent * exp(log_scale - tilt * (i - anchor)).
+cdef struct Product:
     int64_t first, anchor, exponent, positions
     Py_ssize_t length
-    Buffer padded
+    Buffer padded  # the terms, with PADDING zeros on each side
     double log_scale
     double log_over  # the log probability of a count above the spares
 
 
-cdef class Total:
-    cdef Distribution *distributions
-    cdef Py_ssize_t distribution_count
-    cdef int64_t spares, positions
-    cdef double tilt, spread, trim, rounding, work
-    cdef bint over
-    cdef Sequence stack[64]
-    cdef Sequence base, scratch
+# Starts as zeros. It keeps its memory and its last tilt from one call to the next.
+cdef struct Total:
+    CountPmf *groups
+    Py_ssize_t group_count
+    int64_t spares, positions
+    double tilt, std  # the standard deviation of the tilted total
+    double trim, rounding, work
+    bint over  # which tail is summed: above the spares, or within them
+    Product stack[MAX_HEIGHT]
+    Product base, scratch
 
-    cdef double tilted_mean(self, double tilt) except? -1 nogil
-    cdef int choose_tilt(self) except -1 nogil
-    cdef int load(self, const Distribution *distribution, Sequence *out) except -1 nogil
-    cdef void tidy(self, Sequence *sequence) noexcept nogil
-    cdef double log_unit(self, const Sequence *a, const Sequence *b, int64_t count) noexcept nogil
-    cdef double log_over(self, const Sequence *a, const Sequence *b) noexcept nogil
-    cdef double log_within(self, const Sequence *a, const Sequence *b) noexcept nogil
-    cdef int multiply(self, const Sequence *a, const Sequence *b, Sequence *out) except -1 nogil
-    cdef int power(self, const Distribution *distribution, int64_t copies, Sequence *out) except -1 nogil
-    cdef double log_side(self) except? 1 nogil
-    cdef int split(
-        self, Distribution *distributions, Py_ssize_t count, int64_t spares, double *log_over, double *log_within
-    ) except -1 nogil
+
+cdef int log_tails(Total *total, int64_t spares, double *over, double *within) except -1 nogil
+cdef void free_total(Total *total) noexcept nogil

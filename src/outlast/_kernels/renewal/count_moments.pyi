@@ -1,8 +1,6 @@
-from outlast._kernels.renewal.convolution_powers import Position
+from outlast._kernels.renewal.position import Position
 from outlast._lib.arrays import Floats
 
 MAX_COUNT: int
 
-def count_moments(
-    position: Position, t: Floats, quantity: int, tolerance: float
-) -> tuple[Floats, Floats, Floats]: ...
+def count_moments(position: Position, t: Floats, quantity: int) -> Floats: ...

@@ -1,8 +1,28 @@
-"""The mean, the variance and the rate of the failures at one position, at any horizon.
+"""The mean, the variance and the rate of the failures N at one position, by any time t.
 
-With m the median count, and sums over j > m of F_j and over j <= m of S_j:
-    E(N - m) = sum F_j - sum S_j,    E(N - m)^2 = sum (2(j - m) - 1) F_j + sum (2(m - j) + 1) S_j.
-Nothing cancels. A long block of counts is summed by the Gauss rule for sums over whole numbers.
+    E(N - m)   = sum over j > m of F_j                 - sum over j <= m of S_j
+    E(N - m)^2 = sum over j > m of (2(j - m) - 1) F_j  + sum over j <= m of (2(m - j) + 1) S_j
+    d EN / dt  = sum over j of F_j S_j dL_j/dt
+
+These hold for any m. With m at the median, every term is a smaller tail and nothing large
+cancels. The counts go in the blocks of `count_range`. A long block is summed by the Gauss rule
+for sums over whole numbers, so the cost grows with the logarithm of t.
+
+Symbols
+    F_j, S_j    P(N >= j) and its complement, for j >= 1
+    L_j         their log-odds, from position.read
+    m           median: a count at or near the median of N
+
+Preconditions
+    The times are finite and above 0. One thread uses the position at a time.
+
+Source
+    D. R. Cox, Renewal Theory (1962), for the sums with m = 0. G. H. Golub and J. H. Welsch,
+    "Calculation of Gauss quadrature rules" (1969), for the rule.
+
+Accuracy
+    All three are within 1e-9: test_gamma_against_sums_of_its_powers and
+    test_erlang_closed_forms_at_any_horizon in tests/renewal/test_process.py.
 """
 
 import numpy as np
@@ -10,131 +30,135 @@ import numpy as np
 from libc.math cimport INFINITY, NAN, exp, fabs, log
 from libc.stdint cimport int64_t
 
-from outlast._kernels.renewal.convolution_powers cimport Position, Reading
-from outlast._kernels.curves.axis cimport plain_time
 from outlast._kernels.common.runtime cimport check_interrupt
 from outlast._kernels.common.vector cimport piece_value
-from outlast._kernels.renewal.window cimport Block, Question, interpolate, is_long
+from outlast._kernels.curves.axis cimport plain_time
+from outlast._kernels.renewal.count_range cimport Block, Query, interpolate
+from outlast._kernels.renewal.position cimport LogOdds, Position
+
+cdef enum:  # as in _renewal.moments.Quantity
+    MEAN, VARIANCE, RATE
 
 cdef enum:
-    MEAN = 0
-    VARIANCE = 1
-    RATE = 2
-    POINTS = 16
-    MAX_BITS = 56
+    POINTS = 16  # of the Gauss rule; a run of so few counts is summed term by term
+    MAX_BITS = 56  # of a count; past 2^53 a float cannot tell neighbours apart in any case
+    FEW_COUNTS = 64  # a median up to here leaves little room for an interpolated block
 
 cdef int64_t LAST = (<int64_t>1) << MAX_BITS
 MAX_COUNT = LAST
-# Row k: the rule on [-1, 1] for the average over 2^k equally spaced points.
-cdef double[MAX_BITS][POINTS] PLACES
-cdef double[MAX_BITS][POINTS] WEIGHTS
+cdef double MAX_FALL = 4  # of L_j over one rule; expit has poles at +-pi i, so it must be short
+cdef double MEDIAN_SPREAD = 2  # in log-odds, which is about one standard deviation
+cdef double TOLERANCE_FACTOR = 10  # these sums do not magnify an error as a system does
+cdef double LOG_ACCURACY = 26  # what is left out is below 5e-12 of the result
+cdef double GUESS_MARGIN = 3, RETRY_MARGIN = 1  # on the log of the result; empirical
+cdef double BLOCK_MARGIN = 50  # of max_log_odds, since blocks reach past the cutoff; empirical
+cdef double MIN_RESULT = 1e-300  # stands for 0, whose log would ask for endless accuracy
+# Row k is the rule on [-1, 1] for the average over 2^k equally spaced points.
+cdef double[MAX_BITS][POINTS] RULE_NODES, RULE_WEIGHTS
 
 
 def _prepare_rules():
-    """Golub-Welsch, from the recurrence of the discrete Chebyshev polynomials."""
+    """From the recurrence of the discrete Chebyshev polynomials."""
     cdef int bits, i
     k = np.arange(1.0, POINTS)
-    for bits in range(5, MAX_BITS):
-        couplings = np.sqrt(k * k * (1 - (k / 2.0 ** bits) ** 2) / (4 * k * k - 1))
-        places, vectors = np.linalg.eigh(np.diag(couplings, -1))
+    for bits in range(int(POINTS).bit_length(), MAX_BITS):
+        off_diagonal = np.sqrt(k * k * (1 - (k / 2.0 ** bits) ** 2) / (4 * k * k - 1))
+        nodes, vectors = np.linalg.eigh(np.diag(off_diagonal, -1))
         for i in range(POINTS):
-            PLACES[bits][i], WEIGHTS[bits][i] = places[i], vectors[0, i] ** 2
+            RULE_NODES[bits][i], RULE_WEIGHTS[bits][i] = nodes[i], vectors[0, i] ** 2
 
 
 _prepare_rules()
 
 
 cdef struct Sums:
-    Question question
+    Query query
     int64_t median
-    double first, second, rate
+    double first, second, rate  # the three formulas
     double first_error, second_error, rate_error
     double work
 
 
-cdef inline void add(
-    Sums *sums, double beyond, double weight, const Reading *reading
-) noexcept nogil:
-    """Add the count that is `beyond` the median, `weight` times."""
-    cdef double odds = exp(-fabs(reading.level)), smaller = odds / (1 + odds)
-    cdef double tail = smaller if (beyond > 0.5) == (reading.level < 0) else 1 - smaller
-    cdef double spread = weight * smaller * (1 - smaller), reach = fabs(2 * beyond - 1)
+cdef inline void add(Sums *sums, double beyond, double weight, const LogOdds *term) noexcept nogil:
+    """Add the count j = m + `beyond`, `weight` times."""
+    cdef double odds = exp(-fabs(term.value)), smaller = odds / (1 + odds)
+    cdef double tail = smaller if (beyond > 0.5) == (term.value < 0) else 1 - smaller
+    cdef double both = weight * smaller * (1 - smaller), factor = fabs(2 * beyond - 1)
     sums.first += weight * (tail if beyond > 0.5 else -tail)
-    sums.second += weight * reach * tail
-    if spread > 0:
-        sums.first_error += spread * reading.error
-        sums.second_error += spread * reading.error * reach
-        sums.rate += spread * reading.rate
-        sums.rate_error += spread * (reading.rate_error + reading.error * reading.rate)
+    sums.second += weight * factor * tail
+    if both > 0:
+        sums.first_error += both * term.error
+        sums.second_error += both * term.error * factor
+        sums.rate += both * term.slope
+        sums.rate_error += both * (term.slope_error + term.error * term.slope)
 
 
-cdef void add_run(
-    Sums *sums, const Block *block, int64_t low, int64_t start, int bits
-) noexcept nogil:
+cdef void add_run(Sums *sums, Block *block, int64_t low, int64_t start, int bits) noexcept nogil:
     """Add the counts low + start + 1 to low + start + 2^bits, from the block that starts at low."""
     cdef int64_t size = (<int64_t>1) << bits, before = low + start - sums.median
-    cdef double fall = piece_value(&block.level, start) - piece_value(&block.level, start + size)
-    cdef Reading reading = Reading(0, block.level.error, 0, block.rate.error)
+    cdef double fall = piece_value(&block.log_odds, start)
+    fall -= piece_value(&block.log_odds, start + size)
+    cdef LogOdds term = LogOdds(0, block.log_odds.error, 0, block.slope.error)
     cdef double offset, weight = 1
     cdef int i
-    if size > POINTS and (fall > 4 or -size < before < 0):
+    if size > POINTS and (fall > MAX_FALL or -size < before < 0):  # the terms jump at the median
         add_run(sums, block, low, start, bits - 1)
         add_run(sums, block, low, start + size // 2, bits - 1)
         return
     for i in range(POINTS):
         offset = i + 1
         if size > POINTS:
-            offset, weight = 0.5 * (1 + size * (1 + PLACES[bits][i])), size * WEIGHTS[bits][i]
-        reading.level = piece_value(&block.level, start + offset)
-        if sums.question.rate:
-            reading.rate = piece_value(&block.rate, start + offset)
-        add(sums, before + offset, weight, &reading)
+            offset = 0.5 * (1 + size * (1 + RULE_NODES[bits][i]))
+            weight = size * RULE_WEIGHTS[bits][i]
+        term.value = piece_value(&block.log_odds, start + offset)
+        if sums.query.slope:
+            term.slope = piece_value(&block.slope, start + offset)
+        add(sums, before + offset, weight, &term)
 
 
-cdef int add_block(Sums *sums, Position position, int64_t low, int bits) except -1 nogil:
+cdef bint add_block(Sums *sums, Position position, int64_t low, int bits) except -1 nogil:
     """Add the counts in (low, low + 2^bits]. Returns whether all later ones are negligible."""
     cdef int64_t size = (<int64_t>1) << bits
-    cdef const Question *question = &sums.question
-    cdef Reading reading
+    cdef const Query *query = &sums.query
+    cdef LogOdds term
     cdef Block block
-    block.rate.error = 0
-    check_interrupt(&sums.work, 300)
+    check_interrupt(&sums.work, nanoseconds=300)
     if size == 1:
-        position.read(low + 1, &question.at, question.rate, &reading)
-        add(sums, low + 1 - sums.median, 1, &reading)
-        return not reading.level > -question.depth
+        position.read(low + 1, &query.at, query.slope, &term)
+        add(sums, low + 1 - sums.median, 1, &term)
+        return not term.value > -query.cutoff
     if low + size <= sums.median:
-        position.read(low + size, &question.at, False, &reading)
-        if reading.level > question.depth:
-            return 0
-    if is_long(low, size, question) and interpolate(position, question, low, size, &block):
+        position.read(low + size, &query.at, False, &term)
+        if term.value > query.cutoff:
+            return False
+    if interpolate(position, query, low, size, &block):
         add_run(sums, &block, low, 0, bits)
-        return not piece_value(&block.level, size) > -question.depth
+        return not piece_value(&block.log_odds, size) > -query.cutoff
     if add_block(sums, position, low, bits - 1):
-        return 1
+        return True
     return add_block(sums, position, low + size // 2, bits - 1)
 
 
-cdef int64_t find_median(Position position, const Question *question) except -1 nogil:
-    """A count within a small part of a deviation of the median, or LAST if there is none below."""
+cdef int64_t find_median(Position position, const Query *query) except -1 nogil:
+    """By doubling and bisection, to within MEDIAN_SPREAD; LAST if it is out of reach."""
     cdef int64_t low = 0, high = 1, middle
     cdef double above = INFINITY, below
-    cdef Reading reading
+    cdef LogOdds found
     while True:
-        position.read(high, &question.at, False, &reading)
-        if not reading.level > 0:
+        position.read(high, &query.at, False, &found)
+        if not found.value > 0:
             break
         if high >= LAST // 2:
             return LAST
-        low, high, above = high, 2 * high, reading.level
-    below = reading.level
-    while high - low > 1 and above - below > 2:
+        low, high, above = high, 2 * high, found.value
+    below = found.value
+    while high - low > 1 and above - below > MEDIAN_SPREAD:
         middle = (low + high) // 2
-        position.read(middle, &question.at, False, &reading)
-        if reading.level > 0:
-            low, above = middle, reading.level
+        position.read(middle, &query.at, False, &found)
+        if found.value > 0:
+            low, above = middle, found.value
         else:
-            high, below = middle, reading.level
+            high, below = middle, found.value
     return low
 
 
@@ -154,18 +178,20 @@ cdef int add_all(Sums *sums, Position position) except -1 nogil:
 cdef int evaluate(
     Sums *sums, Position position, int quantity, double *value, double *error, double *needed
 ) except -1 nogil:
-    sums.median = find_median(position, &sums.question)
+    """The cutoff depends on the result, so it is guessed, and raised if the result is smaller."""
+    sums.median = find_median(position, &sums.query)
     value[0], error[0], needed[0] = NAN, 0, 0
     if sums.median == LAST:
         return 0
-    # What is left out has up to this power of the count as its weight.
     cdef double size, log_count = log(sums.median + 2.0)
-    cdef double least = 26 + log_count * (1 if quantity == MEAN else 2 if quantity == RATE else 3)
-    # Folds must be deeper than the window: any life may be the rare one, and blocks stick out.
-    cdef double headroom = log_count + (50 if sums.median > 64 else 0)
-    needed[0] = least - log_count + 3
-    while needed[0] + headroom <= position.trusted:
-        sums.question.depth = needed[0]
+    # What is left out has up to this power of the count as its weight.
+    cdef int power = 1 if quantity == MEAN else 2 if quantity == RATE else 3
+    cdef double unit_cutoff = LOG_ACCURACY + log_count * power  # for a result of 1
+    # The powers must be accurate past the cutoff, since any of the lives may be the rare one.
+    cdef double margin = log_count + (BLOCK_MARGIN if sums.median > FEW_COUNTS else 0)
+    needed[0] = unit_cutoff - log_count + GUESS_MARGIN
+    while needed[0] + margin <= position.max_log_odds:
+        sums.query.cutoff = needed[0]
         add_all(sums, position)
         if quantity == MEAN:
             value[0], error[0] = sums.median + sums.first, sums.first_error
@@ -173,28 +199,28 @@ cdef int evaluate(
             value[0], error[0] = sums.second - sums.first * sums.first, sums.second_error
         else:
             value[0], error[0] = sums.rate, sums.rate_error
-        size = value[0] * (sums.question.at.t if quantity == RATE else 1.0)
-        if not least - log(size) > needed[0]:
+        size = value[0] * (sums.query.at.t if quantity == RATE else 1.0)
+        if not unit_cutoff - log(size) > needed[0]:
             return 0
-        needed[0] = least + 1 - log(max(size, 1e-300))
-        if sums.question.depth >= needed[0]:
+        needed[0] = unit_cutoff + RETRY_MARGIN - log(max(size, MIN_RESULT))
+        if sums.query.cutoff >= needed[0]:
             return 0
-    needed[0] += headroom
+    needed[0] += margin
     return 0
 
 
-def count_moments(Position position, const double[::1] t, int quantity, double tolerance):
-    """Quantity 0, 1 or 2 at finite times above 0; its error; the depth of folds that it needs.
+def count_moments(Position position, const double[::1] t, int quantity):
+    """Three rows: the quantity, its absolute error, and the max_log_odds that it needs.
 
-    A value is good only if the position is that deep, and NaN past MAX_COUNT failures.
+    A value is good only if the position has that max_log_odds. It is NaN past MAX_COUNT failures.
     """
-    values, errors, depths = np.empty((3, t.shape[0]))
-    cdef double[::1] value = values, error = errors, needed = depths
+    result = np.empty((3, t.shape[0]))
+    cdef double[:, ::1] out = result
     cdef Sums sums
     cdef Py_ssize_t i
     sums.work = 0
     with nogil:
         for i in range(t.shape[0]):
-            sums.question = Question(plain_time(t[i]), LAST, 0, tolerance, quantity == RATE)
-            evaluate(&sums, position, quantity, &value[i], &error[i], &needed[i])
-    return values, errors, depths
+            sums.query = Query(plain_time(t[i]), LAST, 0, TOLERANCE_FACTOR, quantity == RATE)
+            evaluate(&sums, position, quantity, &out[0, i], &out[1, i], &out[2, i])
+    return result

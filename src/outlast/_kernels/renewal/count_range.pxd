@@ -1,38 +1,38 @@
 from libc.stdint cimport int64_t
 
-from outlast._kernels.renewal.convolution_powers cimport Position
-from outlast._kernels.curves.axis cimport AxisTime
 from outlast._kernels.common.runtime cimport Buffer
 from outlast._kernels.common.vector cimport outlast_piece
+from outlast._kernels.curves.axis cimport AxisTime
+from outlast._kernels.renewal.position cimport Position
+
+cdef enum:
+    NEGLIGIBLE = 28  # a cutoff lies this far past the answer's log-odds, and so drops 7e-13 of it
 
 
-# The log-odds of at least j failures at one position, for j = sure + 1 to sure + length.
-# Up to `sure` failures are as good as certain, and more than the window holds as good as
-# impossible, unless the window ends at the last count that was asked for.
-cdef struct Window:
-    int64_t sure
+# L_j for j = certain + 1 to certain + length. Smaller counts are as good as certain. Larger ones
+# are as good as impossible, unless the range ends at the query's max_count.
+cdef struct CountRange:
+    int64_t certain
     Py_ssize_t length
-    Buffer levels, errors
+    Buffer log_odds, errors
 
 
-cdef struct Question:
+cdef struct Query:
     AxisTime at
-    int64_t last  # the largest count that matters
-    double depth  # log-odds beyond this are as good as infinite
-    double tolerance  # for interpolation, as a multiple of the folds' own
-    bint rate
+    int64_t max_count
+    double cutoff  # log-odds beyond this are as good as infinite
+    double tolerance_factor  # the tolerance of interpolation, over that of the powers
+    bint slope  # whether dL/dt is needed
 
 
-# The readings of a run of counts, as polynomials in the offset from the first.
+# The counts from low to low + size, as polynomials in the offset from low.
 cdef struct Block:
-    outlast_piece level, rate
+    outlast_piece log_odds, slope
 
 
-cdef bint is_long(int64_t low, int64_t size, const Question *question) noexcept nogil
-cdef int interpolate(
-    Position position, const Question *question, int64_t low, int64_t size, Block *out
+cdef bint interpolate(
+    Position position, const Query *query, int64_t low, int64_t size, Block *out
 ) except -1 nogil
-cdef int append(
-    Window *window, const Question *question, double level, double error
-) except -1 nogil
-cdef int fill(Window *window, Position position, const Question *question) except -1 nogil
+cdef int append(CountRange *counts, const Query *query, double value, double error) except -1 nogil
+cdef int fill(CountRange *counts, Position position, const Query *query) except -1 nogil
+cdef void free_ranges(CountRange *ranges, Py_ssize_t size) noexcept nogil

@@ -1,115 +1,138 @@
-"""Finds the failure counts that matter at one position and one time, and their log-odds.
+"""The failure counts that matter at one position and one time, and their log-odds.
 
-Counts are searched in dyadic blocks. A long block is a polynomial in the count, so the number of
-folds grows with the logarithm of the spares.
+    {j : 1 <= j <= max_count and |L_j(t)| <= cutoff}
+
+L_j falls as j rises, so these are consecutive. They are sought in the blocks (2^k, 2^(k+1)], which
+are halved as needed. On a long block L_j is smooth in j, and is interpolated through 17 counts
+next to the Chebyshev nodes. So the convolution powers that are built grow in number with the
+logarithm of the spares.
+
+Symbols
+    j     count             a number of failures
+    t     query.at          the time
+    L_j   position.read     the log-odds of j or more failures by t
+          low, size         a block: the counts above low, up to low + size
+
+Preconditions
+    max_count >= 1. A block's size is a power of two. The position's max_log_odds is past the
+    cutoff; a block that reaches beyond it is not interpolated.
+
+Source
+    docs/methods.md, "Cold standby".
+
+Accuracy
+    A block is accepted if its estimated error is within tolerance_factor times the tolerance of
+    the powers, plus their own errors. Systems with up to 200,000 spares are within 1e-9:
+    test_exponential_lives_give_an_erlang_distribution in tests/standby/test_cold_standby.py.
 """
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, floor
+from libc.stdlib cimport free
 
-from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes, resample
-from outlast._kernels.renewal.convolution_powers cimport Reading
 from outlast._kernels.common.runtime cimport reserve
-from outlast._kernels.curves.tabulate cimport allowed_error
 from outlast._kernels.common.vector cimport piece_value
+from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes, resample
+from outlast._kernels.curves.tabulate cimport allowed_error
+from outlast._kernels.renewal.position cimport LogOdds
 
-# With fewer counts than this, building every fold is no dearer than interpolating.
-FEW_COUNTS = 256
-cdef int64_t FEW = FEW_COUNTS
-cdef double NEGLIGIBLE = 28  # the depth of a question lies this far past that of its answer
+cdef enum:
+    MIN_COUNT = 256  # with fewer counts, building every power is no dearer than interpolating
+    # Nodes are rounded to 64ths of a block. They stay distinct, and have short binary forms, so
+    # that their powers are cheap and often shared.
+    MIN_BLOCK = 64
+
+MIN_INTERPOLATED_COUNT = MIN_COUNT
+cdef double TIME_ROUNDING = 4 * DBL_EPSILON  # of the time at which a power is read, relatively
 
 
-cdef bint is_long(int64_t low, int64_t size, const Question *question) noexcept nogil:
-    """Long enough for the nodes to round to distinct counts, and far from the pole at count 0."""
-    return question.last >= FEW and 64 <= size <= low
-
-
-cdef int interpolate(
-    Position position, const Question *question, int64_t low, int64_t size, Block *out
+cdef bint interpolate(
+    Position position, const Query *query, int64_t low, int64_t size, Block *out
 ) except -1 nogil:
-    """Fit the counts from low to low + size through 17 of them. Returns whether the fit is good."""
-    cdef double places[NODES]
-    cdef double levels[NODES]
-    cdef double rates[NODES]
-    cdef double at_nodes[NODES]
-    cdef double worst = 0, worst_rate = 0, smallest = INFINITY
-    cdef Reading reading
+    """Returns whether the block can be interpolated, and has been."""
+    # L_j is singular at j = 0, which must be at least a block's length away.
+    if not (query.max_count >= MIN_COUNT and MIN_BLOCK <= size <= low):
+        return False
+    cdef double[NODES] points, values, slopes, at_nodes
+    cdef double worst = 0, worst_slope = 0, smallest = INFINITY
+    cdef LogOdds found
     cdef int64_t offset
     cdef int i, node
     for i in range(NODES):
         node = (i + NODES - 1) % NODES  # the two ends first: they may rule the block out
-        # Whole 64ths have short binary forms, so their folds are cheap and often shared.
-        offset = size // 64 * <int64_t>floor(32 * (1 + nodes()[node]) + 0.5)
-        places[node] = 2.0 * offset / size - 1
+        offset = size // MIN_BLOCK * <int64_t>floor(MIN_BLOCK // 2 * (1 + nodes()[node]) + 0.5)
+        points[node] = 2.0 * offset / size - 1
         if i >= 2:
             position.prepare(low, offset)
-        position.read(low + offset, &question.at, question.rate, &reading)
-        if not fabs(reading.level) <= position.trusted:
-            return 0
-        levels[node], rates[node] = reading.level, reading.rate
-        worst, smallest = max(worst, reading.error), min(smallest, fabs(reading.level))
-        worst_rate = max(worst_rate, reading.rate_error)
-    if question.rate:
-        resample(places, rates, at_nodes)
-        worst_rate += fit(at_nodes, 0, size, &out.rate)
-        out.rate.error = worst_rate
-    resample(places, levels, at_nodes)
-    cdef double error = fit(at_nodes, 0, size, &out.level)
-    out.level.error = worst
-    # Each fold is read at a rounded time, and the level moves with the count as with that.
-    cdef double noise = 4 * DBL_EPSILON * (levels[0] - levels[NODES - 1]) / size * low
-    cdef double tolerance = question.tolerance * position.tolerance_at(low)
-    return error <= allowed_error(tolerance, question.depth - NEGLIGIBLE, smallest) + worst + noise
+        position.read(low + offset, &query.at, query.slope, &found)
+        if not fabs(found.value) <= position.max_log_odds:
+            return False
+        values[node], slopes[node] = found.value, found.slope
+        worst, smallest = max(worst, found.error), min(smallest, fabs(found.value))
+        worst_slope = max(worst_slope, found.slope_error)
+    if query.slope:
+        resample(points, slopes, at_nodes)
+        worst_slope += fit(at_nodes, 0, size, &out.slope)
+    resample(points, values, at_nodes)
+    cdef double error = fit(at_nodes, 0, size, &out.log_odds)
+    out.log_odds.error, out.slope.error = worst, worst_slope
+    # A relative change of the time moves the log-odds as much as one of the count does.
+    cdef double noise = TIME_ROUNDING * (values[0] - values[NODES - 1]) / size * low
+    cdef double tolerance = query.tolerance_factor * position.tolerance_at(low)
+    return error <= allowed_error(tolerance, query.cutoff - NEGLIGIBLE, smallest) + worst + noise
 
 
-cdef int append(
-    Window *window, const Question *question, double level, double error
-) except -1 nogil:
-    """Take the next count. Returns whether the window is complete."""
-    if level < -question.depth:
-        return 1
-    if window.length == 0 and level > question.depth:
-        window.sure += 1
+cdef int append(CountRange *counts, const Query *query, double value, double error) except -1 nogil:
+    """Take the next count's log-odds. Returns whether the range is complete."""
+    if value < -query.cutoff:
+        return True
+    if counts.length == 0 and value > query.cutoff:
+        counts.certain += 1
     else:
-        reserve(&window.levels, window.length)
-        reserve(&window.errors, window.length)
-        if window.length:
-            level = min(level, window.levels.data[window.length - 1])
-        window.levels.data[window.length] = level
-        window.errors.data[window.length] = error
-        window.length += 1
-    return window.sure + window.length >= question.last
+        if counts.length:  # rounding must not make a probability negative
+            value = min(value, counts.log_odds.data[counts.length - 1])
+        reserve(&counts.log_odds, counts.length)[counts.length] = value
+        reserve(&counts.errors, counts.length)[counts.length] = error
+        counts.length += 1
+    return counts.certain + counts.length >= query.max_count
 
 
 cdef int fill_block(
-    Window *window, Position position, const Question *question, int64_t low, int64_t size
+    CountRange *counts, Position position, const Query *query, int64_t low, int64_t size
 ) except -1 nogil:
-    """Take the counts in (low, low + size]. Returns whether the window is complete."""
-    cdef Reading reading
+    """Returns whether the range is complete."""
+    cdef LogOdds found
     cdef Block block
     cdef int64_t offset
     if size == 1:
-        position.read(low + 1, &question.at, False, &reading)
-        return append(window, question, reading.level, reading.error)
-    if window.length == 0 and low + size <= question.last:
-        position.read(low + size, &question.at, False, &reading)
-        if reading.level > question.depth:
-            window.sure = low + size
-            return window.sure >= question.last
-    if is_long(low, size, question) and interpolate(position, question, low, size, &block):
+        position.read(low + 1, &query.at, False, &found)
+        return append(counts, query, found.value, found.error)
+    if counts.length == 0 and low + size <= query.max_count:
+        position.read(low + size, &query.at, False, &found)
+        if found.value > query.cutoff:
+            counts.certain = low + size
+            return counts.certain >= query.max_count
+    if interpolate(position, query, low, size, &block):
         for offset in range(1, size + 1):
-            if append(window, question, piece_value(&block.level, offset), block.level.error):
-                return 1
-        return 0
+            if append(counts, query, piece_value(&block.log_odds, offset), block.log_odds.error):
+                return True
+        return False
     size //= 2
-    if fill_block(window, position, question, low, size):
-        return 1
-    return fill_block(window, position, question, low + size, size)
+    if fill_block(counts, position, query, low, size):
+        return True
+    return fill_block(counts, position, query, low + size, size)
 
 
-cdef int fill(Window *window, Position position, const Question *question) except -1 nogil:
+cdef int fill(CountRange *counts, Position position, const Query *query) except -1 nogil:
     cdef int64_t low = 0
-    window.sure = window.length = 0
-    while not fill_block(window, position, question, low, max(low, 1)):
+    counts.certain = counts.length = 0
+    while not fill_block(counts, position, query, low, max(low, 1)):
         low = max(2 * low, 1)
     return 0
+
+
+cdef void free_ranges(CountRange *ranges, Py_ssize_t size) noexcept nogil:
+    for i in range(size if ranges != NULL else 0):
+        free(ranges[i].log_odds.data)
+        free(ranges[i].errors.data)
+    free(ranges)

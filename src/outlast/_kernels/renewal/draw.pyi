@@ -2,7 +2,7 @@ from collections.abc import Callable
 
 from outlast._lib.arrays import Floats, Integers
 
-SIDE_BY_SIDE: int
+BATCH_SIZE: int
 
 def replace_in_batches(due: Floats, lives: Floats) -> None: ...
 def replace_one_by_one(

@@ -1,4 +1,22 @@
-"""Runs the replacements of cold-standby systems, on lives that the caller draws."""
+"""Runs the replacements of cold-standby systems, on lives that the caller draws.
+
+    for each spare:  the least of the due times  +=  the next life
+    the system's life  =  the least due time that is left
+
+Symbols
+    due     for each position, the time at which its unit fails
+    kind    which of the distinct lives a position has
+
+Preconditions
+    There is at least one position, and no life is NaN. The shapes are as each function says.
+
+Source
+    The definition of the system. It shares no code with the exact route, which it checks.
+
+Accuracy
+    Exact but for the rounding of the sums. Samples pass binomial tests against the exact route:
+    test_fleets_agree_with_simulation in tests/standby/test_fleets.py.
+"""
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
@@ -7,12 +25,15 @@ from libc.stdlib cimport free
 from outlast._kernels.common.runtime cimport resized
 from outlast._kernels.common.vector cimport BATCH, ops
 
-SIDE_BY_SIDE = BATCH
+BATCH_SIZE = BATCH
 
 
 def replace_in_batches(double[:, :, ::1] due, const double[:, :, ::1] lives):
-    """For a few like positions. `due` is (batch, position, system), rising along the positions;
-    `lives` is (batch, replacement, system). The next failure ends up at position 0."""
+    """For a few like positions, in batches of BATCH_SIZE systems, one in each lane of a vector.
+
+    `due` is (batch, position, system), and rises along the positions before and after. `lives` is
+    (batch, replacement, system).
+    """
     cdef Py_ssize_t batch
     with nogil:
         for batch in range(due.shape[0]):
@@ -26,16 +47,16 @@ cdef struct Unit:
     Py_ssize_t kind
 
 
-cdef inline void sink(Unit *heap, Py_ssize_t size, Py_ssize_t place, Unit unit) noexcept nogil:
+cdef inline void sift_down(Unit *heap, Py_ssize_t size, Py_ssize_t i, Unit unit) noexcept nogil:
     """heap[size] is a sentinel, so the right child needs no check."""
-    cdef Py_ssize_t child = 2 * place + 1
+    cdef Py_ssize_t child = 2 * i + 1
     while child < size:
         child += heap[child + 1].due < heap[child].due
         if not heap[child].due < unit.due:
             break
-        heap[place] = heap[child]
-        place, child = child, 2 * child + 1
-    heap[place] = unit
+        heap[i] = heap[child]
+        i, child = child, 2 * child + 1
+    heap[i] = unit
 
 
 def replace_one_by_one(
@@ -58,7 +79,7 @@ def replace_one_by_one(
         with nogil:
             for system in range(first_lives.shape[0]):
                 for i in range(size - 1, -1, -1):
-                    sink(heap, size, i, Unit(first_lives[system, i], kinds[i]))
+                    sift_down(heap, size, i, Unit(first_lives[system, i], kinds[i]))
                 for _ in range(replacements[system]):
                     kind = heap[0].kind
                     if left[kind] == 0:
@@ -66,7 +87,7 @@ def replace_one_by_one(
                             refill(kind)
                         left[kind] = pools.shape[1]
                     left[kind] -= 1
-                    sink(heap, size, 0, Unit(heap[0].due + pools[kind, left[kind]], kind))
+                    sift_down(heap, size, 0, Unit(heap[0].due + pools[kind, left[kind]], kind))
                 out[system] = heap[0].due
     finally:
         free(heap)

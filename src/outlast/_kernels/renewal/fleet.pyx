@@ -1,4 +1,35 @@
-"""The log-odds that a cold-standby system has failed: more failures than it has spares."""
+"""The log-odds that a cold-standby system has failed by the time t.
+
+    sf(t) = E[c^T; T <= s],    T = m + the sum of N over the positions
+
+A position ends the system alone if it has more failures than there are spares, or a changeover
+that fails. With k the probability that it does not, and q the distribution of N given that,
+
+    p_j = F_j - F_(j+1),    k = sum of c^j p_j over j <= s - m,    q_j = c^j p_j / k
+    K = c^m prod k,    sf = K P_q(T <= s),    cdf = (1 - K) + K P_q(T > s)
+
+Both tails are sums of positive terms. `count_convolution` gives the two probabilities under q.
+
+Symbols
+    s     spares        the spares
+    c     switch        the probability that a changeover works
+    m     scheduled     the failures by t at positions with Fixed lives
+    N                   the failures by t at one of the other positions
+    F_j                 P(N >= j), whose log-odds L_j are in its CountRange
+    k     log_survives  as a log; log_fails is log(1 - k), since either may underflow
+
+Preconditions
+    0 < c <= 1. `copies` has an entry of 1 or more for each member of each AgeRange, in order. The
+    positions are accurate past max_log_odds. One thread uses a Fleet at a time.
+
+Source
+    D. F. Morrison and H. A. David (1960), for c = 1; docs/methods.md, "Cold standby".
+
+Accuracy
+    The error given is the rounding of the total, plus the errors of the L_j, each weighted by its
+    effect on the answer. Within 1e-9 of the smaller tail, down to 1e-59:
+    test_unlike_lives_and_a_switch_against_exact_powers in tests/standby/test_fleets.py.
+"""
 
 import numpy as np
 
@@ -6,212 +37,189 @@ from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, exp, fabs, log
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
-from libc.string cimport memset
 
-from outlast._kernels.renewal.cohort cimport Cohort
-from outlast._kernels.renewal.convolution_powers cimport Position, Reading
-from outlast._kernels.curves.axis cimport Axis, AxisTime, plain_time, time_on_axis
 from outlast._kernels.common.logmath cimport log_add, log_complement, log_expit
-from outlast._kernels.renewal.count_convolution cimport Distribution, Total
-from outlast._kernels.common.runtime cimport reserve, resized, check_interrupt
+from outlast._kernels.common.runtime cimport check_interrupt, reserve
+from outlast._kernels.curves.axis cimport Axis, AxisTime, plain_time, time_on_axis
 from outlast._kernels.curves.tabulate cimport Sampler
-from outlast._kernels.renewal.window cimport Question, Window
+from outlast._kernels.renewal.age_range cimport AgeRange
+from outlast._kernels.renewal.count_convolution cimport CountPmf, Total, free_total, log_tails
+from outlast._kernels.renewal.count_range cimport NEGLIGIBLE, CountRange, Query, free_ranges
+from outlast._kernels.renewal.memory cimport borrowed, zeroed
+from outlast._kernels.renewal.position cimport LogOdds, Position
 
-cdef double NEGLIGIBLE = 28  # probabilities this many e-folds below the answer are left out
+# These three are empirical. Larger ones take more counts, and smaller ones more retries.
+cdef double GUESS_MARGIN = 15  # the guess at |log-odds| is the last answer's, plus this
+cdef double RETRY_MARGIN = 1  # or that of an answer that was past the guess, plus this
+cdef double END_MARGIN = 8  # and at most max_log_odds, plus this
+cdef double TOLERANCE_FACTOR = 2  # as for the powers, whose pieces record no smaller error
+cdef double MAX_LOG_GAIN = 50  # avoids overflow; an error so magnified draws a warning anyway
+cdef double RARE = 1e-30  # probabilities below this add, and the complement of K may underflow
 
 
-cdef struct Fate:
-    double log_kept, log_lost  # whether a position ends the system alone; either may underflow
+cdef struct Survival:
+    double log_survives, log_fails
 
 
-cdef int distribution_from(
-    const Window *window, int64_t spares, double log_switch, Distribution *distribution, Fate *fate
+cdef int condition(
+    const CountRange *counts, int64_t spares, double log_switch, CountPmf *pmf, Survival *out
 ) except -1 nogil:
-    """The distribution of a position, given that it does not end the system alone.
-
-    It does so with more failures than spares, or with a changeover that fails.
-    """
-    fate[0] = Fate(-INFINITY, 0)
-    if window.sure > spares:
+    """One position's q and k. `pmf` is left as it was if k is 0."""
+    out[0] = Survival(-INFINITY, 0)
+    if counts.certain > spares:
         return 0
-    cdef bint overflows = window.sure + window.length > spares
-    distribution.first, distribution.length = window.sure, window.length + (not overflows)
-    cdef double *logs = reserve(&distribution.log_probabilities, distribution.length)
-    cdef double above = INFINITY, below
+    cdef bint passes_spares = counts.certain + counts.length > spares
+    pmf.first, pmf.length = counts.certain, counts.length + (not passes_spares)
+    cdef double *logs = reserve(&pmf.logs, pmf.length)
+    cdef double above = INFINITY, below, log_works
     cdef Py_ssize_t j
-    for j in range(distribution.length):
-        # F_j - F_(j+1) = F_j S_(j+1) (1 - exp(L_(j+1) - L_j)), which cancels in neither tail.
-        below = window.levels.data[j] if j < window.length else -INFINITY
+    for j in range(pmf.length):
+        # F_j - F_(j+1) = F_j (1 - F_(j+1)) (1 - exp(L_(j+1) - L_j)), which cancels in neither tail.
+        below = counts.log_odds.data[j] if j < counts.length else -INFINITY
         logs[j] = log_expit(above) + log_expit(-below) + log_complement(below - above)
         above = below
-    fate[0] = Fate(log_expit(-above), log_expit(above))
+    out[0] = Survival(log_expit(-above), log_expit(above))
     if log_switch < 0:
-        fate.log_kept = -INFINITY
-        for j in range(distribution.length):
-            fate.log_lost = log_add(
-                fate.log_lost, logs[j] + log_complement(log_switch * (distribution.first + j))
-            )
-            logs[j] += log_switch * (distribution.first + j)
-            fate.log_kept = log_add(fate.log_kept, logs[j])
-        if fate.log_lost < -1:
-            fate.log_kept = log_complement(fate.log_lost)
-    for j in range(distribution.length):
-        logs[j] -= fate.log_kept
-    while distribution.length > 1 and logs[distribution.length - 1] == -INFINITY:
-        distribution.length -= 1
+        out.log_survives = -INFINITY
+        for j in range(pmf.length):
+            log_works = log_switch * (pmf.first + j)
+            out.log_fails = log_add(out.log_fails, logs[j] + log_complement(log_works))
+            logs[j] += log_works
+            out.log_survives = log_add(out.log_survives, logs[j])
+        if out.log_fails < -1:  # then k is near 1, and its complement has more digits
+            out.log_survives = log_complement(out.log_fails)
+    for j in range(pmf.length):
+        logs[j] -= out.log_survives
+    while pmf.length > 1 and logs[pmf.length - 1] == -INFINITY:
+        pmf.length -= 1
     return 0
 
 
-cdef double inherited_error(
-    const Window *window, const Distribution *distribution, Total total, double log_over, double log_within,
-    double log_switch,
-) noexcept nogil:
-    """How far the folds' own errors may move the answer, relatively."""
-    cdef double error = 0, log_moved, log_gain
-    cdef double log_answer = min(log_over, log_within), log_loss = log_complement(log_switch)
-    # One more changeover adds its probability of failing to the risk, but only scales the
-    # reliability.
-    cdef double log_added = log_loss - log_answer if log_over < log_within else -INFINITY
-    cdef double steepness = min(1.0, fabs(total.tilt) + 1 / total.spread + exp(log_loss))
-    cdef Py_ssize_t j
-    for j in range(window.length):
-        if window.errors.data[j] == 0:
-            continue
-        # An error moves mass between two neighbouring counts; the tilt prices that move.
-        log_moved = log(distribution.copies) - fabs(window.levels.data[j])
-        log_gain = -log_answer
-        if j + 1 < distribution.length:
-            log_gain = min(log_gain, log_add(
-                total.tilt * (j + (total.tilt > 0) - distribution.peak)
-                - distribution.log_probabilities.data[distribution.peak]
-                - log(distribution.weight_sum)
-                + log(steepness),
-                log_added,
-            ))
-            error += window.errors.data[j] * exp(min(log_moved + log_gain, 50.0))
-        else:
-            error += window.errors.data[j] * min(exp(log_moved + log_gain), <double>distribution.copies)
-    return error
-
-
 cdef class Fleet(Sampler):
-    """Positions that share one store. Not for use by two threads at once.
+    """Positions that share one store."""
 
-    `copies` says how many positions each member of the cohorts stands for.
-    """
-
-    cdef tuple held  # owns what `cohorts` points to
-    cdef PyObject **cohorts
-    cdef Py_ssize_t cohort_count
-    cdef Window *windows
-    cdef Distribution *distributions
-    cdef Py_ssize_t count
+    cdef list owned  # keeps alive what `ages` points to
+    cdef PyObject **ages
+    cdef Py_ssize_t age_count
+    cdef CountRange *ranges  # one for each of the total's groups
     cdef Total total
-    cdef int64_t positions, spares, scheduled
-    cdef double log_switch, deepest, last_depth, work
+    cdef int64_t spares, scheduled
+    cdef double log_switch, max_size, last_size, work  # a size is an answer's |log-odds|
     cdef Axis axis
 
-    def __init__(self, cohorts, copies, *, double switch, double trusted):
-        cdef Py_ssize_t g, count = len(copies)
-        self.held, self.total, self.cohort_count = tuple(cohorts), Total(), len(cohorts)
-        self.cohorts = <PyObject **>resized(NULL, self.cohort_count * sizeof(PyObject *))
-        for g in range(self.cohort_count):
-            self.cohorts[g] = <PyObject *><Cohort?>self.held[g]
-        self.windows = <Window *>resized(NULL, count * sizeof(Window))
-        self.distributions = <Distribution *>resized(NULL, count * sizeof(Distribution))
-        memset(self.windows, 0, count * sizeof(Window))
-        memset(self.distributions, 0, count * sizeof(Distribution))
-        self.count = count
-        for g in range(count):
-            self.distributions[g].copies = copies[g]
-            self.positions += copies[g]
-        self.log_switch, self.deepest = log(switch), trusted + 8
+    def __init__(self, ages, copies, double switch, double max_log_odds):
+        self.owned, self.age_count = [<AgeRange?>item for item in ages], len(ages)
+        self.ages = borrowed(self.owned)
+        self.ranges = <CountRange *>zeroed(len(copies), sizeof(CountRange))
+        self.total.groups = <CountPmf *>zeroed(len(copies), sizeof(CountPmf))
+        self.total.group_count, self.total.positions = len(copies), sum(copies)
+        for g in range(self.total.group_count):
+            self.total.groups[g].copies = copies[g]
+        self.log_switch, self.max_size = log(switch), max_log_odds + END_MARGIN
 
     def __dealloc__(self):
-        cdef Py_ssize_t g
-        for g in range(self.count):
-            free(self.windows[g].levels.data)
-            free(self.windows[g].errors.data)
-            free(self.distributions[g].log_probabilities.data)
-            free(self.distributions[g].weights.data)
-        free(self.cohorts)
-        free(self.windows)
-        free(self.distributions)
+        free(self.ages)
+        free_ranges(self.ranges, self.total.group_count)
+        free_total(&self.total)
 
-    def aim(self, int64_t spares, int64_t scheduled, axis):
-        """Become a sampler over this axis. Other positions have had `scheduled` failures."""
-        self.spares, self.scheduled = spares, scheduled
-        self.axis = Axis(axis[0], axis[1], axis[2])
+    def set_system(self, int64_t spares, int64_t scheduled, axis):
+        """What `sample` gives the log-odds of, and over which axis."""
+        self.spares, self.scheduled, self.axis = spares, scheduled, Axis(axis[0], axis[1], axis[2])
 
-    def levels_at(self, double t, const int64_t[::1] spares, int64_t scheduled):
+    def log_odds_at(self, double t, const int64_t[::1] spares, int64_t scheduled):
         """The log-odds of failure by one time, and their errors, for each number of spares."""
-        levels, errors = np.empty(spares.shape[0]), np.empty(spares.shape[0])
-        cdef double[::1] level = levels, error = errors
+        log_odds, errors = np.empty(spares.shape[0]), np.empty(spares.shape[0])
+        cdef double[::1] value = log_odds, error = errors
         cdef AxisTime at = plain_time(t)
         cdef Py_ssize_t i
         self.scheduled = scheduled
         with nogil:
             for i in range(spares.shape[0]):
-                self.level(&at, spares[i], &level[i], &error[i])
-        return levels, errors
+                self.evaluate(&at, spares[i] - scheduled, &value[i], &error[i])
+        return log_odds, errors
 
-    cdef int sample(self, const double *u, int n, double *levels, double *errors) except -1 nogil:
+    cdef int sample(self, const double *u, int n, double *log_odds, double *errors) except -1 nogil:
         cdef AxisTime at
         cdef int i
         for i in range(n):
             at = time_on_axis(self.axis, u[i])
-            self.level(&at, self.spares, &levels[i], &errors[i])
+            self.evaluate(&at, self.spares - self.scheduled, &log_odds[i], &errors[i])
         return 0
 
-    cdef int level(
-        self, const AxisTime *at, int64_t spares, double *level, double *error
+    cdef int evaluate(
+        self, const AxisTime *at, int64_t spares, double *value, double *error
     ) except -1 nogil:
-        cdef Reading reading
-        spares -= self.scheduled
+        """`spares` are those that the scheduled failures leave."""
+        cdef LogOdds found
         if spares < 0:
-            level[0], error[0] = INFINITY, 0
+            value[0], error[0] = INFINITY, 0
             return 0
-        if self.positions == 1 and self.log_switch == 0:
-            (<Position>(<Cohort>self.cohorts[0]).positions[0]).read(spares + 1, at, False, &reading)
-            level[0], error[0] = reading.level, reading.error
+        if self.total.positions == 1 and self.log_switch == 0:
+            (<Position>(<AgeRange>self.ages[0]).positions[0]).read(spares + 1, at, False, &found)
+            value[0], error[0] = found.value, found.error
             return 0
-        # What may be left out depends on the answer, so guess that from the last one.
-        cdef double depth = min(self.last_depth + 15, self.deepest)
-        cdef Question question = Question(at[0], spares + 1, 0, 2, False)
+        # Which counts are negligible depends on the answer, so guess that from the last one.
+        cdef double size = min(self.last_size + GUESS_MARGIN, self.max_size)
+        cdef Query query = Query(at[0], spares + 1, 0, TOLERANCE_FACTOR, False)
         while True:
-            question.depth = depth + NEGLIGIBLE + log(self.positions + 1)
-            self.answer(&question, level, error)
-            if not fabs(level[0]) > depth or depth == self.deepest:
+            query.cutoff = size + NEGLIGIBLE + log(self.total.positions + 1)
+            self.answer(&query, value, error)
+            if not fabs(value[0]) > size or size == self.max_size:
                 break
-            depth = min(fabs(level[0]) + 1, self.deepest)
-        self.last_depth = min(fabs(level[0]), self.deepest)
+            size = min(fabs(value[0]) + RETRY_MARGIN, self.max_size)
+        self.last_size = min(fabs(value[0]), self.max_size)
         return 0
 
-    cdef int answer(self, const Question *question, double *level, double *error) except -1 nogil:
-        cdef double log_kept = self.scheduled * self.log_switch if self.scheduled else 0
-        cdef double log_lost = -INFINITY, log_over, log_within
-        cdef Fate fate
+    cdef int answer(self, const Query *query, double *value, double *error) except -1 nogil:
+        cdef double log_survives = self.scheduled * self.log_switch if self.scheduled else 0
+        cdef double log_fails = -INFINITY, log_cdf, log_sf
+        cdef CountRange *members = self.ranges
+        cdef CountPmf *groups = self.total.groups
+        cdef Survival one
         cdef Py_ssize_t g
-        level[0], error[0] = INFINITY, 0
-        cdef Window *windows = self.windows
-        for g in range(self.cohort_count):
-            (<Cohort>self.cohorts[g]).fill_all(windows, question)
-            windows += (<Cohort>self.cohorts[g]).size
-        for g in range(self.count):
-            distribution_from(&self.windows[g], question.last - 1, self.log_switch, &self.distributions[g], &fate)
-            log_kept += self.distributions[g].copies * fate.log_kept
-            log_lost = log_add(log_lost, log(self.distributions[g].copies) + fate.log_lost)
-            check_interrupt(&self.work, 200.0 * (1 + self.windows[g].length))
-            if log_kept == -INFINITY:
+        value[0], error[0] = INFINITY, 0
+        for g in range(self.age_count):
+            (<AgeRange>self.ages[g]).fill_all(members, query)
+            members += (<AgeRange>self.ages[g]).size
+        for g in range(self.total.group_count):
+            condition(&self.ranges[g], query.max_count - 1, self.log_switch, &groups[g], &one)
+            log_survives += groups[g].copies * one.log_survives
+            log_fails = log_add(log_fails, log(groups[g].copies) + one.log_fails)
+            check_interrupt(&self.work, nanoseconds=200.0 * (1 + self.ranges[g].length))
+            if log_survives == -INFINITY:
                 return 0
-        self.total.split(self.distributions, self.count, question.last - 1, &log_over, &log_within)
-        if log_kept < -1e-30:  # else the probabilities of the loss simply add
-            log_lost = log_complement(log_kept)
-        log_over = log_add(log_lost, log_kept + log_over)
-        log_within += log_kept
-        level[0], error[0] = log_over - log_within, self.total.rounding
-        for g in range(self.count):
-            error[0] += inherited_error(
-                &self.windows[g], &self.distributions[g], self.total, log_over, log_within, self.log_switch
-            )
+        log_tails(&self.total, query.max_count - 1, &log_cdf, &log_sf)
+        if log_survives < -RARE:
+            log_fails = log_complement(log_survives)
+        log_cdf, log_sf = log_add(log_fails, log_survives + log_cdf), log_sf + log_survives
+        value[0], error[0] = log_cdf - log_sf, self.total.rounding
+        for g in range(self.total.group_count):
+            error[0] += self.inherited_error(g, log_cdf, log_sf)
         return 0
+
+    cdef double inherited_error(self, Py_ssize_t g, double log_cdf, double log_sf) noexcept nogil:
+        """How far the errors of one group's L_j may move the answer, relatively.
+
+        An error in L_j moves probability between the counts j - 1 and j. The answer gains no more
+        than that probability itself, nor more than the tilt says that one more failure is worth.
+        """
+        cdef const CountRange *counts = &self.ranges[g]
+        cdef const CountPmf *pmf = &self.total.groups[g]
+        cdef double error = 0, log_moved, log_gain, gain, tilt = self.total.tilt
+        cdef double log_answer = min(log_cdf, log_sf), log_fault = log_complement(self.log_switch)
+        # A changeover's probability of failing adds to the cdf, but only scales the sf.
+        cdef double log_added = log_fault - log_answer if log_cdf < log_sf else -INFINITY
+        cdef double steepness = min(1.0, fabs(tilt) + 1 / self.total.std + exp(log_fault))
+        cdef Py_ssize_t j
+        for j in range(counts.length):
+            if counts.errors.data[j] == 0:
+                continue
+            log_moved = log(pmf.copies) - fabs(counts.log_odds.data[j])
+            if j + 1 < pmf.length:
+                log_gain = tilt * (j + (tilt > 0) - pmf.mode) - pmf.logs.data[pmf.mode]
+                log_gain = log_add(log_gain - log(pmf.weight_sum) + log(steepness), log_added)
+                gain = exp(min(log_moved + min(-log_answer, log_gain), MAX_LOG_GAIN))
+            else:
+                gain = min(exp(log_moved - log_answer), <double>pmf.copies)
+            error += counts.errors.data[j] * gain
+        return error

@@ -1,22 +1,27 @@
 from outlast._kernels.curves.curve import Curve
 
-MARGIN: float
+END_MARGIN: float
 
-def fold_tolerance(tolerance: float, uses: float) -> float: ...
+def power_tolerance(tolerance: float, uses: float) -> float: ...
 
 class Position: ...
 
-class Folds(Position):
+class NewPosition(Position):
     def __init__(
         self,
         life: Curve,
         axis: tuple[float, float, float],
-        *,
         tolerance: float,
-        trusted: float,
-        most_lives: float,
-        horizon: float = ...,
-        is_analytic: bool = ...,
+        max_log_odds: float,
+        *,
+        max_lives: float,
+        horizon: float,
+        is_analytic: bool,
     ) -> None: ...
-    def __len__(self) -> int: ...
     def median_excess(self, count: int) -> tuple[float, float]: ...
+
+class ShiftedPosition(Position):
+    def __init__(self, new: NewPosition, age: float) -> None: ...
+
+class AgedPosition(Position):
+    def __init__(self, new: NewPosition, first: Curve, axis: tuple[float, ...]) -> None: ...

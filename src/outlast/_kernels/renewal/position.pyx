@@ -1,91 +1,139 @@
-"""The distributions of 1, 2, 3, ... lives in a row at one position, each built when it is first needed.
+"""The log-odds of j or more failures by the time t, at one position whose units are replaced.
 
-Fold j is the time of the j-th failure. Its origin, unit and end are the sums of those of its
-lives, so a shift is taken out exactly.
+    P(N(t) >= j) = F_j(t),    L_j(t) = log(F_j(t) / (1 - F_j(t)))
+
+    new first unit     F_1 = F,  F_(i+k) = F_i * F_k, the convolution powers of F
+    age within shift   the same, read at t + age
+    any other age      F_1 = G,  F_j = G * (the power j - 1 of F)
+
+Each power is a curve, fitted to samples of `Convolution` when it is first read, and then kept.
+Its axis has j times the origin, unit and end of the life's, so that shifts add exactly.
+
+Symbols
+    j     count          the number of failures, 1 or more
+    t     at             the time
+    F     life           the distribution of a new unit's life
+    G     first          the distribution of what is left of an aged unit's life
+    L_j   out.value      the log-odds; out.slope is dL_j/dt
+    *                    convolution
+
+Preconditions
+    The life is continuous. Its curve, and G's, meet `power_tolerance(tolerance, max_lives)` out to
+    max_log_odds + END_MARGIN. No time is past the horizon. One thread uses a position at a time,
+    together with all that share its NewPosition.
+
+Source
+    D. R. Cox, Renewal Theory (1962), for the first line; docs/methods.md, "Cold standby".
+
+Accuracy
+    Within 1e-9 of the smaller tail, down to 1e-59: test_gamma_lives_against_their_exact_powers and
+    test_weibull_lives_against_their_power_series in tests/standby/test_cold_standby.py, and
+    test_aged_units_against_their_remaining_stages in tests/standby/test_fleets.py.
 """
 
 from libc.math cimport INFINITY, fabs, isfinite, log, sqrt
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
-from libc.string cimport memset
 
-from outlast._kernels.curves.curve cimport coordinate_at, release
-from outlast._kernels.curves.axis cimport coordinate, plain_time, time_on_axis, jacobian
-from outlast._kernels.common.runtime cimport resized
-from outlast._kernels.curves.tabulate cimport FitOptions, fit_curve
+from outlast._kernels.common.vector cimport outlast_curve, outlast_piece
 from outlast._kernels.common.vector cimport piece_index, piece_slope, piece_value
+from outlast._kernels.curves.axis cimport Axis, coordinate, jacobian, plain_time, time_on_axis
+from outlast._kernels.curves.curve cimport Curve, coordinate_at, release
+from outlast._kernels.curves.tabulate cimport FitOptions, fit_curve
+from outlast._kernels.renewal.convolution cimport Convolution
+from outlast._kernels.renewal.memory cimport zeroed
 
 cdef enum:
-    MAX_KINKS = 24
-    HALVED = 128  # up to here a fold is the sum of its two halves
+    MAX_KINKS = 24  # the kinks of longer sums of bounded lives are too faint to fit separately
+    MAX_HALVED = 128  # up to here a power is the convolution of its two halves
+    MIN_SLOTS = 64  # a power of two, as the hash needs
+    MARGIN = 22  # a power goes this far past max_log_odds, so its straight ends weigh only 3e-10
+    STEP_TRIALS = 4  # of a central difference; with a shorter step, rounding would prevail
 
-# How far a fold goes past its trusted depth, so that its rays count for nothing.
-MARGIN = 22.0
-cdef double DEPTH_MARGIN = MARGIN
+END_MARGIN = MARGIN
+cdef double FLOOR_LOG_ODDS = 138, FLOOR_DEVIATIONS = 17  # where a normal tail is 1e-60
+cdef double ERROR_BUDGET = 100  # the powers' part of the 138 tolerances that are allowed there
+cdef double MIN_TOLERANCE = 4e-15  # a fit cannot get below its own rounding
+cdef double SLOPE_GAIN = 30  # a polynomial's slope has tens of times its error, over its radius
+cdef double TYPICAL_ERROR = 0.1  # of a piece that meets its tolerance, as a share of that
+cdef double FIRST_WIDTH = 1.65  # in radii of the longer part's piece: under 2, as a sum is narrower
+cdef double MIN_HORIZON = -1e4  # stands for the coordinate -inf, of a horizon before the origin
+cdef double HORIZON_SLACK = 1e-9  # keeps the horizon inside the curve, however it rounds
+cdef double STEP_SHARE = 0.01, MAX_STEP = 0.004  # of a piece's radius, and in all; empirical
+cdef double STEP_DIVISOR = 6  # cuts the error of the fourth-order check about 1,000 times
+cdef double SLOPE_RTOL = 1e-9  # a thousandth of what is promised for a rate
 
 
-def fold_tolerance(double tolerance, double uses):
-    """What a fold may miss by, if it enters an answer `uses` times and that has `tolerance`."""
-    return shared_tolerance(tolerance, uses)
+cdef struct Slot:
+    int64_t count  # 0 in an empty slot
+    outlast_curve *curve
 
 
-cdef double shared_tolerance(double tolerance, double uses) noexcept nogil:
-    # At 1e-60 the answer has log-odds 138 and lies 17 deviations out. A fold's error counts once
-    # in proportion to its own log-odds, and through its mean, 17 sqrt(uses) times.
-    return max(tolerance * 100 / (138 + 17 * sqrt(uses)), 4e-15)
+cpdef double power_tolerance(double tolerance, double uses) noexcept nogil:
+    """The tolerance of a power that enters an answer `uses` times, if that has `tolerance`.
+
+    The worst case is at the floor of 1e-60. There a power's error counts once in proportion to
+    its log-odds, and through its mean, sqrt(uses) times for each deviation.
+    """
+    cdef double gain = FLOOR_LOG_ODDS + FLOOR_DEVIATIONS * sqrt(uses)
+    return max(tolerance * ERROR_BUDGET / gain, MIN_TOLERANCE)
 
 
 cdef void read_curve(
-    const outlast_curve *curve, Axis axis, double u, double tolerance, bint rate, Reading *out
+    const outlast_curve *curve, Axis axis, double u, double tolerance, bint slope, LogOdds *out
 ) noexcept nogil:
     cdef const outlast_piece *piece = &curve.pieces[piece_index(curve, u)]
-    out.level = piece_value(piece, u)
-    out.error = piece.error * max(1.0, fabs(out.level))
-    if rate:
-        out.rate = max(piece_slope(piece, u), 0.0) / jacobian(axis, u)
-        out.rate_error = 30 * piece.inverse_radius / jacobian(axis, u) * (
-            out.error + 0.1 * tolerance * max(1.0, fabs(out.level))
+    out.value = piece_value(piece, u)
+    out.error = piece.error * max(1.0, fabs(out.value))
+    if slope:
+        out.slope = max(piece_slope(piece, u), 0.0) / jacobian(axis, u)
+        out.slope_error = SLOPE_GAIN * piece.inverse_radius / jacobian(axis, u) * (
+            out.error + TYPICAL_ERROR * tolerance * max(1.0, fabs(out.value))
         )
 
 
+cdef inline double inverse_radius_at(const outlast_curve *curve, double u) noexcept nogil:
+    return curve.pieces[piece_index(curve, u)].inverse_radius
+
+
 cdef class Position:
-    """The failures at one position. Not for use by two threads at once."""
+    """Answers that add up to `max_lives` lives are to meet `tolerance`, out to `max_log_odds`."""
+
+    def __init__(self, double tolerance, double max_log_odds, double max_lives):
+        self.tolerance, self.max_log_odds, self.max_lives = tolerance, max_log_odds, max_lives
 
     cdef double tolerance_at(self, int64_t count) noexcept nogil:
-        return shared_tolerance(self.tolerance, self.most_lives / count)
+        return power_tolerance(self.tolerance, self.max_lives / count)
 
-    cdef int read(self, int64_t count, const AxisTime *at, bint rate, Reading *out) except -1 nogil:
+    cdef int read(
+        self, int64_t count, const AxisTime *at, bint slope, LogOdds *out
+    ) except -1 nogil:
+        """L_count at that time, with its slope if asked. It is infinite outside the support."""
         with gil:
             raise NotImplementedError
 
     cdef int prepare(self, int64_t low, int64_t offset) except -1 nogil:
-        """Says that count low + offset will be read, and that both terms will recur."""
+        """Says that the count low + offset will be read, and that both terms will recur."""
         return 0
 
 
-cdef class Folds(Position):
-    """A position whose first unit is new.
+cdef class NewPosition(Position):
+    """The first unit is new. It owns the powers, in a hash table with linear probing.
 
-    Answers are to meet `tolerance` down to log-odds `trusted`, at times up to `horizon`, with up
-    to `most_lives` lives in all.
+    `is_analytic` says that the life's density has no kink.
     """
 
-    def __init__(
-        self,
-        Curve life,
-        axis,
-        *,
-        double tolerance,
-        double trusted,
-        double most_lives,
-        double horizon=INFINITY,
-        bint is_analytic=False,
-    ):
-        self.life, self.life_axis = life, Axis(axis[0], axis[1], axis[2])
-        self.tolerance, self.trusted = tolerance, trusted
-        self.most_lives, self.horizon = most_lives, horizon
-        self.adder = SumOfTwo()
-        self.adder.is_analytic = is_analytic
+    cdef Curve life
+    cdef Axis life_axis
+    cdef Convolution convolution
+    cdef double horizon
+    cdef Slot *slots
+    cdef int64_t capacity, used
+
+    def __init__(self, life, axis, tolerance, max_log_odds, *, max_lives, horizon, is_analytic):
+        Position.__init__(self, tolerance, max_log_odds, max_lives)
+        self.life, self.life_axis, self.horizon = life, Axis(axis[0], axis[1], axis[2]), horizon
+        self.convolution = Convolution(max_log_odds, axis[2] < INFINITY, is_analytic)
         self.make_room()
 
     def __dealloc__(self):
@@ -96,100 +144,86 @@ cdef class Folds(Position):
                 free(self.slots[i].curve)
         free(self.slots)
 
-    def __len__(self):
-        return self.used
-
     def median_excess(self, int64_t count):
-        """The median of a fold above its origin, and the width of its piece there."""
+        """The median of a power above its origin, and the width of its piece there."""
         cdef const outlast_curve *curve
         with nogil:
-            curve = self.fold(count)
+            curve = self.power(count)
         cdef Axis axis = self.axis(count)
         cdef double u = coordinate_at(curve, 0)
-        return (
-            axis.unit * time_on_axis(axis, u).from_origin,
-            2 / curve.pieces[piece_index(curve, u)].inverse_radius,
-        )
+        return axis.unit * time_on_axis(axis, u).from_origin, 2 / inverse_radius_at(curve, u)
 
     cdef Axis axis(self, int64_t count) noexcept nogil:
-        return Axis(
-            count * self.life_axis.origin, count * self.life_axis.unit, count * self.life_axis.end
-        )
+        cdef Axis one = self.life_axis
+        return Axis(count * one.origin, count * one.unit, count * one.end)
 
     cdef Slot *slot(self, int64_t count) noexcept nogil:
-        cdef uint64_t place = (<uint64_t>count * 0x9E3779B97F4A7C15ULL) >> 32
+        """Where that power is or belongs. The multiplier is 2^64 over the golden ratio."""
+        cdef uint64_t index = (<uint64_t>count * 0x9E3779B97F4A7C15ULL) >> 32
         while True:
-            place &= self.capacity - 1
-            if self.slots[place].count == count or self.slots[place].count == 0:
-                return &self.slots[place]
-            place += 1
+            index &= self.capacity - 1
+            if self.slots[index].count == count or self.slots[index].count == 0:
+                return &self.slots[index]
+            index += 1
 
     cdef int make_room(self) except -1 nogil:
+        """Keep more than half of the slots empty."""
         if 2 * self.used < self.capacity:
             return 0
         cdef Slot *old = self.slots
-        cdef int64_t i, old_capacity = self.capacity, capacity = max(64, 2 * self.capacity)
-        self.slots = <Slot *>resized(NULL, capacity * sizeof(Slot))
+        cdef int64_t i, old_capacity = self.capacity
+        cdef int64_t capacity = 2 * old_capacity if old_capacity else <int64_t>MIN_SLOTS
+        self.slots = <Slot *>zeroed(capacity, sizeof(Slot))
         self.capacity = capacity
-        memset(self.slots, 0, capacity * sizeof(Slot))
         for i in range(old_capacity):
             if old[i].count:
                 self.slot(old[i].count)[0] = old[i]
         free(old)
         return 0
 
-    cdef int build(self, int64_t early, int64_t late, outlast_curve *out) except -1 nogil:
-        cdef int64_t count = early + late
-        cdef const outlast_curve *first = self.fold(early)
-        cdef const outlast_curve *second = self.fold(late)
-        cdef Axis axis = self.axis(count)
-        self.adder.first, self.adder.second = first, second
-        self.adder.unit_ratio = <double>early / late
-        self.adder.bounded = axis.end < INFINITY
-        self.adder.tolerance, self.adder.trusted = self.tolerance_at(count), self.trusted
+    cdef int fit(self, int64_t longer, int64_t shorter, outlast_curve *out) except -1 nogil:
+        cdef int64_t i, count = longer + shorter
+        cdef const outlast_curve *first = self.power(longer)
+        cdef const outlast_curve *second = self.power(shorter)
+        cdef double tolerance = self.tolerance_at(count), start = coordinate_at(first, 0)
+        self.convolution.set_parts(first, second, <double>longer / shorter, tolerance)
 
         cdef double kinks[MAX_KINKS]
-        cdef double start = coordinate_at(first, 0)
         cdef AxisTime horizon = plain_time(self.horizon)
-        cdef FitOptions plan = FitOptions(
-            self.adder.tolerance,
-            self.trusted,
-            self.trusted + DEPTH_MARGIN,
-            start,
-            1.65 / first.pieces[piece_index(first, start)].inverse_radius,
-            INFINITY,
-            &kinks[0],
-            0,
-            False,
+        cdef FitOptions options = FitOptions(
+            tolerance=tolerance, max_log_odds=self.max_log_odds,
+            end_log_odds=self.max_log_odds + <int>MARGIN,
+            start=start, step=FIRST_WIDTH / inverse_radius_at(first, start),
+            horizon=INFINITY, kinks=&kinks[0], kink_count=0, monotone=False,
         )
         if self.horizon < INFINITY:
-            plan.horizon = max(coordinate(axis, &horizon), -1e4) + 1e-9
-        if self.adder.bounded and count <= MAX_KINKS:
-            # Where some lives are at the bottom of their range and the rest at the top.
-            plan.kink_count = count - 1
-            for early in range(1, count):
-                kinks[early - 1] = log(<double>early / (count - early))
-        return fit_curve(self.adder, &plan, out)
+            options.horizon = max(coordinate(self.axis(count), &horizon), MIN_HORIZON)
+            options.horizon += HORIZON_SLACK
+        if self.convolution.is_bounded and count <= MAX_KINKS:
+            # Where i lives are at the top of their range, and the rest at the bottom.
+            options.kink_count = count - 1
+            for i in range(1, count):
+                kinks[i - 1] = log(<double>i / (count - i))
+        return fit_curve(self.convolution, &options, out)
 
-    cdef const outlast_curve *fold(self, int64_t count) except NULL nogil:
+    cdef const outlast_curve *power(self, int64_t count) except NULL nogil:
         if count == 1:
             return &self.life.data
-        # Long folds are sums of the same binary parts, so neighbours share their errors.
-        cdef int64_t late = count % HALVED if count % HALVED else count & -count
-        if count <= HALVED or late == count:
-            late = count // 2
-        return self.join(count - late, late)
+        # High powers are made of the same binary parts, so that neighbours share their errors.
+        cdef int64_t shorter = count % MAX_HALVED if count % MAX_HALVED else count & -count
+        if count <= MAX_HALVED or shorter == count:
+            shorter = count // 2
+        return self.power_from(count - shorter, shorter)
 
-    cdef const outlast_curve *join(self, int64_t early, int64_t late) except NULL nogil:
-        """Fold early + late, built from those two if it is not there yet; early is the longer."""
-        cdef int64_t count = early + late
+    cdef const outlast_curve *power_from(self, int64_t longer, int64_t shorter) except NULL nogil:
+        """The power longer + shorter, made from those two if it is not there yet."""
+        cdef int64_t count = longer + shorter
         cdef Slot *slot = self.slot(count)
         if slot.count:
             return slot.curve
-        cdef outlast_curve *curve = <outlast_curve *>resized(NULL, sizeof(outlast_curve))
-        curve.pieces = NULL
+        cdef outlast_curve *curve = <outlast_curve *>zeroed(1, sizeof(outlast_curve))
         try:
-            self.build(early, late, curve)
+            self.fit(longer, shorter, curve)
             self.make_room()
             slot = self.slot(count)
             slot.count, slot.curve, curve = count, curve, NULL
@@ -200,15 +234,102 @@ cdef class Folds(Position):
                 free(curve)
         return slot.curve
 
-    cdef int read(self, int64_t count, const AxisTime *at, bint rate, Reading *out) except -1 nogil:
+    cdef inline int read_shifted(
+        self, double age, int64_t count, const AxisTime *at, bint slope, LogOdds *out
+    ) except -1 nogil:
         cdef Axis axis = self.axis(count)
+        axis.origin, axis.end = axis.origin - age, axis.end - age
         cdef double u = coordinate(axis, at)
-        out[0] = Reading(u, 0, 0, 0)
+        out[0] = LogOdds(u, 0, 0, 0)
         if isfinite(u):
-            read_curve(self.fold(count), axis, u, self.tolerance_at(count), rate, out)
+            read_curve(self.power(count), axis, u, self.tolerance_at(count), slope, out)
         return 0
+
+    cdef int read(
+        self, int64_t count, const AxisTime *at, bint slope, LogOdds *out
+    ) except -1 nogil:
+        return self.read_shifted(0, count, at, slope, out)
 
     cdef int prepare(self, int64_t low, int64_t offset) except -1 nogil:
         if offset:
-            self.join(low, offset)
+            self.power_from(low, offset)
         return 0
+
+
+cdef class ShiftedPosition(Position):
+    """The first unit's age is within the life's shift, so every failure comes that much sooner."""
+
+    cdef NewPosition new
+    cdef double age
+
+    def __init__(self, NewPosition new, double age):
+        Position.__init__(self, new.tolerance, new.max_log_odds, new.max_lives)
+        self.new, self.age = new, age
+
+    cdef int read(
+        self, int64_t count, const AxisTime *at, bint slope, LogOdds *out
+    ) except -1 nogil:
+        return self.new.read_shifted(self.age, count, at, slope, out)
+
+    cdef int prepare(self, int64_t low, int64_t offset) except -1 nogil:
+        return self.new.prepare(low, offset)
+
+
+cdef class AgedPosition(Position):
+    """The first life has a distribution of its own, and the later ones are those of `new`.
+
+    Nothing is built on these sums, so each is one quadrature at the time asked, and has no curve.
+    """
+
+    cdef NewPosition new
+    cdef Curve first
+    cdef Axis first_axis
+    cdef Convolution convolution
+
+    def __init__(self, NewPosition new, Curve first, axis):
+        Position.__init__(self, new.tolerance, new.max_log_odds, new.max_lives)
+        self.new, self.first, self.first_axis = new, first, Axis(axis[0], axis[1], axis[2])
+        self.convolution = Convolution(new.max_log_odds, axis[2] < INFINITY, False)
+
+    cdef int read(
+        self, int64_t count, const AxisTime *at, bint slope, LogOdds *out
+    ) except -1 nogil:
+        cdef Axis rest = self.new.axis(count - 1), axis = self.first_axis
+        if count > 1:
+            axis = Axis(axis.origin + rest.origin, axis.unit + rest.unit, axis.end + rest.end)
+        cdef double u = coordinate(axis, at), tolerance = self.tolerance_at(count)
+        out[0] = LogOdds(u, 0, 0, 0)
+        if not isfinite(u):
+            return 0
+        if count == 1:
+            read_curve(&self.first.data, axis, u, tolerance, slope, out)
+            return 0
+        cdef const outlast_curve *later = self.new.power(count - 1)
+        cdef double unit_ratio = self.first_axis.unit / rest.unit
+        self.convolution.set_parts(&self.first.data, later, unit_ratio, tolerance)
+        self.convolution.sample(&u, 1, &out.value, &out.error)
+        if slope:
+            self.differentiate(u, min(STEP_SHARE / inverse_radius_at(later, u), MAX_STEP), out)
+            out.slope /= jacobian(axis, u)
+            out.slope_error /= jacobian(axis, u)
+        return 0
+
+    cdef int differentiate(self, double u, double step, LogOdds *out) except -1 nogil:
+        """dL/du by central differences of order six, checked against those of order four."""
+        cdef double[6] points, values, errors
+        cdef double near, middle, far
+        cdef int i
+        for _ in range(STEP_TRIALS):
+            for i in range(3):
+                points[2 * i], points[2 * i + 1] = u + (i + 1) * step, u - (i + 1) * step
+            self.convolution.sample(points, 6, values, errors)
+            near, middle, far = values[0] - values[1], values[2] - values[3], values[4] - values[5]
+            out.slope = max((45 * near - 9 * middle + far) / (60 * step), 0.0)
+            out.slope_error = fabs(out.slope - (8 * near - middle) / (12 * step))
+            if out.slope_error <= SLOPE_RTOL * out.slope:
+                break
+            step /= STEP_DIVISOR
+        return 0
+
+    cdef int prepare(self, int64_t low, int64_t offset) except -1 nogil:
+        return self.new.prepare(low, offset - 1) if offset else 0

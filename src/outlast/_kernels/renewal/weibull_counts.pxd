@@ -3,7 +3,7 @@ from libc.stddef cimport ptrdiff_t
 from outlast._kernels.common.runtime cimport Buffer
 from outlast._kernels.common.vector cimport outlast_curve, outlast_piece
 
-cdef enum:
+cdef enum:  # the sizes of the arrays; a row that needs more takes the general route
     MAX_COUNT = 200
     MAX_PIECES = 24
     MAX_POINTS = 1024
@@ -12,21 +12,19 @@ cdef enum:
 cdef class WeibullCounts:
     cdef double probabilities[MAX_COUNT + 1]
     cdef ptrdiff_t count  # of the probabilities known
-    cdef double account
+    cdef double work
 
-    cdef double shape, total, step
+    cdef double shape, hazard, step, width  # of the rule, and of a piece
     cdef ptrdiff_t points, rows
-    cdef double log_weights[MAX_POINTS]
-    cdef double log_rests[MAX_POINTS]
-    cdef double ones[MAX_POINTS]
-    cdef double signs[MAX_POINTS]
-    cdef Buffer places, hazards
-    cdef outlast_curve curve
+    cdef double[MAX_POINTS] log_weights, log_rests  # the second is log (1 - v)^b
+    cdef double[MAX_POINTS] ones, signs  # for the rule, and for its difference from a coarser one
+    cdef Buffer coordinates, first_hazards  # of x (1 - v)^b, and x v^b; a row for each node x
+    cdef outlast_curve curve  # log g_j, for the last j known
     cdef outlast_piece pieces[MAX_PIECES]
     cdef double edges[MAX_PIECES + 1]
 
-    cdef int start(self, double shape, double total) except -1 nogil
+    cdef int start(self, double shape, double hazard) except -1 nogil
     cdef int extend(self, double tail) except -1 nogil
     cdef double tail(self) noexcept nogil
     cdef int _restart(self) except -1 nogil
-    cdef int _fold(self) noexcept nogil
+    cdef int _add_count(self) noexcept nogil

@@ -1,26 +1,77 @@
 """The probabilities of 0, 1, 2, ... failures at one position with Weibull lives, by one time.
 
-With x the cumulative hazard at that time, j failures have the probability x^j g_j(x). Each g_j is
-an entire function and a positive integral of the one before, so its log needs very few pieces.
-docs/methods.md has the formula.
+    P(N = j) = x^j g_j(x),    g_0(x) = exp(-x)
+
+    g_j(x) = the integral from 0 to 1 of
+             b v^(b - 1) (1 - v)^(b (j - 1)) exp(-x v^b) g_(j-1)(x (1 - v)^b) dv
+
+Each g_j is entire and positive, so its log needs very few polynomial pieces. The rule is the
+trapezoid's in w, where logit(v) = w - exp(left - w) + exp(w - right). Its steps are even in the
+logit between left and right, where the peaks lie, and grow exponentially beyond.
+
+Symbols
+    b     shape      the Weibull shape
+    x     hazard     the cumulative hazard at that time, (t / scale)^b
+    v     share      the share of the time that the first life takes
+    j     count      the number of failures
+
+Preconditions
+    None on `start`, which refuses what is out of its range. `extend` and `tail` need a `start`
+    that succeeded.
+
+Source
+    The recursion conditions on the first failure; docs/methods.md, "Catalog rows". The change of
+    variable is of the double exponential kind of H. Takahasi and M. Mori (1974).
+
+Accuracy
+    Each integral is checked against the rule of twice the step, and each piece by its last terms.
+    Both tails are within 1e-11 of a power series in high precision:
+    test_one_position_against_the_series in tests/catalog/test_weibull_rows.py.
 """
 
 from libc.math cimport INFINITY, ceil, exp, expm1, fabs, log, log1p, sqrt
 from libc.stdlib cimport free
 
-from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
 from outlast._kernels.common.logmath cimport log_expit
-from outlast._kernels.common.runtime cimport reserve, check_interrupt
+from outlast._kernels.common.runtime cimport check_interrupt, reserve
 from outlast._kernels.common.vector cimport curve_value, ops
+from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
 
-cdef double KNEE = 4.0  # the pieces are over log(1 + x / KNEE)
-cdef double FIT_TOLERANCE = 2e-13
+# The range in which the method is tried, which is empirical. Other rows take the general route.
+cdef double MIN_SHAPE = 0.3, MAX_SHAPE = 20, MIN_HAZARD = 1e-250, MAX_HAZARD = 3000
+cdef double MAX_LOG_SCALES = 3.7  # a mission of 40 scales
+# The pieces are over log(1 + x / X_SCALE), since log g_j is nearly straight in x while x is small.
+cdef double X_SCALE = 4.0
+cdef double FIRST_WIDTH = 0.65  # of a piece; empirical, and refined if the fit fails its check
+cdef double MIN_RANGE = 1e-3  # of all the pieces, so that a tiny x gives distinct nodes
+cdef double FIT_TOLERANCE = 2e-13, FIT_SIZE = 20  # it is relative past a |log g_j| of this size
 cdef double RULE_TOLERANCE = 1e-6  # on the rule of twice the step, whose error is about the root
+cdef double END_WEIGHT = 1e8  # so that the end terms must be below 1e-14 of the sum
+cdef double LOG_DECAY = 40  # the rule reaches to where the integrand has fallen by this much
+cdef double MIN_LOG_TERM = -100  # beside the largest; it counts for nothing, and is not subnormal
+cdef double REFINEMENT = 1.5  # of the step, after a failed check
 
 cdef enum:
-    FOLDED
-    NEEDS_POINTS
-    NEEDS_PIECES
+    DEGREE = NODES - 1
+    LANES = 8  # the points fill whole vectors
+
+cdef enum:
+    ADDED, NEEDS_POINTS, NEEDS_PIECES
+
+
+cdef inline double first_step(double shape, double hazard) noexcept nogil:
+    """An empirical guess, which the checks refine. Peaks narrow as the shape and x grow."""
+    return min(0.26, 0.42 / sqrt(shape * (1 + 0.2 * log1p(hazard) * shape)))
+
+
+cdef inline (double, double, double, double) rule_range(double shape, double hazard) noexcept nogil:
+    """The first w, left, right and the last w. The margins are empirical, and the ends checked.
+
+    A peak lies where the first life or the rest takes one scale, at a logit of +-log(t / scale).
+    """
+    cdef double peak = max(log(hazard) / shape, 0.0)
+    cdef double left = -max(peak + 1, 3.5), right = peak + 0.5
+    return left - log(LOG_DECAY / shape + 4), left, right, right + log(LOG_DECAY)
 
 
 cdef class WeibullCounts:
@@ -32,51 +83,50 @@ cdef class WeibullCounts:
         self.curve.edges, self.curve.pieces = self.edges, self.pieces
 
     def __dealloc__(self):
-        free(self.places.data)
-        free(self.hazards.data)
+        free(self.coordinates.data)
+        free(self.first_hazards.data)
 
-    cdef int start(self, double shape, double total) except -1 nogil:
-        if not (0.3 <= shape <= 20 and 1e-250 < total < 3000 and log(total) < 3.7 * shape):
+    cdef int start(self, double shape, double hazard) except -1 nogil:
+        if not (MIN_SHAPE <= shape <= MAX_SHAPE and MIN_HAZARD < hazard < MAX_HAZARD):
             return 0
-        self.shape, self.total = shape, total
-        self.step = min(0.26, 0.42 / sqrt(shape * (1 + 0.2 * log1p(total) * shape)))
-        self.curve.count = <ptrdiff_t>ceil(log1p(total / KNEE) / 0.65)
+        if not log(hazard) < MAX_LOG_SCALES * shape:
+            return 0
+        self.shape, self.hazard, self.step = shape, hazard, first_step(shape, hazard)
+        self.curve.count = <ptrdiff_t>ceil(log1p(hazard / X_SCALE) / FIRST_WIDTH)
         return self._restart()
 
     cdef int extend(self, double tail) except -1 nogil:
         """Until the probability of more failures is below `tail`, or MAX_COUNT is reached."""
         cdef int outcome
         while self.count <= MAX_COUNT and not self.tail() <= tail:
-            check_interrupt(&self.account, 6.0 * self.rows * self.points)
-            outcome = self._fold()
+            check_interrupt(&self.work, nanoseconds=6.0 * self.rows * self.points)
+            outcome = self._add_count()
             if outcome == NEEDS_POINTS:
-                self.step /= 1.5
+                self.step /= REFINEMENT
             elif outcome == NEEDS_PIECES:
                 self.curve.count += 1 + self.curve.count // 2
-            if outcome != FOLDED and not self._restart():
+            if outcome != ADDED and not self._restart():
                 return 0
         return 1
 
     cdef double tail(self) noexcept nogil:
-        """Past the mode the probabilities fall faster than a geometric series."""
+        """A bound on the later counts. Past the mode they fall faster than geometrically."""
         if self.count < 3:
             return INFINITY
-        cdef double last = self.probabilities[self.count - 1], before = self.probabilities[self.count - 2]
-        if last == 0 and self.total < 1:
+        cdef double last = self.probabilities[self.count - 1]
+        cdef double before = self.probabilities[self.count - 2]
+        if last == 0 and self.hazard < 1:
             return 0
         return last * (last / (before - last)) if last < before else INFINITY
 
     cdef int _restart(self) except -1 nogil:
-        # The first life takes the share expit(s) of the time. The rule is the trapezoid's, with
-        # even steps in s where the peaks lie, and steps that grow exponentially beyond.
-        cdef double shape = self.shape, reach = max(log(self.total) / shape, 0.0)
-        cdef double left = -max(reach + 1, 3.5), right = reach + 0.5
-        cdef double first = left - log(40 / shape + 4), last = right + log(40.0)
-        self.points = <ptrdiff_t>ceil((last - first) / self.step / 8) * 8
+        """Lay out the rule and the pieces, and go back to g_0."""
+        cdef double shape = self.shape, first, left, right, last
+        first, left, right, last = rule_range(shape, self.hazard)
+        self.points = <ptrdiff_t>ceil((last - first) / self.step / <int>LANES) * LANES
         if self.points > MAX_POINTS or self.curve.count > MAX_PIECES:
             return 0
-        cdef double shares[MAX_POINTS]
-        cdef double rests[MAX_POINTS]
+        cdef double[MAX_POINTS] shares, rests
         cdef double w, s, early, late, x, log_share, step = (last - first) / (self.points - 1)
         cdef ptrdiff_t i, row, n = self.points
         for i in range(n):
@@ -92,55 +142,55 @@ cdef class WeibullCounts:
         ops().exp(shares, n, shares)
         ops().exp(self.log_rests, n, rests)
 
-        cdef double width = max(log1p(self.total / KNEE), 1e-3) / self.curve.count
-        cdef double logs[MAX_PIECES * (NODES - 1) + 1]
-        self.rows = self.curve.count * (NODES - 1) + 1
-        cdef double *places = reserve(&self.places, self.rows * n)
-        cdef double *hazards = reserve(&self.hazards, self.rows * n)
+        cdef double width = max(log1p(self.hazard / X_SCALE), MIN_RANGE) / self.curve.count
+        self.width = width
+        cdef double logs[MAX_PIECES * DEGREE + 1]
+        self.rows = self.curve.count * DEGREE + 1
+        cdef double *coordinates = reserve(&self.coordinates, self.rows * n)
+        cdef double *first_hazards = reserve(&self.first_hazards, self.rows * n)
         for row in range(self.rows):
-            x = KNEE * expm1(width * (row // (NODES - 1) + (1 + nodes()[row % (NODES - 1)]) / 2))
+            x = X_SCALE * expm1(width * (row // DEGREE + (1 + nodes()[row % DEGREE]) / 2))
             logs[row] = -x
             for i in range(n):
-                places[row * n + i] = 1 + x / KNEE * rests[i]
-                hazards[row * n + i] = x * shares[i]
-        ops().log(places, self.rows * n, places)
+                coordinates[row * n + i] = 1 + x / X_SCALE * rests[i]
+                first_hazards[row * n + i] = x * shares[i]
+        ops().log(coordinates, self.rows * n, coordinates)
         for i in range(self.curve.count):
             self.edges[i] = i * width
-            fit(&logs[i * (NODES - 1)], i * width, (i + 1) * width, &self.pieces[i])
+            fit(&logs[i * DEGREE], i * width, (i + 1) * width, &self.pieces[i])
         self.edges[0], self.edges[self.curve.count] = -INFINITY, INFINITY
-        self.probabilities[0], self.count = exp(-self.total), 1
+        self.probabilities[0], self.count = exp(-self.hazard), 1
         return 1
 
-    cdef int _fold(self) noexcept nogil:
-        cdef double logs[MAX_PIECES * (NODES - 1) + 1]
-        cdef double weights[MAX_POINTS]
-        cdef double terms[MAX_POINTS]
-        cdef double peak, total, miss, size
-        cdef double width = max(log1p(self.total / KNEE), 1e-3) / self.curve.count
+    cdef int _add_count(self) noexcept nogil:
+        """From g_(j-1) to g_j, at every node of every piece."""
+        cdef double logs[MAX_PIECES * DEGREE + 1]
+        cdef double[MAX_POINTS] weights, terms
+        cdef double peak, total, error, size, width = self.width
         cdef ptrdiff_t i, row, n = self.points
-        cdef const double *hazards
+        cdef const double *first_hazards
         for i in range(n):
             weights[i] = self.log_weights[i] + (self.count - 1) * self.log_rests[i]
         for row in range(self.rows):
-            ops().curve_values(&self.curve, self.places.data + row * n, n, terms)
-            hazards, peak = self.hazards.data + row * n, -INFINITY
+            ops().curve_values(&self.curve, self.coordinates.data + row * n, n, terms)
+            first_hazards, peak = self.first_hazards.data + row * n, -INFINITY
             for i in range(n):
-                terms[i] += weights[i] - hazards[i]
+                terms[i] += weights[i] - first_hazards[i]
                 peak = max(peak, terms[i])
             for i in range(n):
-                terms[i] = max(terms[i] - peak, -100.0)
+                terms[i] = max(terms[i] - peak, MIN_LOG_TERM)
             ops().exp(terms, n, terms)
             total = ops().dot(terms, self.ones, n)
-            miss = fabs(ops().dot(terms, self.signs, n)) + 1e8 * (terms[0] + terms[n - 1])
-            if not miss <= RULE_TOLERANCE * total:
+            error = fabs(ops().dot(terms, self.signs, n)) + END_WEIGHT * (terms[0] + terms[n - 1])
+            if not error <= RULE_TOLERANCE * total:
                 return NEEDS_POINTS
             logs[row] = peak + log(total)
         for i in range(self.curve.count):
-            size = max(1.0, fabs(logs[(i + 1) * (NODES - 1)]) / 20)
-            miss = fit(&logs[i * (NODES - 1)], i * width, (i + 1) * width, &self.pieces[i])
-            if not miss <= FIT_TOLERANCE * size:
+            size = max(1.0, fabs(logs[(i + 1) * DEGREE]) / FIT_SIZE)
+            error = fit(&logs[i * DEGREE], i * width, (i + 1) * width, &self.pieces[i])
+            if not error <= FIT_TOLERANCE * size:
                 return NEEDS_PIECES
-        total = curve_value(&self.curve, log1p(self.total / KNEE))
-        self.probabilities[self.count] = exp(total + self.count * log(self.total))
+        total = curve_value(&self.curve, log1p(self.hazard / X_SCALE))
+        self.probabilities[self.count] = exp(total + self.count * log(self.hazard))
         self.count += 1
-        return FOLDED
+        return ADDED

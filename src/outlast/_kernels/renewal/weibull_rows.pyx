@@ -1,4 +1,29 @@
-"""Sizes and rates many rows of new Weibull parts, each for one mission, without the GIL."""
+"""Sizes and rates many rows of new Weibull parts, each for one mission, without the GIL.
+
+    P(T = i) = [z^i] (sum_j p_j z^j)^n,    risk = P(T > s),    expected failures = n sum_j j p_j
+
+The power is taken by squaring, without the tilt of `count_convolution`, so that one product
+serves every number of spares. Terms are dropped only if they are negligible beside a lower bound
+on the risk. That bound is a guess, which is lowered until the risk is found to be above it.
+
+Symbols
+    p_j   probabilities   of j failures at one position, from `weibull_counts`
+    n     positions       the units in service
+    T     fleet           the failures at all of them
+    s     spares          given, or the least whose odds of failure meet the target
+
+Preconditions
+    The arrays have one length. The positions are whole and 1 or more. The spares are whole and 0
+    or more, unless there is a target.
+
+Source
+    docs/methods.md, "Catalog rows".
+
+Accuracy
+    A row is answered only if n |sum_j p_j - 1| <= MAX_ERROR. Rows are within 1e-10 of Poisson's
+    figures for exponential lives, and within 1e-9 of the general route: see
+    tests/catalog/test_weibull_rows.py.
+"""
 
 import numpy as np
 
@@ -11,16 +36,20 @@ from outlast._kernels.common.vector cimport PADDING, ops
 from outlast._kernels.renewal.weibull_counts cimport WeibullCounts
 
 cdef enum:
-    MAX_TERMS = 2048
+    MAX_TERMS = 2048  # a row that needs more takes the general route
     MAX_POSITIONS = 100_000  # the rounding of a probability near 1 counts once for each
 
 cdef double NEGLIGIBLE = 1e-12  # of the risk
-cdef double MIN_RISK = 1e-280
-cdef double PROMISED_RISK = 1e-60
-cdef double MAX_ERROR = 2e-10
+cdef double MAX_PRODUCTS = 20  # share that, since MAX_POSITIONS takes fewer squarings
+cdef double MAX_ERROR = 2e-10  # a fifth of the promised error
+cdef double PROMISED_RISK = 1e-60  # no accuracy is promised for a smaller one
+cdef double MIN_TERM = 1e-300, MIN_RISK = 1e-280  # what is negligible beside it is still normal
+cdef double MAX_TARGET = 100  # in log-odds; so small a reliability is left to the general route
+# Guesses at a lower bound on the risk. They are empirical, and a wrong one costs only time.
+cdef double RATED_GUESS = 1e-5, TARGET_SHARE = 1e-2, RETRY_FACTOR = 1e-15
 
 
-cdef struct Distribution:
+cdef struct Pmf:
     ptrdiff_t first, size  # the count that the first term is for, and the number of terms
     double padded[MAX_TERMS + 2 * PADDING]
 
@@ -29,39 +58,39 @@ cdef struct Answer:
     double spares, reliability, risk, failures
 
 
-cdef inline double *terms(Distribution *distribution) noexcept nogil:
-    return &distribution.padded[PADDING]
+cdef inline double *terms(Pmf *pmf) noexcept nogil:
+    return &pmf.padded[PADDING]
 
 
 cdef bint store(
-    Distribution *distribution, const double *values, ptrdiff_t first, ptrdiff_t size, double least
+    Pmf *pmf, const double *values, ptrdiff_t first, ptrdiff_t size, double least
 ) noexcept nogil:
     """Drops the last terms up to `least`, and the first ones that are about to underflow."""
     while size > 1 and values[size - 1] <= least:
         size -= 1
-    while size > 1 and values[0] < 1e-300:
+    while size > 1 and values[0] < MIN_TERM:
         values, first, size = values + 1, first + 1, size - 1
     if size > MAX_TERMS:
         return False
-    distribution.first, distribution.size = first, size
-    memset(distribution.padded, 0, PADDING * sizeof(double))
-    memcpy(terms(distribution), values, size * sizeof(double))
-    memset(terms(distribution) + size, 0, PADDING * sizeof(double))
+    pmf.first, pmf.size = first, size
+    memset(pmf.padded, 0, PADDING * sizeof(double))
+    memcpy(terms(pmf), values, size * sizeof(double))
+    memset(terms(pmf) + size, 0, PADDING * sizeof(double))
     return True
 
 
 cdef class _Sizer(WeibullCounts):
-    cdef Distribution one, fleet
+    cdef Pmf one, fleet
     cdef double product[2 * MAX_TERMS + PADDING]
 
-    cdef int multiply(self, Distribution *factor, double least) except -1 nogil:
-        cdef Distribution *fleet = &self.fleet
+    cdef int multiply(self, Pmf *factor, double least) except -1 nogil:
+        cdef Pmf *fleet = &self.fleet
         cdef ptrdiff_t size = fleet.size + factor.size - 1
-        check_interrupt(&self.account, 0.3 * fleet.size * factor.size)
+        check_interrupt(&self.work, nanoseconds=0.3 * fleet.size * factor.size)
         ops().convolve(terms(factor), factor.size, terms(fleet), fleet.size, size, self.product)
         return store(fleet, self.product, fleet.first + factor.first, size, least)
 
-    cdef int add_up(self, ptrdiff_t positions, double least) except -1 nogil:
+    cdef int power(self, ptrdiff_t positions, double least) except -1 nogil:
         """The distribution of the failures at all positions, by binary powering."""
         cdef ptrdiff_t bit = 1
         store(&self.one, self.probabilities, 0, self.count, 0)
@@ -76,7 +105,7 @@ cdef class _Sizer(WeibullCounts):
                 return 0
         return 1
 
-    cdef void split(self, double spares, double odds, Answer *out) noexcept nogil:
+    cdef void tails(self, double spares, double odds, Answer *out) noexcept nogil:
         """At the given spares; or, unless `odds` is NaN, at the least with such odds of failure."""
         cdef const double *probabilities = terms(&self.fleet)
         cdef double *below = self.product
@@ -94,18 +123,20 @@ cdef class _Sizer(WeibullCounts):
         out.risk, out.reliability = risk / (risk + below[i]), below[i] / (risk + below[i])
 
     cdef int solve(self, double positions, double spares, double odds, Answer *out) except -1 nogil:
-        cdef double floor = 1e-5 if isnan(odds) else min(odds, 1.0) * 1e-2, total = 0, mean = 0
+        """Returns whether the answer is accurate."""
+        cdef double bound = RATED_GUESS if isnan(odds) else min(odds, 1.0) * TARGET_SHARE
+        cdef double total = 0, mean = 0
         cdef ptrdiff_t j
-        floor = min(floor, positions * self.total)
+        bound = min(bound, positions * self.hazard)
         while True:
-            if not self.extend(NEGLIGIBLE * floor / positions):
+            if not self.extend(NEGLIGIBLE * bound / positions):
                 return 0
-            if not self.add_up(<ptrdiff_t>positions, NEGLIGIBLE * floor / (20 * positions)):
+            if not self.power(<ptrdiff_t>positions, NEGLIGIBLE * bound / (MAX_PRODUCTS * positions)):
                 return 0
-            self.split(spares, odds, out)
-            if out.risk >= floor or floor <= MIN_RISK:
+            self.tails(spares, odds, out)
+            if out.risk >= bound or bound <= MIN_RISK:
                 break
-            floor = max(0.5 * out.risk if out.risk else floor * floor * 1e-15, MIN_RISK)
+            bound = max(0.5 * out.risk if out.risk else bound * bound * RETRY_FACTOR, MIN_RISK)
         for j in range(self.count):
             total, mean = total + self.probabilities[j], mean + j * self.probabilities[j]
         out.failures = positions * mean
@@ -123,7 +154,7 @@ def size_rows(
     const double[::1] spares,
     const double[::1] target_log_odds,
 ):
-    """Rows of spares, reliability, risk and expected failures; NaN where the general route must go.
+    """Rows of spares, reliability, risk and expected failures; NaN if left to the general route.
 
     A target that is not NaN takes the place of the spares.
     """
@@ -136,7 +167,7 @@ def size_rows(
         for i in range(shape.shape[0]):
             if (
                 positions[i] <= MAX_POSITIONS
-                and not target_log_odds[i] > 100
+                and not target_log_odds[i] > MAX_TARGET
                 and sizer.start(shape[i], pow(mission_in_scales[i], shape[i]))
                 and sizer.solve(positions[i], spares[i], exp(target_log_odds[i]), &answer)
             ):
