@@ -30,7 +30,7 @@ def errors(case: tuple[float, float, int, int, float], place: int, *sides: np.nd
     shape, scale, operating, spares, last = case
     t = np.linspace(0, last, 1000)[place] / scale
     distribution = oracles.count_distribution(
-        oracles.weibull_fold_tails(shape, t, spares + 1), spares
+        oracles.weibull_power_tails(shape, t, spares + 1), spares
     )
     risk, _ = oracles.system_tails([(distribution, operating)], spares)
     misses = " and ".join(f"{abs((1 - sf[place]) / risk - 1):.0e}" for sf in sides)

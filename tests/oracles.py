@@ -35,24 +35,24 @@ def _upper_fraction(shape, x):
             terms, previous = 2 * terms, value
 
 
-def count_law(fold_tails, spares):
+def count_distribution(power_tails, spares):
     """P(N = j) for j up to the spares, and P(N > spares), from j -> (cdf, sf) of j lives."""
     chances, lower, upper = [], mp.mpf(1), mp.mpf(0)
     with mp.workdps(40):
         while len(chances) <= spares and lower > 1e-130:
-            next_lower, next_upper = fold_tails(len(chances) + 1)
+            next_lower, next_upper = power_tails(len(chances) + 1)
             chances.append(lower - next_lower if lower < 0.5 else next_upper - upper)
             lower, upper = next_lower, next_upper
         return np.array([float(p) for p in chances]), float(lower)
 
 
-def gamma_count_law(shape, scale, t, spares, shift=0.0):
-    return count_law(
+def gamma_count_distribution(shape, scale, t, spares, shift=0.0):
+    return count_distribution(
         lambda j: gamma_tails(j * mp.mpf(shape), (t - j * mp.mpf(shift)) / scale), spares
     )
 
 
-def weibull_fold_tails(shape, t, most):
+def weibull_power_tails(shape, t, most):
     """j -> (cdf, sf) of j unit Weibull lives, by the series of Smith and Leadbetter (1963)."""
     x = float(t) ** shape * most ** max(1 - shape, 0)  # the terms grow like those of exp(x)
     terms = int(60 + most + 5 * x)

@@ -2,17 +2,17 @@
 
 import mpmath as mp
 import pytest
-from oracles import gamma_count_law, gamma_tails, poisson_chances, system_tails
+from oracles import gamma_count_distribution, gamma_tails, poisson_chances, system_tails
 
 
 @pytest.mark.parametrize("positions", [3, 10**6 - 1, 10**9])
 @pytest.mark.parametrize(
     ("spares", "failures"), [(0, 1e-59), (0, 135), (60, 2.7), (60, 290), (2000, 1400), (2000, 2800)]
 )
-def test_a_high_power_of_a_count_law(positions, spares, failures):
+def test_a_high_power_of_a_count_distribution(positions, spares, failures):
     """Exponential lives have a Poisson total."""
     with mp.workdps(40):
-        law = gamma_count_law(1, 1, mp.mpf(failures) / positions, spares)
+        law = gamma_count_distribution(1, 1, mp.mpf(failures) / positions, spares)
     expected = [float(tail) for tail in gamma_tails(spares + 1, failures)]
     assert system_tails([(law, positions)], spares) == pytest.approx(expected, rel=1e-12, abs=0)
 

@@ -136,9 +136,12 @@ def test_thousands_of_spares():
         ol.Part(n, ol.Exponential(1), operating=m, cost=1) for n, m in [("a", 900), ("b", 4000)]
     ]
     first = np.arange(5101)
-    chances = stats.poisson.cdf(first, 900) * stats.poisson.cdf(5100 - first, 4000)
+    probabilities = stats.poisson.cdf(first, 900) * stats.poisson.cdf(5100 - first, 4000)
     kit = ol.optimize_kit(parts, mission=1, budget=5100)
-    assert (kit.spares["a"], kit.reliability) == (chances.argmax(), close(chances.max()))
+    assert (kit.spares["a"], kit.reliability) == (
+        probabilities.argmax(),
+        close(probabilities.max()),
+    )
 
 
 def test_identical_parts_share_the_spares_evenly():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from checks import close, counts, log_uniform
 from hypothesis import example, given
-from oracles import gamma_count_law, gamma_tails, system_tails
+from oracles import gamma_count_distribution, gamma_tails, system_tails
 from scipy import stats
 
 import outlast as ol
@@ -37,16 +37,16 @@ def test_erlang_closed_forms_at_any_horizon(t):
 
 @given(log_uniform(0.1, 300), log_uniform(0.3, 40))
 @example(2000.0, 400.3)
-def test_gamma_against_sums_of_its_folds(shape, lives):
+def test_gamma_against_sums_of_its_powers(shape, lives):
     t = shape * lives
     with mp.workdps(40):
-        folds = range(1, int(lives + 12 * math.sqrt(lives / shape) + 40 / shape + 4))
-        tails = [gamma_tails(j * mp.mpf(shape), t) for j in folds]
+        powers = range(1, int(lives + 12 * math.sqrt(lives / shape) + 40 / shape + 4))
+        tails = [gamma_tails(j * mp.mpf(shape), t) for j in powers]
         m = sum(cdf > 0.5 for cdf, _ in tails)
-        terms = [(j - m, cdf if j > m else -sf) for j, (cdf, sf) in zip(folds, tails, strict=True)]
+        terms = [(j - m, cdf if j > m else -sf) for j, (cdf, sf) in zip(powers, tails, strict=True)]
         first = mp.fsum(x for _, x in terms)
         variance = mp.fsum((2 * beyond - 1) * x for beyond, x in terms) - first**2
-    rate = sum(ol.Gamma(j * shape, 1).pdf(t) for j in folds)
+    rate = sum(ol.Gamma(j * shape, 1).pdf(t) for j in powers)
     expected = [float(m + first), float(variance), rate]
     got = quantities(ol.RenewalProcess(ol.Gamma(shape, 1)), t)
     assert got == pytest.approx(expected, rel=1e-9, abs=1e-69)
@@ -136,7 +136,7 @@ def test_count_is_a_discrete_distribution():
     )
     for n in (0, 25, 60):
         assert (count.sf(n), count.cdf(n)) == close(
-            system_tails([(gamma_count_law(3, 1, 20, n), 4)], n)
+            system_tails([(gamma_count_distribution(3, 1, 20, n), 4)], n)
         )
     assert count.ppf(count.cdf(k[:40])).tolist() == k[:40].tolist()
     assert (count.pmf(20.5), count.cdf(20.5), count.cdf(-1), count.cdf(1e30)) == (

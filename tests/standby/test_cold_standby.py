@@ -10,13 +10,13 @@ from checks import assert_sample_follows, close, counts, log_uniform
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from oracles import (
-    count_law,
-    gamma_count_law,
+    count_distribution,
+    gamma_count_distribution,
     gamma_tails,
     smaller_tail_error,
     system_tails,
     times_across,
-    weibull_fold_tails,
+    weibull_power_tails,
 )
 from scipy import stats
 
@@ -47,7 +47,7 @@ WEAR = ol.Weibull(2, 1)
 @example(1.0, 10**9, 200_000)
 @example(1.0, 2, 100_000)
 @example(1.0, 10**6, 0)
-def test_exponential_lives_give_an_erlang_law(scale, operating, spares):
+def test_exponential_lives_give_an_erlang_distribution(scale, operating, spares):
     system = ol.ColdStandby(ol.Exponential(scale), operating=operating, spares=spares)
     for t in times_across(system):
         tails = gamma_tails(spares + 1, mp.fdiv(mp.fmul(t, operating, dps=40), scale, dps=40))
@@ -60,11 +60,11 @@ def test_exponential_lives_give_an_erlang_law(scale, operating, spares):
 @example(0.5, 10**6, 2000, 0)
 @example(0.3, 3, 400, 0)
 @example(0.2, 2, 4, 0.1)
-def test_gamma_lives_against_their_exact_folds(shape, operating, spares, shift):
+def test_gamma_lives_against_their_exact_powers(shape, operating, spares, shift):
     system = ol.ColdStandby(ol.Gamma(shape, 1, shift=shift), operating=operating, spares=spares)
     for t in times_across(system, (1e-59, 1e-12, 0.3)):
-        laws = [(gamma_count_law(shape, 1, t, spares, shift), operating)]
-        assert smaller_tail_error(system, t, *system_tails(laws, spares)) < 1e-9
+        distributions = [(gamma_count_distribution(shape, 1, t, spares, shift), operating)]
+        assert smaller_tail_error(system, t, *system_tails(distributions, spares)) < 1e-9
 
 
 @pytest.mark.parametrize(
@@ -73,8 +73,10 @@ def test_gamma_lives_against_their_exact_folds(shape, operating, spares, shift):
 def test_weibull_lives_against_their_power_series(shape, operating, spares):
     system = ol.ColdStandby(ol.Weibull(shape, 1), operating=operating, spares=spares)
     for t in times_across(system, (1e-59, 1e-12, 0.3)):
-        laws = [(count_law(weibull_fold_tails(shape, t, spares + 1), spares), operating)]
-        assert smaller_tail_error(system, t, *system_tails(laws, spares)) < 1e-9
+        distributions = [
+            (count_distribution(weibull_power_tails(shape, t, spares + 1), spares), operating)
+        ]
+        assert smaller_tail_error(system, t, *system_tails(distributions, spares)) < 1e-9
 
 
 def test_exponentials_far_apart_against_partial_fractions():
@@ -89,7 +91,7 @@ def test_exponentials_far_apart_against_partial_fractions():
 
 
 @pytest.mark.parametrize("lives", [2, 3, 12])
-def test_uniform_lives_give_the_irwin_hall_law(lives):
+def test_uniform_lives_give_the_irwin_hall_distribution(lives):
     system = ol.ColdStandby(stats.uniform(), spares=lives - 1)
     with mp.workdps(150):
         for t in [*times_across(system), 1.0]:
@@ -131,7 +133,7 @@ def test_a_system_is_a_component(life, inner, outer):
 @given(LIVES, counts(1, 10**6), counts(0, 60))
 @example(WEAR, 200, 300)
 @example(ol.Lognormal(0, 1), 10**6, 2000)
-def test_the_exact_law_agrees_with_simulation(life, operating, spares):
+def test_the_exact_distribution_agrees_with_simulation(life, operating, spares):
     system = ol.ColdStandby(life, operating=operating, spares=spares)
     assert_sample_follows(system, system.rvs(3000, random_state=2))
 
@@ -219,7 +221,7 @@ def test_other_threads_and_ctrl_c_get_through_a_long_build():
         signal.signal(signal.SIGINT, previous)
 
 
-def test_folds_stay_tame_beside_a_point_of_infinite_density():
+def test_powers_stay_tame_beside_a_point_of_infinite_density():
     """Nearly all lives are the shifted gamma's, whose sums are known; the other is far later."""
     life = ol.Mixture([ol.Lognormal(0, 0.2), ol.Gamma(0.86, 4, shift=0.006)], [1e-3, 0.999])
     system, t = ol.ColdStandby(life, spares=2), 0.018 + np.array([1e-5, 1e-3])

@@ -9,8 +9,8 @@ from checks import assert_sample_follows, close, counts, log_uniform
 from hypothesis import example, given
 from hypothesis import strategies as st
 from oracles import (
-    count_law,
-    gamma_count_law,
+    count_distribution,
+    gamma_count_distribution,
     gamma_tails,
     smaller_tail_error,
     system_tails,
@@ -21,18 +21,18 @@ from scipy import stats
 import outlast as ol
 
 WEAR = ol.Weibull(2, 1)
-DEPTHS = (1e-59, 1e-12, 0.3)
+TAILS = (1e-59, 1e-12, 0.3)
 
 
-def aged_erlang_law(stages, age, t, spares):
+def aged_erlang_distribution(stages, age, t, spares):
     """An aged Erlang unit has some whole number of its stages left."""
     passed = [mp.mpf(age) ** k / mp.factorial(k) for k in range(stages)]
 
-    def fold_tails(j):
+    def power_tails(j):
         tails = [gamma_tails(j * stages - k, t) for k in range(stages)]
         return [mp.fdot(passed, side) / mp.fsum(passed) for side in zip(*tails, strict=True)]
 
-    return count_law(fold_tails, spares)
+    return count_distribution(power_tails, spares)
 
 
 @given(
@@ -42,20 +42,22 @@ def aged_erlang_law(stages, age, t, spares):
     counts(0, 20),
     st.sampled_from([1, 1 - 1e-13, 0.99, 0.3]),
 )
-def test_unlike_lives_and_a_switch_against_exact_folds(groups, spares, switch):
+def test_unlike_lives_and_a_switch_against_exact_powers(groups, spares, switch):
     lives = [ol.Gamma(shape, scale) for shape, scale, copies in groups for _ in range(copies)]
     system = ol.ColdStandby(lives, spares=spares, switch=switch)
-    for t in times_across(system, DEPTHS):
-        laws = [(gamma_count_law(shape, scale, t, spares), n) for shape, scale, n in groups]
-        assert smaller_tail_error(system, t, *system_tails(laws, spares, switch)) < 1e-9
+    for t in times_across(system, TAILS):
+        distributions = [
+            (gamma_count_distribution(shape, scale, t, spares), n) for shape, scale, n in groups
+        ]
+        assert smaller_tail_error(system, t, *system_tails(distributions, spares, switch)) < 1e-9
 
 
 @given(st.integers(2, 5), st.lists(log_uniform(1e-9, 1e7), min_size=1, max_size=4), counts(0, 8))
 def test_aged_units_against_their_remaining_stages(stages, ages, spares):
     system = ol.ColdStandby(ol.Gamma(stages, 1), spares=spares, ages=ages)
-    for t in times_across(system, DEPTHS):
-        laws = [(aged_erlang_law(stages, age, t, spares), 1) for age in ages]
-        assert smaller_tail_error(system, t, *system_tails(laws, spares)) < 1e-9
+    for t in times_across(system, TAILS):
+        distributions = [(aged_erlang_distribution(stages, age, t, spares), 1) for age in ages]
+        assert smaller_tail_error(system, t, *system_tails(distributions, spares)) < 1e-9
 
 
 @given(log_uniform(0.2, 50), log_uniform(1e-6, 1e4))
@@ -73,13 +75,13 @@ def test_many_distinct_ages_are_interpolated_without_loss(spares):
     ages = np.random.default_rng(0).uniform(0, 6, 200)
     system = ol.ColdStandby(ol.Gamma(2, 1), spares=spares, ages=ages)
     for t in times_across(system, (1e-59, 0.3)):
-        # The law is linear in the chance that the unit is still in its first stage.
-        new, worn = (aged_erlang_law(2, age, t, spares) for age in (0, 1e40))
+        # The distribution is linear in the probability that the unit is still in its first stage.
+        new, worn = (aged_erlang_distribution(2, age, t, spares) for age in (0, 1e40))
         new = np.pad(new[0], (0, worn[0].size - new[0].size)), new[1]
-        laws = [
+        distributions = [
             ([(a + age * b) / (1 + age) for a, b in zip(new, worn, strict=True)], 1) for age in ages
         ]
-        assert smaller_tail_error(system, t, *system_tails(laws, spares)) < 1e-9
+        assert smaller_tail_error(system, t, *system_tails(distributions, spares)) < 1e-9
 
 
 def test_an_aged_unit_between_two_populations():

@@ -1,4 +1,4 @@
-"""The time past which no fold is built is a true bound, and a near one."""
+"""The time past which no convolution power is built is a true bound, and a near one."""
 
 import math
 
@@ -20,17 +20,17 @@ LIVES = st.one_of(
 )
 
 
-def horizon(system, depth):
+def horizon(system, max_log_odds):
     with np.errstate(all="ignore"):
-        return surely_failed_by(system._positions, system.spares, depth)
+        return surely_failed_by(system._positions, system.spares, max_log_odds)
 
 
 @given(LIVES, counts(2, 30), counts(5, 30), st.sampled_from([10, 60]))
-def test_the_system_has_failed_by_then(life, operating, spares, depth):
+def test_the_system_has_failed_by_then(life, operating, spares, max_log_odds):
     system = ol.ColdStandby(life, operating=operating, spares=spares)
-    t = horizon(system, depth)
+    t = horizon(system, max_log_odds)
     assert t < math.inf
-    assert system.sf_by_partitions(t) < math.exp(-depth)
+    assert system.sf_by_partitions(t) < math.exp(-max_log_odds)
     assert system.sf(system.isf(1e-59)) == close(system.sf_by_partitions(system.isf(1e-59)), 1e-8)
 
 

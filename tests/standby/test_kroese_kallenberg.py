@@ -174,7 +174,7 @@ def test_the_skew_corrections_need_the_third_moment():
 
 
 @pytest.mark.parametrize("positions", [1, 3])
-def test_the_lattice_expansion_converges_faster_than_the_normal_law(positions):
+def test_the_lattice_expansion_converges_faster_than_the_normal_distribution(positions):
     process = ol.RenewalProcess(ol.Gamma(2, 0.5), positions=positions)
 
     def worst_errors(t):

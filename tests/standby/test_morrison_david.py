@@ -196,7 +196,7 @@ def test_every_bound_holds(life, operating, spares, fleet):
     assert max(lowers) * (1 - 1e-10) <= system.mean() <= min(uppers) * (1 + 1e-10)
 
 
-def test_the_total_life_lower_bound_needs_a_life_that_wears():
+def test_the_total_life_lower_bound_needs_a_life_that_is_nbue():
     system = standby(ol.Gamma(0.5, 1), 3, 4)
     assert system.mean() == pytest.approx(0.68532, abs=1e-5)
     assert system.mean_bounds("total-life") == (0, close(7 * 0.5 / 3))

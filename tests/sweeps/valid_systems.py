@@ -121,7 +121,8 @@ def gamma_fleets(rng):
     system = ol.ColdStandby(life, operating=copies * len(lives), spares=spares, switch=switch)
     for t in times(rng, system, 2):
         laws = [
-            oracles.gamma_count_law(g.shape, g.scale, mp.mpf(t), spares, g.shift) for g in lives
+            oracles.gamma_count_distribution(g.shape, g.scale, mp.mpf(t), spares, g.shift)
+            for g in lives
         ]
         tails = oracles.system_tails([(law, copies) for law in laws], spares, switch)
         yield from smaller_tail(system, t, *tails)
@@ -131,7 +132,7 @@ def weibull_fleets(rng):
     shape, spares, copies = spread(rng, 0.4, 8), count(rng, 0, 10), count(rng, 1, 1e4)
     system = ol.ColdStandby(ol.Weibull(shape, 1), operating=copies, spares=spares)
     for t in [t for t in times(rng, system, 3) if t**shape < 12][:3]:
-        law = oracles.count_law(oracles.weibull_fold_tails(shape, t, spares + 1), spares)
+        law = oracles.count_distribution(oracles.weibull_power_tails(shape, t, spares + 1), spares)
         cdf, sf = oracles.system_tails([(law, copies)], spares)
         yield from smaller_tail(system, t, cdf, sf)
         row = {"shape": [shape], "scale": 1, "operating": copies, "mission": t, "spares": spares}
@@ -205,11 +206,11 @@ def at_the_worst_time(law):
 def renewal_counts(rng):
     shape, scale = spread(rng, 0.1, 100), any_scale(rng)
     process, lives = ol.RenewalProcess(ol.Gamma(shape, scale)), spread(rng, 0.3, 300)
-    t, folds = lives * shape * scale, [1]
-    while len(folds) < lives or folds[-1] > 1e-25 * folds[min(len(folds) - 1, 1)]:
-        folds.append(oracles.gamma_tails(len(folds) * mp.mpf(shape), mp.mpf(t) / scale)[0])
-    mean = mp.fsum(folds[1:])
-    var = mp.fsum((2 * j - 1) * fold for j, fold in enumerate(folds) if j) - mean**2
+    t, powers = lives * shape * scale, [1]
+    while len(powers) < lives or powers[-1] > 1e-25 * powers[min(len(powers) - 1, 1)]:
+        powers.append(oracles.gamma_tails(len(powers) * mp.mpf(shape), mp.mpf(t) / scale)[0])
+    mean = mp.fsum(powers[1:])
+    var = mp.fsum((2 * j - 1) * power for j, power in enumerate(powers) if j) - mean**2
     for moment, expected in (process.mean, mean), (process.var, var):
         yield Comparison(
             f"{process!r}.{moment.__name__}({t!r})", partial(moment, t), float(expected)

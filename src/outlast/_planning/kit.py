@@ -26,10 +26,29 @@ _FLOOR_ROUNDING = 1e-9  # lets a target of exactly 1e-60 pass
 
 @dataclass(frozen=True)
 class Kit:
-    """Spares by part name, their cost, and the probability that no part runs out.
+    """The spares to carry of each part, as `optimize_kit` and `kit_frontier` give them.
 
-    `gap` is 0.0 for a kit that is proved the best. Otherwise it is the largest share that a
-    better kit might save: of the cost under a target, and of -log(reliability) under a budget.
+    Attributes
+    ----------
+    spares : dict of str to int
+        The number of spares, by the name of the part.
+    cost : float
+        The price of all the spares.
+    reliability : float
+        The probability that no part runs out during the mission.
+    risk : float
+        1 - reliability, which keeps its digits when it is small.
+    gap : float
+        0.0 for a kit that is proved the best. Otherwise it is the largest share that a better kit
+        might save: of the cost under a target, and of -log(reliability) under a budget.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> pump = ol.Part("pump", ol.Weibull(2.2, 12_000), operating=4, cost=1850)
+    >>> kit = ol.optimize_kit([pump], mission=8760, budget=10_000)
+    >>> kit.spares, kit.cost, round(kit.risk, 5), kit.gap
+    ({'pump': 5}, 9250.0, 0.00094, 0.0)
     """
 
     spares: dict[str, int] = field(hash=False)
@@ -116,18 +135,56 @@ def optimize_kit(
     reliability: float | None = None,
     risk: float | None = None,
 ) -> Kit:
-    """The most reliable kit within a `budget`, or the cheapest that meets a target.
+    """The most reliable kit within a budget, or the cheapest that meets a target.
 
-    The system fails when any part fails and finds its own store empty. Give one of `budget`, the
-    `reliability` to reach and the `risk` to stay within. Of equally reliable kits the cheapest is
-    taken, and of equally cheap ones the most reliable. Risks below 1e-60 count as equal, and so
-    do reliabilities: a budget that cannot lift the reliability to 1e-60 buys nothing.
+    The system fails when any part fails and finds its own store empty. So its reliability is the
+    product of those of the parts, each of which is a `ColdStandby` system. Give one of `budget`,
+    `reliability` and `risk`.
 
-    Raises:
-        LimitError: If a part needs more than 200,000 spares, or the target is below 1e-60.
+    Of equally reliable kits the cheapest is taken, and of equally cheap ones the most reliable.
+    Risks below 1e-60 count as equal, and so do reliabilities: a budget that cannot lift the
+    reliability to 1e-60 buys nothing.
 
-    Warns:
-        AccuracyWarning: If the search stops short of a proof; `Kit.gap` says by how much.
+    Parameters
+    ----------
+    parts : iterable of Part
+        The part types, with different names.
+    mission : float
+        The length of the mission, in the unit of the lives.
+    budget : float, optional
+        The most that the spares may cost.
+    reliability : float, optional
+        The least probability that no part runs out.
+    risk : float, optional
+        The largest probability that some part runs out.
+
+    Returns
+    -------
+    Kit
+        The best kit.
+
+    Raises
+    ------
+    LimitError
+        If a part needs more than 200,000 spares, or the target is below 1e-60.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the search stops short of a proof; `Kit.gap` says by how much.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> parts = [
+    ...     ol.Part("pump", ol.Weibull(2.2, 12_000), operating=4, cost=1850),
+    ...     ol.Part("seal", ol.Weibull(1.4, 6_000), operating=8, cost=42.50),
+    ... ]
+    >>> kit = ol.optimize_kit(parts, mission=8760, budget=10_000)
+    >>> kit.spares, kit.cost, round(kit.reliability, 4)
+    ({'pump': 4, 'seal': 38}, 9015.0, 0.9911)
+    >>> ol.optimize_kit(parts, mission=8760, reliability=0.999).spares
+    {'pump': 5, 'seal': 23}
     """
     items, duration = checked_parts(parts), check.non_negative("mission", mission)
     if sum(goal is not None for goal in (budget, reliability, risk)) != 1:
@@ -167,11 +224,41 @@ def frontier_kits(parts: Iterable[Part], mission: float, budget: float) -> tuple
 
 
 def kit_frontier(parts: Iterable[Part], *, mission: float, budget: float) -> list[Kit]:
-    """The kits within the budget that no other beats in both cost and reliability, cheapest first.
+    """The kits within a budget that no other beats in both cost and reliability.
 
-    The first is the empty kit, and the last is the best for the whole budget. Kits between them
-    with a reliability below 1e-60 are left out. Where there are more than 10,000, or too many to
-    search, those between are the kits on the convex hull of -log(reliability) against cost; each
-    is still the best for its cost.
+    Kits with a reliability below 1e-60 are left out, but for the empty one. Where there are more
+    than 10,000, or too many to search, only those on the convex hull of -log(reliability) against
+    cost are given between the first and the last. Each is still the best for its cost.
+
+    Parameters
+    ----------
+    parts : iterable of Part
+        The part types, with different names.
+    mission : float
+        The length of the mission, in the unit of the lives.
+    budget : float
+        The most that the spares may cost.
+
+    Returns
+    -------
+    list of Kit
+        Cheapest first, from the empty kit to the best for the whole budget. A dearer kit need not
+        contain a cheaper one.
+
+    Raises
+    ------
+    LimitError
+        If a part needs more than 200,000 spares.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> parts = [
+    ...     ol.Part("pump", ol.Weibull(2.2, 12_000), operating=4, cost=1850),
+    ...     ol.Part("seal", ol.Weibull(1.4, 6_000), operating=8, cost=42.50),
+    ... ]
+    >>> kits = ol.kit_frontier(parts, mission=8760, budget=10_000)
+    >>> kits[0].spares, kits[-1].spares
+    ({'pump': 0, 'seal': 0}, {'pump': 4, 'seal': 38})
     """
     return frontier_kits(parts, mission, budget)[0]

@@ -11,7 +11,31 @@ from outlast._renewal.positions import Positions
 
 
 class Part(Value):
-    """A part type: `operating` units in service, and spares that `cost` so much each."""
+    """A type of part, for `optimize_kit` and `kit_frontier`.
+
+    Parameters
+    ----------
+    name : str
+        Its key in `Kit.spares`. The parts of one kit have different names.
+    life : Distribution
+        The life of a new unit. It is continuous or `Fixed`.
+    operating : int, default 1
+        The number of units in service, which are new at the start of the mission.
+    cost : float
+        The price of one spare, which is above 0.
+
+    Attributes
+    ----------
+    name, life, operating, cost
+        The arguments.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> pump = ol.Part("pump", ol.Weibull(2.2, 12_000), operating=4, cost=1850)
+    >>> ol.optimize_kit([pump], mission=8760, reliability=0.999).spares
+    {'pump': 5}
+    """
 
     name: str
     life: Distribution

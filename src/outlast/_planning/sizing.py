@@ -51,14 +51,58 @@ def spares_needed(
     ages: float | Iterable[float] | None = None,
     switch: float = 1.0,
 ) -> int:
-    """The least number of spares with which a `ColdStandby` system outlives the mission.
+    """The least number of spares with which a `ColdStandby` system outlives a mission.
 
-    Give either the `reliability` to reach or the `risk` to stay within; a risk can be far
-    smaller than the 1e-16 that a reliability can show. The other arguments are `ColdStandby`'s.
+    The store is not resupplied during the mission. Give one of `reliability` and `risk`. A number
+    of spares that misses the target only by rounding is taken to meet it.
 
-    Raises:
-        ValueError: If failed changeovers put the target out of reach. The message gives the best
-            reachable reliability.
+    Parameters
+    ----------
+    life : Distribution or list of Distribution
+        The life of a new unit, or a list with one for each position. A spare takes the life of the
+        position that it fills. Each is continuous or `Fixed`, and may be anything that
+        `as_distribution` takes.
+    operating : int, optional
+        The number of positions, each with one unit in service. By default it is the length of
+        `life` or `ages`, or else 1.
+    mission : float
+        The length of the mission, in the unit of the life.
+    reliability : float, optional
+        The least probability of outliving the mission.
+    risk : float, optional
+        The largest probability of failing within it. A risk can be far smaller than the 1e-16 that
+        a reliability can show.
+    ages : float or list of float, optional
+        The age of each unit in service at time 0, or one age for all. By default they are new.
+    switch : float, default 1
+        The probability that one changeover works. A failed one ends the system.
+
+    Returns
+    -------
+    int
+        The number of spares.
+
+    Raises
+    ------
+    ValueError
+        If failed changeovers put the target out of reach. The message gives the best reachable
+        reliability.
+    LimitError
+        If more than 200,000 spares are needed.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the error of a risk is larger than its distance from the target.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> pump = ol.Weibull(2.2, 12_000)
+    >>> ol.spares_needed(pump, operating=4, mission=8760, reliability=0.999)
+    5
+    >>> ol.spares_needed(pump, ages=[0, 4000, 9000, 15_000], mission=8760, risk=1e-9)
+    12
     """
     target = target_log_odds(reliability, risk)
     risks = checked_mission(life, operating, ages, switch, mission, abs(target) + TARGET_MARGIN)

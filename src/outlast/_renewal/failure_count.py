@@ -22,7 +22,30 @@ _ROUNDING = 1e-13  # of a difference of two log-odds of that size
 
 
 class FailureCount(Value):
-    """A discrete distribution, made by `RenewalProcess.count`. Probabilities below 1e-74 are 0."""
+    """The distribution of the number of failures by one time, made by `RenewalProcess.count`.
+
+    Its methods have the names of those of SciPy's discrete distributions. Probabilities below 1e-74
+    are given as 0.
+
+    Parameters
+    ----------
+    process : RenewalProcess
+        The positions whose failures are counted.
+    t : float
+        The time.
+
+    Attributes
+    ----------
+    t : float
+        The time.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> count = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4).count(8760)
+    >>> round(count.mean(), 4), round(count.sf(4), 4), count.ppf(0.999)
+    (1.6881, 0.0089, 5.0)
+    """
 
     t: float
     _process: Any
@@ -50,7 +73,25 @@ class FailureCount(Value):
 
     @elementwise_of_count
     def pmf(self, k: Floats) -> Checked:
-        """The probability of exactly k failures."""
+        """The probability of exactly k failures.
+
+        Parameters
+        ----------
+        k : int or array_like
+            The numbers of failures.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities, in the shape of k.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> count = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4).count(8760)
+        >>> count.pmf([0, 1, 2]).round(4).tolist()
+        [0.1351, 0.3264, 0.3196]
+        """
         (above, above_error), (below, below_error) = self._log_odds(k - 1), self._log_odds(k)
         logs = np.where(k == np.floor(k), log_pmf_from_log_odds(above, below), -math.inf)
         error = (above_error + below_error + _ROUNDING) / -np.expm1(below - above)
@@ -58,34 +99,149 @@ class FailureCount(Value):
 
     @elementwise_of_count
     def cdf(self, k: Floats) -> Checked:
-        """The probability of at most k failures."""
+        """The probability of at most k failures.
+
+        Parameters
+        ----------
+        k : int or array_like
+            The numbers of failures.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities, in the shape of k.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> count = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4).count(8760)
+        >>> round(count.cdf(2), 4)
+        0.7811
+        """
         return self._tail(k, -1)
 
     @elementwise_of_count
     def sf(self, k: Floats) -> Checked:
-        """The probability of more than k failures."""
+        """The probability of more than k failures: the risk of running out with k spares.
+
+        Parameters
+        ----------
+        k : int or array_like
+            The numbers of failures.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities, in the shape of k.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> count = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4).count(8760)
+        >>> print(f"{count.sf(10):.3e}")
+        1.275e-10
+        """
         return self._tail(k, 1)
 
     @inverse_elementwise
     def ppf(self, q: Floats) -> Checked:
-        """The least count at which `cdf` reaches q; -1 for a q of 0, as in SciPy."""
+        """The least count at which `cdf` reaches q; -1 for a q of 0, as in SciPy.
+
+        Parameters
+        ----------
+        q : float or array_like
+            The probabilities, from 0 to 1.
+        workers : int, default 1
+            The number of threads for a long array.
+
+        Returns
+        -------
+        float or ndarray
+            Whole numbers as floats, in the shape of q; `inf` where no count is enough.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> count = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4).count(8760)
+        >>> count.ppf([0.5, 0.999]).tolist()
+        [2.0, 5.0]
+        """
         return self._inverse(np.log(1 - q + np.spacing(q) / 2 * (q < 1)) - np.log(q))
 
     @inverse_elementwise
     def isf(self, q: Floats) -> Checked:
-        """The least count at which `sf` has fallen to q."""
+        """The least count at which `sf` has fallen to q.
+
+        Parameters
+        ----------
+        q : float or array_like
+            The probabilities, from 0 to 1.
+        workers : int, default 1
+            The number of threads for a long array.
+
+        Returns
+        -------
+        float or ndarray
+            Whole numbers as floats, in the shape of q; `inf` where no count is enough.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> count = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4).count(8760)
+        >>> count.isf(1e-20)
+        16.0
+        """
         return self._inverse(np.log(q) - np.log1p(-q))
 
     def mean(self) -> float:
-        """The expected failures."""
+        """The expected number of failures.
+
+        Returns
+        -------
+        float
+            `RenewalProcess.mean` at this time.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> count = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4).count(8760)
+        >>> round(count.mean(), 4)
+        1.6881
+        """
         return float(self._process.mean(self.t))
 
     def var(self) -> float:
-        """The variance of the failures."""
+        """The variance of the number of failures.
+
+        Returns
+        -------
+        float
+            `RenewalProcess.var` at this time.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> count = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4).count(8760)
+        >>> round(count.var(), 4)
+        1.2078
+        """
         return float(self._process.var(self.t))
 
     def std(self) -> float:
-        """The standard deviation of the failures."""
+        """The standard deviation of the number of failures.
+
+        Returns
+        -------
+        float
+            The square root of `var`.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> count = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4).count(8760)
+        >>> round(count.std(), 4)
+        1.099
+        """
         return math.sqrt(self.var())
 
     def _arguments(self) -> dict[str, Any]:

@@ -20,11 +20,50 @@ from outlast._renewal.failure_count import FailureCount
 from outlast._renewal.moments import Quantity, RenewalMoments
 from outlast._renewal.positions import Positions, is_fixed
 
+_MIN_PROMISED = 1e-60  # no accuracy is promised for a smaller value, so it draws no warning
+
 
 class RenewalProcess(Value):
-    """The failures at `positions` positions, each refilled at once and for ever.
+    """The failures at positions whose units are replaced at once, from a store without limit.
 
-    `life` and `ages` are as for `ColdStandby`. The functions of time take scalars or arrays.
+    With F_j the distribution of the sum of a position's first j lives, its failures N(t) by the
+    time t have::
+
+        P(N(t) >= j) = F_j(t)
+
+    The positions are independent, and every method gives the total over all of them.
+
+    Parameters
+    ----------
+    life : Distribution or list of Distribution
+        The life of a new unit, or a list with one for each position. A spare takes the life of the
+        position that it fills. Each is continuous or `Fixed`, and may be anything that
+        `as_distribution` takes.
+    positions : int, optional
+        The number of positions, each with one unit in service. By default it is the length of
+        `life` or `ages`, or else 1.
+    ages : float or list of float, optional
+        The age of each unit in service at time 0, or one age for all. By default they are new.
+
+    Attributes
+    ----------
+    life, positions, ages
+        The arguments, with lists as tuples.
+
+    See Also
+    --------
+    ColdStandby : The time until a store of limited size runs out.
+
+    References
+    ----------
+    D. R. Cox (1962), Renewal Theory.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> failures = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4)
+    >>> round(failures.mean(8760), 4), round(failures.count(8760).sf(4), 4)
+    (1.6881, 0.0089)
     """
 
     life: Distribution | tuple[Distribution, ...]
@@ -48,27 +87,145 @@ class RenewalProcess(Value):
 
     @elementwise
     def mean(self, t: Floats) -> Checked:
-        """The expected failures by t: the renewal function."""
+        """The expected number of failures by t: the renewal function.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+        workers : int, default 1
+            The number of threads for a long array.
+
+        Returns
+        -------
+        float or ndarray
+            A float for one number, and otherwise an array of the same shape.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> failures = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4)
+        >>> failures.mean([8760, 87_600]).round(3).tolist()
+        [1.688, 31.432]
+        """
         return self._quantity(Quantity.MEAN, t)
 
     @elementwise
     def var(self, t: Floats) -> Checked:
-        """The variance of the failures by t."""
+        """The variance of the number of failures by t.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+        workers : int, default 1
+            The number of threads for a long array.
+
+        Returns
+        -------
+        float or ndarray
+            A float for one number, and otherwise an array of the same shape.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> failures = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4)
+        >>> round(failures.var(87_600), 3)
+        8.04
+        """
         return self._quantity(Quantity.VARIANCE, t)
 
     @elementwise
     def rate(self, t: Floats) -> Checked:
-        """The expected failures per unit time at t. The jumps of `Fixed` lives are left out."""
+        """The expected failures per unit of time at t: the renewal density.
+
+        It is the slope of `mean`. The jumps that `Fixed` lives put into that are left out.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+        workers : int, default 1
+            The number of threads for a long array.
+
+        Returns
+        -------
+        float or ndarray
+            A float for one number, and otherwise an array of the same shape.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> failures = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4)
+        >>> print(f"{failures.rate(8760):.3e} {4 / failures.life.mean():.3e}")
+        3.574e-04 3.764e-04
+        """
         return self._quantity(Quantity.RATE, t)
 
     def count(self, t: float) -> FailureCount:
-        """The distribution of the failures by t."""
+        """The distribution of the number of failures by t.
+
+        Parameters
+        ----------
+        t : float
+            The time.
+
+        Returns
+        -------
+        FailureCount
+            With `pmf`, `cdf`, `sf`, `ppf`, `isf`, `mean`, `var` and `std`.
+
+        Raises
+        ------
+        LimitError
+            If more than 200,000 failures have a probability above 1e-74.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> failures = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4)
+        >>> failures.count(8760).ppf(0.999)
+        5.0
+        """
         return FailureCount(self, check.non_negative("t", t))
 
     def approx_count_cdf(self, count: ArrayLike, t: ArrayLike, method: str) -> Any:
-        """The probability of at most `count` failures by t, by Kroese & Kallenberg's Theorem 4.1.
+        """A normal approximation to the probability of at most `count` failures by t.
 
-        "normal" is the limit and "edgeworth" its lattice expansion, which is not clipped.
+        It covers new units whose lives share the moments that are needed.
+
+        Parameters
+        ----------
+        count : float or array_like
+            The numbers of failures.
+        t : float or array_like
+            The times, which are above 0. They are broadcast with `count`.
+        method : {"normal", "edgeworth"}
+            The normal limit, or the expansion of Kroese & Kallenberg's Theorem 4.1.
+
+        Returns
+        -------
+        float or ndarray
+            The formula's value, which is not clipped to [0, 1].
+
+        Raises
+        ------
+        ValueError
+            If the formula does not cover these positions, or needs a moment that is infinite.
+
+        References
+        ----------
+        D. P. Kroese and W. C. M. Kallenberg (1989), "Approximations to the lifetime distribution of
+        k-out-of-n systems with cold standby", Mathematics of Operations Research 14, 485-501.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> failures = ol.RenewalProcess(ol.Weibull(2.2, 12_000), positions=4)
+        >>> round(failures.approx_count_cdf(30, 87_600, "edgeworth"), 4)
+        0.3046
+        >>> round(failures.count(87_600).cdf(30), 4)
+        0.3793
         """
         method = check.one_of("method", method, approximations.METHODS)
         moments = approximations.Moments.of(self._positions, method)
@@ -100,7 +257,7 @@ class RenewalProcess(Value):
 
         values, error = np.zeros(t.size), np.zeros(t.size)
         values[inside] = totals[indices]
-        error[inside] = np.where(totals > 1e-60, errors / totals, 0.0)[indices]
+        error[inside] = np.where(totals > _MIN_PROMISED, errors / totals, 0.0)[indices]
         if (t == math.inf).any():
             values[t == math.inf] = self._limit(quantity)
         if quantity is Quantity.RATE:

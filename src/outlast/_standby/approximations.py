@@ -39,7 +39,49 @@ def standby_cdf_from_moments(
 ) -> Any:
     """`ColdStandby.approx_cdf`, for a life of which only the moments are known.
 
-    "skew-corrected" and "edgeworth" need `third_central`, the mean of (life - mean) ** 3.
+    Let the life have the mean m, the standard deviation s and the skewness g. With k positions and
+    n = spares + 1, and with Phi and phi the normal cdf and density::
+
+        y = (k t - n m) / (s sqrt(n))
+        a = (k - 1) (s / m - m / s) / (2 sqrt(n))
+        b = (1 - y**2) g / (6 sqrt(n))
+
+        normal          Phi(y)            skew-corrected  Phi(y + a + b)
+        shifted-normal  Phi(y + a)        edgeworth       Phi(y) + phi(y) (a + b)
+
+    Parameters
+    ----------
+    t : float or array_like
+        The times.
+    mean, var : float
+        The mean and the variance of a unit's life.
+    third_central : float, optional
+        The mean of (life - mean)**3, which "skew-corrected" and "edgeworth" need.
+    operating : int
+        The number of units in service.
+    spares : int
+        The number of units in the store.
+    method : {"normal", "shifted-normal", "skew-corrected", "edgeworth"}
+        Kroese & Kallenberg's formula (2.4), (2.7), (2.9) or (2.10).
+
+    Returns
+    -------
+    float or ndarray
+        The approximate probability of failure by t, which is not clipped to [0, 1].
+
+    References
+    ----------
+    D. P. Kroese and W. C. M. Kallenberg (1989), "Approximations to the lifetime distribution of
+    k-out-of-n systems with cold standby", Mathematics of Operations Research 14, 485-501.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> risk = ol.standby_cdf_from_moments(
+    ...     24, mean=2.98, var=1.17, operating=2, spares=18, method="shifted-normal"
+    ... )
+    >>> round(risk, 4)
+    0.0177
     """
     method = check.one_of("method", method, METHODS)
     mean, var = check.positive("mean", mean), check.positive("var", var)

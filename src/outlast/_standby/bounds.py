@@ -10,10 +10,17 @@ from outlast._compose.weakest import Series, WeakestLink
 from outlast._core.distribution import Distribution
 from outlast._core.segments import segments_of
 from outlast._lib.arrays import log_expit
-from outlast._numerics.precision import STANDARD
+from outlast._lib.quadrature import gauss_legendre
+from outlast._numerics.precision import RTOL, STANDARD
 
 Bounds = tuple[float, float]
 METHODS = ("best", "order-statistics", "total-life", "dedicated-spares")
+# The mean residual life is checked on a grid of ages, from a cdf of 3e-15 to an sf of 1e-60, which
+# is densest at the median. A second grid is even in log age, for gaps between populations.
+_CHECKED_LOG_ODDS = np.sinh(np.linspace(-4.2, 5.62, 3000))
+_MAX_LOG_RANGE = 200  # of the second grid, whose panels are thus short enough for few nodes
+_NODES = 6
+_MAX_LOG_ODDS = 115  # an sf of 1e-50, so that the tail past the grid is negligible beside it
 
 
 def order_statistics(life: Distribution, operating: int, spares: int) -> Bounds:
@@ -27,7 +34,7 @@ def order_statistics(life: Distribution, operating: int, spares: int) -> Bounds:
 def total_life(life: Distribution, operating: int, spares: int) -> Bounds:
     """(5.3): the positions use up all the units' lives, less what the survivors have left."""
     share = life.mean() / operating
-    has_lower = operating == 1 or (share < math.inf and _wears(life))
+    has_lower = operating == 1 or (share < math.inf and _is_nbue(life))
     return (spares + 1) * share if has_lower else 0.0, (operating + spares) * share
 
 
@@ -40,21 +47,20 @@ def dedicated_spares(
     return Series([WeakestLink(in_a_row(lives), n) for lives, n in shares if n]).mean(), math.inf
 
 
-def _wears(life: Distribution) -> bool:
-    """Whether the mean residual life stays within the mean, at all ages that 1e-50 reach."""
+def _is_nbue(life: Distribution) -> bool:
+    """New better than used in expectation: the mean residual life never exceeds the mean life."""
     if life._atoms().size:
         return True  # a Fixed life
     (segment,) = segments_of(life, STANDARD)
     curve, axis = segment.curve, segment.axis
-    by_level = curve.inverse(np.sinh(np.linspace(-4.2, 5.62, 3000)))
-    by_place = np.linspace(max(by_level[0], by_level[-1] - 200), by_level[-1], 3000)
-    u = np.unique(np.concatenate([by_level, by_place, np.clip(segment.edges, *by_level[[0, -1]])]))
-    nodes, weights = np.polynomial.legendre.leggauss(6)
-    half = np.diff(u)[:, None] / 2
-    inner = (u[:-1, None] + half * (1 + nodes)).ravel()
+    by_odds = curve.inverse(_CHECKED_LOG_ODDS)
+    low, high = by_odds[[0, -1]]
+    even = np.linspace(max(low, high - _MAX_LOG_RANGE), high, by_odds.size)
+    u = np.unique(np.concatenate([by_odds, even, np.clip(segment.edges, low, high)]))
+    nodes, weights = gauss_legendre(_NODES).on_panels(u[:-1], np.diff(u))
     with np.errstate(all="ignore"):
-        terms = np.exp(log_expit(-curve.values(inner)) + axis.log_jacobian(inner))
-        remaining = np.cumsum((terms.reshape(-1, 6) * half @ weights)[::-1])[::-1]
-        levels = curve.values(u[:-1])
-        residual = remaining / np.exp(log_expit(-levels))
-    return bool(residual[levels < 115].max() <= life.mean() * (1 + 1e-10))
+        terms = np.exp(log_expit(-curve.values(nodes.ravel())) + axis.log_jacobian(nodes.ravel()))
+        remaining = np.cumsum((terms.reshape(nodes.shape) * weights).sum(axis=1)[::-1])[::-1]
+        log_odds = curve.values(u[:-1])
+        residual = remaining / np.exp(log_expit(-log_odds))
+    return bool(residual[log_odds < _MAX_LOG_ODDS].max() <= life.mean() * (1 + RTOL / 10))

@@ -31,15 +31,70 @@ _MAX_KINKS = 4000  # over all groups; later ones are faint, since each life smoo
 
 
 class ColdStandby(Tabulated):
-    """The time until a failure finds the store empty. Spares do not age in the store.
+    """The life of a system that replaces its failed units from a store of spares.
 
-    Args:
-        life: The life of a unit, or a list with one for each position. A spare takes the life
-            of the position that it fills.
-        operating: The number of positions: 1, or the length of `life` or `ages`, if not given.
-        spares: The units in the store at the start.
-        ages: The age of each unit now in service, or one age for all. New if not given.
-        switch: The probability that one changeover works. A failed one ends the system.
+    Each of `operating` positions holds one unit in service. A failed unit is replaced at once, and
+    spares do not age in the store. The system fails when a failure finds the store empty. With N(t)
+    the failures over all positions by the time t, if the store never ran out::
+
+        sf(t) = the sum, for k from 0 to spares, of switch**k * P(N(t) = k)
+
+    It is a `Distribution`: `sf` is its reliability, `cdf` its risk, and it has `ppf`, `mean`, `rvs`
+    and the rest. The first call builds the whole distribution, and later ones read it. The smaller
+    tail is right to nine digits down to 1e-60, or to six if a life's density has a kink or a jump.
+
+    Parameters
+    ----------
+    life : Distribution or list of Distribution
+        The life of a new unit, or a list with one for each position. A spare takes the life of the
+        position that it fills. Each is continuous or `Fixed`, and may be anything that
+        `as_distribution` takes.
+    operating : int, optional
+        The number of positions, each with one unit in service. By default it is the length of
+        `life` or `ages`, or else 1.
+    spares : int
+        The number of units in the store at time 0.
+    ages : float or list of float, optional
+        The age of each unit in service at time 0, or one age for all. By default they are new.
+    switch : float, default 1
+        The probability that one changeover works. A failed one ends the system.
+
+    Attributes
+    ----------
+    life, operating, spares, ages, switch
+        The arguments, with lists as tuples.
+
+    Raises
+    ------
+    LimitError
+        From the methods that are exact, past 1e9 positions or 200,000 spares.
+
+    See Also
+    --------
+    spares_needed : The least number of spares for one mission.
+    RenewalProcess : The failures when the store never runs out.
+    HotStandby : Spares that age as if they were in service.
+
+    References
+    ----------
+    D. F. Morrison and H. A. David (1960), "The life distribution and reliability of a system with
+    spare components".
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> pump = ol.Weibull(shape=2.2, scale=12_000)
+    >>> plant = ol.ColdStandby(pump, operating=4, spares=6)
+    >>> print(f"{plant.cdf(8760):.3e}")  # the risk of running out within a year of hours
+    6.942e-05
+    >>> round(plant.mean()), round(plant.ppf(0.10))
+    (21669, 16676)
+
+    The pumps in service may be old, and a changeover may fail:
+
+    >>> worn = ol.ColdStandby(pump, ages=[0, 4000, 9000, 15_000], spares=6, switch=0.995)
+    >>> worn.sf([8760, 17_520]).round(4)
+    array([0.9802, 0.481 ])
     """
 
     life: Distribution | tuple[Distribution, ...]
@@ -70,7 +125,29 @@ class ColdStandby(Tabulated):
 
     @classmethod
     def k_out_of_n(cls, life: DistributionLike, k: int, n: int) -> Self:
-        """The system that needs k working units, out of n in all."""
+        """The system that needs k working units, out of n in all.
+
+        Parameters
+        ----------
+        life : Distribution
+            The life of a new unit.
+        k : int
+            The number of units in service.
+        n : int
+            The number of units in all, which is at least k.
+
+        Returns
+        -------
+        ColdStandby
+            With k positions and n - k spares.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> system = ol.ColdStandby.k_out_of_n(ol.Exponential(100), 4, 10)
+        >>> system.spares, round(system.mean(), 3)
+        (6, 175.0)
+        """
         k = check.whole("k", k, 1)
         return cls(life, operating=k, spares=check.whole("n", n, k) - k)
 
@@ -78,10 +155,39 @@ class ColdStandby(Tabulated):
         return self._support
 
     def approx_cdf(self, t: ArrayLike, method: str) -> Any:
-        """The value, unclipped, of one of Kroese & Kallenberg's formulas.
+        """A normal approximation to `cdf`, by one of Kroese & Kallenberg's formulas.
 
-        The methods are "normal" (2.4), "shifted-normal" (2.7), "skew-corrected" (2.9) and
-        "edgeworth" (2.10). They cover new units of one life with a perfect switch.
+        They cover new units with a perfect switch, whose lives share the moments that are needed.
+        `standby_cdf_from_moments` gives the formulas.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+        method : {"normal", "shifted-normal", "skew-corrected", "edgeworth"}
+            Their formula (2.4), (2.7), (2.9) or (2.10).
+
+        Returns
+        -------
+        float or ndarray
+            The formula's value, which is not clipped to [0, 1].
+
+        Raises
+        ------
+        ValueError
+            If the formula does not cover this system, or needs a moment that is infinite.
+
+        References
+        ----------
+        D. P. Kroese and W. C. M. Kallenberg (1989), "Approximations to the lifetime distribution of
+        k-out-of-n systems with cold standby", Mathematics of Operations Research 14, 485-501.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> system = ol.ColdStandby(ol.Weibull(3, 1 / 0.3), operating=2, spares=18)
+        >>> round(system.approx_cdf(24, "shifted-normal"), 4), round(system.cdf(24), 4)
+        (0.0184, 0.0201)
         """
         method = check.one_of("method", method, approximations.METHODS)
         if self.switch < 1:
@@ -90,10 +196,29 @@ class ColdStandby(Tabulated):
         return approximations.system_cdf(t, moments, self.operating, self.spares, method)
 
     def mean_bounds(self, method: str = "best") -> tuple[float, float]:
-        """Bounds on the mean that hold for this system; 0 or `inf` where a method gives none.
+        """Morrison & David's bounds on the mean life, as far as they hold for this system.
 
-        The methods are Morrison & David's "order-statistics" (5.1), "total-life" (5.3) and
-        "dedicated-spares" (5.4), and the "best" of them on each side.
+        Parameters
+        ----------
+        method : {"best", "order-statistics", "total-life", "dedicated-spares"}, default "best"
+            The last three are their (5.1), (5.3) and (5.4). "best" takes the tightest of them.
+
+        Returns
+        -------
+        lower, upper : float
+            0 or `inf` on a side where the method gives no bound.
+
+        References
+        ----------
+        D. F. Morrison and H. A. David (1960), "The life distribution and reliability of a system
+        with spare components".
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> plant = ol.ColdStandby(ol.Weibull(2.2, 12_000), operating=4, spares=6)
+        >>> [round(bound) for bound in plant.mean_bounds()], round(plant.mean())
+        ([18598, 26569], 21669)
         """
         method = check.one_of("method", method, bounds.METHODS)
         chosen = bounds.METHODS[1:] if method == "best" else [method]
@@ -101,7 +226,30 @@ class ColdStandby(Tabulated):
         return max(lowers), min(uppers)
 
     def relative_advantage(self) -> float:
-        """The mean life per unit bought, over that of the system without spares (2.8)."""
+        """The mean life per unit bought, over that of the system without spares.
+
+        Returns
+        -------
+        float
+            Morrison & David's (2.8). Above 1, spares give more life for each unit bought.
+
+        Raises
+        ------
+        ValueError
+            If the mean life without spares is 0 or infinite.
+
+        References
+        ----------
+        D. F. Morrison and H. A. David (1960), "The life distribution and reliability of a system
+        with spare components".
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> plant = ol.ColdStandby(ol.Weibull(2.2, 12_000), operating=4, spares=6)
+        >>> round(plant.relative_advantage(), 3)
+        1.532
+        """
         bare = self._without_spares().mean()
         if not 0 < bare < math.inf:
             raise ValueError(
@@ -110,9 +258,34 @@ class ColdStandby(Tabulated):
         return self.operating * (self.mean() / bare) / (self.operating + self.spares)
 
     def failure_patterns(self, t: float) -> Iterator[tuple[tuple[int, ...], float]]:
-        """Each way to be alive at t, with its probability. The probabilities sum to `sf(t)`.
+        """Each way in which the system can be alive at t, with its probability.
 
-        A way is the failures per position, largest first; `()` is no failure.
+        The probabilities sum to `sf(t)`. The positions must be alike in life and age.
+
+        Parameters
+        ----------
+        t : float
+            The time.
+
+        Returns
+        -------
+        iterator of (tuple of int, float)
+            A pattern and its probability. A pattern is the failures at each position that has had
+            any, largest first, so `()` is no failure.
+
+        Raises
+        ------
+        ValueError
+            If the positions differ.
+        LimitError
+            Past 1e10 patterns.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> system = ol.ColdStandby(ol.Exponential(1), operating=3, spares=2)
+        >>> {pattern: round(p, 4) for pattern, p in system.failure_patterns(0.5)}
+        {(): 0.2231, (1,): 0.3347, (2,): 0.0837, (1, 1): 0.1673}
         """
         t = check.non_negative("t", t)
         patterns.check_enumerable(self._positions, self.spares)
@@ -120,7 +293,29 @@ class ColdStandby(Tabulated):
 
     @elementwise
     def sf_by_partitions(self, t: Floats) -> Checked:
-        """The sum of `failure_patterns`, in constant memory: a second route to `sf`."""
+        """The sum of `failure_patterns`, in constant memory: a second route to `sf`.
+
+        It has the same conditions and limit as `failure_patterns`.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+        workers : int, default 1
+            The number of threads for a long array.
+
+        Returns
+        -------
+        float or ndarray
+            A float for one number, and otherwise an array of the same shape.
+
+        Examples
+        --------
+        >>> import outlast as ol
+        >>> plant = ol.ColdStandby(ol.Weibull(2.2, 12_000), operating=4, spares=6)
+        >>> round(plant.sf_by_partitions(20_000), 6), round(plant.sf(20_000), 6)
+        (0.651528, 0.651528)
+        """
         patterns.check_enumerable(self._positions, self.spares)
         sums = [
             pattern_sum(self._log_probabilities(x), self.operating)
@@ -197,11 +392,11 @@ class ColdStandby(Tabulated):
         return between(np.concatenate(points), *self._support)
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
-        stretches, spares = continuous_ranges(self), self._usable_spares
+        ranges, spares = continuous_ranges(self), self._usable_spares
         horizon = surely_failed_by(self._positions, spares, precision.max_log_odds)
         counts = RenewalCounts(self._positions, spares, self.switch or 1.0, precision, horizon)
         kinks = self._kinks()
-        return tuple(counts.segment(spares, low, high, kinks) for low, high in stretches)
+        return tuple(counts.segment(spares, low, high, kinks) for low, high in ranges)
 
     def _check_draws(self, count: int) -> None:
         for life in self._positions.lives:

@@ -21,9 +21,31 @@ _COUNTS_AT_ONCE = 8  # between looks at whether the rest are negligible
 
 
 def partitions(total: int, max_parts: int | None = None) -> Iterator[tuple[int, ...]]:
-    """Each way to write `total` as a sum of at most `max_parts` whole parts, largest part first.
+    """Each way to write a whole number as a sum of whole parts above 0.
 
-    They are made one at a time, from `(total,)` down in lexicographic order.
+    Parameters
+    ----------
+    total : int
+        The sum of the parts.
+    max_parts : int, optional
+        The largest number of parts. By default there may be any number.
+
+    Returns
+    -------
+    iterator of tuple of int
+        Each has its largest part first. They are made one at a time, from `(total,)` down in
+        lexicographic order.
+
+    Raises
+    ------
+    LimitError
+        Past a total of 1e18, or 1e7 parts.
+
+    Examples
+    --------
+    >>> import outlast as ol
+    >>> list(ol.partitions(5, max_parts=3))
+    [(5,), (4, 1), (3, 2), (3, 1, 1), (2, 2, 1)]
     """
     total = check.whole("total", total, 0)
     parts = total if max_parts is None else min(check.whole("max_parts", max_parts, 0), total)

@@ -12,10 +12,14 @@ from outlast._renewal.positions import Positions, is_fixed
 
 _BLOCK = 1 << 17  # lives drawn at once: enough to hide Python's cost, and within the cache
 _MAX_IN_BATCHES = 96  # with more positions, a heap beats sorted insertion
+# These are empirical, and a change to any of them changes the draws from a seed.
+_LIVES_PER_CHUNK = 1 << 20  # the work that a thread takes at a time
+_MIN_DRAWS = 64  # from one call, to hide its cost: spares for a batch, or lives for a pool
+_MIN_POSITIONS_PER_FAILURE = 32  # from where order statistics beat drawing every first unit
 
 
 def systems_per_chunk(positions: Positions, spares: int) -> int:
-    return max(BATCH_SIZE, (1 << 20) // (_width(positions, spares) + spares))
+    return max(BATCH_SIZE, _LIVES_PER_CHUNK // (_width(positions, spares) + spares))
 
 
 def simulate(
@@ -24,7 +28,7 @@ def simulate(
     values = np.empty(count)
     width = _width(positions, spares)
     in_batches = switch == 1 and len(positions.lives) == 1 and width <= _MAX_IN_BATCHES
-    rows = max(_BLOCK // (width + (min(spares, 64) if in_batches else 0)), 1)
+    rows = max(_BLOCK // (width + (min(spares, _MIN_DRAWS) if in_batches else 0)), 1)
     rows = -(-rows // BATCH_SIZE) * BATCH_SIZE if in_batches else rows
     store = None if in_batches else _Store(positions, spares * count, generator)
     for start in range(0, count, rows):
@@ -38,10 +42,12 @@ def simulate(
 
 def _uses_order_statistics(positions: Positions, spares: int) -> bool:
     """Only the first spares + 1 units to fail can matter, so the rest need not be drawn."""
-    return len(positions.groups) == 1 and positions.count > 32 * (spares + 1)
+    is_many = positions.count > _MIN_POSITIONS_PER_FAILURE * (spares + 1)
+    return is_many and len(positions.groups) == 1
 
 
 def _width(positions: Positions, spares: int) -> int:
+    """The number of first lives that are drawn for a system."""
     return spares + 1 if _uses_order_statistics(positions, spares) else positions.count
 
 
@@ -52,15 +58,15 @@ def _first_lives(
     if _uses_order_statistics(positions, spares):
         # Renyi: between failures, the cumulative hazard grows by an exponential over the survivors.
         spacings = generator.standard_exponential((count, spares + 1))
-        spent = np.cumsum(spacings / (positions.count - np.arange(spares + 1)), axis=1)
+        hazards = np.cumsum(spacings / (positions.count - np.arange(spares + 1)), axis=1)
         life, age, _ = positions.groups[0]
-        return remaining_lives(life, np.array([age]), spent.reshape(-1, 1)).reshape(spent.shape)
+        return remaining_lives(life, np.array([age]), hazards.reshape(-1, 1)).reshape(hazards.shape)
     columns = []
     for life, groups in positions.lives.items():
         ages = np.repeat([group.age for group in groups], [group.copies for group in groups])
         if ages.any() and not is_fixed(life):
-            spent = generator.standard_exponential((count, ages.size))
-            columns.append(remaining_lives(life, ages, spent))
+            hazards = generator.standard_exponential((count, ages.size))
+            columns.append(remaining_lives(life, ages, hazards))
         else:
             columns.append(life._draw(generator, count * ages.size).reshape(count, -1) - ages)
     return np.concatenate(columns, axis=1)
@@ -87,7 +93,7 @@ class _Store:
     def __init__(self, positions: Positions, needed: int, generator: np.random.Generator) -> None:
         self._positions, self._generator = positions, generator
         self._lives: list[Distribution] = list(positions.lives)
-        size = max(min(needed, _BLOCK) // len(self._lives), 64)
+        size = max(min(needed, _BLOCK) // len(self._lives), _MIN_DRAWS)
         self._pools = np.empty((len(self._lives), size))
         self._left = np.zeros(len(self._lives), np.int64)
 

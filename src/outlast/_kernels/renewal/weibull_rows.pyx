@@ -40,7 +40,7 @@ cdef enum:
     MAX_POSITIONS = 100_000  # the rounding of a probability near 1 counts once for each
 
 cdef double NEGLIGIBLE = 1e-12  # of the risk
-cdef double MAX_PRODUCTS = 20  # share that, since MAX_POSITIONS takes fewer squarings
+cdef double SQUARINGS = 20  # share that among them; MAX_POSITIONS takes fewer
 cdef double MAX_ERROR = 2e-10  # a fifth of the promised error
 cdef double PROMISED_RISK = 1e-60  # no accuracy is promised for a smaller one
 cdef double MIN_TERM = 1e-300, MIN_RISK = 1e-280  # what is negligible beside it is still normal
@@ -131,7 +131,7 @@ cdef class _Sizer(WeibullCounts):
         while True:
             if not self.extend(NEGLIGIBLE * bound / positions):
                 return 0
-            if not self.power(<ptrdiff_t>positions, NEGLIGIBLE * bound / (MAX_PRODUCTS * positions)):
+            if not self.power(<ptrdiff_t>positions, NEGLIGIBLE * bound / (SQUARINGS * positions)):
                 return 0
             self.tails(spares, odds, out)
             if out.risk >= bound or bound <= MIN_RISK:
