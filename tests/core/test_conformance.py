@@ -128,181 +128,251 @@ SMALL = np.array([1e-59, 1e-40, 1e-20, 1e-9, 1e-4, 0.01, 0.1, 0.3, 0.5])
 
 
 @pytest.fixture(params=CASES)
-def law(request):
+def distribution(request):
     return CASES[request.param]
 
 
-def tolerance(law):
+def tolerance(distribution):
     """Pairs are held to their promise. The rest meet 1e-9, also where they promise less."""
-    return 1e-7 if "RepairablePair" in repr(law) else 1e-9
+    return 1e-7 if "RepairablePair" in repr(distribution) else 1e-9
 
 
-def spread(law, chances):
+def spread(distribution, probabilities):
     """Finite times with these shares of the finite values below them, and above them."""
-    ever, never = law.cdf(math.inf), law.sf(math.inf)
+    ever, never = distribution.cdf(math.inf), distribution.sf(math.inf)
     if not ever:
         return np.geomspace(1e-9, 1e9, 19)
-    t = np.concatenate([law.ppf(ever * chances), law.isf(never + ever * chances)])
-    return np.unique(t[t < math.inf] if law._is_defective() else t)
+    t = np.concatenate(
+        [distribution.ppf(ever * probabilities), distribution.isf(never + ever * probabilities)]
+    )
+    return np.unique(t[t < math.inf] if distribution._is_defective() else t)
 
 
-def grid(law, points=40):
-    return spread(law, np.geomspace(1e-59, 0.5, points))
+def grid(distribution, points=40):
+    return spread(distribution, np.geomspace(1e-59, 0.5, points))
 
 
-def late_breaks(law):
-    """Those of twenty periods in the middle of the law."""
-    start = spread(law, np.array([0.5]))[0]
-    stop = start + 20 * max(law._periods())
-    return np.union1d(law._breakpoints(start, stop), np.linspace(start, stop, 5))
+def late_breaks(distribution):
+    """Those of twenty periods in the middle of the distribution."""
+    start = spread(distribution, np.array([0.5]))[0]
+    stop = start + 20 * max(distribution._periods())
+    return np.union1d(distribution._breakpoints(start, stop), np.linspace(start, stop, 5))
 
 
-def atoms_and_masses(law, breaks=()):
+def atoms_and_masses(distribution, breaks=()):
     """The listed atoms, and the later ones among the given breaks."""
-    atoms = law._atoms()
-    if law._periods():
+    atoms = distribution._atoms()
+    if distribution._periods():
         atoms = np.union1d(atoms, breaks)
-    return atoms, law.cdf(atoms) - law.cdf(np.nextafter(atoms, -1))
+    return atoms, distribution.cdf(atoms) - distribution.cdf(np.nextafter(atoms, -1))
 
 
-def quadrature(law):
-    """Gauss nodes and weights, by panel, between quantiles; and the panels' edges."""
-    chances = np.concatenate([np.geomspace(1e-30, 0.01, 300), np.linspace(0.01, 0.5, 100)])
-    edges = np.concatenate([spread(law, chances), law._atoms(), law._kinks()])
-    if law._periods():
-        edges = np.append(edges, law._breakpoints(0, min(edges.max(), resolved_until(law))))
+def panel_edges(distribution):
+    """Quantiles and breakpoints, close enough for a Gauss rule between them."""
+    probabilities = np.concatenate([np.geomspace(1e-30, 0.01, 300), np.linspace(0.01, 0.5, 100)])
+    edges = np.concatenate(
+        [spread(distribution, probabilities), distribution._atoms(), distribution._kinks()]
+    )
+    if distribution._periods():
+        edges = np.append(
+            edges, distribution._breakpoints(0, min(edges.max(), resolved_until(distribution)))
+        )
     edges = edges[edges > 0]
-    return gauss(np.unique(np.append(edges, np.geomspace(edges.min(), edges.max(), 300))))
+    return np.unique(np.append(edges, np.geomspace(edges.min(), edges.max(), 300)))
 
 
-def resolved_until(law):
-    return 1000 * min(law._periods(), default=math.inf)
+def resolved_until(distribution):
+    return 1000 * min(distribution._periods(), default=math.inf)
 
 
-def gauss(edges):
-    nodes, weights = np.polynomial.legendre.leggauss(20)
-    half = np.diff(edges)[:, None] / 2
-    return edges[:-1, None] + half * (1 + nodes), half * weights, edges
+def gauss(low, high, order=20):
+    """Nodes and weights, by panel."""
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    half = (high - low)[:, None] / 2
+    return low[:, None] + half * (1 + nodes), half * weights
 
 
-def test_tails_sum_to_one_and_match_their_logs(law):
-    t = grid(law)
-    np.testing.assert_allclose(law.cdf(t) + law.sf(t), 1, rtol=0, atol=1e-14)
-    np.testing.assert_allclose(np.exp(law.logcdf(t)), law.cdf(t), rtol=1e-9)
-    np.testing.assert_allclose(np.exp(law.logsf(t)), law.sf(t), rtol=1e-9)
+def test_tails_sum_to_one_and_match_their_logs(distribution):
+    t = grid(distribution)
+    np.testing.assert_allclose(distribution.cdf(t) + distribution.sf(t), 1, rtol=0, atol=1e-14)
+    np.testing.assert_allclose(np.exp(distribution.logcdf(t)), distribution.cdf(t), rtol=1e-9)
+    np.testing.assert_allclose(np.exp(distribution.logsf(t)), distribution.sf(t), rtol=1e-9)
 
 
-def test_tails_are_monotone_also_below_the_floor(law):
-    inner = grid(law)
+def test_tails_are_monotone_also_below_the_floor(distribution):
+    inner = grid(distribution)
     t = np.concatenate(
         [np.linspace(a, b, 30, endpoint=False) for a, b in pairwise(inner)] or [inner]
     )
     t = np.concatenate([t, np.geomspace(1e-300, 1e300, 2000)])
     # Times within rounding of each other may give values within rounding of each other.
     t = np.unique([float(f"{value:.9e}") for value in t])
-    assert (np.diff(law.cdf(t)) >= 0).all()
-    assert (np.diff(law.sf(t)) <= 0).all()
+    assert (np.diff(distribution.cdf(t)) >= 0).all()
+    assert (np.diff(distribution.sf(t)) <= 0).all()
 
 
-def test_ends_of_the_support(law):
-    low, high = law.support()
-    assert (law.ppf(0), law.ppf(1), law.isf(1), law.isf(0)) == (low, high, low, high)
+def test_ends_of_the_support(distribution):
+    low, high = distribution.support()
+    assert (distribution.ppf(0), distribution.ppf(1), distribution.isf(1), distribution.isf(0)) == (
+        low,
+        high,
+        low,
+        high,
+    )
     before = [-math.inf, -1, np.nextafter(low, -1)]
-    assert (law.cdf(before) == 0).all()
-    assert (law.sf(before) == 1).all()
-    assert (law.pdf(before) == 0).all()
-    assert (law.hazard(before) == 0).all()
-    assert (law.logcdf(before) == -math.inf).all()
-    if law._is_defective():
-        assert (high, law.pdf(high)) == (math.inf, 0)
-        assert law.sf(high) > 0
-        assert law.cdf(high) + law.sf(high) == close(1, 1e-14)
-        assert law.cdf(1e300) == close(law.cdf(high), tolerance(law))
+    assert (distribution.cdf(before) == 0).all()
+    assert (distribution.sf(before) == 1).all()
+    assert (distribution.pdf(before) == 0).all()
+    assert (distribution.hazard(before) == 0).all()
+    assert (distribution.logcdf(before) == -math.inf).all()
+    if distribution._is_defective():
+        assert (high, distribution.pdf(high)) == (math.inf, 0)
+        assert distribution.sf(high) > 0
+        assert distribution.cdf(high) + distribution.sf(high) == close(1, 1e-14)
+        assert distribution.cdf(1e300) == close(distribution.cdf(high), tolerance(distribution))
     else:
-        assert (law.cdf(high), law.sf(high), law.cdf(math.inf), law.pdf(math.inf)) == (1, 0, 1, 0)
-    assert np.isnan(law.ppf([-0.1, 1.1])).all()
+        assert (
+            distribution.cdf(high),
+            distribution.sf(high),
+            distribution.cdf(math.inf),
+            distribution.pdf(math.inf),
+        ) == (1, 0, 1, 0)
+    assert np.isnan(distribution.ppf([-0.1, 1.1])).all()
 
 
-def test_quantiles_invert_both_tails(law):
-    for quantile, tail, sign in ((law.ppf, law.cdf, 1), (law.isf, law.sf, -1)):
+def test_quantiles_invert_both_tails(distribution):
+    for quantile, tail, sign in (
+        (distribution.ppf, distribution.cdf, 1),
+        (distribution.isf, distribution.sf, -1),
+    ):
         t = quantile(SMALL)
         is_reached = sign * SMALL <= sign * tail(math.inf)
         assert (t[~is_reached] == math.inf).all()
-        t, chances = t[is_reached], SMALL[is_reached]
+        t, probabilities = t[is_reached], SMALL[is_reached]
         step = sign * 8 * np.spacing(t)
-        assert (tail(t + step) >= chances * (1 - tolerance(law))).all()
-        assert (tail(t - step) <= chances * (1 + tolerance(law))).all()
+        assert (tail(t + step) >= probabilities * (1 - tolerance(distribution))).all()
+        assert (tail(t - step) <= probabilities * (1 + tolerance(distribution))).all()
 
 
-def test_many_quantiles_at_once_agree_with_a_few(law):
-    chances = np.linspace(0.0011, 0.9987, 2500)
-    many, few = law.ppf(chances)[::100], law.ppf(chances[::100])
-    np.testing.assert_allclose(law.cdf(many), law.cdf(few), rtol=tolerance(law))
+def test_many_quantiles_at_once_agree_with_a_few(distribution):
+    probabilities = np.linspace(0.0011, 0.9987, 2500)
+    many, few = distribution.ppf(probabilities)[::100], distribution.ppf(probabilities[::100])
+    np.testing.assert_allclose(
+        distribution.cdf(many), distribution.cdf(few), rtol=tolerance(distribution)
+    )
 
 
-def test_quantile_of_the_cdf_at_an_atom_is_that_atom(law):
-    atoms, masses = atoms_and_masses(law, late_breaks(law) if law._periods() else ())
+def test_quantile_of_the_cdf_at_an_atom_is_that_atom(distribution):
+    atoms, masses = atoms_and_masses(
+        distribution, late_breaks(distribution) if distribution._periods() else ()
+    )
     atoms = atoms[masses > 1e-9]
-    np.testing.assert_array_equal(law.ppf(law.cdf(atoms)), atoms)
+    np.testing.assert_array_equal(distribution.ppf(distribution.cdf(atoms)), atoms)
 
 
-def test_density_and_atoms_add_up_to_the_cdf(law):
-    edges = quadrature(law)[2]
-    assert_mass_adds_up(law, edges[edges < resolved_until(law)])
-    if law._periods():
-        assert_mass_adds_up(law, late_breaks(law))
+def test_density_and_atoms_add_up_to_the_cdf(distribution):
+    edges = panel_edges(distribution)
+    assert_mass_adds_up(distribution, edges[edges < resolved_until(distribution)])
+    if distribution._periods():
+        assert_mass_adds_up(distribution, late_breaks(distribution))
 
 
-def assert_mass_adds_up(law, edges):
-    t, weights, _ = gauss(edges)
-    atoms, masses = atoms_and_masses(law, edges)
-    continuous = np.append(0, np.cumsum((law.pdf(t) * weights).sum(axis=1)))
-    jumps = np.append(0, np.cumsum(masses))[np.searchsorted(atoms, edges, "right")]
-    found, expected = continuous + jumps - jumps[0], law.cdf(edges) - law.cdf(edges[0])
-    np.testing.assert_allclose(found, expected, atol=max(1e-8, tolerance(law)))
+def mass_errors(distribution, low, high, order=20):
+    """By panel, the integral of the density and the atoms, less the rise of the cdf."""
+    t, weights = gauss(low, high, order)
+    density = np.nan_to_num(distribution.pdf(t), nan=math.nan, posinf=0)  # at a singular end
+    atoms, masses = atoms_and_masses(distribution, np.union1d(low, high))
+    jumps = np.append(0, np.cumsum(masses))[np.searchsorted(atoms, [low, high], "right")]
+    before, after = distribution.cdf([low, high]) - jumps
+    errors = (density * weights).sum(axis=1) - (after - before)
+    rounding = 2 * np.spacing(high) * np.ptp(density, axis=1)  # of the nodes
+    return errors - np.clip(errors, -rounding, rounding)
 
 
-def test_hazard_and_log_density_follow_from_the_density(law):
-    t = spread(law, np.array([1e-6, 0.1, 0.4]))
-    t = t[(law.sf(t) > 0) & ~np.isin(t, law._atoms())]
-    np.testing.assert_allclose(law.hazard(t), law.pdf(t) / law.sf(t), rtol=1e-8)
-    np.testing.assert_allclose(np.exp(law.logpdf(t)), law.pdf(t), rtol=1e-8)
+def assert_mass_adds_up(distribution, edges):
+    """A cheap rule comes first, since a foreign density may take a millisecond for each value."""
+    low, high, atol = edges[:-1], edges[1:], max(1e-8, tolerance(distribution))
+    errors = mass_errors(distribution, low, high, 3)
+    rough = np.abs(errors) > atol / edges.size
+    if rough.any():
+        errors[rough] = mass_errors(distribution, low[rough], high[rough])
+    for _ in range(60):  # halve the worst panel, which may hold a cusp or a jump of the density
+        if np.abs(errors).sum() <= atol:
+            return
+        worst = np.abs(errors).argmax()
+        edges = np.insert(edges, worst + 1, edges[worst : worst + 2].mean())
+        halves = mass_errors(distribution, edges[worst : worst + 2], edges[worst + 1 : worst + 3])
+        errors = np.concatenate([errors[:worst], halves, errors[worst + 1 :]])
+    np.testing.assert_allclose(np.cumsum(errors), 0, atol=atol)
 
 
-def test_moments_agree_with_the_sf(law):
-    assert law.median() == law.ppf(0.5)
-    assert law.interval(0.5) == (law.ppf(0.25), law.isf(0.25))
-    if law._is_defective():
-        assert [law.mean(), law.var(), law.std(), law.moment(3)] == [math.inf] * 4
+def test_hazard_and_log_density_follow_from_the_density(distribution):
+    t = spread(distribution, np.array([1e-6, 0.1, 0.4]))
+    t = t[(distribution.sf(t) > 0) & ~np.isin(t, distribution._atoms())]
+    np.testing.assert_allclose(
+        distribution.hazard(t), distribution.pdf(t) / distribution.sf(t), rtol=1e-8
+    )
+    np.testing.assert_allclose(np.exp(distribution.logpdf(t)), distribution.pdf(t), rtol=1e-8)
+
+
+def moment_beyond(distribution, t, order):
+    """What a tail adds past t if it goes on as the power that it has from 1e-25 to 1e-30."""
+    near, far = distribution.isf([1e-25, 1e-30])
+    if near == far:
+        return 0
+    surplus = math.log(1e5) / math.log(far / near) - order
+    return order * t**order * distribution.sf(t) / surplus if surplus > 1e-6 else math.inf
+
+
+def test_moments_agree_with_the_sf(distribution):
+    assert distribution.median() == distribution.ppf(0.5)
+    assert distribution.interval(0.5) == (distribution.ppf(0.25), distribution.isf(0.25))
+    if distribution._is_defective():
+        assert [
+            distribution.mean(),
+            distribution.var(),
+            distribution.std(),
+            distribution.moment(3),
+        ] == [math.inf] * 4
         return
-    t, weights, edges = quadrature(law)
-    rel = tolerance(law)
-    if law._periods():
-        # Past its breaks the rule only samples the ripple, which is a fraction of a period's loss.
-        rel += 0.1 * law.sf(resolved_until(law)) * max(law._periods()) / law.std()
-    raw = [edges[0] ** k + np.sum(k * t ** (k - 1) * law.sf(t) * weights) for k in (1, 2, 3)]
-    assert [law.moment(k) for k in range(4)] == close([1, *raw], rel)
-    assert law.mean() == close(raw[0], rel)
-    assert law.var() + law.mean() ** 2 == close(raw[1], rel)
-    assert law.std() ** 2 == close(law.var())
+    edges = panel_edges(distribution)
+    t, weights = gauss(edges[:-1], edges[1:])
+    rel = tolerance(distribution)
+    if distribution._periods():
+        # Past its breaks the rule only samples the periodic term,
+        # which is a fraction of a period's loss.
+        rel += (
+            0.1
+            * distribution.sf(resolved_until(distribution))
+            * max(distribution._periods())
+            / distribution.std()
+        )
+    raw = [
+        edges[0] ** k + np.sum(k * t ** (k - 1) * distribution.sf(t) * weights) for k in (1, 2, 3)
+    ]
+    raw = [part + moment_beyond(distribution, edges[-1], k) for k, part in enumerate(raw, 1)]
+    assert [distribution.moment(k) for k in range(4)] == close([1, *raw], rel)
+    assert distribution.mean() == close(raw[0], rel)
+    assert distribution.var() + distribution.mean() ** 2 == close(raw[1], rel)
+    assert distribution.std() ** 2 == close(distribution.var())
 
 
-def test_draws_follow_the_cdf(law):
-    assert_sample_follows(law, law.rvs(20_000, random_state=1))
+def test_draws_follow_the_cdf(distribution):
+    assert_sample_follows(distribution, distribution.rvs(20_000, random_state=1))
 
 
-def test_one_seed_gives_one_result_for_any_workers(law):
-    size = 2 * min(law._draws_per_chunk(), 1 << 17) + 5
-    first = law.rvs(size, random_state=5)
-    np.testing.assert_array_equal(law.rvs(size, random_state=5, workers=3), first)
-    low, high = law.support()
-    assert low == high or (law.rvs(size, random_state=6) != first).any()
+def test_one_seed_gives_one_result_for_any_workers(distribution):
+    size = 2 * min(distribution._draws_per_chunk(), 1 << 17) + 5
+    first = distribution.rvs(size, random_state=5)
+    np.testing.assert_array_equal(distribution.rvs(size, random_state=5, workers=3), first)
+    low, high = distribution.support()
+    assert low == high or (distribution.rvs(size, random_state=6) != first).any()
 
 
 @pytest.mark.parametrize("name", POINTWISE)
-def test_shapes(law, name):
-    function = getattr(law, name)
-    x = 0.37 if name in ("ppf", "isf") else law.ppf(0.37) * 1.01
+def test_shapes(distribution, name):
+    function = getattr(distribution, name)
+    x = 0.37 if name in ("ppf", "isf") else distribution.ppf(0.37) * 1.01
     assert type(function(x)) is float
     assert math.isnan(function(math.nan))
     assert function([]).shape == (0,)
@@ -312,53 +382,61 @@ def test_shapes(law, name):
     np.testing.assert_allclose(function([x, math.nan], workers=-1), [function(x), math.nan], 1e-14)
 
 
-def test_shapes_of_draws(law):
-    assert type(law.rvs(random_state=0)) is float
-    assert law.rvs(0).shape == (0,)
-    assert law.rvs((2, 3), np.random.default_rng(0)).shape == (2, 3)
-    assert law.rvs(4, np.random.RandomState(0)).shape == (4,)
+def test_shapes_of_draws(distribution):
+    assert type(distribution.rvs(random_state=0)) is float
+    assert distribution.rvs(0).shape == (0,)
+    assert distribution.rvs((2, 3), np.random.default_rng(0)).shape == (2, 3)
+    assert distribution.rvs(4, np.random.RandomState(0)).shape == (4,)
 
 
-def test_pickle_and_repr_make_the_same_law(law):
-    t = grid(law, 5)
-    rebuilt = eval(repr(law), vars(ol) | {"scipy": scipy, "Train": Train, "Escaping": Escaping})
-    for twin in (pickle.loads(pickle.dumps(law)), copy.deepcopy(law), rebuilt):
-        assert twin == law
-        assert hash(twin) == hash(law)
-        np.testing.assert_array_equal(twin.cdf(t), law.cdf(t))
-    assert b"outlast._" not in pickle.dumps(law)
+def test_pickle_and_repr_make_the_same_distribution(distribution):
+    t = grid(distribution, 5)
+    rebuilt = eval(
+        repr(distribution), vars(ol) | {"scipy": scipy, "Train": Train, "Escaping": Escaping}
+    )
+    for twin in (pickle.loads(pickle.dumps(distribution)), copy.deepcopy(distribution), rebuilt):
+        assert twin == distribution
+        assert hash(twin) == hash(distribution)
+        np.testing.assert_array_equal(twin.cdf(t), distribution.cdf(t))
+    assert b"outlast._" not in pickle.dumps(distribution)
 
 
-def test_immutable(law):
+def test_immutable(distribution):
     with pytest.raises(AttributeError, match="immutable"):
-        law.scale = 2
+        distribution.scale = 2
 
 
-def test_threads_share_one_law(law):
-    fresh, t = copy.deepcopy(law), np.tile(grid(law), 1000)
+def test_threads_share_one_distribution(distribution):
+    fresh, t = copy.deepcopy(distribution), np.tile(grid(distribution), 1000)
     with ThreadPoolExecutor(3) as pool:
         for values in pool.map(lambda workers: fresh.sf(t, workers=workers), [1, 2, 3]):
-            np.testing.assert_array_equal(values, law.sf(t))
+            np.testing.assert_array_equal(values, distribution.sf(t))
 
 
-def test_table_is_the_same_law(law):
-    table, t = law.tabulate(), grid(law)
+def test_table_is_the_same_distribution(distribution):
+    table, t = distribution.tabulate(), grid(distribution)
     assert isinstance(table, ol.Table)
-    np.testing.assert_allclose(table.cdf(t), law.cdf(t), rtol=tolerance(law), atol=1e-69)
-    np.testing.assert_allclose(table.sf(t), law.sf(t), rtol=tolerance(law), atol=1e-69)
-    assert table.mean() == close(law.mean(), tolerance(law))
+    np.testing.assert_allclose(
+        table.cdf(t), distribution.cdf(t), rtol=tolerance(distribution), atol=1e-69
+    )
+    np.testing.assert_allclose(
+        table.sf(t), distribution.sf(t), rtol=tolerance(distribution), atol=1e-69
+    )
+    assert table.mean() == close(distribution.mean(), tolerance(distribution))
 
 
-def test_its_file_is_the_same_law_in_python_and_in_c(law, tmp_path):
-    law.tabulate().save(tmp_path / "a")
+def test_its_file_is_the_same_distribution_in_python_and_in_c(distribution, tmp_path):
+    distribution.tabulate().save(tmp_path / "a")
     table, in_c = ol.load_table(tmp_path / "a"), SavedTable((tmp_path / "a").read_bytes())
-    atoms = law._atoms()[:20]
-    t = np.concatenate([grid(law), atoms, np.nextafter(atoms, 0), [-1, 0, math.inf, math.nan]])
-    assert table == law.tabulate()
-    assert table.support() == close(law.support(), 1e-14)
+    atoms = distribution._atoms()[:20]
+    t = np.concatenate(
+        [grid(distribution), atoms, np.nextafter(atoms, 0), [-1, 0, math.inf, math.nan]]
+    )
+    assert table == distribution.tabulate()
+    assert table.support() == close(distribution.support(), 1e-14)
     assert (*in_c.ppf(np.array([0.0, 1.0])),) == table.support()
-    for upper, tail in enumerate((law.cdf, law.sf)):
-        np.testing.assert_allclose(in_c.tail(t, upper), tail(t), tolerance(law), 1e-69)
+    for upper, tail in enumerate((distribution.cdf, distribution.sf)):
+        np.testing.assert_allclose(in_c.tail(t, upper), tail(t), tolerance(distribution), 1e-69)
     with warnings.catch_warnings(action="ignore"):
         np.testing.assert_allclose(in_c.pdf(t), table.pdf(t), 1e-9, 1e-300)
     q = np.concatenate([SMALL, [0.77, 0.999], in_c.tail(atoms, False)])

@@ -16,7 +16,7 @@ with warnings.catch_warnings():
     lifelines = pytest.importorskip("lifelines")
     surpyval = pytest.importorskip("surpyval")
     relife = pytest.importorskip("relife.lifetime_models")
-    laws = pytest.importorskip("reliability.Distributions")
+    distributions = pytest.importorskip("reliability.Distributions")
     fitters = pytest.importorskip("reliability.Fitters")
     repyability = pytest.importorskip("repyability")
 
@@ -28,10 +28,10 @@ TIMES = np.array([1.0, 15, 40, 70, 100, 150, 220])
 
 
 def assert_carried_over(model, survival, t=TIMES):
-    law = ol.as_distribution(model)
-    np.testing.assert_allclose(law.sf(t), np.ravel(survival(t)), rtol=1e-8, atol=1e-12)
-    assert pickle.loads(pickle.dumps(law)).sf(t[3]) == law.sf(t[3])
-    return law
+    distribution = ol.as_distribution(model)
+    np.testing.assert_allclose(distribution.sf(t), np.ravel(survival(t)), rtol=1e-8, atol=1e-12)
+    assert pickle.loads(pickle.dumps(distribution)).sf(t[3]) == distribution.sf(t[3])
+    return distribution
 
 
 @pytest.mark.parametrize(
@@ -45,15 +45,15 @@ def test_lifelines(family):
 def test_a_cured_share_never_fails():
     times, failed = np.append(LIVES, [900] * 20), np.arange(100) < 80
     model = lifelines.MixtureCureFitter(lifelines.WeibullFitter()).fit(times, failed)
-    law = assert_carried_over(model, model.survival_function_at_times)
-    assert law.sf(math.inf) == pytest.approx(0.2, abs=1e-3)
-    assert (law.ppf(0.9), law.mean()) == (math.inf, math.inf)
+    distribution = assert_carried_over(model, model.survival_function_at_times)
+    assert distribution.sf(math.inf) == pytest.approx(0.2, abs=1e-3)
+    assert (distribution.ppf(0.9), distribution.mean()) == (math.inf, math.inf)
     with pytest.raises(ValueError, match="may never fail"):
         ol.spares_needed(model, mission=100, reliability=0.9)
 
 
-WEIBULL = laws.Weibull_Distribution(alpha=90, beta=2.5, gamma=10)
-GAMMA = laws.Gamma_Distribution(alpha=30, beta=3, gamma=5)
+WEIBULL = distributions.Weibull_Distribution(alpha=90, beta=2.5, gamma=10)
+GAMMA = distributions.Gamma_Distribution(alpha=30, beta=3, gamma=5)
 
 
 @pytest.mark.parametrize(
@@ -61,14 +61,14 @@ GAMMA = laws.Gamma_Distribution(alpha=30, beta=3, gamma=5)
     [
         WEIBULL,
         GAMMA,
-        laws.Exponential_Distribution(Lambda=0.02, gamma=12),
-        laws.Lognormal_Distribution(mu=4, sigma=0.6, gamma=3),
-        laws.Loglogistic_Distribution(alpha=80, beta=3, gamma=7),
-        laws.Normal_Distribution(mu=100, sigma=12),
-        laws.Gumbel_Distribution(mu=120, sigma=4),
-        laws.Mixture_Model([WEIBULL, GAMMA], [0.3, 0.7]),
-        laws.Competing_Risks_Model([WEIBULL, GAMMA]),
-        laws.DSZI_Model(WEIBULL, DS=0.8, ZI=0.1),
+        distributions.Exponential_Distribution(Lambda=0.02, gamma=12),
+        distributions.Lognormal_Distribution(mu=4, sigma=0.6, gamma=3),
+        distributions.Loglogistic_Distribution(alpha=80, beta=3, gamma=7),
+        distributions.Normal_Distribution(mu=100, sigma=12),
+        distributions.Gumbel_Distribution(mu=120, sigma=4),
+        distributions.Mixture_Model([WEIBULL, GAMMA], [0.3, 0.7]),
+        distributions.Competing_Risks_Model([WEIBULL, GAMMA]),
+        distributions.DSZI_Model(WEIBULL, DS=0.8, ZI=0.1),
     ],
     ids=lambda model: model.name,
 )
@@ -135,7 +135,7 @@ def test_relife(family):
         (lambda: surpyval.Weibull, "is not one of"),
         (lambda: surpyval.Poisson.from_params([3]), "Poisson is not one of"),
         (lambda: surpyval.Weibull.from_params([90, 2], gamma=-30), "below zero"),
-        (lambda: laws.Normal_Distribution(mu=1, sigma=1), "below zero"),
+        (lambda: distributions.Normal_Distribution(mu=1, sigma=1), "below zero"),
         (lambda: relife.ParametricProportionalHazard(relife.Weibull(2, 1), (0.1,)), "covariates"),
     ],
 )

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import scipy
 from checks import close
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import outlast as ol
 
@@ -22,9 +22,9 @@ def test_families_that_we_have_become_ours():
 
 
 def test_a_tail_that_scipy_takes_from_the_other_is_right():
-    law, t = ol.as_distribution(stats.fisk(3)), np.array([10, 1e5, 1e19, 1e60])
-    assert law.sf(t) == close(1 / (1 + t**3))
-    assert law.hazard(t) == close(3 * t**2 / (1 + t**3), 1e-7)
+    distribution, t = ol.as_distribution(stats.fisk(3)), np.array([10, 1e5, 1e19, 1e60])
+    assert distribution.sf(t) == close(1 / (1 + t**3))
+    assert distribution.hazard(t) == close(3 * t**2 / (1 + t**3), 1e-7)
 
 
 class _DensityOnly(stats.rv_continuous):
@@ -32,42 +32,46 @@ class _DensityOnly(stats.rv_continuous):
         return x * np.exp(-x)
 
 
-def test_a_law_given_by_its_density_alone():
-    law, t = ol.as_distribution(_DensityOnly(a=0)()), np.array([1e-20, 0.5, 3, 120])
-    assert law.cdf(t) == close(ol.Gamma(2, 1).cdf(t))
-    assert law.sf(t) == close(ol.Gamma(2, 1).sf(t))
+def test_a_distribution_given_by_its_density_alone():
+    distribution, t = ol.as_distribution(_DensityOnly(a=0)()), np.array([1e-20, 0.5, 3, 120])
+    assert distribution.cdf(t) == close(ol.Gamma(2, 1).cdf(t))
+    assert distribution.sf(t) == close(ol.Gamma(2, 1).sf(t))
 
 
-def test_both_ends_of_a_bounded_law():
-    law = ol.as_distribution(stats.beta(0.5, 6, loc=2, scale=4))
+def test_both_ends_of_a_bounded_distribution():
+    distribution = ol.as_distribution(stats.beta(0.5, 6, loc=2, scale=4))
     with mp.workdps(40):
-        assert law.cdf(2 + 2**-40) == close(float(mp.betainc(0.5, 6, 0, 2**-42, True)))
-        assert law.sf(6 - 2**-28) == close(float(mp.betainc(6, 0.5, 0, 2**-30, True)))
+        assert distribution.cdf(2 + 2**-40) == close(float(mp.betainc(0.5, 6, 0, 2**-42, True)))
+        assert distribution.sf(6 - 2**-28) == close(float(mp.betainc(6, 0.5, 0, 2**-30, True)))
 
 
 def test_a_histogram_with_a_gap():
     frozen = stats.rv_histogram(([3, 0, 5, 2], [0, 1, 2, 4, 5]), density=False)()
-    law, t = ol.as_distribution(frozen), np.linspace(0.1, 4.9, 25)
-    assert law.cdf(t) == close(frozen.cdf(t))
-    assert ol.ColdStandby(law, spares=2).mean() == close(3 * frozen.mean(), 1e-6)
+    distribution, t = ol.as_distribution(frozen), np.linspace(0.1, 4.9, 25)
+    assert distribution.cdf(t) == close(frozen.cdf(t))
+    assert ol.ColdStandby(distribution, spares=2).mean() == close(3 * frozen.mean(), 1e-6)
 
 
 def test_a_normal_five_deviations_above_zero_is_conditioned_on_being_positive():
-    law = ol.as_distribution(stats.norm(5, 1))
-    assert law.support() == (0, math.inf)
+    distribution = ol.as_distribution(stats.norm(5, 1))
+    assert distribution.support() == (0, math.inf)
     with mp.workdps(60):
         for t in (1e-20, 0.01, 4.0):
             expected = (mp.ncdf(mp.mpf(t) - 5) - mp.ncdf(-5)) / mp.ncdf(5)
-            assert law.cdf(t) == close(float(expected))
-        assert law.mean() == close(float(5 + mp.npdf(5) / mp.ncdf(5)))
+            assert distribution.cdf(t) == close(float(expected))
+        assert distribution.mean() == close(float(5 + mp.npdf(5) / mp.ncdf(5)))
 
 
 def test_heavy_tails_have_infinite_moments():
-    law = ol.as_distribution(stats.pareto(2))
-    assert (law.mean(), law.var(), law.moment(3)) == (close(2), math.inf, math.inf)
+    distribution = ol.as_distribution(stats.pareto(2))
+    assert (distribution.mean(), distribution.var(), distribution.moment(3)) == (
+        close(2),
+        math.inf,
+        math.inf,
+    )
     assert ol.as_distribution(stats.pareto(1.01)).mean() == close(101)
     # Both positions must hold a very long life, so the system's tail has twice the power.
-    system = ol.ColdStandby(law, operating=2, spares=0)
+    system = ol.ColdStandby(distribution, operating=2, spares=0)
     assert (system.moment(3), system.moment(4)) == (close(4), math.inf)
 
 
@@ -88,6 +92,7 @@ def test_a_cdf_that_contradicts_its_density_gives_a_warning():
     [
         (stats.norm(4, 1), ValueError, "life has probability 3.17e-05 below zero.*truncnorm"),
         (stats.vonmises(4, 10), ValueError, "life is no distribution on the line.*vonmises_line"),
+        (stats.levy_stable(1, 1, 100, 5), ValueError, "does not follow loc and scale.*S0"),
         (stats.poisson(3), ValueError, "life is a discrete distribution"),
         (stats.weibull_min, TypeError, "frozen"),
         (stats.weibull_min(-1), ValueError, "does not allow"),
@@ -115,23 +120,28 @@ class _BothTails(stats.rv_continuous):
 
 
 def test_a_tail_that_ends_in_rounding_is_not_a_heavy_one():
-    law, ours = ol.as_distribution(_CdfOnly(a=0)), ol.Weibull(2, 1000)
-    assert (law.mean(), law.var()) == close((ours.mean(), ours.var()))
-    assert ol.RepairablePair(law, 200).mean() == close(ours.mean() * (1 + 1 / ours.cdf(200)))
-    assert ol.ColdStandby(law, spares=2).mean() == close(3 * ours.mean())
+    distribution, ours = ol.as_distribution(_CdfOnly(a=0)), ol.Weibull(2, 1000)
+    assert (distribution.mean(), distribution.var()) == close((ours.mean(), ours.var()))
+    assert ol.RepairablePair(distribution, 200).mean() == close(
+        ours.mean() * (1 + 1 / ours.cdf(200))
+    )
+    assert ol.ColdStandby(distribution, spares=2).mean() == close(3 * ours.mean())
     with pytest.warns(ol.AccuracyWarning):
-        law.sf(7000)
+        distribution.sf(7000)
     skewed = stats.jf_skew_t(8, 4, 1000, 100) if hasattr(stats, "jf_skew_t") else None
     assert skewed is None or ol.as_distribution(skewed).mean() == close(1142.478014)
     mean = math.sqrt(math.pi / 2) * math.log(2)
-    with warnings.catch_warnings(action="ignore", category=ol.AccuracyWarning):  # of about 1e-9
-        assert ol.ColdStandby(stats.kstwobign(), spares=2).mean() == close(3 * mean, 1e-8)
+    assert ol.ColdStandby(stats.kstwobign(), spares=2).mean() == close(3 * mean)
 
 
 def test_two_good_tails_need_no_density():
-    law, ours, t = ol.as_distribution(_BothTails(a=0)), ol.Weibull(2, 1), np.array([1e-20, 1, 11])
-    assert (law.cdf(t), law.sf(t)) == (close(ours.cdf(t)), close(ours.sf(t)))
-    assert law.hazard(t) == close(ours.hazard(t), 1e-6)
+    distribution, ours, t = (
+        ol.as_distribution(_BothTails(a=0)),
+        ol.Weibull(2, 1),
+        np.array([1e-20, 1, 11]),
+    )
+    assert (distribution.cdf(t), distribution.sf(t)) == (close(ours.cdf(t)), close(ours.sf(t)))
+    assert distribution.hazard(t) == close(ours.hazard(t), 1e-6)
 
 
 class _Distant(stats.rv_continuous):
@@ -145,17 +155,63 @@ class _Distant(stats.rv_continuous):
 
 
 def test_a_gap_is_neither_an_end_nor_noise():
-    law = ol.as_distribution(_Distant(a=0))
-    with warnings.catch_warnings(action="ignore", category=ol.AccuracyWarning):
-        assert (law.support()[1], law.sf(500)) == (math.inf, close(1e-6, 1e-8))
-        assert law.mean() == close(1 - 1e-6 + 1e-3, 1e-8)
+    distribution = ol.as_distribution(_Distant(a=0))
+    assert (distribution.support()[1], distribution.sf(500)) == (math.inf, close(1e-6))
+    assert distribution.mean() == close(1 - 1e-6 + 1e-3)
+
+
+class _Counted(stats.rv_continuous):
+    """Gamma(2, 1), whose density has relative noise of the given size."""
+
+    values = 0
+
+    def _argcheck(self, noise):
+        return noise >= 0
+
+    def _pdf(self, x, noise):
+        type(self).values += x.size
+        return x * np.exp(-x) * (1 + noise * np.sin(1e15 * np.log(x)))
+
+    def _cdf(self, x, noise):
+        type(self).values += x.size
+        return special.gammainc(2, x)
+
+
+@pytest.mark.parametrize(
+    ("noise", "max_values"),
+    [(0, 4000), (1e-12, 6000), (1e-8, 20_000), (1e-3, 40_000), (0.9, 40_000)],
+)
+def test_few_values_are_asked_for_and_noise_is_warned_of(noise, max_values, monkeypatch):
+    monkeypatch.setattr(_Counted, "values", 0)
+    distribution, ours = ol.as_distribution(_Counted(a=0)(noise)), ol.Gamma(2, 1)
+    for t in np.geomspace(1e-20, 130, 60):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            found = distribution.cdf(t), distribution.sf(t)
+        assert (caught and noise > 1e-9) or found == close((ours.cdf(t), ours.sf(t)))
+    assert _Counted.values < max_values
+
+
+class _Steps(stats.rv_continuous):
+    def _pdf(self, x):
+        return np.where(x < 0.3, 2, np.where(x < 0.8, 0.6, 0.5))
+
+
+def test_a_density_alone_may_have_jumps():
+    distribution, t = ol.as_distribution(_Steps(a=0, b=1)), np.linspace(0.01, 0.99, 50)
+    assert distribution.cdf(t) == close(np.interp(t, [0, 0.3, 0.8, 1], [0, 0.6, 0.9, 1]))
+
+
+def test_draws_by_inversion_are_scipys():
+    frozen = stats.fisk(3, 1, 2)
+    drawn = ol.as_distribution(frozen)._draw(np.random.default_rng(1), 1000)
+    assert drawn == close(frozen.rvs(1000, np.random.default_rng(1)))
 
 
 def test_a_support_that_scipy_states_too_wide():
-    law = ol.as_distribution(stats.pearson3(2.4, 968, 484))
+    distribution = ol.as_distribution(stats.pearson3(2.4, 968, 484))
     ours = ol.Gamma(4 / 2.4**2, 484 * 1.2, shift=968 - 484 / 1.2)
-    assert law.support() == close(ours.support(), 1e-14)
-    assert ol.RepairablePair(law, 663).mean() == close(968 * (1 + 1 / ours.cdf(663)))
+    assert distribution.support() == close(ours.support(), 1e-14)
+    assert ol.RepairablePair(distribution, 663).mean() == close(968 * (1 + 1 / ours.cdf(663)))
     assert ol.as_distribution(stats.pearson3(-1, 968, 40)).support() == close((0, 1048), 1e-12)
 
 
@@ -202,10 +258,15 @@ class _Changeable(stats.rv_continuous):
 
 def test_no_foreign_object_goes_into_a_pickle(monkeypatch):
     histogram = stats.rv_histogram(([3, 5, 2], [0, 1, 2, 4]), density=False)
-    laws = [ol.as_distribution(x) for x in (_Changeable(a=0), histogram, stats.fisk(3, 1, 2))]
-    means, stored = [law.mean() for law in laws], pickle.dumps(laws)
+    distributions = [
+        ol.as_distribution(x) for x in (_Changeable(a=0), histogram, stats.fisk(3, 1, 2))
+    ]
+    means, stored = (
+        [distribution.mean() for distribution in distributions],
+        pickle.dumps(distributions),
+    )
     monkeypatch.setattr(_Changeable, "rate", 5.0)
-    assert [law.mean() for law in pickle.loads(stored)] == close(means)
+    assert [distribution.mean() for distribution in pickle.loads(stored)] == close(means)
     assert b"scipy.stats._" not in stored
 
 

@@ -36,12 +36,16 @@ def test_our_families_are_recognised():
     ],
     ids=str,
 )
-def test_a_variable_keeps_its_law(variable):
-    law = ol.as_distribution(variable)
-    np.testing.assert_allclose(law.sf(TIMES), variable.ccdf(TIMES), rtol=1e-9, atol=1e-14)
-    np.testing.assert_allclose(law.pdf(TIMES), variable.pdf(TIMES), rtol=1e-9)
-    np.testing.assert_allclose(pickle.loads(pickle.dumps(law)).sf(TIMES), law.sf(TIMES), rtol=1e-9)
-    assert np.mean(law.rvs(4000, 1) <= law.median()) == pytest.approx(0.5, abs=0.03)
+def test_a_variable_keeps_its_distribution(variable):
+    distribution = ol.as_distribution(variable)
+    np.testing.assert_allclose(distribution.sf(TIMES), variable.ccdf(TIMES), rtol=1e-9, atol=1e-14)
+    np.testing.assert_allclose(distribution.pdf(TIMES), variable.pdf(TIMES), rtol=1e-9)
+    np.testing.assert_allclose(
+        pickle.loads(pickle.dumps(distribution)).sf(TIMES), distribution.sf(TIMES), rtol=1e-9
+    )
+    assert np.mean(distribution.rvs(4000, 1) <= distribution.median()) == pytest.approx(
+        0.5, abs=0.03
+    )
 
 
 def test_a_variable_is_the_same_in_another_process():
@@ -55,9 +59,11 @@ def test_a_variable_is_the_same_in_another_process():
 
 
 def test_scipys_own_functions_take_our_variable():
-    law = ol.Weibull(2, 100)
-    variable, cut = law.to_scipy(), stats.truncweibull_min(2, 0.1, 1.5, scale=100)
-    assert variable.cdf(4, 60) == pytest.approx(law.cdf(60) - law.cdf(4), rel=1e-12)
+    distribution = ol.Weibull(2, 100)
+    variable, cut = distribution.to_scipy(), stats.truncweibull_min(2, 0.1, 1.5, scale=100)
+    assert variable.cdf(4, 60) == pytest.approx(
+        distribution.cdf(60) - distribution.cdf(4), rel=1e-12
+    )
     assert variable.entropy() == pytest.approx(np.euler_gamma / 2 + math.log(50) + 1, rel=1e-9)
     assert stats.truncate(variable, 10, 150).mean() == pytest.approx(cut.mean(), rel=1e-9)
     assert variable.mode() == pytest.approx(100 / math.sqrt(2), rel=1e-6)
@@ -65,9 +71,13 @@ def test_scipys_own_functions_take_our_variable():
 
 
 def test_a_transformed_variable_is_a_part_like_any_other():
-    law = pickle.loads(pickle.dumps(ol.as_distribution(stats.exp(stats.Normal(mu=1, sigma=0.5)))))
+    distribution = pickle.loads(
+        pickle.dumps(ol.as_distribution(stats.exp(stats.Normal(mu=1, sigma=0.5))))
+    )
     ours = ol.ColdStandby(ol.Lognormal(1, 0.5), spares=2)
-    np.testing.assert_allclose(ol.ColdStandby(law, spares=2).cdf(TIMES), ours.cdf(TIMES), 1e-9)
+    np.testing.assert_allclose(
+        ol.ColdStandby(distribution, spares=2).cdf(TIMES), ours.cdf(TIMES), 1e-9
+    )
 
 
 @pytest.mark.parametrize(
@@ -85,7 +95,7 @@ def test_refusals(variable, reason):
 
 
 @pytest.mark.parametrize(
-    "law",
+    "distribution",
     [
         ol.Weibull(2, 5, shift=1),
         ol.ColdStandby(ol.Gamma(2, 1), operating=2, spares=3),
@@ -94,15 +104,17 @@ def test_refusals(variable, reason):
     ],
     ids=repr,
 )
-def test_to_scipy(law):
-    variable, chances = law.to_scipy(), np.array([1e-30, 0.2, 0.9])
+def test_to_scipy(distribution):
+    variable, probabilities = distribution.to_scipy(), np.array([1e-30, 0.2, 0.9])
     for theirs, ours in ("cdf", "cdf"), ("ccdf", "sf"), ("logccdf", "logsf"), ("pdf", "pdf"):
-        assert np.array_equal(getattr(variable, theirs)(TIMES), getattr(law, ours)(TIMES))
-    assert np.array_equal(variable.icdf(chances), law.ppf(chances))
-    assert (variable.mean(), variable.variance()) == pytest.approx((law.mean(), law.var()))
-    assert (2 * variable + 1).ccdf(8) == pytest.approx(law.sf(3.5))
-    assert variable.sample((40, 100), rng=1).mean() == pytest.approx(law.mean(), rel=0.06)
-    assert ol.as_distribution(variable) is law
+        assert np.array_equal(getattr(variable, theirs)(TIMES), getattr(distribution, ours)(TIMES))
+    assert np.array_equal(variable.icdf(probabilities), distribution.ppf(probabilities))
+    assert (variable.mean(), variable.variance()) == pytest.approx(
+        (distribution.mean(), distribution.var())
+    )
+    assert (2 * variable + 1).ccdf(8) == pytest.approx(distribution.sf(3.5))
+    assert variable.sample((40, 100), rng=1).mean() == pytest.approx(distribution.mean(), rel=0.06)
+    assert ol.as_distribution(variable) is distribution
 
 
 def test_never():

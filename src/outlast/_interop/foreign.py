@@ -12,16 +12,21 @@ import numpy as np
 from outlast._core.adapters import as_distribution
 from outlast._core.distribution import Distribution
 from outlast._core.tabulated import Tabulated
-from outlast._interop.foreign_family import ForeignFamily, quietly
+from outlast._interop.foreign_family import LOG_NORMAL, LOG_ZERO, ForeignFamily, quietly
 from outlast._interop.foreign_tails import CheckedTails
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis, AxisTimes, Times
-from outlast._numerics.precision import Estimate, Precision
+from outlast._numerics.precision import STANDARD, Estimate, Precision
 from outlast._numerics.segment import Segment
 
-MAX_MASS_BELOW_ZERO = 3e-7  # a normal law has 2.9e-7 beyond five deviations
+MAX_MASS_BELOW_ZERO = 3e-7  # a normal distribution has 2.9e-7 beyond five deviations
+_CDF_PROBES = np.array([-30.0, -3, 3, 30])  # from the median, in interquartile ranges
+_CDF_TOLERANCE = 1e-6  # wide enough for a cdf that comes from a quadrature
+_MAX_GAP_LOG_ODDS = 30  # with more mass than this on both sides, a density of 0 is a gap
+_NEAR_END = 1e-6  # relatively; nearer, rounding leaves the distance fewer than ten digits
+_FAR_BELOW_LOC = 1e-3  # a time that is this share of loc loses three digits in the subtraction
 
 
 def split_parameters(name: str, frozen: Any) -> tuple[list[float], float, float]:
@@ -40,9 +45,8 @@ def split_parameters(name: str, frozen: Any) -> tuple[list[float], float, float]
 
 
 def _refuse_improper(name: str, family: ForeignFamily) -> None:
-    quartiles = family("ppf", np.array([0.25, 0.75]))
-    chances = family("cdf", family.median + np.ptp(quartiles) * np.array([-30.0, -3, 3, 30]))
-    if (wrong := chances[np.abs(chances - 0.5) > 0.5 + 1e-6]).size:
+    cdf = family("cdf", family.median + np.ptp(family.quartiles) * _CDF_PROBES)
+    if (wrong := cdf[np.abs(cdf - 0.5) > 0.5 + _CDF_TOLERANCE]).size:
         raise ValueError(
             f"{name} is no distribution on the line: its cdf reaches {wrong[0]:.3g}; for a "
             "circular one such as scipy.stats.vonmises, use vonmises_line"
@@ -76,6 +80,7 @@ class FrozenScipy(Tabulated):
         family = ForeignFamily(frozen.dist, shapes)
         self._set(_frozen=frozen, _shapes=shapes, _loc=loc, _scale=scale, _family=family)
         _refuse_improper(name, family)
+        self._refuse_own_scaling(name)
         low, high = family.support()
         start = -loc / scale
         below_zero = float(family("cdf", np.array([start]))[0]) if loc + scale * low < 0 else 0.0
@@ -87,6 +92,17 @@ class FrozenScipy(Tabulated):
             )
         self._set(_below_zero=below_zero, _ends=(start if loc + scale * low < 0 else low, high))
         self._set(_support=(max(loc + scale * low, 0.0), loc + scale * high))
+
+    def _refuse_own_scaling(self, name: str) -> None:
+        """We apply loc and scale ourselves, but the scale of levy_stable(1, beta) shifts it too."""
+        if self._family.defines("cdf"):
+            ours = self._family("cdf", self._family.quartiles)
+            theirs = quietly(self._frozen.cdf, self._loc + self._scale * self._family.quartiles)
+            if np.abs(ours - theirs).max() > _CDF_TOLERANCE:
+                raise ValueError(
+                    f"{name} has a cdf that does not follow loc and scale as its quantiles do; "
+                    'for scipy.stats.levy_stable, set its parameterization to "S0"'
+                )
 
     def _cut_at_zero(self) -> str:
         """The call that makes the same distribution, given that it is positive."""
@@ -145,8 +161,7 @@ class FrozenScipy(Tabulated):
         return CheckedTails(self._family, *self._ends, self._below_zero)
 
     def _kinks(self) -> Floats:
-        bins: Floats = np.asarray(getattr(self._frozen.dist, "_hbins", ()), dtype=float)
-        return self._loc + self._scale * bins[1:-1]
+        return self._loc + self._scale * self._family.kinks
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
         axis = Axis.over(*self._support, self._scale * self._checked.axis.unit)
@@ -155,7 +170,7 @@ class FrozenScipy(Tabulated):
                 lambda times: self._checked.at(axis.coordinate(times)),
                 axis,
                 precision,
-                np.append(self._kinks(), axis.time(self._checked.line_starts)),
+                np.append(self._kinks(), axis.time(self._checked.kinks)),
             ),
         )
 
@@ -164,29 +179,23 @@ class FrozenScipy(Tabulated):
             return super()._log_density(times)
         logs = self._family("logpdf", (times.t - self._loc) / self._scale)
         logs -= math.log(self._scale) + math.log1p(-self._below_zero)
-        logs[
-            (times.t < self._support[0]) | (times.t > self._support[1]) | (times.t == math.inf)
-        ] = -math.inf
-        error = np.zeros(logs.size)
-        low, high = self._support
-        is_inside = (times.t > low) & (times.t < high)
-        is_lost = ~(logs > -700) & is_inside
-        if is_lost.any():
-            # SciPy may have taken the log of a density that underflows; or there is a gap.
-            from_table = super()._log_density(times.where(is_lost))
-            level = self._log_tails(times.where(is_lost)).log_odds
-            is_kept = np.isfinite(logs[is_lost]) & (logs[is_lost] < -746) | (np.abs(level) < 30)
-            logs[is_lost] = np.where(is_kept, logs[is_lost], from_table.value)
-            if from_table.error is not None:
-                error[is_lost] = np.where(is_kept, 0.0, from_table.error)
+        t, (low, high) = times.t, self._support
+        logs[(t < low) | (t > high) | (t == math.inf)] = -math.inf
+        is_inside = (t > low) & (t < high)
+        # SciPy may have taken the log of a density that underflows; or there is a gap.
+        from_table = is_inside & ~(logs > LOG_NORMAL) & ~(np.isfinite(logs) & (logs < LOG_ZERO))
+        if from_table.any():
+            log_odds = self._log_tails(times.where(from_table)).log_odds
+            from_table[from_table] = ~(np.abs(log_odds) < _MAX_GAP_LOG_ODDS)
         # These times know their distance from an end, which SciPy rounds away, as it does in
         # taking off a loc that is far larger.
-        nearest = np.minimum(times.t - low if not self._below_zero else math.inf, high - times.t)
-        is_exact = isinstance(times, AxisTimes) | (times.t < 1e-3 * abs(self._loc))
-        is_blurred = is_inside & is_exact & (nearest < 1e-6 * np.maximum(times.t, abs(self._loc)))
-        if is_blurred.any():
-            logs[is_blurred], found = super()._log_density(times.where(is_blurred))
-            error[is_blurred] = 0 if found is None else found
+        distance = np.minimum(t - low if not self._below_zero else math.inf, high - t)
+        is_exact = isinstance(times, AxisTimes) | (t < _FAR_BELOW_LOC * abs(self._loc))
+        from_table |= is_inside & is_exact & (distance < _NEAR_END * np.maximum(t, abs(self._loc)))
+        error = np.zeros(logs.size)
+        if from_table.any():
+            logs[from_table], found = super()._log_density(times.where(from_table))
+            error[from_table] = 0 if found is None else found
         return Estimate(logs, error)
 
     def _log_hazard(self, times: Times) -> Estimate:
@@ -196,9 +205,18 @@ class FrozenScipy(Tabulated):
         return super(Tabulated, self)._log_hazard(times)
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        if not self._family.can_draw:
+        if not (self._family.can_draw or self._family.has_quantiles):
             return super()._draw(generator, count)
         values = np.full(count, -1.0)
         while (negative := np.flatnonzero(values < 0)).size:
-            values[negative] = self._family.draw(generator, negative.size) * self._scale + self._loc
+            values[negative] = self._draw_as_scipy(generator, negative.size)
         return values
+
+    def _draw_as_scipy(self, generator: np.random.Generator, count: int) -> Floats:
+        """What SciPy would draw from this generator, negative values among them."""
+        if self._family.can_draw:
+            return self._family.draw(generator, count) * self._scale + self._loc
+        # Through the table, since one of SciPy's quantiles may take milliseconds.
+        p = generator.uniform(size=count)
+        values = self._quantile(np.log((p - self._below_zero) / (1 - p)), STANDARD).value
+        return np.where(p > self._below_zero, values, -1.0)

@@ -9,8 +9,16 @@ import numpy as np
 
 from outlast._lib.arrays import Flags, Floats, least_float
 from outlast._lib.foreign_warnings import ignoring_warnings
+from outlast._numerics.precision import RTOL
 
-_PROBES = np.array([1e-5, 1e-6, 1e-7])  # distances from an end, as shares of the median's
+# A float whose log is above the first has all its digits. Below the second it would be 0.
+LOG_NORMAL, LOG_ZERO = -700, -746
+
+# The search for an end of the support that SciPy does not state.
+_DISTANCES = 2.0 ** np.arange(12)  # from the median, as multiples of a quartile's
+_PROBES = np.array([1e-5, 1e-6, 1e-7])  # distances from the end, as shares of the median's
+_POWER_TOLERANCE = 0.02  # a smooth factor changes the power far less between the probes
+_MIN_TAIL_POWER, _MIN_DENSITY_POWER = 0.01, 0.5  # a flatter one may be level, as before a gap
 
 
 def quietly(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -22,10 +30,10 @@ def quietly(function: Callable[..., Any], *arguments: Any) -> Any:
         return function(*arguments)
 
 
-def _is_power(logs: Floats, least: float = 0.01) -> bool:
+def _is_power(logs: Floats, least: float) -> bool:
     """Whether values at the probes fall as one power of the distance."""
     powers = np.diff(logs) / np.diff(np.log(_PROBES))
-    return bool(powers.min() > least and np.ptp(powers) < 0.02 * powers.max())
+    return bool(powers.min() > least and np.ptp(powers) < _POWER_TOLERANCE * powers.max())
 
 
 class ForeignFamily:
@@ -34,13 +42,15 @@ class ForeignFamily:
     def __init__(self, family: Any, shapes: list[float]) -> None:
         self._family, self._shapes = family, shapes
         # Where one of these is missing, SciPy puts in a quadrature or a difference quotient.
-        self.has_cdf = self._defines("_cdf")
-        self.has_density = self._defines("_pdf") or self._defines("_logpdf")
-        self.can_draw = self._defines("_rvs") or self._defines("_ppf")  # else a root for each value
+        self.has_cdf = self.defines("_cdf")
+        self.has_density = self.defines("_pdf") or self.defines("_logpdf")
+        self.can_draw, self.has_quantiles = self.defines("_rvs"), self.defines("_ppf")
         self.median = math.nan  # a call that fails looks at it
-        self.median = float(self("ppf", np.array([0.5]))[0])
+        self.quartiles = self("ppf", np.array([0.25, 0.5, 0.75]))
+        self.median = float(self.quartiles[1])
+        self.kinks: Floats = np.asarray(getattr(family, "_hbins", ()), float)[1:-1]  # a histogram's
 
-    def _defines(self, name: str) -> bool:
+    def defines(self, name: str) -> bool:
         generic = sys.modules["scipy.stats"].rv_continuous
         return getattr(type(self._family), name) is not getattr(generic, name)
 
@@ -75,8 +85,7 @@ class ForeignFamily:
 
         A tail that only underflows, or is lost to rounding, does not.
         """
-        quartile = float(self("ppf", np.array([0.5 + side / 4]))[0])
-        distances = abs(quartile - self.median) * 2.0 ** np.arange(12)
+        distances = abs(self.quartiles[1 + side] - self.median) * _DISTANCES
         places = self.median + side * distances
         if math.isfinite(stated) or not np.isfinite(places).all():
             return stated
@@ -94,14 +103,17 @@ class ForeignFamily:
         probes = end - side * reach * _PROBES
         tails = self("sf" if side > 0 else "cdf", probes)
         # The tail may be lost to rounding where the density is not; but at a gap, mass is left.
-        is_spent = self.has_density and tails[-1] < 1e-9
-        if not (_is_power(np.log(tails)) or (is_spent and _is_power(self("logpdf", probes), 0.5))):
-            return stated
-        return self._last_float(end, side, name, nothing)
+        is_spent = self.has_density and tails[-1] < RTOL
+        is_end = _is_power(np.log(tails), _MIN_TAIL_POWER) or (
+            is_spent and _is_power(self("logpdf", probes), _MIN_DENSITY_POWER)
+        )
+        return self._last_float(end, side, name, nothing) if is_end else stated
 
     def _last_float(self, near: float, side: int, name: str, nothing: float) -> float:
         """A sum with the median has rounded the end. An infinite density is at it, not inside."""
         places = near + side * np.arange(-16, 17) * math.ulp(max(abs(near), abs(self.median))) / 2
         values = self(name, places)
         is_inside = (values > nothing) & (values < math.inf)
-        return float(places[min(int(np.flatnonzero(is_inside).max(initial=-1)) + 1, 32)])
+        return float(
+            places[min(int(np.flatnonzero(is_inside).max(initial=-1)) + 1, places.size - 1)]
+        )

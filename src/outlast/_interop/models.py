@@ -14,62 +14,70 @@ from outlast._interop.parameters import (
     NotCarriedOverError,
     generalized_gamma,
     lognormal,
-    scipy_law,
+    scipy_distribution,
     with_extremes,
 )
 from outlast._lib.arrays import Floats
 
 _Families = dict[str, Callable[..., Distribution]]
-_AGREEMENT = 1e-6  # some libraries clip their arguments, and a normal law loses 3e-7 below zero
+_AGREEMENT = (
+    1e-6  # some libraries clip their arguments, and a normal distribution loses 3e-7 below zero
+)
 
 # Each takes the parameters in the library's own order; a last one, g, is an offset.
 _LIFELINES: _Families = {
-    "WeibullFitter": lambda scale, rho: scipy_law("weibull_min", rho, scale=scale),
-    "ExponentialFitter": lambda scale: scipy_law("expon", scale=scale),
+    "WeibullFitter": lambda scale, rho: scipy_distribution("weibull_min", rho, scale=scale),
+    "ExponentialFitter": lambda scale: scipy_distribution("expon", scale=scale),
     "LogNormalFitter": lognormal,
-    "LogLogisticFitter": lambda alpha, beta: scipy_law("fisk", beta, scale=alpha),
+    "LogLogisticFitter": lambda alpha, beta: scipy_distribution("fisk", beta, scale=alpha),
     "GeneralizedGammaFitter": lambda mu, log_sigma, q: generalized_gamma(
         mu, math.exp(log_sigma), q
     ),
 }
 _RELIABILITY: _Families = {
-    "Weibull_Distribution": lambda a, b, g: scipy_law("weibull_min", b, scale=a, shift=g),
-    "Exponential_Distribution": lambda rate, g: scipy_law("expon", scale=1 / rate, shift=g),
-    "Gamma_Distribution": lambda a, b, g: scipy_law("gamma", b, scale=a, shift=g),
+    "Weibull_Distribution": lambda a, b, g: scipy_distribution("weibull_min", b, scale=a, shift=g),
+    "Exponential_Distribution": lambda rate, g: scipy_distribution(
+        "expon", scale=1 / rate, shift=g
+    ),
+    "Gamma_Distribution": lambda a, b, g: scipy_distribution("gamma", b, scale=a, shift=g),
     "Lognormal_Distribution": lognormal,
-    "Loglogistic_Distribution": lambda a, b, g: scipy_law("fisk", b, scale=a, shift=g),
-    "Normal_Distribution": lambda mu, sigma: scipy_law("norm", scale=sigma, shift=mu),
-    "Gumbel_Distribution": lambda mu, sigma: scipy_law("gumbel_l", scale=sigma, shift=mu),
-    "Beta_Distribution": lambda a, b: scipy_law("beta", a, b),
+    "Loglogistic_Distribution": lambda a, b, g: scipy_distribution("fisk", b, scale=a, shift=g),
+    "Normal_Distribution": lambda mu, sigma: scipy_distribution("norm", scale=sigma, shift=mu),
+    "Gumbel_Distribution": lambda mu, sigma: scipy_distribution("gumbel_l", scale=sigma, shift=mu),
+    "Beta_Distribution": lambda a, b: scipy_distribution("beta", a, b),
 }
 _SURPYVAL: _Families = {
-    "Weibull": lambda a, b, g: scipy_law("weibull_min", b, scale=a, shift=g),
-    "Exponential": lambda rate, g: scipy_law("expon", scale=1 / rate, shift=g),
-    "Gamma": lambda a, rate, g: scipy_law("gamma", a, scale=1 / rate, shift=g),
+    "Weibull": lambda a, b, g: scipy_distribution("weibull_min", b, scale=a, shift=g),
+    "Exponential": lambda rate, g: scipy_distribution("expon", scale=1 / rate, shift=g),
+    "Gamma": lambda a, rate, g: scipy_distribution("gamma", a, scale=1 / rate, shift=g),
     "LogNormal": lognormal,
     "Galton": lognormal,
-    "LogLogistic": lambda a, b, g: scipy_law("fisk", b, scale=a, shift=g),
-    "ExpoWeibull": lambda a, b, mu, g: scipy_law("exponweib", mu, b, scale=a, shift=g),
-    "Rayleigh": lambda sigma, g: scipy_law("weibull_min", 2, scale=sigma * 2**0.5, shift=g),
+    "LogLogistic": lambda a, b, g: scipy_distribution("fisk", b, scale=a, shift=g),
+    "ExpoWeibull": lambda a, b, mu, g: scipy_distribution("exponweib", mu, b, scale=a, shift=g),
+    "Rayleigh": lambda sigma, g: scipy_distribution(
+        "weibull_min", 2, scale=sigma * 2**0.5, shift=g
+    ),
     "GeneralizedGamma": generalized_gamma,
-    "BirnbaumSaunders": lambda a, b, g: scipy_law("fatiguelife", a, scale=b, shift=g),
-    "InverseGaussian": lambda mu, lam, g: scipy_law("invgauss", mu / lam, scale=lam, shift=g),
-    "Gompertz": lambda a, rate, g: scipy_law("gompertz", rate / a, scale=1 / a, shift=g),
-    "Normal": lambda mu, sigma, g: scipy_law("norm", scale=sigma, shift=mu + g),
-    "Gauss": lambda mu, sigma, g: scipy_law("norm", scale=sigma, shift=mu + g),
-    "Logistic": lambda mu, sigma, g: scipy_law("logistic", scale=sigma, shift=mu + g),
-    "Gumbel": lambda mu, sigma, g: scipy_law("gumbel_l", scale=sigma, shift=mu + g),
-    "GumbelLEV": lambda mu, sigma, g: scipy_law("gumbel_r", scale=sigma, shift=mu + g),
-    "Uniform": lambda a, b, g: scipy_law("uniform", scale=b - a, shift=a + g),
-    "Beta": lambda a, b, g: scipy_law("beta", a, b, shift=g),
+    "BirnbaumSaunders": lambda a, b, g: scipy_distribution("fatiguelife", a, scale=b, shift=g),
+    "InverseGaussian": lambda mu, lam, g: scipy_distribution(
+        "invgauss", mu / lam, scale=lam, shift=g
+    ),
+    "Gompertz": lambda a, rate, g: scipy_distribution("gompertz", rate / a, scale=1 / a, shift=g),
+    "Normal": lambda mu, sigma, g: scipy_distribution("norm", scale=sigma, shift=mu + g),
+    "Gauss": lambda mu, sigma, g: scipy_distribution("norm", scale=sigma, shift=mu + g),
+    "Logistic": lambda mu, sigma, g: scipy_distribution("logistic", scale=sigma, shift=mu + g),
+    "Gumbel": lambda mu, sigma, g: scipy_distribution("gumbel_l", scale=sigma, shift=mu + g),
+    "GumbelLEV": lambda mu, sigma, g: scipy_distribution("gumbel_r", scale=sigma, shift=mu + g),
+    "Uniform": lambda a, b, g: scipy_distribution("uniform", scale=b - a, shift=a + g),
+    "Beta": lambda a, b, g: scipy_distribution("beta", a, b, shift=g),
     "ExactEventTime": lambda time, g: Fixed(float(time + g)),
 }
 _RELIFE: _Families = {
-    "Weibull": lambda shape, rate: scipy_law("weibull_min", shape, scale=1 / rate),
-    "Exponential": lambda rate: scipy_law("expon", scale=1 / rate),
-    "Gamma": lambda shape, rate: scipy_law("gamma", shape, scale=1 / rate),
-    "Gompertz": lambda shape, rate: scipy_law("gompertz", shape, scale=1 / rate),
-    "LogLogistic": lambda shape, rate: scipy_law("fisk", shape, scale=1 / rate),
+    "Weibull": lambda shape, rate: scipy_distribution("weibull_min", shape, scale=1 / rate),
+    "Exponential": lambda rate: scipy_distribution("expon", scale=1 / rate),
+    "Gamma": lambda shape, rate: scipy_distribution("gamma", shape, scale=1 / rate),
+    "Gompertz": lambda shape, rate: scipy_distribution("gompertz", shape, scale=1 / rate),
+    "LogLogistic": lambda shape, rate: scipy_distribution("fisk", shape, scale=1 / rate),
 }
 
 
@@ -113,10 +121,10 @@ def _from_surpyval(model: Any) -> Distribution:
         return Mixture(
             [_family(_SURPYVAL, name, [*row, 0].copy) for row in model.params], list(model.w)
         )
-    law = _family(_SURPYVAL, name, lambda: [*model.params, model.gamma])
+    distribution = _family(_SURPYVAL, name, lambda: [*model.params, model.gamma])
     mortal = model.lfp_p if hasattr(model, "lfp_p") else model.p  # renamed in later releases
-    law, ratio = with_extremes(law, model.f0, mortal), getattr(model, "hr", 1)
-    return law if ratio == 1 else WeakestLink(law, ratio)
+    distribution, ratio = with_extremes(distribution, model.f0, mortal), getattr(model, "hr", 1)
+    return distribution if ratio == 1 else WeakestLink(distribution, ratio)
 
 
 def _from_relife(model: Any) -> Distribution:
@@ -128,7 +136,7 @@ def _from_relife(model: Any) -> Distribution:
 
 
 class _Library(NamedTuple):
-    law: Callable[[Any], Distribution]
+    distribution: Callable[[Any], Distribution]
     survival: Callable[[Any, Floats], Any]
 
 
@@ -148,14 +156,17 @@ def convert(name: str, model: Any) -> Distribution | None:
         model = getattr(model, "best_distribution", getattr(model, "distribution", model))
     library = _LIBRARIES[package]
     try:
-        law = library.law(model)
+        distribution = library.distribution(model)
         # A release that changes a convention must not pass unnoticed.
-        t = law.ppf(np.array([0.03, 0.3, 0.6, 0.97]) * law.cdf(math.inf)) * 1.001 + 1e-300
-        gap = np.abs(np.ravel(library.survival(model, t)) - law.sf(t)).max()
+        t = (
+            distribution.ppf(np.array([0.03, 0.3, 0.6, 0.97]) * distribution.cdf(math.inf)) * 1.001
+            + 1e-300
+        )
+        gap = np.abs(np.ravel(library.survival(model, t)) - distribution.sf(t)).max()
         if not gap <= _AGREEMENT:
             raise NotCarriedOverError(f"its own survival function differs from ours by {gap:.2g}")
     except (ValueError, TypeError, AttributeError, ArithmeticError) as error:
         raise ValueError(
             f"{name} is a {type(model).__name__} of {package} that cannot be carried over: {error}"
         ) from None
-    return law
+    return distribution

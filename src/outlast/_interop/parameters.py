@@ -14,7 +14,9 @@ class NotCarriedOverError(ValueError):
     """The model is of a kind that has no counterpart here."""
 
 
-def scipy_law(family: str, *shapes: Any, scale: Any = 1.0, shift: Any = 0.0) -> Distribution:
+def scipy_distribution(
+    family: str, *shapes: Any, scale: Any = 1.0, shift: Any = 0.0
+) -> Distribution:
     """By SciPy's name for the family. One that we have becomes our own."""
     from scipy import stats  # every one of the libraries has loaded it
 
@@ -25,7 +27,7 @@ def scipy_law(family: str, *shapes: Any, scale: Any = 1.0, shift: Any = 0.0) -> 
 def lognormal(mu: Any, sigma: Any, shift: Any = 0.0) -> Distribution:
     if shift >= 0:
         return Lognormal(float(mu), float(sigma), shift=float(shift))
-    return scipy_law("lognorm", sigma, scale=math.exp(mu), shift=shift)
+    return scipy_distribution("lognorm", sigma, scale=math.exp(mu), shift=shift)
 
 
 def generalized_gamma(mu: Any, sigma: Any, skew: Any, shift: Any = 0.0) -> Distribution:
@@ -34,12 +36,18 @@ def generalized_gamma(mu: Any, sigma: Any, skew: Any, shift: Any = 0.0) -> Distr
         return lognormal(mu, sigma, shift)
     log_scale = mu + 2 * sigma / skew * math.log(abs(skew))
     if abs(log_scale) > 600:
-        raise NotCarriedOverError("it is too close to a lognormal law; fit that instead")
-    return scipy_law("gengamma", skew**-2, skew / sigma, scale=math.exp(log_scale), shift=shift)
+        raise NotCarriedOverError("it is too close to a lognormal distribution; fit that instead")
+    return scipy_distribution(
+        "gengamma", skew**-2, skew / sigma, scale=math.exp(log_scale), shift=shift
+    )
 
 
-def with_extremes(law: Distribution, dead: Any, mortal: Any) -> Distribution:
+def with_extremes(distribution: Distribution, dead: Any, mortal: Any) -> Distribution:
     """A share `dead` fails at once, and a share `mortal`, which includes those, ever fails."""
-    shares = [(Fixed(0), float(dead)), (law, float(mortal - dead)), (Never(), float(1 - mortal))]
+    shares = [
+        (Fixed(0), float(dead)),
+        (distribution, float(mortal - dead)),
+        (Never(), float(1 - mortal)),
+    ]
     parts, weights = zip(*((part, share) for part, share in shares if share), strict=True)
     return parts[0] if len(parts) == 1 else Mixture(parts, weights)

@@ -25,9 +25,6 @@ class _Variable(FrozenScipy):
     def __repr__(self) -> str:
         return f"as_distribution({self._variable})"
 
-    def _cut_at_zero(self) -> str:
-        return "scipy.stats.truncate(x, lb=0), where x is this distribution"
-
     def _arguments(self) -> dict[str, Any]:
         return {"variable": id(self._variable)}
 
@@ -60,8 +57,12 @@ def convert(name: str, variable: Any) -> Distribution | None:
 
 
 def _agree(variable: Any, frozen: Any) -> bool:
-    chances = np.array([0.01, 0.4, 0.95])
-    return bool(np.allclose(quietly(variable.cdf, quietly(frozen.ppf, chances)), chances, 1e-9, 0))
+    probabilities = np.array([0.01, 0.4, 0.95])
+    return bool(
+        np.allclose(
+            quietly(variable.cdf, quietly(frozen.ppf, probabilities)), probabilities, 1e-9, 0
+        )
+    )
 
 
 def _classic(variable: Any, shift: float, scale: float) -> Any:
