@@ -186,7 +186,7 @@ def _rough_end(cycle: ScaledCycle, visits: Floats) -> float:
 
 def _integrated(terms: Floats) -> Floats:
     """The series of the integral from 0."""
-    scales = np.sqrt(2 * np.arange(terms.shape[-1] + 1) + 1)
+    scales: Floats = np.sqrt(2 * np.arange(terms.shape[-1] + 1) + 1)
     return np.polynomial.legendre.legint(terms * scales[:-1], lbnd=-1, scl=0.5, axis=-1) / scales
 
 

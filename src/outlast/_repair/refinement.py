@@ -130,7 +130,8 @@ class _Errors:
         noise += np.minimum(4 * EPSILON * self._anchors / self._distances, 1e-9)
         noise += np.minimum(1e-12 * 4.0**retries, 1e-9) * (retries > 2)
         inherited = self._inherited(samples.tail_errors + samples.density_errors)
-        return np.minimum(noise * self._largest + 30 * inherited, 1e-4 * self._largest)
+        floors: Floats = np.minimum(noise * self._largest + 30 * inherited, 1e-4 * self._largest)
+        return floors
 
     def _inherited(self, errors: Floats) -> Floats:
         """What the distributions' relative errors do to the masses: at most what their tails hold.

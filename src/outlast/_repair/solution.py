@@ -28,7 +28,7 @@ _CHEAP_CELLS, _CHEAP_LEVEL = 2500, 9  # the solver goes on at least to one of th
 _CONTINUATION_RTOL = 1e-8  # a tenth of the promise
 _MANY_CELLS = 14_000  # after as many, and again after twice as many, a larger error is accepted
 _MAX_PERIODS_PER_CELL = 4  # wider cells show that the solver is past the jumps by itself
-_MAX_DECAY = 20  # in the log, of the jumps over a cycle's memory; if they fade faster, the same
+_MAX_DECAY = 20  # jumps that fade by more than e^20 over the cycle's memory need no continuation
 _FIRST_GRID, _FINEST_GRID = 1 << 12, 1 << 15  # places in a period, for the high harmonics
 _DENSITY_GRIDS = 1 << 14, 1 << 16  # a slope needs a finer one, and a second to show its error
 
