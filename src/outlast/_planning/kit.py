@@ -17,7 +17,7 @@ from outlast._planning.part import Part, checked_parts
 from outlast._planning.prices import Prices
 from outlast._planning.sizing import target_log_odds
 
-MAX_FRONTIER_KITS = 10_000
+MAX_FRONTIER_KITS = 10_000  # each holds a count for every part, so this bounds the memory
 # The first is faster, and serves most kits. The second is 1e-16 of MIN_LOSS, and serves all.
 _MAX_LOG_ODDS = (60.0, 175.0)
 _CLIPPING_MARGIN = 1e10  # so that clipping makes at most a tenth of the promised error

@@ -90,7 +90,7 @@ class Mission:
         """Whether only failed changeovers are left, which no spare can help."""
         if self._switch == 1 or not self.log_odds(fewer) - self.log_odds(more) <= _FLAT:
             return self._switch == 0
-        # A flat stretch may also be a gap between two populations; the count itself decides.
+        # The risk is also flat in a gap between two populations; the count itself decides.
         max_log_odds = self._precision.max_log_odds + 2 * TARGET_MARGIN
         perfect_switch = Mission(self._positions, self._duration, 1.0, max_log_odds)
         return perfect_switch.log_odds(more) < -abs(self.log_odds(more)) - _NEGLIGIBLE

@@ -15,6 +15,7 @@ from outlast._lib.sharing import cached_property
 from outlast._numerics.precision import ROUGH_RTOL, RTOL
 from outlast._renewal.schedule import Schedule
 
+# The largest system that the tests check for accuracy.
 MAX_POSITIONS = 10**9
 MAX_SPARES = 200_000
 

@@ -13,8 +13,8 @@ from outlast._numerics.precision import STANDARD
 from outlast._renewal.positions import Positions
 from outlast._renewal.renewal_counts import RenewalCounts, log_pmf_from_log_odds
 
-MAX_PATTERNS = 10**10
-MAX_PARTS = 10**7
+MAX_PATTERNS = 10**10  # each is visited, so this bounds the time
+MAX_PARTS = 10**7  # the kernel keeps 16 bytes for each
 MAX_TOTAL = 10**18  # the kernel counts in 64 bits
 _LOG_ODDS_MARGIN = 25  # a pattern that is rarer than the floor by this much adds 1e-11 of it
 _COUNTS_AT_ONCE = 8  # between looks at whether the rest are negligible
