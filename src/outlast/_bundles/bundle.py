@@ -15,10 +15,10 @@ from outlast._core.adapters import (
     as_named_distribution,
     refuse_irregular,
 )
+from outlast._core.curve_distribution import Tabulated
 from outlast._core.distribution import Distribution
 from outlast._core.quantiles import times_at
 from outlast._core.segments import continuous_ranges
-from outlast._core.tabulated import Tabulated
 from outlast._kernels.bundles.draw import Quantiles
 from outlast._kernels.curves.tabulate import FunctionSampler
 from outlast._lib import arguments as check

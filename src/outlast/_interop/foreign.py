@@ -10,8 +10,8 @@ from typing import Any, Self
 import numpy as np
 
 from outlast._core.adapters import as_distribution
+from outlast._core.curve_distribution import Tabulated
 from outlast._core.distribution import Distribution
-from outlast._core.tabulated import Tabulated
 from outlast._interop.foreign_family import LOG_NORMAL, LOG_ZERO, ForeignFamily, quietly
 from outlast._interop.foreign_tails import CheckedTails
 from outlast._lib import arguments as check

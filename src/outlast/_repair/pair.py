@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from outlast._core.adapters import DistributionLike
 from outlast._core.distribution import Distribution
-from outlast._core.panelled import DEPTHS, Panelled
+from outlast._core.panel_distribution import DEPTHS, Panelled
 from outlast._families.fixed import Fixed
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats, between, saturating_exp

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outlast._core.adapters import DistributionLike
+from outlast._core.curve_distribution import Tabulated
 from outlast._core.distribution import Distribution
 from outlast._core.pointwise import Checked, elementwise
 from outlast._core.segments import continuous_ranges
-from outlast._core.tabulated import Tabulated
 from outlast._kernels.renewal.partitions import Patterns, pattern_sum
 from outlast._lib import arguments as check
 from outlast._lib.arrays import NO_POINTS, Floats, between

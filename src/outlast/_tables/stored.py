@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from outlast._core.curve_distribution import Tabulated
 from outlast._core.distribution import Distribution
-from outlast._core.panelled import DEPTHS, Panelled
+from outlast._core.panel_distribution import DEPTHS, Panelled
 from outlast._core.quantiles import draw_by_inversion
 from outlast._core.table_format import Kind, Node
-from outlast._core.tabulated import Tabulated
 from outlast._kernels.curves.curve import Curve
 from outlast._kernels.tables.panels import Panels
 from outlast._lib.arrays import Floats

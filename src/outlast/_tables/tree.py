@@ -11,7 +11,7 @@ from outlast._compose.mixture import Mixture
 from outlast._compose.weakest import Series, WeakestLink
 from outlast._core.contract import Contract
 from outlast._core.distribution import Distribution
-from outlast._core.panelled import Panelled
+from outlast._core.panel_distribution import Panelled
 from outlast._core.segments import has_curves
 from outlast._core.table_format import Kind, Node, curves_node
 from outlast._families import Fixed, Never
