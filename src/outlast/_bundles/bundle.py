@@ -15,7 +15,7 @@ from outlast._core.adapters import (
     as_named_distribution,
     refuse_irregular,
 )
-from outlast._core.curve_distribution import Tabulated
+from outlast._core.curve_distribution import CurveDistribution
 from outlast._core.distribution import Distribution
 from outlast._core.quantiles import times_at
 from outlast._core.segments import continuous_ranges
@@ -34,7 +34,7 @@ _MAX_WALKS = 100  # a curve takes up to twice as many
 _MAX_KINK_FIBERS = 40  # at each end; the other fibres' kinks are left for the fit to find
 
 
-class Bundle(Tabulated):
+class Bundle(CurveDistribution):
     """The greatest load per fibre that a bundle of parallel fibres can carry.
 
     The fibres have independent strengths, and the load of a broken fibre is shared equally by the

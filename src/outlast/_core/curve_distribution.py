@@ -1,4 +1,4 @@
-"""Distributions that are evaluated from their own curves: systems, tables and foreign models."""
+"""Distributions held as curves: systems, tables and foreign models."""
 
 import math
 from abc import abstractmethod
@@ -25,7 +25,7 @@ _MAX_JUMP_WIDTH = 1e-10  # relative, of a piece that rises at once from far belo
 _NEAR_ATOM = 18
 
 
-class Tabulated(Distribution):
+class CurveDistribution(Distribution):
     _tails_per_chunk = 1 << 18  # with fewer, threads would spend their time passing the GIL
 
     @abstractmethod

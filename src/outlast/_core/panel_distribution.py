@@ -1,4 +1,4 @@
-"""Distributions that are read from panels: those that may ripple with a period, or never end."""
+"""Distributions held as panels: those that may have a periodic term, or be defective."""
 
 import math
 from abc import abstractmethod
@@ -11,10 +11,11 @@ from outlast._numerics.axis import Times
 from outlast._numerics.periodic.panel_reader import PanelReader, Reading
 from outlast._numerics.precision import Estimate, Precision, Tails
 
-DEPTHS = (175.0, 650.0)  # the logs of the smallest probabilities that the panels resolve
+# The largest |log-odds| that the panels resolve. The second set is built only if it is needed.
+LOG_ODDS_LIMITS = (175.0, 650.0)
 
 
-class Panelled(Distribution):
+class PanelDistribution(Distribution):
     @property
     @abstractmethod
     def _span(self) -> tuple[float, float]:
@@ -22,7 +23,7 @@ class Panelled(Distribution):
 
     @property
     @abstractmethod
-    def _log_fates(self) -> tuple[float, float]:
+    def _log_fails_and_never(self) -> tuple[float, float]:
         """The log probabilities of failing at some time, and of never failing."""
 
     @property
@@ -30,7 +31,7 @@ class Panelled(Distribution):
     def _has_density(self) -> bool: ...
 
     @abstractmethod
-    def _solution(self, depth: float) -> PanelReader: ...
+    def _solution(self, max_log_odds: float) -> PanelReader: ...
 
     def support(self) -> tuple[float, float]:
         low, high = self._span
@@ -46,7 +47,7 @@ class Panelled(Distribution):
         ends = between(np.array(self.support()), low, high)
         if self._is_certain:
             return ends
-        return np.union1d(self._solution(DEPTHS[0]).breakpoints(low, high), ends)
+        return np.union1d(self._solution(LOG_ODDS_LIMITS[0]).breakpoints(low, high), ends)
 
     @property
     def _is_certain(self) -> bool:
@@ -61,21 +62,20 @@ class Panelled(Distribution):
         is_over = (t >= high) & (t >= low)
         rows = np.zeros((5, t.size))
         rows[0], rows[1], rows[3] = np.log(is_over), np.log(~is_over), -math.inf
-        for depth in DEPTHS:
+        for limit in LOG_ODDS_LIMITS:
             if not is_inside.any():
                 break
-            rows[:, is_inside] = self._solution(depth).read(t[is_inside], wants_density)
-            is_inside &= (np.minimum(rows[0], rows[1]) < -depth) & (
-                times.precision.max_log_odds > depth
-            )
+            rows[:, is_inside] = self._solution(limit).read(t[is_inside], wants_density)
+            is_unresolved = np.minimum(rows[0], rows[1]) < -limit
+            is_inside &= is_unresolved & (times.precision.max_log_odds > limit)
         return Reading(*rows)
 
     def _log_tails(self, times: Times) -> Tails:
         log_cdf, log_sf, error, _, _ = self._given_failure(times, False)
         if not self._is_defective():
             return Tails(log_cdf, log_sf, error)
-        fails, escapes = self._log_fates
-        tails = Tails.from_smaller(fails + log_cdf, np.logaddexp(escapes, fails + log_sf))
+        fails, never = self._log_fails_and_never
+        tails = Tails.from_smaller(fails + log_cdf, np.logaddexp(never, fails + log_sf))
         log_shares = fails + np.minimum(log_cdf, log_sf) - np.minimum(tails.log_cdf, tails.log_sf)
         return tails._replace(error=np.nan_to_num(error * np.exp(log_shares), nan=0.0))
 
@@ -83,24 +83,26 @@ class Panelled(Distribution):
         reading = self._given_failure(times, True)
         if not self._has_density:
             return Estimate(np.full(times.t.size, -math.inf))
-        return Estimate(self._log_fates[0] + reading.log_density, reading.density_error)
+        return Estimate(self._log_fails_and_never[0] + reading.log_density, reading.density_error)
 
     def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:
         low, high = self._span
         log_cdf, log_sf, _ = Tails.from_log_odds(log_odds)
         is_late = np.zeros(log_odds.size, bool)
         if self._is_defective():
-            fails, escapes = self._log_fates
-            is_late = log_odds > fails - escapes + 1e-14 * max(1, abs(fails - escapes))
-            # What is left of the sf above the escapes, down to the last that rounding can show.
-            shares = np.where(log_odds < 0, log_cdf - fails, escapes - log_sf)
+            fails, never = self._log_fails_and_never
+            is_late = log_odds > fails - never + 1e-14 * max(1, abs(fails - never))
+            # What is left of the sf above P(never), down to the last that rounding can show.
+            shares = np.where(log_odds < 0, log_cdf - fails, never - log_sf)
             left = log_complement(np.minimum(shares, -EPSILON))
             log_cdf, log_sf = log_cdf - fails, left + np.where(log_odds < 0, 0, log_sf - fails)
         if self._is_certain:
             return Estimate(np.where(is_late, math.inf, low))
-        t = self._solution(DEPTHS[0]).quantiles(log_cdf, log_sf)
-        if (is_deep := np.minimum(log_cdf, log_sf) < -DEPTHS[0]).any():
-            t[is_deep] = self._solution(DEPTHS[1]).quantiles(log_cdf[is_deep], log_sf[is_deep])
+        t = self._solution(LOG_ODDS_LIMITS[0]).quantiles(log_cdf, log_sf)
+        if (is_far := np.minimum(log_cdf, log_sf) < -LOG_ODDS_LIMITS[0]).any():
+            t[is_far] = self._solution(LOG_ODDS_LIMITS[1]).quantiles(
+                log_cdf[is_far], log_sf[is_far]
+            )
         t = np.where(is_late, math.inf, np.clip(t, low, high))
         return Estimate(t, self._quantile_error(t, precision))
 

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from outlast._core.adapters import as_distribution
-from outlast._core.curve_distribution import Tabulated
+from outlast._core.curve_distribution import CurveDistribution
 from outlast._core.distribution import Distribution
 from outlast._interop.foreign_family import LOG_NORMAL, LOG_ZERO, ForeignFamily, quietly
 from outlast._interop.foreign_tails import CheckedTails
@@ -63,8 +63,8 @@ class _Call:
         return self._function, (self._argument,)
 
 
-class FrozenScipy(Tabulated):
-    """Tabulated from checked tails, and conditioned on being positive."""
+class FrozenScipy(CurveDistribution):
+    """Curves fitted to checked tails, given that the life is positive."""
 
     _frozen: Any
     _shapes: list[float]
@@ -202,7 +202,7 @@ class FrozenScipy(Tabulated):
         if not self._family.has_density:
             return super()._log_hazard(times)
         # SciPy's density is better than the slope of the table.
-        return super(Tabulated, self)._log_hazard(times)
+        return super(CurveDistribution, self)._log_hazard(times)
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         if not (self._family.can_draw or self._family.has_quantiles):

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from outlast._core.adapters import DistributionLike
 from outlast._core.distribution import Distribution
-from outlast._core.panel_distribution import DEPTHS, Panelled
+from outlast._core.panel_distribution import LOG_ODDS_LIMITS, PanelDistribution
 from outlast._families.fixed import Fixed
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats, between, saturating_exp
@@ -28,7 +28,7 @@ DISTRIBUTION_RTOL = 1e-7
 MAX_CYCLES = 2e9  # for one call of rvs: at some 20 ns each, most of a minute
 _CYCLES_PER_CHUNK = 2**21  # of one thread's draws; a change here changes seeded samples
 _LISTED_JUMPS, _LISTED_BREAKPOINTS = 256, 20  # later ones are covered by `_periods`, or smoother
-# Of the four distributions, for each of DEPTHS: deeper than the mesh's own margin reaches.
+# Of the four distributions, for each of LOG_ODDS_LIMITS: deeper than the mesh's own margin reaches.
 _PARTS_PRECISIONS = (STANDARD.deeper(70), PRECISIONS[1])
 
 
@@ -60,7 +60,7 @@ class PairAsymptotics:
     cycle_mean: float
 
 
-class RepairablePair(Panelled):
+class RepairablePair(PanelDistribution):
     """Two units with repair and maintenance: the time until one stops while the other is away.
 
     One unit works and the other waits without ageing. A unit that fails goes to repair, one that
@@ -254,7 +254,7 @@ class RepairablePair(Panelled):
             values[rates == 0] = np.exp(self._chain.log_absorption[0][START])
             positive = rates > 0
             if positive.any():
-                chain = self._fine_chain(DEPTHS[0])
+                chain = self._fine_chain(LOG_ODDS_LIMITS[0])
                 self._check("laplace", chain)
                 values[positive] = [chain.laplace(min(x, 1e308)) for x in rates[positive].tolist()]
         return values if rates.ndim else float(values)
@@ -271,7 +271,7 @@ class RepairablePair(Panelled):
         return self._chain_for(1)
 
     def _chain_for(self, order: int, max_log_odds: float | None = None) -> Chain:
-        for precision in _PARTS_PRECISIONS[max_log_odds == DEPTHS[1] :]:
+        for precision in _PARTS_PRECISIONS[max_log_odds == LOG_ODDS_LIMITS[1] :]:
             mesh = refined_mesh(self._cycle, Target(order, precision, max_log_odds))
             if mesh.error <= 0.01 * RTOL:
                 break
@@ -322,7 +322,7 @@ class RepairablePair(Panelled):
         return self._chain.failure_span
 
     @property
-    def _log_fates(self) -> tuple[float, float]:
+    def _log_fails_and_never(self) -> tuple[float, float]:
         fails, never_fails = self._chain.log_absorption
         return float(fails[START]), float(never_fails[START])
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outlast._core.adapters import DistributionLike
-from outlast._core.curve_distribution import Tabulated
+from outlast._core.curve_distribution import CurveDistribution
 from outlast._core.distribution import Distribution
 from outlast._core.pointwise import Checked, elementwise
 from outlast._core.segments import continuous_ranges
@@ -30,7 +30,7 @@ MAX_JUMPS = 2000  # each needs a curve of its own
 _MAX_KINKS = 4000  # over all groups; later ones are faint, since each life smooths them further
 
 
-class ColdStandby(Tabulated):
+class ColdStandby(CurveDistribution):
     """The life of a system that replaces its failed units from a store of spares.
 
     Each of `operating` positions holds one unit in service. A failed unit is replaced at once, and

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from outlast._core.curve_distribution import Tabulated
+from outlast._core.curve_distribution import CurveDistribution
 from outlast._core.distribution import Distribution
-from outlast._core.panel_distribution import DEPTHS, Panelled
+from outlast._core.panel_distribution import LOG_ODDS_LIMITS, PanelDistribution
 from outlast._core.quantiles import draw_by_inversion
 from outlast._core.table_format import Kind, Node
 from outlast._kernels.curves.curve import Curve
@@ -46,7 +46,7 @@ class Stored(Distribution):
         return self.node.blocks[2].ravel()
 
 
-class StoredCurves(Stored, Tabulated):
+class StoredCurves(Stored, CurveDistribution):
     def support(self) -> tuple[float, float]:
         return self._head[1], self._head[2]
 
@@ -67,7 +67,7 @@ class StoredCurves(Stored, Tabulated):
         )
 
 
-class StoredPanels(Stored, Panelled):
+class StoredPanels(Stored, PanelDistribution):
     _period: float
     _mean: float
     _variance: float
@@ -86,7 +86,7 @@ class StoredPanels(Stored, Panelled):
         return self._head[1], self._head[2]
 
     @property
-    def _log_fates(self) -> tuple[float, float]:
+    def _log_fails_and_never(self) -> tuple[float, float]:
         return self._head[3], self._head[4]
 
     @property
@@ -97,7 +97,7 @@ class StoredPanels(Stored, Panelled):
         return self._reader
 
     def _is_defective(self) -> bool:
-        return self._log_fates[1] > -math.inf
+        return self._log_fails_and_never[1] > -math.inf
 
     def _periods(self) -> tuple[float, ...]:
         return (self._period,) if self._period else ()
@@ -116,31 +116,17 @@ class StoredPanels(Stored, Panelled):
         return draw_by_inversion(self, generator, count)
 
 
-def panels_node(distribution: Panelled) -> Node:
-    reader = distribution._solution(DEPTHS[1]).as_data()
+def panels_node(distribution: PanelDistribution) -> Node:
+    reader = distribution._solution(LOG_ODDS_LIMITS[1]).as_data()
     panels, (low, high) = reader.panels, distribution._bounds
-    head = [distribution._rtol, low, high, *distribution._log_fates, distribution._has_density]
-    head += [
-        max(distribution._periods(), default=0.0),
-        _if_exact(distribution.mean),
-        _if_exact(distribution.var),
-    ]
-    head += [
-        distribution._typical_excess(low),
-        panels.offset,
-        panels.unit,
-        reader.floor,
-        reader.error,
-    ]
-    head += [reader.last_time, reader.log_last, reader.last_rate]
-    blocks = (
-        np.array(head),
-        distribution._atoms(),
-        distribution._kinks(),
-        panels.rows,
-        *panels.periodic,
-    )
-    return Node(Kind.PANELS, blocks)
+    period = max(distribution._periods(), default=0.0)
+    head = [distribution._rtol, low, high, *distribution._log_fails_and_never]
+    head += [distribution._has_density, period]
+    head += [_if_exact(distribution.mean), _if_exact(distribution.var)]
+    head += [distribution._typical_excess(low), panels.offset, panels.unit]
+    head += [reader.floor, reader.error, reader.last_time, reader.log_last, reader.last_rate]
+    common = np.array(head), distribution._atoms(), distribution._kinks()
+    return Node(Kind.PANELS, (*common, panels.rows, *panels.periodic))
 
 
 def _if_exact(moment: Callable[[], float]) -> float:

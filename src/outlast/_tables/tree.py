@@ -11,7 +11,7 @@ from outlast._compose.mixture import Mixture
 from outlast._compose.weakest import Series, WeakestLink
 from outlast._core.contract import Contract
 from outlast._core.distribution import Distribution
-from outlast._core.panel_distribution import Panelled
+from outlast._core.panel_distribution import PanelDistribution
 from outlast._core.segments import has_curves
 from outlast._core.table_format import Kind, Node, curves_node
 from outlast._families import Fixed, Never
@@ -32,8 +32,8 @@ def node_without_curves(distribution: Contract) -> Node:
     match distribution:
         case StoredPanels():
             return distribution.node
-        case Panelled():
-            return _panelled_node(distribution)
+        case PanelDistribution():
+            return _panel_distribution_node(distribution)
         case Never():
             return Node(Kind.NEVER)
         case Mixture():
@@ -49,10 +49,10 @@ def node_without_curves(distribution: Contract) -> Node:
     return Node(kind, [np.array(parameters, float)], [*map(node_of, distribution._parts)])
 
 
-def _panelled_node(distribution: Panelled) -> Node:
+def _panel_distribution_node(distribution: PanelDistribution) -> Node:
     if not distribution._is_certain:
         return panels_node(distribution)
-    time, probabilities = distribution._span[0], np.exp(distribution._log_fates).tolist()
+    time, probabilities = distribution._span[0], np.exp(distribution._log_fails_and_never).tolist()
     if time == math.inf:
         return node_of(Never())
     fixed = Fixed(time)
