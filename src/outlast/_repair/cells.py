@@ -16,6 +16,13 @@ _NARROW = 1e-4  # of its start: a cell is halved that far only at a singularity
 _AT_CUSP = 30  # how much more the slope misses at a cusp than that estimate says
 _STEEP_CUSP = 3.0  # up to this steepness that factor is enough
 _CUSP_WIDTH = 2.0**-20  # in periods, of the cell that keeps a steep cusp's warning to itself
+_MAX_CUT_START = 2**30  # past it, that cell would be only a few floats wide
+_UNRESOLVED, _DOUBTFUL = 1e-13, 1e-8  # errors well above rounding, of a value and of its change
+_PER_BEND = 10  # a slope at a cusp misses by at most so many times the series' own bending
+_ROUGH = 1e-3  # an error of this share of a value shows a jump; of a change, it may hide a dip
+_JUMP_OF_CHANGE, _JUMP_OF_SIZE = 0.01, 3e-9  # so does one that is large, and past all tolerances
+_PER_RELAXED = 4  # from a relaxed tolerance to the size of the periodic term that it may hide
+_FLOOR_RTOL = 1e-7  # ten times the solver's absolute tolerance
 
 
 class Cells(NamedTuple):
@@ -61,8 +68,8 @@ class Cells(NamedTuple):
         steepest = np.sqrt(2 * degrees + 1) * degrees * (degrees + 1)  # the slopes of the basis
         bends = np.abs(self.terms[..., 2:]) @ steepest / self.widths[:, None]
         is_narrow = (self.widths < _NARROW * self.starts)[:, None] & has_series
-        is_doubtful = is_narrow & (self.errors > 1e-8 * np.abs(np.diff(self.ends)[..., 0]))
-        errors = np.where(is_doubtful, np.minimum(_AT_CUSP * usual, 10 * bends), usual)
+        is_doubtful = is_narrow & (self.errors > _DOUBTFUL * np.abs(np.diff(self.ends)[..., 0]))
+        errors = np.where(is_doubtful, np.minimum(_AT_CUSP * usual, _PER_BEND * bends), usual)
         return np.where(self.cusp_errors > 0, self.cusp_errors + added, errors)
 
     def panel_rows(self, floor: float, cycle_length: float, trend_start: float = 0.0) -> Floats:
@@ -74,25 +81,25 @@ class Cells(NamedTuple):
         ends, terms, errors = self.ends, self.terms.copy(), self.errors.copy()
         changes, sizes = np.abs(ends[..., 1] - ends[..., 0]), ends.min(axis=2)
         # Around a jump that no cell could resolve a series overshoots, but its mean holds.
-        has_jump = (errors > 1e-3 * sizes) | ((errors > 0.01 * changes) & (errors > 3e-9 * sizes))
+        least_jump = np.maximum(_JUMP_OF_CHANGE * changes, _JUMP_OF_SIZE * sizes)
+        has_jump = (errors > _ROUGH * sizes) | (errors > least_jump)
         errors[has_jump] += changes[has_jump]
         ends[has_jump] = terms[has_jump, :1]
         parts = np.split(ends, [np.searchsorted(self.starts, trend_start)])
         ends = np.concatenate([_monotone(part) for part in parts])
 
         # A series whose error rivals its change need not be monotone, as a straight line is.
-        is_straight = has_jump | (errors > 1e-3 * changes)
+        is_straight = has_jump | (errors > _ROUGH * changes)
         terms[is_straight] = 0
         terms[is_straight, 0] = ends[is_straight].mean(axis=1)
         terms[is_straight, 1] = np.diff(ends[is_straight])[:, 0] / (2 * np.sqrt(3))
 
-        hidden = 4 * np.maximum.accumulate(self.extra_rtols)[:, None] * ends.max(axis=2)
+        hidden = _PER_RELAXED * np.maximum.accumulate(self.extra_rtols)[:, None] * ends.max(axis=2)
         hidden_slopes = 2 * np.pi * hidden / cycle_length
         slope_errors = self._replace(errors=errors).slope_errors(hidden_slopes, ~is_straight)
-        errors += hidden + 1e-7 * floor  # ten times the solver's absolute tolerance
+        errors += hidden + _FLOOR_RTOL * floor
         sides = np.concatenate([terms, ends, errors[..., None], slope_errors[..., None]], axis=2)
-        rows = np.column_stack([self.starts, self.widths, sides.reshape(len(sides), -1)])
-        return np.ascontiguousarray(rows)
+        return np.ascontiguousarray(np.c_[self.starts, self.widths, sides.reshape(len(sides), -1)])
 
     def _with_cusps(self, steepness: float) -> Self:
         """A series shows how a density x^a bends, but misses its limit by 1/a times as much.
@@ -101,10 +108,10 @@ class Cells(NamedTuple):
         cut off there. Other cusps show as narrow cells with an error well above rounding.
         """
         starts_period = (self.starts % 1 == 0) & (self.starts > 0) & (self.widths <= 1)
-        is_unresolved = (self.errors > 1e-13 * self.ends.min(axis=2)).all(axis=1)
+        is_unresolved = (self.errors > _UNRESOLVED * self.ends.min(axis=2)).all(axis=1)
         has_cusp = starts_period | (is_unresolved & (self.widths < _NARROW * self.starts))
         factors = _AT_CUSP * steepness / 2 * _SLOPE_PER_ERROR * has_cusp / self.widths
-        is_cut = starts_period & (self.widths > _CUSP_WIDTH) & (self.starts < 2**30)
+        is_cut = starts_period & (self.widths > _CUSP_WIDTH) & (self.starts < _MAX_CUT_START)
         cells = self._replace(cusp_errors=factors[:, None] * self.errors)
         cells = cells.where(np.repeat(np.arange(is_cut.size), 1 + is_cut))
         heads = np.flatnonzero(is_cut) + np.arange(is_cut.sum())

@@ -15,7 +15,7 @@ from outlast._lib.arrays import Flags, Floats, log_sum
 from outlast._lib.quadrature import gauss_legendre
 from outlast._lib.sharing import cached_property
 from outlast._repair.cycle import FAILURE, MAINTENANCE, REPAIR, START, STATES
-from outlast._repair.mesh import TO_LEGENDRE, Mesh
+from outlast._repair.mesh import NODES, TO_LEGENDRE, WEIGHTS, Mesh
 
 _MAX_EXPONENT = 50.0  # past s t of this within a panel, exp(-s t) is below 2e-22
 _LAPLACE_NODES = 40  # for a polynomial of degree 15 times an exponential that falls that far
@@ -51,7 +51,9 @@ class Chain:
 
     @cached_property
     def _points(self) -> tuple[Floats, Floats]:
-        return self.mesh.point_masses()
+        """Times, and masses by state and outcome, that integrate any smooth function."""
+        masses = np.append((self.mesh.values * WEIGHTS).reshape(3, 3, -1), self.mesh.atoms, axis=2)
+        return np.append(self.mesh.times(1 + NODES), self.mesh.atom_times), masses
 
     @cached_property
     def probabilities(self) -> Floats:
@@ -120,7 +122,8 @@ class Chain:
     @property
     def mean_cycles(self) -> float:
         """Until the pair has failed or is safe."""
-        return float(np.exp(self._log_totals(np.zeros(3))[START]))
+        with np.errstate(all="ignore"):
+            return float(np.exp(self._log_totals(np.zeros(3))[START]))
 
     def _log_totals(self, log_gains: Floats) -> Floats:
         return log_totals(np.log(self.probabilities), log_gains, self.is_live)
@@ -131,19 +134,18 @@ class Chain:
         times, masses = self._points
         return self._log_totals(np.log(masses.sum(axis=1) @ times))
 
-    def log_moments(self, order: int) -> Floats:
-        """By power and state, the logs of E T^k / k!, for a pair that is not defective.
+    def log_moment(self, order: int) -> float:
+        """The log of E T^order / order!, for a pair that is not defective.
 
         T is a cycle's length plus the time from the next state, so the gains of each power are
         the binomial sum over the lower ones.
         """
         if order == 1:
-            return np.array([np.zeros(3), self.log_means])
+            return float(self.log_means[START])
         times, masses = self._points
         log_masses, log_times = np.log(masses), np.log(times)
         cycles = np.zeros((order + 1, 3, 3))
         moments = np.zeros((order + 1, 3))  # by outcome: what is left after a failure is 0
-        totals = np.zeros((order + 1, 3))
         for power in range(1, order + 1):
             terms = log_masses + power * log_times
             largest = np.maximum(terms.max(axis=2), -1e300)
@@ -151,9 +153,9 @@ class Chain:
             cycles[power] = largest + np.log(scaled) - scipy.special.gammaln(power + 1)
             products = cycles[power:0:-1] + moments[:power, None, :]
             products[np.isnan(products)] = -math.inf
-            totals[power] = self._log_totals(log_sum(log_sum(products).T))
-            moments[power] = np.append(-math.inf, totals[power, 1:])
-        return totals
+            totals = self._log_totals(log_sum(log_sum(products).T))
+            moments[power] = np.append(-math.inf, totals[1:])
+        return float(totals[START])
 
     def variance(self) -> float:
         """As the sum of the variances that the cycles add to the expected time of failure."""

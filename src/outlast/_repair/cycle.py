@@ -204,14 +204,12 @@ class Cycle:
         rises = np.where(first == math.inf, 1, -first)
         return float((rises / np.maximum(np.abs(last), EPSILON))[rises > 1e-6].max(initial=1))
 
-    def log_outlasting(self, log_sfs: Floats) -> float:
-        """At most this log probability that a cycle lasts past a time with these survivals."""
-        life, repair, maintenance, inspection = log_sfs.tolist()
-        if self.inspection is None or self.strategy == "economical":
-            return float(life)
-        if self.strategy == "rigid":
-            return float(life + inspection)
-        return float(life + min(max(inspection, repair, maintenance) + math.log(2), 0))
+    def log_outlasting(self, log_sfs: Floats) -> Floats:
+        """At most this log probability that a cycle lasts past the times with these survivals."""
+        put_off = np.minimum(log_sfs[1:].max(axis=0) + math.log(2), 0)  # the later of Y and R
+        not_inspected = {"rigid": log_sfs[INSPECTION], "sliding": put_off, "economical": 0.0}
+        logs: Floats = log_sfs[LIFE] + not_inspected[self.strategy]
+        return logs
 
 
 def alpha_of(probabilities: Floats) -> float:

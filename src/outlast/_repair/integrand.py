@@ -98,13 +98,15 @@ class Integrand:
     missed       mass that a distribution's tail shows and its density at the nodes does not,
                  as at a narrow peak between two nodes
     bounds       upper bounds on the panels' masses, which hold even so
-    log_beyond   an upper bound on the log of the mass past the last panel
+    log_beyond   an upper bound on the log of the mass past the last panel; `log_outlasting` has
+                 one past each panel
     """
 
     def __init__(self, cycle: Cycle, panels: Partition, samples: Samples, atoms: LogAtoms) -> None:
         self.cycle, self.panels, self.samples = cycle, panels, samples
         log_cdfs, log_sfs, log_densities, tail_errors, density_errors = samples
-        self.log_beyond = self.log_outlasting(-1) if cycle.longest == math.inf else -math.inf
+        self.log_outlasting = cycle.log_outlasting(log_sfs[..., -1])
+        self.log_beyond = self.log_outlasting[-1] if cycle.longest == math.inf else -math.inf
 
         # Each distribution's own mass on each panel, by its smaller tail and by its density.
         self._densities = np.exp(np.minimum(log_densities, 600))  # so that sums stay finite
@@ -131,10 +133,6 @@ class Integrand:
         if cycle.strategy == "economical":
             for state in REPAIR, MAINTENANCE:
                 self._add_lives_after_skips(state, np.exp(atoms.life))
-
-    def log_outlasting(self, panel: int) -> float:
-        """An upper bound on the log probability that a cycle lasts past the panel."""
-        return self.cycle.log_outlasting(self.samples.log_sfs[:, panel, -1])
 
     def inner_shares(self, errors: Floats, totals: Floats) -> Floats:
         """By panel, the inner integrand's errors, as shares of the probability that they enter."""

@@ -36,8 +36,3 @@ class Mesh(NamedTuple):
         """By panel, at places that run from 0 to 2 across it."""
         half = 0.5 * (self.highs - self.lows)[:, None]
         return self.anchors[:, None] + (self.lows[:, None] + half * places)
-
-    def point_masses(self) -> tuple[Floats, Floats]:
-        """Times, and masses by state and outcome, that integrate any smooth function."""
-        masses = np.append((self.values * WEIGHTS).reshape(3, 3, -1), self.atoms, axis=2)
-        return np.append(self.times(1 + NODES), self.atom_times), masses

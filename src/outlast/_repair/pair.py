@@ -1,7 +1,7 @@
 """Two units, one at work and one in cold standby, with repair and preventive maintenance."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -145,14 +145,7 @@ class RepairablePair(PanelDistribution):
         strategy: str = "rigid",
     ) -> None:
         cycle = Cycle.checked(life, repair, inspection, maintenance, strategy)
-        self._set(
-            _cycle=cycle,
-            life=cycle.life,
-            repair=cycle.repair,
-            inspection=cycle.inspection,
-            maintenance=cycle.maintenance,
-            strategy=cycle.strategy,
-        )
+        self._set(_cycle=cycle, **{item.name: getattr(cycle, item.name) for item in fields(cycle)})
 
     @property
     def asymptotics(self) -> PairAsymptotics:
@@ -305,9 +298,7 @@ class RepairablePair(PanelDistribution):
         if chain is None:
             return math.inf
         with np.errstate(all="ignore"):
-            return saturating_exp(
-                chain.log_moments(order)[order, START] + scipy.special.gammaln(order + 1)
-            )
+            return saturating_exp(chain.log_moment(order) + scipy.special.gammaln(order + 1))
 
     def var(self) -> float:
         chain = self._finite_chain(2)
@@ -381,19 +372,15 @@ class RepairablePair(PanelDistribution):
         return solve(chain, scale, math.exp(-max_log_odds), steepness)
 
     def _check_draws(self, count: int) -> None:
-        with np.errstate(all="ignore"):
-            cycles = count * self._chain.mean_cycles
-        if cycles > MAX_CYCLES:
+        if (cycles := count * self._chain.mean_cycles) > MAX_CYCLES:
             raise LimitError(
                 f"rvs would simulate about {cycles:.2g} cycles, past the limit of "
                 f"{MAX_CYCLES:.0e}; use tabulate().rvs, which inverts the exact cdf"
             )
 
     def _draws_per_chunk(self) -> int:
-        with np.errstate(all="ignore"):
-            return int(min(max(_CYCLES_PER_CHUNK / max(self._chain.mean_cycles, 1), 1), 1 << 16))
+        return int(min(max(_CYCLES_PER_CHUNK / max(self._chain.mean_cycles, 1), 1), 1 << 16))
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         self._check_draws(count)
-        start, repair, maintenance = self._chain.is_safe.tolist()
-        return simulate(self._cycle, generator, count, (start, repair, maintenance))
+        return simulate(self._cycle, generator, count, self._chain.is_safe)

@@ -3,7 +3,8 @@
 A panel's residual is the larger of its last two Legendre coefficients and of how far its polynomial
 misses the values at its edges. For moments, a panel is split while the error of its integral is too
 large a share of the whole. For the Volterra solver, each density must also be right point by point,
-since a far tail may rest on any one panel. Factors without a name are empirical margins.
+since a far tail may rest on any one panel. The margins for noise and for divergence are empirical:
+wider ones save splits in vain, and narrower ones leave less error unreported.
 """
 
 import math
@@ -32,6 +33,14 @@ _MIN_ALPHA = 1e-285  # below it, probabilities that underflow would count
 _MIN_WIDTH = 64 * EPSILON  # of a panel, beside its place: any narrower, its nodes would merge
 _MAX_ROUNDS, _MAX_PANELS = 60, 20_000  # these bound the work; the error is then reported
 _MAX_RETRIES, _MAX_RETRIED_PANELS = 5, 600  # so many splits in vain show noise that none will mend
+_MOMENT_GRADING, _POINTWISE_GRADING = 3.0, 2.0  # Gauss's rule has twice the degree of a series
+_BEYOND_RTOL = 1e-16  # what lies past the last panel must be below rounding
+# A moment diverges if it lacks this share where floats end, or gains no less than e^100 earlier.
+_DIVERGENT_SHARE, _LOG_LOOKBACK, _LOG_LEVEL = 1e-3, 100, 1e-6
+_NODE_NOISE, _TIME_NOISE = 100 * EPSILON, 4 * EPSILON  # of a rounded place in a panel, and time
+_RETRY_NOISE, _FREE_TRIES = 1e-12, 2  # past so many splits in vain, each allows 4 times as much
+_PER_INHERITED = 30  # a residual magnifies the errors of the values that it is made of
+_MAX_GUESS, _MAX_NOISE = 1e-9, 1e-4  # guessed noise keeps the promise; any leaves the shape right
 
 
 class Target(NamedTuple):
@@ -45,7 +54,8 @@ class Target(NamedTuple):
 def refined_mesh(cycle: Cycle, target: Target) -> Mesh:
     with np.errstate(all="ignore"):
         atoms = LogAtoms.of(cycle, target.precision)
-        panels = Partition.first(cycle, 3.0 if target.max_log_odds is None else 2.0)
+        grading = _MOMENT_GRADING if target.max_log_odds is None else _POINTWISE_GRADING
+        panels = Partition.first(cycle, grading)
         samples = Samples.of(cycle, panels, target.precision)
         for rounds in range(1, _MAX_ROUNDS + 1):
             integrand = Integrand(cycle, panels, samples, atoms)
@@ -87,7 +97,7 @@ class _Errors:
     def to_refine(self) -> tuple[Flags, bool]:
         """Which panels to split, and whether to add more past the last."""
         integrand = self._integrand
-        chosen, is_long_enough = self._shares > _INTEGRAL_RTOL, self._share_beyond <= 1e-16
+        chosen, is_long_enough = self._shares > _INTEGRAL_RTOL, self._share_beyond <= _BEYOND_RTOL
         if self._target.max_log_odds is not None:
             least = math.exp(-self._target.max_log_odds - _LOG_MARGIN)
             floors = np.maximum(least * self._totals, MIN_SIZE)
@@ -110,14 +120,12 @@ class _Errors:
         return max(float(self._shares.sum() + carried) + self._share_beyond, lost)
 
     def diverges(self) -> bool:
-        """Whether the highest moment gains as much where floats end as it does e^100 earlier."""
+        """Whether the highest moment is still growing where floats end."""
         if not self._is_at_end or self._integrand.cycle.longest < math.inf:
             return False
-        earlier, last = (
-            self._integrand.log_outlasting(panel) + self._target.order * self._log_ends[panel]
-            for panel in (int(np.searchsorted(self._log_ends, self._log_ends[-1] - 100)), -1)
-        )
-        return bool(self._share_beyond > 1e-3 or last > earlier - 1e-6)
+        logs = self._integrand.log_outlasting + self._target.order * self._log_ends
+        earlier = logs[np.searchsorted(self._log_ends, self._log_ends[-1] - _LOG_LOOKBACK)]
+        return bool(self._share_beyond > _DIVERGENT_SHARE or logs[-1] > earlier - _LOG_LEVEL)
 
     def _noise(self) -> Floats:
         """The residual that no split can remove.
@@ -126,11 +134,11 @@ class _Errors:
         shows as splits in vain, and from the errors that the distributions report.
         """
         samples, retries = self._integrand.samples, self._integrand.panels.retries
-        noise = 100 * EPSILON * self._distances / self._widths
-        noise += np.minimum(4 * EPSILON * self._anchors / self._distances, 1e-9)
-        noise += np.minimum(1e-12 * 4.0**retries, 1e-9) * (retries > 2)
-        inherited = self._inherited(samples.tail_errors + samples.density_errors)
-        floors: Floats = np.minimum(noise * self._largest + 30 * inherited, 1e-4 * self._largest)
+        noise = _NODE_NOISE * self._distances / self._widths
+        noise += np.minimum(_TIME_NOISE * self._anchors / self._distances, _MAX_GUESS)
+        noise += np.minimum(_RETRY_NOISE * 4.0**retries * (retries > _FREE_TRIES), _MAX_GUESS)
+        inherited = _PER_INHERITED * self._inherited(samples.tail_errors + samples.density_errors)
+        floors: Floats = np.minimum(noise * self._largest + inherited, _MAX_NOISE * self._largest)
         return floors
 
     def _inherited(self, errors: Floats) -> Floats:
@@ -157,9 +165,8 @@ class _Errors:
         # An error in a probability that is far below alpha changes nothing.
         sizes = np.maximum(totals, max(alpha_of(totals), _MIN_ALPHA))
         shares = (errors / sizes[..., None]).max(axis=(0, 1), initial=0)
-        beyond = log_beyond - np.log(
-            sizes[integrand.is_possible[:, :3].any(axis=-1)].min(initial=1)
-        )
+        least = sizes[integrand.is_possible[:, :3].any(axis=-1)].min(initial=1)
+        beyond = log_beyond - np.log(least)
         if order:
             middles = self._anchors + 0.5 * (panels.lows + panels.highs)
             log_times = np.log(np.append(middles, integrand.cycle.atom_times))

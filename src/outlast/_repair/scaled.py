@@ -10,7 +10,7 @@ import numpy as np
 from outlast._kernels.pair.legendre import basis
 from outlast._lib.arrays import EPSILON, Floats
 from outlast._repair.chain import Chain
-from outlast._repair.cycle import FAILURE, START, STATES
+from outlast._repair.cycle import FAILURE, START
 from outlast._repair.mesh import TO_LEGENDRE
 
 _TO_SERIES = 2 * TO_LEGENDRE / np.sqrt(2 * np.arange(16) + 1)  # to the solver's orthonormal basis
@@ -111,21 +111,16 @@ class ScaledCycle(NamedTuple):
         np.add.at(atoms, at, np.append(np.moveaxis(scale.atoms, 2, 0), lumps, axis=0))
         densities[is_lumped] = 0
 
-        edges = np.append(
-            breakpoints + mesh.lows / scale.unit, breakpoints[-1] + mesh.highs[-1] / scale.unit
-        )
+        end = breakpoints[-1] + mesh.highs[-1] / scale.unit
+        edges = np.append(breakpoints + mesh.lows / scale.unit, end)
         edges = np.maximum.accumulate(np.minimum(edges, 1e307))
         is_kept = np.diff(edges) > 0
         edges, densities = edges[np.append(True, is_kept)], densities[is_kept]
 
         totals = densities[..., 0].sum(axis=(0, 2)) + atoms.sum(axis=(0, 2))
-        for state in STATES:
-            if totals[state]:
-                densities[:, state] /= totals[state]
-                atoms[:, state] /= totals[state]
-            else:
-                atoms[0, state, FAILURE] = 1  # nothing leads here, so any distribution will do
-        return cls(edges, densities, places, atoms, np.unique(breakpoints))
+        atoms[0, totals == 0, FAILURE] = 1  # nothing leads here, so any distribution will do
+        sums = np.where(totals == 0, 1, totals)[:, None]
+        return cls(edges, densities / sums[..., None], places, atoms / sums, np.unique(breakpoints))
 
 
 def _conditioning(chain: Chain) -> Floats:

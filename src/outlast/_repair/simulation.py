@@ -5,15 +5,13 @@ import math
 import numpy as np
 
 from outlast._kernels.pair.draw import Pools, run_cycles
-from outlast._lib.arrays import Floats
+from outlast._lib.arrays import Flags, Floats
 from outlast._repair.cycle import Cycle
 
 _BLOCK = 1 << 14  # times drawn at once: enough to hide Python's cost, and within the cache
 
 
-def simulate(
-    cycle: Cycle, generator: np.random.Generator, count: int, safe: tuple[bool, bool, bool]
-) -> Floats:
+def simulate(cycle: Cycle, generator: np.random.Generator, count: int, safe: Flags) -> Floats:
     """`safe` marks the states from which failure cannot be reached: the start, the other unit
     in repair, and the other unit in maintenance."""
     times, sizes = np.empty((4, _BLOCK)), [max(count // 2, 8)] * 4
@@ -26,5 +24,5 @@ def simulate(
         return size
 
     values = np.empty(count)
-    run_cycles(Pools(times, refill), cycle.strategy, safe, values)
+    run_cycles(Pools(times, refill), cycle.strategy, list(safe), values)
     return values

@@ -93,7 +93,9 @@ cdef double MAX_STRICT_CELLS = 30000, CELLS_PER_DOUBLING = 1500, MAX_DOUBLINGS =
 # From coefficients to the largest error on a cell, where p_k reaches sqrt(2k + 1).
 cdef double PER_LAST_TERM = 3, PER_DETAIL_TERM = 4, PER_ROUGHNESS = 0.2
 cdef double ROUNDING = 4e-15  # of a solved series: some 20 ulp
-cdef double TIME_ROUNDING = 8 * DBL_EPSILON  # allowed for; a tenth of it is reported
+cdef double TIME_ROUNDING = 8 * DBL_EPSILON, REPORTED = 0.1  # the worst case; its usual share
+cdef double MAX_CHANGE = 20, AT_JUMP = 0.1  # `allowed_error` gives the reasons for these
+cdef double MIN_FLOORS = 100  # a tail counts as no less, which loosens DETAIL_RTOL to MIN_RTOL
 cdef double COUPLING_NANOSECONDS = 1000
 
 
@@ -246,7 +248,7 @@ cdef class VolterraSolver:
         self, int level, double index, const double *partial, ptrdiff_t first, const Cell *forcing
     ) except? NULL nogil:
         """The cell as one series, or NULL if that fails the error test."""
-        cdef double[TAILS] errors, sizes, negligible, time_errors
+        cdef double[TAILS] errors, sizes, negligible
         cdef double extra_rtol = self.extra_rtol(), time_rtol = TIME_ROUNDING * index, low, high
         cdef bint can_halve = index <= MAX_INDEX and level >= MIN_LEVEL
         cdef const Source *source
@@ -292,12 +294,11 @@ cdef class VolterraSolver:
             low, high = end_value(self.basis, series, -1), end_value(self.basis, series, 1)
             errors[tail] += PER_LAST_TERM * (fabs(series[TERMS - 2]) + fabs(series[TERMS - 1]))
             errors[tail] += ROUNDING * max(low, high)
-            time_errors[tail] = time_rtol * fabs(high - low)
             if errors[tail] > self.allowed_error(low, high, extra_rtol, time_rtol) and can_halve:
                 return NULL
+            errors[tail] += REPORTED * (time_rtol * fabs(high - low))
         cdef Node *leaf = self.new_leaf(level, terms)
-        leaf.errors[0] = errors[0] + 0.1 * time_errors[0]
-        leaf.errors[1] = errors[SF] + 0.1 * time_errors[SF]
+        leaf.errors[0], leaf.errors[1] = errors[0], errors[SF]
         return leaf
 
     cdef inline double allowed_error(
@@ -306,16 +307,17 @@ cdef class VolterraSolver:
         """For a tail with these values at the ends of a cell.
 
         Rounding moves a time by `time_rtol` of the cell's width, and so the tail by that share of
-        its change. That counts only for a change of up to 20 times the tail, so that a steep tail
-        is still resolved. On a cell of under 80 ulp it counts in full, which ends the halving at a
-        jump.
+        its change. That counts only for a change of up to MAX_CHANGE times the tail, so that a
+        steep tail is still resolved. Past the share AT_JUMP, on a cell of under 80 ulp, it counts
+        in full, which ends the halving at a jump.
         """
         cdef double least = max(min(low, high), 0.0), change = fabs(high - low)
         cdef double allowed = min(MAX_RTOL * least, max(CHANGE_RTOL * change, MIN_RTOL * least))
         if least > LARGER_TAIL:
             allowed = LARGER_ATOL
         allowed += extra_rtol * least + (FLOOR_RTOL + extra_rtol) * self.floor
-        return allowed + time_rtol * (change if time_rtol > 0.1 else min(change, 20 * least))
+        change = change if time_rtol > AT_JUMP else min(change, MAX_CHANGE * least)
+        return allowed + time_rtol * change
 
     cdef double extra_rtol(self) noexcept nogil:
         cdef double doublings = (self.solved_cells - MAX_STRICT_CELLS) / CELLS_PER_DOUBLING
@@ -422,14 +424,11 @@ cdef class VolterraSolver:
         return check_interrupt(&self.work, COUPLING_NANOSECONDS)
 
     cdef int to_negligible(self, int level, double rtol, double *tails) except -1 nogil:
-        """Turn sizes of the tails into the errors of a right side that move them by `rtol`.
-
-        A tail counts as at least 100 floors, which loosens `rtol` at the floor to MIN_RTOL at most.
-        """
+        """Turn sizes of the tails into the errors of a right side that move them by `rtol`."""
         cdef double outflow = self.system(level).outflow
         cdef int tail
         for tail in range(TAILS):
-            tails[tail] = rtol * outflow * (tails[tail] + 100 * self.floor)
+            tails[tail] = rtol * outflow * (tails[tail] + MIN_FLOORS * self.floor)
         return 0
 
     # The tree, and storage.
