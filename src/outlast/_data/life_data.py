@@ -86,9 +86,8 @@ class LifeData(Value):
         sizes, ages = _column("counts", counts, t, 1), _column("entry", entry, t, 0)
         is_count = (sizes >= 0) & (sizes <= _MAX_COUNT) & (sizes == np.floor(sizes))
         _require("counts", sizes, is_count, "a whole number, 0 or more")
-        _require(
-            "entry", ages, (ages >= 0) & (ages <= t), "from 0 to the time, which is a total age"
-        )
+        is_age = (ages >= 0) & (ages <= t)
+        _require("entry", ages, is_age, "from 0 to the time, which is a total age")
 
         ends = _column("upper", upper, t, math.nan)
         if failed is None and upper is not None:
@@ -145,14 +144,12 @@ class LifeData(Value):
         return f"<LifeData: {self.failures:,} failures, {self.survivors:,} survivors>"
 
     def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
-        return partial(LifeData, counts=self.counts, entry=self.entry, upper=self.upper), (
-            self.times,
-        )
+        remake = partial(LifeData, counts=self.counts, entry=self.entry, upper=self.upper)
+        return remake, (self.times,)
 
     def _arguments(self) -> dict[str, Any]:
-        return {
-            name: getattr(self, name).tobytes() for name in ("times", "counts", "entry", "upper")
-        }
+        names = "times", "counts", "entry", "upper"
+        return {name: getattr(self, name).tobytes() for name in names}
 
 
 def last_ages(data: LifeData) -> Floats:
@@ -167,9 +164,8 @@ def _column(name: str, values: ArrayLike | None, times: Floats, default: float) 
     is_flags = name == "failed" and np.asarray(values).dtype.kind == "b"
     column = np.array(values, float) if is_flags else check.real_array(name, values)
     if column.ndim and column.shape != times.shape:
-        raise ValueError(
-            f"{name} must have one value for each of the {times.size:,} times, got {column.size:,}"
-        )
+        expected = f"one value for each of the {times.size:,} times"
+        raise ValueError(f"{name} must have {expected}, got {column.size:,}")
     return np.broadcast_to(column, times.shape) + 0.0
 
 

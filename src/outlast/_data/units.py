@@ -35,109 +35,77 @@ def normalized(text: str) -> str:
 
 
 # Each kind has its units' sizes and spellings; the first spelling is the name.
-_MEASURES: dict[str, list[tuple[str | int, str]]] = {
-    "time": [
-        ("0.000001", "microseconds µs"),
-        ("0.001", "milliseconds millisecond ms"),
-        (1, "seconds second s sec secs sekunden secondes segundos secondi 秒"),
-        (60, "minutes minute min mins minuten minutos minuti мин 分钟"),
-        (
-            3600,
-            "hours hour h hr hrs fh std stunde stunden heure heures hora horas ore uur uren timmar "
-            "timer tuntia godz godzin godziny hodin hodiny saat ч час часа часов часы 小时 小時",
-        ),
-        (
-            24 * 3600,
-            "days day d tage tagen jour jours día días giorni dagen dagar dage dager dni gün "
-            "дн дни дней сут суток 天",
-        ),
-        (
-            168 * 3600,
-            "weeks week wk wks woche wochen semaine semaines semana semanas settimane weken veckor "
-            "недель недели 周",
-        ),
-        (
-            730 * 3600,
-            "months month mo mos mth mths monat monate monaten mois mes meses mesi maanden månader "
-            "мес месяцев 个月",
-        ),
-        (
-            8760 * 3600,
-            "years year y yr yrs jahr jahre jahren an ans année années año años anno anni jaar "
-            "jaren lata лет год года годы 年",
-        ),
-    ],
-    "distance": [(1, "km kilometres kilometers kilometer км 公里"), ("1.609344", "miles mile mi")],
-    "cycles": [(1, "cycles cycle cyc fc zyklen lastwechsel ciclos cicli циклов циклы")],
-    "revolutions": [(1, "revolutions revs rev")],
-    "landings": [(1, "landings")],
-    "operations": [(1, "operations ops")],
-    "stress": [
-        (1, "Pa N/m²"),
-        (10**5, "bar"),
-        (10**3, "kPa"),
-        (10**6, "MPa N/mm²"),
-        (10**9, "GPa kN/mm²"),
-        ("6894.757293168", "psi"),
-        ("6894757.293168", "ksi"),
-    ],
-    "force": [
-        ("0.01", "cN"),
-        (1, "N"),
-        ("9.80665", "kgf"),
-        (10, "daN"),
-        (1000, "kN"),
-        ("4.4482216152605", "lbf"),
-    ],
+_MEASURES: dict[str, dict[str | int, str]] = {
+    "time": {
+        "0.000001": "microseconds µs",
+        "0.001": "milliseconds millisecond ms",
+        1: "seconds second s sec secs sekunden secondes segundos secondi 秒",
+        60: "minutes minute min mins minuten minutos minuti мин 分钟",
+        3600: "hours hour h hr hrs fh std stunde stunden heure heures hora horas ore uur uren "
+        "timmar timer tuntia godz godzin godziny hodin hodiny saat ч час часа часов часы 小时 小時",
+        24 * 3600: "days day d tage tagen jour jours día días giorni dagen dagar dage dager dni "
+        "gün дн дни дней сут суток 天",
+        168 * 3600: "weeks week wk wks woche wochen semaine semaines semana semanas settimane "
+        "weken veckor недель недели 周",
+        730 * 3600: "months month mo mos mth mths monat monate monaten mois mes meses mesi "
+        "maanden månader мес месяцев 个月",
+        8760 * 3600: "years year y yr yrs jahr jahre jahren an ans année années año años anno "
+        "anni jaar jaren lata лет год года годы 年",
+    },
+    "distance": {1: "km kilometres kilometers kilometer км 公里", "1.609344": "miles mile mi"},
+    "cycles": {1: "cycles cycle cyc fc zyklen lastwechsel ciclos cicli циклов циклы"},
+    "revolutions": {1: "revolutions revs rev"},
+    "landings": {1: "landings"},
+    "operations": {1: "operations ops"},
+    "stress": {
+        1: "Pa N/m²",
+        10**5: "bar",
+        10**3: "kPa",
+        10**6: "MPa N/mm²",
+        10**9: "GPa kN/mm²",
+        "6894.757293168": "psi",
+        "6894757.293168": "ksi",
+    },
+    "force": {
+        "0.01": "cN",
+        1: "N",
+        "9.80665": "kgf",
+        10: "daN",
+        1000: "kN",
+        "4.4482216152605": "lbf",
+    },
 }
-_OTHERS: dict[str, list[tuple[str | int, str]]] = {
-    "share": [(1, "% percent pct")],
-    "pieces": [(1, "pieces piece pcs pc ea each unit units st stk stück pz uds шт 个 件")],
+_OTHERS: dict[str, dict[str | int, str]] = {
+    "share": {1: "% percent pct"},
+    "pieces": {1: "pieces piece pcs pc ea each unit units st stk stück pz uds шт 个 件"},
 }
 _CURRENCIES = (
     "$ usd us$, € eur, £ gbp, ¥, ₹ inr, ₽ rub, ₩, ₺, chf, jpy, cny, cad ca$ c$, aud au$ a$, "
     "nzd nz$, hk$, s$, brl r$, sek, nok, dkk, kr, pln zł, czk kč, zar"
 )
+_OTHERS |= {
+    f"money {spellings.split()[0]}": {1: spellings} for spellings in _CURRENCIES.split(", ")
+}
 _SPELLINGS = {
     normalized(spelling): Unit(spellings.split()[0], kind, Fraction(size))
     for kind, units in (_MEASURES | _OTHERS).items()
-    for size, spellings in units
-    for spelling in spellings.split()
-} | {
-    normalized(spelling): Unit(spellings.split()[0], "money " + spellings.split()[0])
-    for spellings in _CURRENCIES.split(", ")
+    for size, spellings in units.items()
     for spelling in spellings.split()
 }
 MINUTES, HOURS, MONTHS = (_SPELLINGS[name] for name in ("minutes", "hours", "months"))
 PERCENT, PIECES = _SPELLINGS["%"], _SPELLINGS["pieces"]
 _THOUSANDS = re.compile(r"k(?=h$|hrs?$|hours$|cycles$|miles$)")
-_FACTORS = (
-    (
-        10**6,
-        re.compile(r"(?<![\d.,])(?:1[ ,.]?000[ ,.]?000|1e6|10\^?6)(?!\d)|\bmillions?\b|\bmio\b"),
-    ),
-    (10**3, re.compile(r"(?<![\d.,])(?:1[ ,.]?000|1e3|10\^?3)(?!\d)|'000|\bthousands?\b|\btsd\b")),
-)
+_FACTORS = {
+    10**6: re.compile(r"(?<![\d.,])(?:1[ ,.]?000[ ,.]?000|1e6|10\^?6)(?!\d)|\bmillions?\b|\bmio\b"),
+    10**3: re.compile(r"(?<![\d.,])(?:1[ ,.]?000|1e3|10\^?3)(?!\d)|'000|\bthousands?\b|\btsd\b"),
+}
 _NEW_WORD = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]{2})|(?<=[a-z]{2})(?=[A-Z][A-Za-z])")
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
 # Short words that mean something else in a heading, as in "Min life" or "Time to an event".
 _ONLY_LAST = 3
 _ONLY_IN_BRACKETS = {"a": "years", "j": "days"}
 _CLOCK_FORMAT = re.compile(r"[dhmsy]+(?:[:.](?:[dhms]+|min))+", re.IGNORECASE)
-_NO_UNITS = {
-    "eta",
-    "η",
-    "weibull",
-    "mean",
-    "mtbf",
-    "mttf",
-    "scale",
-    "total",
-    "actual",
-    "ttf",
-    "t",
-    "x",
-}
+_NO_UNIT = re.compile("eta|η|weibull|mean|mtbf|mttf|scale|total|actual|ttf|t|x")
 
 
 def unit_named(text: str) -> Unit | None:
@@ -166,7 +134,7 @@ def checked_unit(name: object) -> Unit | None:
         return None
     unit = unit_named(name) if isinstance(name, str) else None
     if not is_measure(unit):
-        known = (spellings.split()[0] for units in _MEASURES.values() for _, spellings in units)
+        known = (text.split()[0] for units in _MEASURES.values() for text in units.values())
         raise ValueError(check.refusal("unit (--unit)", "one of " + ", ".join(known), name))
     return unit
 
@@ -205,7 +173,9 @@ def unit_in_heading(heading: str) -> Unit | None:
     units = [unit for unit in inner if not outer or unit.kind == outer[0].kind] or outer
     if not units:
         return None
-    factor = next((factor for factor, found in _FACTORS if found.search(normalized(heading))), None)
+    factor = next(
+        (size for size, form in _FACTORS.items() if form.search(normalized(heading))), None
+    )
     return units[-1].times(factor) if factor and is_measure(units[-1]) else units[-1]
 
 
@@ -227,10 +197,8 @@ def _unit_in_brackets(text: str) -> Unit | None:
 def unknown_unit(heading: str) -> str | None:
     """One word in brackets, which may be a unit that we do not know."""
     texts = (text.strip() for text in bracketed(heading) if not unit_in_heading(heading))
-    is_word = re.compile(r"[^\s=,]+").fullmatch
-    return next(
-        (text for text in texts if is_word(text) and normalized(text) not in _NO_UNITS), None
-    )
+    words = (text for text in texts if re.fullmatch(r"[^\s=,]+", text))
+    return next((word for word in words if not _NO_UNIT.fullmatch(normalized(word))), None)
 
 
 def unknown_clock(heading: str) -> str | None:
@@ -241,9 +209,7 @@ def unknown_clock(heading: str) -> str | None:
 
 def unit_in_prose(texts: Iterable[str]) -> Unit | None:
     """As in "All ages in days", if the texts name only one."""
-    words = (
-        word for text in texts for word in re.findall(r"\b(?:in|en) (\w{2,})", normalized(text))
-    )
+    words = re.findall(r"\b(?:in|en) (\w{2,})", normalized("\n".join(texts)))
     units = set(filter(is_measure, map(unit_named, words)))
     return units.pop() if len(units) == 1 else None
 

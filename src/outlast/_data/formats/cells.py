@@ -62,14 +62,13 @@ class Cells(NamedTuple):
 
     @classmethod
     def of_array(cls, values: Any) -> Self:
-        if values.dtype.kind == "m":
+        kind = values.dtype.kind
+        if kind == "m":
             text, stored = _HOURS, _in_hours(values)
-        elif values.dtype.kind == "f" or (
-            values.dtype.kind in "iu" and not (np.abs(values) >= 2**53).any()
-        ):
+        elif kind == "f" or (kind in "iu" and not (np.abs(values) >= 2**53).any()):
             text, stored = _NUMBER, values.astype(float)
         else:
-            return cls.of(values if values.dtype.kind == "M" else values.tolist())
+            return cls.of(values if kind == "M" else values.tolist())
         stored = np.ma.filled(stored, math.nan)
         kinds = np.select([np.isfinite(stored), stored > 0, stored < 0], [1, 2, 3])
         cells = cls.of(["", text, "inf", "-inf"]).take(kinds)
@@ -120,9 +119,8 @@ def _typed(value: Any) -> tuple[str, float]:
     """The text and the stored number."""
     if isinstance(value, str):
         return value, math.nan
-    if type(value).__name__ in _MISSING_TYPES or (
-        isinstance(value, np.datetime64 | np.timedelta64) and np.isnat(value)
-    ):
+    is_numpy_time = isinstance(value, np.datetime64 | np.timedelta64)
+    if type(value).__name__ in _MISSING_TYPES or (is_numpy_time and np.isnat(value)):
         return "", math.nan
     if isinstance(value, datetime.time):  # how workbooks give a duration of less than a day
         value = datetime.datetime.combine(datetime.date.min, value, None) - datetime.datetime.min
@@ -167,9 +165,8 @@ class Block(NamedTuple):
         return cls(Cells.of(values), widths.cumsum() - widths, widths, numbers, 1, values)
 
     def take(self, rows: Integers | Flags | slice) -> Self:
-        return self._replace(
-            firsts=self.firsts[rows], widths=self.widths[rows], numbers=self.numbers[rows]
-        )
+        firsts, widths, numbers = self.firsts[rows], self.widths[rows], self.numbers[rows]
+        return self._replace(firsts=firsts, widths=widths, numbers=numbers)
 
     def column(self, place: int) -> Cells:
         is_absent = self.widths <= place

@@ -1,6 +1,5 @@
 """Takes the columns of a pandas or polars frame, or of a dict, as a grid."""
 
-import math
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -37,14 +36,9 @@ def grid_of(arrays: Sequence[Any]) -> Grid:
     """Its rows are counted from 0."""
     columns = [Cells.of_array(array) for array in arrays] or [Cells.of([])]
     size = columns[0].starts.size
-    offsets = np.repeat(np.cumsum([0, *(len(cells.data) for cells in columns[:-1])]), size)
-    cells = Cells(
-        b"".join(cells.data for cells in columns),
-        np.concatenate([cells.starts for cells in columns]) + offsets,
-        np.concatenate([cells.ends for cells in columns]) + offsets,
-        np.concatenate(
-            [np.full(size, math.nan) if c.stored is None else c.stored for c in columns]
-        ),
-    )
+    data, starts, ends, stored = zip(*columns, strict=True)
+    offsets = np.repeat(np.cumsum([0, *map(len, data[:-1])]), size)
+    spans = np.concatenate(starts) + offsets, np.concatenate(ends) + offsets
+    cells = Cells(b"".join(data), *spans, np.concatenate(stored))
     rows = np.arange(size, dtype=np.int64)
     return Grid.holding(Block(cells, rows, np.full(size, len(arrays)), rows, stride=size))

@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from typing import Any
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, fromstring
 
 from outlast._data.formats.cells import NO_STORED_VALUE, Grid, Suffixed
 from outlast._data.formats.worksheet import Span, with_suffix, worksheet
@@ -22,7 +22,7 @@ def read_grids(data: bytes) -> list[Grid]:
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    markup = ElementTree.fromstring(zipfile.ZipFile(io.BytesIO(data)).read("content.xml"))
+    markup = fromstring(zipfile.ZipFile(io.BytesIO(data)).read("content.xml"))
     grids = []
     for table in markup.iterfind(f".//{{*}}spreadsheet/{_TABLE}table"):
         name = table.attrib[_TABLE + "name"]
@@ -42,13 +42,11 @@ def read_grids(data: bytes) -> list[Grid]:
     return grids
 
 
-def _count(element: ElementTree.Element, what: str) -> int:
+def _count(element: Element, what: str) -> int:
     return int(element.get(f"{_TABLE}number-{what}", 1))
 
 
-def _filled_cells(
-    table: ElementTree.Element,
-) -> Iterator[tuple[int, int, ElementTree.Element, bool]]:
+def _filled_cells(table: Element) -> Iterator[tuple[int, int, Element, bool]]:
     top = 0
     for row in table.iter(_TABLE + "table-row"):
         left, height = 0, _count(row, "rows-repeated")
@@ -62,7 +60,7 @@ def _filled_cells(
         top += height
 
 
-def _as_shown(value: Any, cell: ElementTree.Element) -> object:
+def _as_shown(value: Any, cell: Element) -> object:
     paragraphs = cell.findall("{*}p")
     shown, kind = "\n".join("".join(text.itertext()) for text in paragraphs), cell.get(_KIND)
     if not kind and not paragraphs:

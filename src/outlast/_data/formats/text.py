@@ -22,9 +22,7 @@ class QuotationError(ValueError):
 
 def read_text(reopen: Opener, encoding: str | None) -> Book:
     text = Text(reopen, encoding)
-    grids = [
-        Grid(partial(_blocks, text, separator), separator=separator) for separator in _SEPARATORS
-    ]
+    grids = [Grid(partial(_blocks, text, each), separator=each) for each in _SEPARATORS]
     return Book(grids, text.notes, text.needs_bom)
 
 

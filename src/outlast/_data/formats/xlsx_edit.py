@@ -43,10 +43,8 @@ def write_edited(
     source = zipfile.ZipFile(io.BytesIO(data))
     path, book = sheet_paths(source)[sheet], book_path(source)
     edited = {path: _edited(source.read(path), changes)}
-    if recalculate and b"fullCalcOnLoad" not in source.read(book):
-        edited[book] = re.sub(
-            rb"([<:]calcPr)\b", rb'\1 fullCalcOnLoad="1"', source.read(book), count=1
-        )
+    if recalculate and b"fullCalcOnLoad" not in (markup := source.read(book)):
+        edited[book] = re.sub(rb"([<:]calcPr)\b", rb'\1 fullCalcOnLoad="1"', markup, count=1)
     with zipfile.ZipFile(stream, "w") as target:
         for member in source.infolist():
             target.writestr(member, edited.get(member.filename) or source.read(member))

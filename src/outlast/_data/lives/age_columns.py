@@ -13,10 +13,7 @@ def find_entry(choice: Choice) -> None:
     entries = choice.numeric("entry")
     serials = [c for c in entries if c.is_serial and c.filled > 4]
     for column in serials if not choice.is_settled("entry") else ():
-        choice.warn(
-            f"{column} was not used, since it looks like serial numbers; if it holds the ages "
-            f"at which observation began, name it with {option('entry')}, or else give 'none'"
-        )
+        choice.warn_of_serial(column, "entry", "the ages at which observation began")
     entry = choice.settle("entry", [column for column in entries if column not in serials])
     is_bare = entry and len(role_of(entry).words) == 1 and entry.is_whole and entry.size > 4
     if entry and is_bare and (np.diff(entry.guessed) > 0).all():

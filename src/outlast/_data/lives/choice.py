@@ -39,11 +39,13 @@ class Choice:
         return having(self.unused, *roles)
 
     def numeric(self, *roles: str | None) -> list[Column]:
-        return [
-            column
-            for column in self.free(*roles)
-            if column.kind == "number" and not is_time_of_day(column)
-        ]
+        return [c for c in self.free(*roles) if c.kind == "number" and not is_time_of_day(c)]
+
+    def warn_of_serial(self, column: Column, field: str, meaning: str) -> None:
+        self.warn(
+            f"{column} was not used, since it looks like serial numbers; if it holds {meaning}, "
+            f"name it with {option(field)}, or else give 'none'"
+        )
 
     def is_settled(self, *fields: str) -> bool:
         return any(field in self.stated or field in self.chosen for field in fields)

@@ -9,9 +9,8 @@ from outlast._data.lives.choice import Choice
 from outlast._data.lives.count_columns import find_count, find_failure_counts, find_tallies
 from outlast._data.lives.roles import METER, role_of
 from outlast._data.lives.status_column import refuse_hidden_status, status_candidates
-from outlast._data.sheets.column import Column
+from outlast._data.sheets.column import Column, holds_units
 from outlast._data.sheets.options import option
-from outlast._data.sheets.quantities import holds_units
 from outlast._data.sheets.sheet import Sheet
 
 

@@ -4,36 +4,30 @@ import numpy as np
 
 from outlast._data.lives.choice import Choice
 from outlast._data.lives.roles import CENSORING, FAILURE, role_of
-from outlast._data.lives.status import is_flag, tokens_of
+from outlast._data.lives.status import is_flag
 from outlast._data.sheets.column import Column
 from outlast._data.sheets.options import option
 
 
 def find_tallies(choice: Choice) -> None:
     """A column of failures beside one of suspensions, or of the units inspected."""
-    failures = [
-        column
-        for column in choice.numeric("failures", "status", "time")
-        if FAILURE.meets(role_of(column).words)
-    ]
+    headed = choice.numeric("failures", "status", "time")
+    failures = [column for column in headed if FAILURE.meets(role_of(column).words)]
     counted = [column for column in failures if role_of(column).name != "time"]
     if "inspected" in choice.chosen:
         if not choice.settle("count", counted) and "count" not in choice.chosen:
             raise ValueError(f"name the column of the units found failed with {option('count')}")
         return
     if "count" in choice.chosen and not choice.is_settled("status"):
-        survivors = [
-            c for c in choice.numeric("censor") if not (tokens_of(c) and is_flag(c.tokens))
-        ]
+        survivors = [c for c in choice.numeric("censor") if not (c.tokens and is_flag(c.tokens))]
         if len(survivors) == 1:
             choice.chosen |= {"failures": choice.chosen.pop("count"), "suspensions": survivors[0]}
             return
     times = set(choice.numeric("time", "likely time")) - set(failures)
     survivors = [c for c in choice.free("censor", "time") if CENSORING.meets(role_of(c).words)]
     if len(failures) == 1 and not counted:  # times of failure, and others in their gaps
-        survivors += [
-            c for c in times if c not in survivors and (c.is_blank != failures[0].is_blank).all()
-        ]
+        others = times.difference(survivors)
+        survivors += [c for c in others if (c.is_blank != failures[0].is_blank).all()]
     has_time = "time" in choice.chosen or bool(times - set(survivors))
     failures = counted or ([] if has_time else failures)
     if choice.is_settled("status") or len(failures) != 1:
@@ -57,16 +51,15 @@ def find_failure_counts(choice: Choice) -> None:
 
 
 def _find_inspected(choice: Choice, failed: Column) -> None:
-    is_tally = not is_flag(tokens_of(failed)) and np.nanmax(failed.guessed, initial=0) > 2
+    is_tally = not is_flag(failed.tokens) and np.nanmax(failed.guessed, initial=0) > 2
     totals = choice.numeric("inspected") or (choice.numeric("count", "tally") if is_tally else [])
     totals = [c for c in totals if c.is_whole and not (failed.guessed > c.guessed).any()]
     if not failed.is_whole or not choice.settle("inspected", totals):
         return
     choice.chosen["count"] = failed
     seen, found = totals[0].guessed, failed.guessed
-    is_followed = (seen[1:] <= (seen - found)[:-1]).all() or (
-        np.ptp(seen) == 0 and (np.diff(found) >= 0).all()
-    )
+    is_cumulative = np.ptp(seen) == 0 and (np.diff(found) >= 0).all()
+    is_followed = is_cumulative or (seen[1:] <= (seen - found)[:-1]).all()
     if role_of(totals[0]).name != "inspected" or (is_followed and seen.size > 2):
         choice.warn(
             f"{totals[0]} was taken as the units inspected at each age, each unit only once, "
@@ -86,10 +79,7 @@ def find_count(choice: Choice) -> None:
         if not (is_long and (is_numbering or (is_loose and column.is_serial))):
             counts.append(column)
         elif not is_numbering:
-            choice.warn(
-                f"{column} was not used, since it looks like serial numbers; if it holds "
-                f"numbers of like units, name it with {option('count')}, or else give 'none'"
-            )
+            choice.warn_of_serial(column, "count", "numbers of like units")
     plain = [column for column in counts if not role_of(column).is_loose]
     if (chosen := choice.settle("count", plain or counts)) and role_of(chosen).is_loose:
         _warn_of_count(choice, chosen)
@@ -107,8 +97,8 @@ def _warn_of_count(choice: Choice, column: Column) -> None:
 
 
 def _are_side_by_side(failed: Column, suspended: Column) -> bool:
-    codes = set(tokens_of(suspended))
+    codes = set(suspended.tokens)
     if role_of(failed).name == "time":
         return not (codes and codes <= {"-1", "0", "1", "2"})  # else times beside a flag
-    is_flags = bool(tokens_of(failed)) and is_flag(failed.tokens) and is_flag(codes)
+    is_flags = bool(failed.tokens) and is_flag(failed.tokens) and is_flag(codes)
     return not (role_of(failed).name == "status" and is_flags)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import scipy
 
 from outlast._data.lives.records import Records
 from outlast._lib.arrays import Floats, Integers, subsample
@@ -19,7 +20,6 @@ def p_value_of_equal_scales(records: Records, groups: Integers) -> float:
     form. The likelihood ratio is read as the F of an analysis of variance with as many values as
     failures, which keeps the test near its significance level in small samples.
     """
-    from scipy.special import fdtrc
 
     records = records.take((groups[records.rows] >= 0) & (records.counts > 0) & (records.upper > 0))
     records = records.take(subsample(records.rows.size, _MAX_ROWS))
@@ -39,11 +39,11 @@ def p_value_of_equal_scales(records: Records, groups: Integers) -> float:
         shared = total * np.log(_SHAPES[:, 0]) + _SHAPES[:, 0] * logs
         apart = np.where(failures > 0, failures * np.log(failures / exposures), 0).sum(axis=1)
         pooled = total * np.log(total / exposures.sum(axis=1))
-        best, null = (
-            np.max(x[np.isfinite(x)], initial=-1e300) for x in (shared + apart, shared + pooled)
-        )
+        profiles = shared + apart, shared + pooled
+        best, null = (np.max(x[np.isfinite(x)], initial=-1e300) for x in profiles)
     ratio = math.expm1(min(max(2 * (best - null) / total, 0), 700))
-    return float(fdtrc(count - 1, total - count, ratio * (total - count) / (count - 1)))
+    between, within = count - 1, total - count  # degrees of freedom
+    return float(scipy.special.fdtrc(between, within, ratio * within / between))
 
 
 def p_value_of_order(lower: Floats, upper: Floats) -> float:

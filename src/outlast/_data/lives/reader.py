@@ -8,10 +8,10 @@ import numpy as np
 from outlast._data.formats.frames import frame_columns, frame_library, with_named_index
 from outlast._data.formats.source import file_name
 from outlast._data.life_data import LifeData
-from outlast._data.lives import status as status_values
 from outlast._data.lives.columns import choose
 from outlast._data.lives.records import Records, read_records
 from outlast._data.lives.roles import is_plain_heading, known_headings
+from outlast._data.lives.status import Meanings, described, own_meanings, stated_meanings
 from outlast._data.lives.unused import warn_of_unused
 from outlast._data.sheets.column import Column, code
 from outlast._data.sheets.layout import Layout, find_by_numbers, frame_layout
@@ -147,9 +147,8 @@ def _layout(path: Any, stated: Options) -> Layout:
     if frame_library(path):
         return frame_layout(*frame_columns(with_named_index(path)))
     if hasattr(path, "columns") or hasattr(path, "collect"):
-        raise TypeError(
-            check.refusal("path", "a file's path, or a pandas or polars DataFrame", path)
-        )
+        allowed = "a file's path, or a pandas or polars DataFrame"
+        raise TypeError(check.refusal("path", allowed, path))
     return find_by_numbers(path, known_headings, stated)
 
 
@@ -158,11 +157,8 @@ def _warn_of_header(sheet: Sheet) -> None:
     if not any(header.cells) and header.number > 0:
         reading.warn(f"there is no header, and the data start in row {header.number + 1}")
     for row in sheet.layout.above[-1:]:
-        if (
-            len(row.cells) == len(header.cells) == 1
-            and is_plain_heading(row.cells[0])
-            and not known_headings(header)
-        ):
+        is_one_column = len(row.cells) == len(header.cells) == 1
+        if is_one_column and is_plain_heading(row.cells[0]) and not known_headings(header):
             reading.warn(
                 f"row {header.number}, {header.cells[0]!r}, was taken as the heading; if it is a "
                 f"bad value, mend it, and if not, delete row {row.number}"
@@ -198,9 +194,7 @@ def _read(sheet: Sheet, failed_value: object, by: object) -> LifeFile:
     return LifeFile(records.life_data(), reading, groups)
 
 
-def _meanings(
-    sheet: Sheet, column: Column | None, failed_value: object, data: Rows
-) -> status_values.Meanings:
+def _meanings(sheet: Sheet, column: Column | None, failed_value: object, data: Rows) -> Meanings:
     if column is None:
         if failed_value is not None:
             raise ValueError(
@@ -209,21 +203,17 @@ def _meanings(
             )
         return {}
     if failed_value is not None:
-        return status_values.stated_meanings(column, failed_value, sheet.reading)
+        return stated_meanings(column, failed_value, sheet.reading)
     beside = [c for c in data.columns if c.kind == "text" and c.place not in sheet.places.values()]
-    notes = sheet.surrounding_text + [
-        text
-        for c in beside
-        for text in c.take(np.arange(min(c.size, 20))).values.texts
-        if "=" in text
-    ]
-    return status_values.own_meanings(column, notes, sheet.reading)
+    texts = (text for c in beside for text in c.take(np.arange(min(c.size, 20))).values.texts)
+    notes = sheet.surrounding_text + [text for text in texts if "=" in text]
+    return own_meanings(column, notes, sheet.reading)
 
 
-def _describe(sheet: Sheet, rows: Rows, records: Records, meanings: status_values.Meanings) -> None:
+def _describe(sheet: Sheet, rows: Rows, records: Records, meanings: Meanings) -> None:
     reading, places = sheet.reading, sheet.places
     if "status" in places:
-        reading.details["status"] = status_values.described(rows.column(places["status"]), meanings)
+        reading.details["status"] = described(rows.column(places["status"]), meanings)
     elif "at_risk" in places:
         reading.assume("units that leave those at risk without failing are survivors at that time")
     elif "inspected" in places:

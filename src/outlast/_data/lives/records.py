@@ -119,11 +119,8 @@ class _Reader:
         """What the time column gives, or the two readings of a meter."""
         if self._end == "time":
             return self._amounts("time", is_needed, may_be_bound=True)
-        self.refuse(
-            is_needed & self._is_blank("removed"),
-            "removed",
-            "the cell is empty; for a unit still in service, put in the meter's reading now",
-        )
+        problem = "the cell is empty; for a unit still in service, put in the meter's reading now"
+        self.refuse(is_needed & self._is_blank("removed"), "removed", problem)
         ages = self._amounts("removed", is_needed, may_be_bound=True)
         ages = ages - self._amounts("installed", is_needed)
         self.refuse(ages < 0, "removed", "{} is less than the reading at installation")
@@ -141,10 +138,9 @@ class _Reader:
             is_running |= is_unstated & ~has_upper & (bounds == 0)
         times = self._ages(~has_no_time)
         is_more, is_less = (bounds > 0) & ~has_upper, bounds < 0
+        is_bad = (is_more & ~(is_unstated | is_running)) | (is_less & (is_running | has_upper))
         self.refuse(
-            (is_more & ~(is_unstated | is_running)) | (is_less & (is_running | has_upper)),
-            self._end,
-            "{} is a bound that the status or the upper time contradicts",
+            is_bad, self._end, "{} is a bound that the status or the upper time contradicts"
         )
         is_running, is_before, upper = is_running | is_more, is_before | is_less, times
         if "status" in self._fields:
@@ -187,13 +183,12 @@ class _Reader:
         lost = survivors[:-1] - failures[1:] - survivors[1:]
         if lost.size < 2 or (lost < 0).any() or not survivors[-2]:
             return survivors
-        column = repr(self._sheet.reading.columns["suspensions"])
+        reading = self._sheet.reading
+        column = repr(reading.columns["suspensions"])
         if not lost.any():
-            self._sheet.reading.assume(
-                f"{column} has all units that are left, since it falls by the failures"
-            )
+            reading.assume(f"{column} has all units that are left, since it falls by the failures")
             return np.append(lost, survivors[-1])
-        self._sheet.reading.warn(
+        reading.warn(
             f"{column} was taken as the units that leave in each row, though it only falls; if it "
             "has all that are left, give those before each time instead, headed 'At risk'"
         )

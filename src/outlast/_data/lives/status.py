@@ -9,7 +9,7 @@ import numpy as np
 
 from outlast._data.lives.roles import CENSORING, FAILURE, KIND, PLAIN, STATUS, WORKING, role_of
 from outlast._data.lives.status_words import TRUTHS, Status, opposite, status_of
-from outlast._data.sheets.column import MISSING, Column, is_error, listed, token
+from outlast._data.sheets.column import MAX_TOKENS, MISSING, Column, is_error, listed, token
 from outlast._data.sheets.options import as_list, option
 from outlast._data.sheets.reading import Reading
 from outlast._data.units import normalized, words_of
@@ -18,7 +18,7 @@ from outlast._lib.arrays import Integers
 Meanings = dict[str, Status]  # by token; "" is a blank
 
 ANY_VALUE = "*"
-MAX_STATUSES = 200
+
 _SIGN = r"\s*(?:=>?|:|->|\s[-\u2013]\s|\s(?:if|for|means)\s)\s*"
 _PHRASE = r"\b[^\W\d](?:[^\W\d]|[ -](?=[^\W\d]{2})){0,40}"
 _CODE = r"(?<![\w.])(-?\d+|[^\W\d]{1,2})(?!\w)"
@@ -41,14 +41,8 @@ def is_flag(tokens: Collection[str]) -> bool:
     return set(tokens) <= {"0", "1"} or set(tokens) <= TRUTHS.keys()
 
 
-def tokens_of(column: Column) -> Collection[str]:
-    """None of a column that has too many to be a status, which spares reading them all."""
-    is_short = column.sample.distinct <= MAX_STATUSES and column.distinct <= MAX_STATUSES
-    return column.tokens if is_short else ()
-
-
 def worded(column: Column) -> Meanings:
-    return {value: status for value in tokens_of(column) if (status := status_of(value))}
+    return {value: status for value in column.tokens if (status := status_of(value))}
 
 
 def statuses(column: Column, meanings: Meanings) -> Integers:
@@ -98,12 +92,11 @@ def stated_meanings(column: Column, failed_value: object, reading: Reading) -> M
     if missing := sorted(wanted - present.keys()):
         reading.warn(f"{absent}no {', '.join(map(repr, missing))}")
     says_failed = any(status_of(value) is Status.FAILED for value in wanted)
-    for value in list(present.keys() - wanted - {""})[:MAX_STATUSES]:
+    for value in list(present.keys() - wanted - {""})[:MAX_TOKENS]:
         status = status_of(value)
-        is_misspelled = status is None and not any(map(str.isdigit, value)) and len(value) > 4
-        if (says_failed and status not in (None, Status.RUNNING)) or (
-            is_misspelled and difflib.get_close_matches(value, wanted, cutoff=0.88)
-        ):
+        is_long_word = status is None and not any(map(str.isdigit, value)) and len(value) > 4
+        is_misspelled = is_long_word and difflib.get_close_matches(value, wanted, cutoff=0.88)
+        if is_misspelled or (says_failed and status not in (None, Status.RUNNING)):
             reading.warn(
                 f"{value!r} in the column {column} was taken as a survivor; if it is a failure, "
                 f"add it to {option('failed_value')}"
@@ -113,7 +106,7 @@ def stated_meanings(column: Column, failed_value: object, reading: Reading) -> M
 
 def own_meanings(column: Column, notes: Collection[str], reading: Reading) -> Meanings:
     """Those that the file itself gives, by words, by a legend, or by a heading over flags."""
-    values = set(tokens_of(column))
+    values = set(column.tokens)
     if legend := legend_of(column, column.caption):
         return legend
     words = worded(column)
@@ -168,11 +161,8 @@ def _heading_says(column: Column) -> Status | None:
     words = role_of(column).words
     fails, lasts = FAILURE.meets(words), CENSORING.meets(words) or WORKING.meets(words)
     negation = _NEGATED.search(" ".join(words))
-    if fails == lasts or (
-        negation
-        and negation[0] != "free"
-        and FAILURE.meets(negation.string[: negation.start()].split())
-    ):
+    before = negation.string[: negation.start()] if negation and negation[0] != "free" else ""
+    if fails == lasts or FAILURE.meets(before.split()):
         return None
     return Status.FAILED if fails != bool(negation) else Status.RUNNING
 
@@ -183,11 +173,8 @@ def _meaning_of_true(column: Column, reading: Reading, *, is_digit: bool) -> Sta
     # An unknown word before "failed" says what failed, and one after it may turn it round.
     last = role.words[-1] if role.words else ""
     is_known = any(last in words for words in (FAILURE, CENSORING, WORKING, STATUS, KIND, PLAIN))
-    is_clear = (
-        said is not None
-        and (is_known or last == "free")
-        and not (is_digit and WORKING.meets(role.words))
-    )
+    may_be_reversed = is_digit and WORKING.meets(role.words)
+    is_clear = said is not None and (is_known or last == "free") and not may_be_reversed
     true = said or Status.FAILED
     if not (is_bare or is_clear) or any(legend.search(column.caption) for legend in _LEGENDS):
         reading.warn(
@@ -200,7 +187,7 @@ def _meaning_of_true(column: Column, reading: Reading, *, is_digit: bool) -> Sta
 
 def legend_of(column: Column, text: str) -> Meanings:
     """From a text such as "1 = censored". Of two values, one is enough."""
-    values, text = set(tokens_of(column)), normalized(text).replace("_", " ")
+    values, text = set(column.tokens), normalized(text).replace("_", " ")
     pairs = _LEGENDS[0].findall(text) + [pair[::-1] for pair in _LEGENDS[1].findall(text)]
     meanings: Meanings = {}
     for code, phrase in pairs:

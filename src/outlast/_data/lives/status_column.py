@@ -3,14 +3,7 @@
 import numpy as np
 
 from outlast._data.lives.roles import STRENGTH, having, role_of
-from outlast._data.lives.status import (
-    failure_codes,
-    is_flag,
-    legend_of,
-    statuses,
-    tokens_of,
-    worded,
-)
+from outlast._data.lives.status import failure_codes, is_flag, legend_of, statuses, worded
 from outlast._data.lives.status_words import SURVIVAL_TERMS, VERDICTS, Status
 from outlast._data.sheets.column import Column, listed
 from outlast._data.sheets.options import option
@@ -37,11 +30,7 @@ def status_candidates(
     """The likeliest columns; several only if they disagree."""
     filled = [column for column in free if column.kind != "empty" and column.step != 1]
     if failed_value is not None:
-        holding = [
-            column
-            for column in filled
-            if not failure_codes(failed_value, tokens_of(column)).isdisjoint(tokens_of(column))
-        ]
+        holding = [c for c in filled if failure_codes(failed_value, c.tokens) & c.tokens.keys()]
         return _likeliest(holding, every) or _fewest_values(holding) or _likeliest(filled, every)
     found = _likeliest(filled, every)
     if len(found) > 1 and all(map(spells_status, found)):
@@ -59,20 +48,17 @@ def _likeliest(columns: list[Column], every: list[Column]) -> list[Column]:
     headed = having(columns, "status", "censor")
     times = [role for role in map(role_of, every) if role.name in ("time", "likely time")]
     is_strength = bool(times) and all(STRENGTH.meets(role.words) for role in times)
-    others = [
-        column
-        for column in columns
-        if column not in headed and not (is_strength and VERDICTS.intersection(tokens_of(column)))
-    ]
+    others = [c for c in columns if c not in headed]
+    others = [c for c in others if not (is_strength and VERDICTS.intersection(c.tokens))]
     is_bare = len(columns) > 1 and not any(column.heading for column in every)
     return (
         list(filter(spells_status, headed))
-        or [c for c in having(columns, "status", "failures") if tokens_of(c) and is_flag(c.tokens)]
+        or [c for c in having(columns, "status", "failures") if c.tokens and is_flag(c.tokens)]
         or [c for c in others if spells_status(c) or legend_of(c, c.caption)]
         or [c for c in headed if _worded_share(c) > _MIN_WORD_SHARE]
         or [c for c in headed if c.sample.distinct < _MAX_CODES or role_of(c).name == "censor"]
         or [c for c in others if role_of(c).name in ("kind", None) and _has_failure_words(c)]
-        or [c for c in columns if is_bare and tokens_of(c) and _is_bare_status(c)]
+        or [c for c in columns if is_bare and c.tokens and _is_bare_status(c)]
     )
 
 
@@ -91,7 +77,7 @@ def _is_bare_status(column: Column) -> bool:
 def refuse_hidden_status(unused: list[Column]) -> None:
     """Without a status all rows count as failures, which must not happen by oversight."""
     for column in unused:
-        role, tokens = role_of(column).name, set(tokens_of(column))
+        role, tokens = role_of(column).name, set(column.tokens)
         if role == "status" and column.kind == "empty":
             raise ValueError(
                 f"the column {column} is empty; fill it in, or give {option('status')} 'none' if "

@@ -76,10 +76,8 @@ def _other_candidates(time: Column, unused: list[Column]) -> list[Column]:
         if time.kind != "number":
             return having(numeric, *_HEADED)
         least = _FAR_LARGER * np.nanmax(time.sample.guessed, initial=0)
-        larger = [
-            c for c in unknown if (c.sample.guessed > least).mean() > 0.5 and not _is_coded(c)
-        ]
-        return having(numeric, *_HEADED) + larger
+        larger = [c for c in unknown if (c.sample.guessed > least).mean() > 0.5]
+        return having(numeric, *_HEADED) + [c for c in larger if not _is_coded(c)]
     spelled = list(filter(_has_unknown_unit, having(unused, None, *_HEADED)))
     others = [] if role.name in _HEADED else having(numeric, "other time")
     return having(numeric, *_HEADED) + unknown + others + spelled

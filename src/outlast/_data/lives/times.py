@@ -8,16 +8,12 @@ from outlast._data.units import Unit, converted, unit_in_prose
 from outlast._lib.arrays import Flags
 
 
-def time_fields(sheet: Sheet) -> list[str]:
+def read_times(sheet: Sheet, rows: Rows) -> dict[str, Quantities]:
+    """Each field of times, in the unit that the user states, or else in the file's first."""
     fields = ["time", "removed", "installed", "upper", "entry"]
     if not sheet.places.keys() & {"time", "removed"}:
         fields += ["failures", "suspensions"]
-    return [field for field in fields if field in sheet.places]
-
-
-def read_times(sheet: Sheet, rows: Rows) -> dict[str, Quantities]:
-    """Each field of times, in the unit that the user states, or else in the file's first."""
-    found = {field: read_quantities(sheet, rows, field, "unit") for field in time_fields(sheet)}
+    found = {f: read_quantities(sheet, rows, f, "unit") for f in fields if f in sheet.places}
     by_unit = {field: quantities.rows_by_unit() for field, quantities in found.items()}
     units = list(dict.fromkeys(unit for groups in by_unit.values() for unit in groups if unit))
     headed = [quantities.units[0] for quantities in found.values() if quantities.units[0]]

@@ -7,7 +7,7 @@ import numpy as np
 from outlast._data.lives.evidence import p_value_of_equal_scales, p_value_of_order
 from outlast._data.lives.records import Records
 from outlast._data.lives.roles import having, role_of
-from outlast._data.lives.status import ANY_VALUE, statuses, tokens_of, worded
+from outlast._data.lives.status import ANY_VALUE, statuses, worded
 from outlast._data.lives.status_column import spells_status
 from outlast._data.lives.status_words import SURVIVAL_TERMS, Status
 from outlast._data.sheets.column import Column, code, has_digit, listed
@@ -58,12 +58,10 @@ class _Review:
         stated = sheet.stated.columns or {}
         self._records, self._stated, self._fields = records, stated, sheet.places
         self._first = next(column for column in rows.columns if column.kind != "empty")
-        self._main = next(
-            field for field in ("time", "removed", "failures") if field in sheet.places
-        )
+        self._main = next(f for f in ("time", "removed", "failures") if f in sheet.places)
         self._time, self._unused = rows.column(sheet.places[self._main]), unused
         # A work order that is "complete" need not have been for a failure.
-        status = tokens_of(rows.column(sheet.places["status"])) if "status" in sheet.places else ()
+        status = rows.column(sheet.places["status"]).tokens if "status" in sheet.places else ()
         self.knows_status = (
             "status" in stated
             or set(status) not in (set(), {"complete"})
@@ -76,17 +74,14 @@ class _Review:
             return self._contradiction(column)
         role = role_of(column).name
         is_measured = role == "property" and column.kind == "number"
-        is_group = role in ("length", "part") or (
-            is_measured and set(tokens_of(column)) != {"0", "1"}
-        )
+        is_group = role in ("length", "part") or (is_measured and set(column.tokens) != {"0", "1"})
         if is_group and not column.is_blank.any():
             return None
         is_varied = column.has_categories or (role != "label" and self._is_free_text(column))
         is_running = Status.RUNNING in worded(column).values() and len(column.text(0)) > 1
-        if column.kind == "text":
-            is_running = is_running or any(
-                _SAYS_RUNNING.search(normalized(text)) for text in column.sample.patterns.texts
-            )
+        if column.kind == "text" and not is_running:
+            texts = map(normalized, column.sample.patterns.texts)
+            is_running = any(map(_SAYS_RUNNING.search, texts))
         if not (is_varied or is_running or column.is_blank.any()):
             return None
         failure = f" ('{ANY_VALUE}' is any filled cell)" * bool(column.is_blank.any())
@@ -123,12 +118,10 @@ class _Review:
         if role == "cause" or column.kind == "date" or column.sample.distinct < 2:
             return None
         repeats = column.sample.filled / column.sample.distinct
-        is_coded = role in (None, "batch", "label", "kind") and (
-            column.kind == "text" or column.is_whole
-        )
-        if role in ("part", "length") and (
-            column.has_categories or (role == "part" and repeats > 1)
-        ):
+        may_be_code = column.kind == "text" or column.is_whole
+        is_coded = may_be_code and role in (None, "batch", "label", "kind")
+        is_part = role == "part" and repeats > 1
+        if is_part or (role in ("part", "length") and column.has_categories):
             reason = "which may be unlike in their lives"
         elif (column.has_categories or (is_coded and repeats >= 2)) and self._lives_differ(column):
             reason = "and their lives differ"
@@ -143,10 +136,8 @@ class _Review:
         """Among its largest groups."""
         codes = column.values.codes
         is_tested = np.isin(codes, np.argsort(-np.bincount(codes))[:_MAX_GROUPS]) & ~column.is_blank
-        return (
-            p_value_of_equal_scales(self._records, np.where(is_tested, codes, -1))
-            < _GROUP_SIGNIFICANCE
-        )
+        groups = np.where(is_tested, codes, -1)
+        return p_value_of_equal_scales(self._records, groups) < _GROUP_SIGNIFICANCE
 
     def as_number(self, column: Column) -> str | None:
         role, start = role_of(column).name, f"the column {column} was not used, but"
@@ -160,9 +151,9 @@ class _Review:
         is_weight = role_of(column).words == ["weight"] and column.caption.isalpha()
         if role == "tally" or (is_weight and self._may_be_grouped(column)):
             return self._count(column, start)
-        if role not in (None, "time", "likely time", "installed"):
-            return None
-        if role is None and column.is_serial:
+        if role not in (None, "time", "likely time", "installed") or (
+            not role and column.is_serial
+        ):
             return None
         if role == "installed" and self._is_open("installed", "entry"):
             is_alike = column.heading_unit == self._time.heading_unit
@@ -201,10 +192,7 @@ class _Review:
 
     def _may_be_grouped(self, counts: Column) -> bool:
         """A sheet of counts names no single units, and has its times in order or a count of 1."""
-        has_ids = any(
-            column.sample.distinct == column.sample.size
-            and (column.kind == "text" or column.is_serial)
-            for column in self._unused
-        )
+        unique = (c for c in self._unused if c.sample.distinct == c.sample.size)
+        has_ids = any(column.kind == "text" or column.is_serial for column in unique)
         is_ordered = (np.diff(self._records.times) < 0).sum() <= 1
         return not has_ids and bool(is_ordered or (counts.guessed == 1).any())

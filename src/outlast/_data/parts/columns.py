@@ -6,9 +6,8 @@ import numpy as np
 
 from outlast._data.parts.fields import FAMILIES, LIFE_TIMES, PARAMETER_WORDS
 from outlast._data.parts.review import warn_of_columns
-from outlast._data.sheets.column import Column, names
+from outlast._data.sheets.column import Column, holds_units, names
 from outlast._data.sheets.headings import Field, matches
-from outlast._data.sheets.quantities import holds_units
 from outlast._data.sheets.sheet import Sheet
 from outlast._data.sheets.subjects import OTHER_TIMES
 from outlast._data.units import words_of

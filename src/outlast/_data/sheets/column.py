@@ -11,7 +11,7 @@ import numpy as np
 
 from outlast._data.formats.cells import NO_STORED_VALUE, Cells, tidy
 from outlast._data.sheets.numerals import Numeral, ascii_digits, evaluate, read_numeral
-from outlast._data.units import Unit, normalized, unit_in_heading
+from outlast._data.units import Unit, is_measure, normalized, unit_in_heading, unit_named
 from outlast._lib.arrays import Flags, Floats, Integers, subsample
 from outlast._lib.sharing import cached_property
 
@@ -25,6 +25,7 @@ _DATE = re.compile(
 _NON_ASCII_DIGITS = re.compile(r"[^\D0-9]|\x1b")
 _DIGIT = re.compile(r"\d")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,25}([.,][0-9]{0,25})?")
+MAX_TOKENS = 200
 _MAX_CATEGORIES = 20
 _PROFILED_ROWS = 2000
 
@@ -128,7 +129,9 @@ class Column:
 
     @cached_property
     def tokens(self) -> Counter[str]:
-        """Without the blanks."""
+        """Without the blanks. A column with too many to be codes has none, which spares reading."""
+        if self.sample.distinct > MAX_TOKENS or self.distinct > MAX_TOKENS:
+            return Counter()
         counts = self.values.counts(lambda text: "" if text.lower() in MISSING else token(text))
         del counts[""]
         return counts
@@ -203,16 +206,12 @@ class Column:
     @cached_property
     def is_whole(self) -> bool:
         """Whether its numbers could count things."""
-        if (
-            self.kind != "number"
-            or (self.sample.guessed > np.floor(self.sample.guessed)).any()
-            or not self._finite.size
-        ):
+        if self.kind != "number" or (self.sample.guessed > np.floor(self.sample.guessed)).any():
             return False
-        has_unit = any(n.unit and n.unit.kind != "pieces" for n in self.numerals)
-        return not has_unit and bool(
-            ((np.floor(self._finite) == self._finite) & (self._finite >= 0)).all()
-        )
+        numbers = self._finite
+        if not numbers.size or any(n.unit and n.unit.kind != "pieces" for n in self.numerals):
+            return False
+        return bool(((np.floor(numbers) == numbers) & (numbers >= 0)).all())
 
     @cached_property
     def step(self) -> float:
@@ -260,3 +259,12 @@ class Column:
 
 def names(columns: Iterable[Column]) -> str:
     return " and ".join(map(str, columns))
+
+
+def holds_units(column: Column) -> bool:
+    """Whether its cells name units of time, distance, stress and the like."""
+    counts = column.words
+    units = {text: unit for text in counts if is_measure(unit := unit_named(text))}
+    # Single letters are more often codes: S for suspended, D and N for day and night.
+    is_spelled = any(len(text) > 1 for text in units) or units.keys() >= {"h"}
+    return is_spelled and sum(counts[text] for text in units) > 0.75 * counts.total()

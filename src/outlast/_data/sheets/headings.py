@@ -49,12 +49,8 @@ def matches(cells: Sequence[str], fields: Mapping[str, Field]) -> dict[str, list
     for name, field in fields.items():
         for synonyms in field.headings:
             wanted = synonyms.replace(" ", "").split(",")
-            places = [
-                place
-                for place, key in enumerate(keys)
-                if key in wanted and not (field.is_count and _has_unit(cells[place]))
-            ]
-            if places:
+            places = [place for place, key in enumerate(keys) if key in wanted]
+            if places := [i for i in places if not (field.is_count and _has_unit(cells[i]))]:
                 found[name] = places
                 break
     return found

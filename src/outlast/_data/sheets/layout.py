@@ -24,6 +24,7 @@ _ANNOTATION = re.compile(r"\W*|\(.*\)|\[.*\]|[^=]{1,12}=.+")  # nothing, bracket
 _MAX_UNIT_LENGTH = 5
 
 Naming = Callable[[Row], int]  # counts the cells of a row that would be known headings
+_Sample = tuple[Grid, list[Row]]  # a grid and its first rows
 
 
 class Layout(NamedTuple):
@@ -73,18 +74,15 @@ def find_by_headings(path: FilePath, fields: Mapping[str, Field], stated: Option
     """The sheet whose header names the most fields."""
     if stated.headings is not None:
         return _find_without_header(path, stated.headings, stated)
-    book = read_book(path, stated.encoding)
 
     def named(row: Row) -> int:
         return len(matches(row.cells, fields)) if not all(map(has_digit, row.cells)) else 0
 
+    book, samples = _sampled(path, named, stated)
     found = []
-    for grid in _chosen(book.grids, stated.worksheet):
-        if rows := _first_rows(grid, named):
-            at = max(range(len(rows)), key=lambda index: named(rows[index]))
-            found.append(_under(book, grid, rows, at, named))
-    if not found:
-        raise ValueError("the file is empty")
+    for grid, rows in samples:
+        counts = list(map(named, rows))
+        found.append(_under(book, grid, rows, counts.index(max(counts)), named))
     # Prose and spaced headings split into words, so spaces are the separator of last resort.
     clear = [one for one in found if named(one.header) > 1 and one.grid.separator not in SPACES]
     best = max(clear or found, key=lambda layout: (named(layout.header), _fitting_share(layout)))
@@ -94,8 +92,7 @@ def find_by_headings(path: FilePath, fields: Mapping[str, Field], stated: Option
 
 def find_by_numbers(path: FilePath, named: Naming, stated: Options) -> Layout:
     """The block of rows with numbers, whatever stands above it."""
-    book = read_book(path, stated.encoding)
-    samples = [(grid, _first_rows(grid, named)) for grid in _chosen(book.grids, stated.worksheet)]
+    book, samples = _sampled(path, named, stated)
     found = [block for grid, rows in samples if (block := _block(book, grid, rows, named))]
     if not found:
         raise ValueError(_why_no_numbers([row for _, rows in samples for row in rows]))
@@ -126,20 +123,24 @@ def _why_no_numbers(rows: list[Row]) -> str:
                 f"no row holds a number, and row {row.number} has a formula with an error or with "
                 f"no stored value; {SAVE_AGAIN}"
             )
-    return "no row holds a number" if rows else "the file is empty"
+    return "no row holds a number"
 
 
 def _find_without_header(path: FilePath, headings: Sequence[str], stated: Options) -> Layout:
-    book = read_book(path, stated.encoding)
-    found = [
-        Layout(book, grid, Row(0, list(headings)), rows)
-        for grid in _chosen(book.grids, stated.worksheet)
-        if (rows := _first_rows(grid, lambda row: 0))
-    ]
-    if not found:
-        raise ValueError("the file is empty")
+    book, samples = _sampled(path, lambda row: 0, stated)
+    found = [Layout(book, grid, Row(0, list(headings)), rows) for grid, rows in samples]
     _refuse_several(found)
     return max(found, key=_fitting_share)
+
+
+def _sampled(path: FilePath, named: Naming, stated: Options) -> tuple[Book, list[_Sample]]:
+    """The file, and each of its grids that has rows."""
+    book = read_book(path, stated.encoding)
+    grids = _chosen(book.grids, stated.worksheet)
+    samples = [(grid, rows) for grid in grids if (rows := _first_rows(grid, named))]
+    if not samples:
+        raise ValueError("the file is empty")
+    return book, samples
 
 
 def _chosen(grids: list[Grid], wanted: str | None) -> list[Grid]:
@@ -301,9 +302,8 @@ def _splits_numbers(layout: Layout, named: Naming, mark: str | None) -> bool:
     if separator not in (",", " ") or len(layout.header.cells) < 2:
         return False
     data = (row.cells for row in layout.sample if any(map(is_number, row.cells)))
-    lines = (read_numeral(separator.join(cells)) for cells in data)
     has_unit = False
-    for line in lines:
+    for line in map(read_numeral, map(separator.join, data)):
         if not (mark in line.parses if mark else line.parses):
             return False
         has_unit |= line.unit is not None

@@ -12,16 +12,7 @@ from outlast._data.sheets.column import Column, is_error
 from outlast._data.sheets.numerals import read_numeral, value_of
 from outlast._data.sheets.rows import Rows
 from outlast._data.sheets.sheet import Sheet
-from outlast._data.units import (
-    HOURS,
-    MINUTES,
-    Unit,
-    is_measure,
-    unit_named,
-    unit_or_unknown,
-    unknown_clock,
-    unknown_unit,
-)
+from outlast._data.units import HOURS, MINUTES, Unit, unit_or_unknown, unknown_clock, unknown_unit
 from outlast._lib.arrays import Flags, Floats, Integers
 
 
@@ -45,15 +36,6 @@ class Quantities(NamedTuple):
         counts = np.bincount(self.unit_codes[is_number], minlength=len(self.units))
         order = Counter(dict(enumerate(counts.tolist()))).most_common()
         return {self.units[k]: is_number & (self.unit_codes == k) for k, count in order if count}
-
-
-def holds_units(column: Column) -> bool:
-    """Whether its cells name units of time, distance, stress and the like."""
-    counts = column.words
-    units = {text: unit for text in counts if is_measure(unit := unit_named(text))}
-    # Single letters are more often codes: S for suspended, D and N for day and night.
-    is_spelled = any(len(text) > 1 for text in units) or units.keys() >= {"h"}
-    return is_spelled and sum(counts[text] for text in units) > 0.75 * counts.total()
 
 
 def read_quantities(sheet: Sheet, rows: Rows, field: str, unit_field: str = "") -> Quantities:
@@ -94,16 +76,14 @@ def why_no_number(sheet: Sheet, column: Column, index: int) -> str:
         return "the cell is empty"
     if is_error(text):
         return why_error(text)
-    if not numeral.parses or numeral.colons or numeral.bound:
+    mark = sheet.stated.mark
+    if not numeral.parses or numeral.colons or numeral.bound or not (mark or numeral.is_ambiguous):
         return f"{shown} is not a number"
-    if sheet.stated.mark:
-        return f"{shown} does not have {sheet.stated.mark!r} as decimal mark"
-    if not numeral.is_ambiguous:
-        return f"{shown} is not a number"
+    if mark:
+        return f"{shown} does not have {mark!r} as decimal mark"
     low, high = sorted(value_of(text, mark) for mark in numeral.parses)
-    return (
-        f"{shown} could be {low:g} or {high:g}; give --decimal point or --decimal comma (decimal=)"
-    )
+    advice = "give --decimal point or --decimal comma (decimal=)"
+    return f"{shown} could be {low:g} or {high:g}; {advice}"
 
 
 def why_error(text: str) -> str:

@@ -92,10 +92,8 @@ class Sheet:
         """Without notes and summaries, which are reported; so call this once for each block."""
         remarks = find_remarks(rows, self.layout, is_end)
         skipped = {rows.numbers[index]: reason for index, reason in remarks.items() if reason}
-        self.remarks += [
-            rows.row(index).cells
-            for index in list(remarks)[: _MAX_SURROUNDING_ROWS - len(self.remarks)]
-        ]
+        room = _MAX_SURROUNDING_ROWS - len(self.remarks)
+        self.remarks += [rows.row(index).cells for index in list(remarks)[:room]]
         rows = rows.without(remarks)
         summaries = find_summaries(rows, is_end)
         skipped |= {rows.numbers[index]: reason for index, reason in summaries.certain.items()}

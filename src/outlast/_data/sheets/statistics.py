@@ -51,9 +51,9 @@ class Statistics:
             return [total if statistic == "sum" else total / values.size]
         if statistic == SPREAD:
             return [float(values.std(ddof=1)), float(values.std())]
-        return [
-            float(np.quantile(values, ORDERS[statistic])) if statistic in ORDERS else values.size
-        ]
+        if statistic in ORDERS:
+            return [float(np.quantile(values, ORDERS[statistic]))]
+        return [values.size]
 
     def probability_of(self, statistic: str, rows: range, value: float) -> float:
         """Roughly, that a datum should equal a statistic of these rows by accident.

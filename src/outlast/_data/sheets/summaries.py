@@ -76,17 +76,12 @@ def _odd_labels(label: Column) -> Flags | None:
         shapes = [pattern_of(text) for text in label.patterns.texts]
         is_like_first = np.array([shape == shapes[0] for shape in shapes])[label.patterns.codes]
         count = int(is_like_first.sum())
-        if (
-            count >= max(_MIN_PATTERN, _MIN_PATTERN_SHARE * label.size)
-            and is_like_first[:count].all()
-        ):
+        is_common = count >= max(_MIN_PATTERN, _MIN_PATTERN_SHARE * label.size)
+        if is_common and is_like_first[:count].all():
             is_usual = is_usual & is_like_first  # so that a B10 stands out below P1 to P8
     last = int(np.flatnonzero(is_usual).max(initial=0))
-    return (
-        ~is_usual
-        if is_usual[: last + 1].mean() > _MIN_PATTERN_SHARE and is_usual.sum() > 1
-        else None
-    )
+    has_pattern = is_usual[: last + 1].mean() > _MIN_PATTERN_SHARE and is_usual.sum() > 1
+    return ~is_usual if has_pattern else None
 
 
 def _may_label(column: Column) -> bool:
@@ -120,11 +115,8 @@ class _Search:
         """A row with a word such as "Mean", or with an odd label."""
         if not self._data.size:
             return
-        has_word, is_odd, label = (
-            self._has_word[index],
-            self._is_odd[index],
-            self._label.text(index),
-        )
+        has_word, is_odd = self._has_word[index], self._is_odd[index]
+        label = self._label.text(index)
         name = next(filter(_is_word, (column.text(index) for column in self._naming)), label)
         shown = reprlib.repr(name) if name else "it has no label, and"
         is_sparse, is_single = self._is_sparse(index), self._count_numbers(index) == 1
@@ -139,19 +131,15 @@ class _Search:
         is_apart = (is_below and follows) or is_sparse
         statistics = (*SUM_AND_MEAN, SPREAD, *(ORDERS if has_word else ()))
         statistic, probability = self._statistic(index, statistics)
+        is_stray = is_below and not is_complete
+        is_bare = is_single or not (is_complete or name.split()[1:])
         if statistic and (has_word or is_apart or not is_complete or probability < _WARN_BELOW):
             self.found.certain[index] = f"{shown} gives the {statistic} of the other rows"
-        elif (has_word and (is_odd or is_apart)) or (
-            is_below and is_single and is_apart and not is_complete
-        ):
+        elif (has_word and (is_odd or is_apart)) or (is_stray and is_single and is_apart):
             self.found.certain[index] = f"{shown} is a summary of the other rows"
-        elif (
-            has_word
-            and (is_below or name == label)
-            and (is_single or not (is_complete or name.split()[1:]))
-        ):
+        elif has_word and (is_below or name == label) and is_bare:
             self.found.possible[index] = f"{name!r} may name a statistic"
-        elif is_below and (is_single or is_apart) and not is_complete and is_odd:
+        elif is_stray and is_odd and (is_single or is_apart):
             self.found.possible[index] = f"its label, {name!r}, is unlike the others"
 
     def classify_last_rows(self) -> None:
@@ -201,13 +189,8 @@ class _Search:
 
     def _shares_text(self, index: int) -> bool:
         """Whether it has a status, a site or a date, as rows of data do."""
-        return any(
-            column.kind != "number"
-            and not column.is_blank[index]
-            and column.filled > self._rows.size / 2
-            and not _is_word(column.text(index))
-            for column in self._others
-        )
+        filled = (c for c in self._others if c.kind != "number" and not c.is_blank[index])
+        return any(c.filled > self._rows.size / 2 and not _is_word(c.text(index)) for c in filled)
 
     def _count_numbers(self, index: int) -> int:
         return sum(bool(column.is_number[index]) for column in self._measures)
@@ -236,9 +219,7 @@ class _Search:
         found = self._statistic_of(index, range(start, end), statistics)
         return found if found[0] else self._statistic_of(index, range(self._data.size), statistics)
 
-    def _statistic_of(
-        self, index: int, rows: range, statistics: Iterable[str]
-    ) -> tuple[str, float]:
+    def _statistic_of(self, index: int, rows: range, names: Iterable[str]) -> tuple[str, float]:
         """The one of these rows of data that all the row's numbers are, and how likely that is.
 
         A number that only repeats what all those rows hold neither shows it nor rules it out.
@@ -249,7 +230,7 @@ class _Search:
             if column.is_number[index]
             and not known.is_always(rows, value := float(column.guessed[index]))
         ]
-        for name in statistics if numbers else ():
+        for name in names if numbers else ():
             if all(known.has(name, rows, value) for known, value in numbers):
                 # Columns often rise and fall together, so their probabilities do not multiply.
                 return name, min(s.probability_of(name, rows, value) for s, value in numbers)
