@@ -28,7 +28,8 @@ class Composite(Distribution):
         deeper = self._for_parts(times)
         return [part._log_tails(deeper) for part in self._parts]
 
-    def _log_density_by_hazard(self, times: Times) -> Estimate:
+    def _log_density(self, times: Times) -> Estimate:
+        """From the hazard. A subclass gives this or `_log_hazard`."""
         (log_hazard, error), tails = self._log_hazard(times), self._log_tails(times)
         logs = np.where(tails.log_sf == -math.inf, -math.inf, log_hazard + tails.log_sf)
         return Estimate(logs, sum_of_errors(error, tails.log_tail_error(True)))
@@ -71,9 +72,8 @@ class Composite(Distribution):
         return between(np.concatenate(points), low, high)
 
     def _kinks(self) -> Floats:
-        low, high = self.support()
         points = np.concatenate([np.append(part._kinks(), part.support()) for part in self._parts])
-        return np.unique(points[(points > low) & (points < high)])
+        return between(points, *self.support())
 
     def _check_draws(self, count: int) -> None:
         for part in self._parts:
@@ -95,10 +95,6 @@ class Composite(Distribution):
 
 def weighted_error(errors: Sequence[Floats | None], log_shares: Floats) -> Floats | None:
     """The sum of errors, each with the weight that its source has in the answer."""
-    return sum_of_errors(
-        *(
-            np.nan_to_num(np.minimum(error, _MAX_ERROR) * np.exp(log_share), nan=0.0)
-            for error, log_share in zip(errors, log_shares, strict=True)
-            if error is not None
-        )
-    )
+    pairs = zip(errors, log_shares, strict=True)
+    terms = (np.minimum(e, _MAX_ERROR) * np.exp(log) for e, log in pairs if e is not None)
+    return sum_of_errors(*(np.nan_to_num(term, nan=0.0) for term in terms))

@@ -49,12 +49,8 @@ class HotStandby(Composite):
 
     def __init__(self, life: DistributionLike, *, operating: int = 1, spares: int) -> None:
         life = as_named_distribution("life", life)
-        self._set(
-            life=life,
-            _parts=(life,),
-            operating=check.whole("operating", operating, 1),
-            spares=check.whole("spares", spares, 0),
-        )
+        operating, spares = check.whole("operating", operating, 1), check.whole("spares", spares, 0)
+        self._set(life=life, _parts=(life,), operating=operating, spares=spares)
 
     def support(self) -> tuple[float, float]:
         return self.life.support()
@@ -77,9 +73,8 @@ class HotStandby(Composite):
         # That is a root, rounded up to a power of 4 so that like systems share the life's curves.
         gain = 4.0 ** math.ceil(math.log(min(self.operating, self.spares + 1), 16))
         tolerance, max_log_odds = times.precision
-        return times.with_precision(
-            Precision(max(tolerance / gain, _MIN_TOLERANCE), max_log_odds + PART_MARGIN)
-        )
+        finer = Precision(max(tolerance / gain, _MIN_TOLERANCE), max_log_odds + PART_MARGIN)
+        return times.with_precision(finer)
 
     def _logs(self, times: Times) -> tuple[Tails, Floats]:
         """The tails, and the log probability that the system, if alive, has no spare left."""
@@ -99,9 +94,6 @@ class HotStandby(Composite):
         logs = math.log(self.operating) + log_no_spare + log_hazard
         return Estimate(np.where(log_no_spare == -math.inf, log_no_spare, logs), error)
 
-    def _log_density(self, times: Times) -> Estimate:
-        return self._log_density_by_hazard(times)
-
     def _typical_excess(self, start: float) -> float:
         """At Benard's median rank, (i - 0.3) / (n + 0.4)."""
         log_odds = np.array([math.log((self.spares + 0.7) / (self.operating - 0.3))])
@@ -120,6 +112,5 @@ class HotStandby(Composite):
             lives = self.life._draw(generator, count * self._units).reshape(count, self._units)
             return np.partition(lives, self.spares, axis=1)[:, self.spares].copy()
         failed = generator.standard_gamma(self.spares + 1, count)
-        return times_at(
-            self.life, np.log(failed / generator.standard_gamma(self.operating, count))
-        ).value
+        surviving = generator.standard_gamma(self.operating, count)
+        return times_at(self.life, np.log(failed / surviving)).value

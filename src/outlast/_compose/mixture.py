@@ -42,22 +42,17 @@ class Mixture(Composite):
 
     def __init__(self, components: Iterable[DistributionLike], weights: Iterable[float]) -> None:
         components = as_distributions("components", components)
-        weights = tuple(
-            check.non_negative(f"weights[{i}]", weight)
-            for i, weight in enumerate(check.sequence("weights", weights, "a list of numbers"))
-        )
+        items = check.sequence("weights", weights, "a list of numbers")
+        weights = tuple(check.non_negative(f"weights[{i}]", item) for i, item in enumerate(items))
         if len(weights) != len(components):
             allowed = f"{len(components)} numbers, one for each component"
             raise ValueError(check.refusal("weights", allowed, list(weights)))
         total = math.fsum(weights)
         if abs(total - 1) > _WEIGHT_ROUNDING:
             raise ValueError(f"weights must sum to 1, got {list(weights)} with sum {total:.12g}")
-        self._set(
-            components=components,
-            weights=weights,
-            _parts=tuple(part for part, w in zip(components, weights, strict=True) if w),
-            _shares=np.array([weight / total for weight in weights if weight]),
-        )
+        parts = tuple(part for part, weight in zip(components, weights, strict=True) if weight)
+        shares = np.array([weight / total for weight in weights if weight])
+        self._set(components=components, weights=weights, _parts=parts, _shares=shares)
 
     def support(self) -> tuple[float, float]:
         lows, highs = zip(*(part.support() for part in self._parts), strict=True)
@@ -78,9 +73,8 @@ class Mixture(Composite):
         log_cdfs = self._log_shares + [part.log_cdf for part in parts]
         log_sfs = self._log_shares + [part.log_sf for part in parts]
         log_cdf, log_sf = log_sum(log_cdfs), log_sum(log_sfs)
-        error = weighted_error(
-            [part.error for part in parts], log_cdfs + log_sfs - self._log_shares - log_cdf - log_sf
-        )
+        log_gains = log_cdfs + log_sfs - self._log_shares - log_cdf - log_sf
+        error = weighted_error([part.error for part in parts], log_gains)
         return Tails.from_smaller(log_cdf, log_sf, error)
 
     def _log_density(self, times: Times) -> Estimate:

@@ -97,9 +97,8 @@ class Residual(Distribution):
         """Over [age, age + span], by adaptive Gauss quadrature; with its relative error."""
         # Panels grow from the age on, so that a hazard which dies away just after it is seen.
         first = _FIRST_PANEL * (self.age - self.life.support()[0])
-        last_ranks = np.clip(np.ceil(np.log(spans / first) / math.log(4)), 0, _MAX_GRADED).astype(
-            int
-        )
+        needed = np.ceil(np.log(spans / first) / math.log(4))
+        last_ranks = np.clip(needed, 0, _MAX_GRADED).astype(int)
         owners = np.repeat(np.arange(spans.size), last_ranks + 1)
         ranks = np.arange(owners.size) - np.searchsorted(owners, owners)
         starts = np.where(ranks < last_ranks[owners], 0.25 ** (ranks + 1.0), 0.0)
@@ -118,22 +117,19 @@ class Residual(Distribution):
             fine = widths * (values[:, 1] + values[:, 2]) / 4
             difference = np.abs(widths * values[:, 0] / 2 - fine)
             noise = 8 * EPSILON * (16 + np.abs(log_scale[owners]))
-            is_done = ~(
-                difference > noise * (total + np.bincount(owners, fine, spans.size))[owners]
-            )
+            so_far = total + np.bincount(owners, fine, spans.size)
+            is_done = ~(difference > noise * so_far[owners])
             if widths.max() < _MIN_WIDTH or owners.size > _MAX_PANELS * spans.size:
                 np.add.at(error, owners[~is_done], difference[~is_done])
                 is_done[:] = True
             if log_errors is not None:
                 # Only errors far above a curve's usual slope error say anything.
                 worst = log_errors.reshape(t.shape).max(axis=1)
-                np.add.at(
-                    error, owners[is_done], (np.where(worst > RTOL, worst, 0) * fine)[is_done]
-                )
+                inherited = np.where(worst > RTOL, worst, 0) * fine
+                np.add.at(error, owners[is_done], inherited[is_done])
             np.add.at(total, owners[is_done], fine[is_done])
-            owners, starts, widths = (
-                np.repeat(x[~is_done], 2) for x in (owners, starts, widths / 2)
-            )
+            halves = np.repeat(np.flatnonzero(~is_done), 2)
+            owners, starts, widths = owners[halves], starts[halves], widths[halves] / 2
             starts[1::2] += widths[1::2]
         return np.log(total) + log_scale, np.nan_to_num(error / total)
 

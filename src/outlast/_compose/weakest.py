@@ -7,11 +7,7 @@ from typing import Any
 import numpy as np
 
 from outlast._compose.composite import PART_MARGIN, Composite, weighted_error
-from outlast._core.adapters import (
-    DistributionLike,
-    as_distributions,
-    as_named_distribution,
-)
+from outlast._core.adapters import DistributionLike, as_distributions, as_named_distribution
 from outlast._core.distribution import Distribution
 from outlast._core.quantiles import draw_by_inversion, times_at
 from outlast._lib import arguments as check
@@ -40,9 +36,6 @@ class _Least(Composite):
         total = log_sum(terms)
         error = weighted_error([hazard.error for hazard in hazards], terms - total)
         return Estimate(self._log_count + total, error)
-
-    def _log_density(self, times: Times) -> Estimate:
-        return self._log_density_by_hazard(times)
 
 
 class Series(_Least):
@@ -83,10 +76,8 @@ class LeastOfLike(_Least):
     def _for_parts(self, times: Times) -> Times:
         # Many links reach deep into the part's lower tail, and a fraction of one into its upper.
         own = times.precision.max_log_odds + 5  # with a margin
-        needed = max(
-            own + self._log_count,
-            min(own * math.exp(-max(self._log_count, -10)), PRECISIONS[-1].max_log_odds),
-        )
+        upper = min(own * math.exp(-max(self._log_count, -10)), PRECISIONS[-1].max_log_odds)
+        needed = max(own + self._log_count, upper)
         # Rounded up, so that like counts share the curves of the part.
         rounded = PART_MARGIN * math.ceil(needed / PART_MARGIN)
         return times.deeper(rounded - times.precision.max_log_odds)

@@ -57,14 +57,11 @@ class StoredCurves(Stored, CurveDistribution):
     @cached_property
     def _stored_segments(self) -> tuple[Segment, ...]:
         segments, pieces = self.node.blocks[3:]
-        return tuple(
-            Segment(
-                Axis(origin, unit, end),
-                Curve.of_rows(pieces[int(first) : int(first + count)]),
-                Precision(tolerance, max_log_odds),
-            )
-            for origin, unit, end, tolerance, max_log_odds, first, count in segments.tolist()
-        )
+        found = []
+        for origin, unit, end, *precision, first, count in segments.tolist():
+            curve = Curve.of_rows(pieces[int(first) : int(first + count)])
+            found.append(Segment(Axis(origin, unit, end), curve, Precision(*precision)))
+        return tuple(found)
 
 
 class StoredPanels(Stored, PanelDistribution):

@@ -24,6 +24,9 @@ from outlast._numerics.segment import Segment
 from outlast._tables.tree import distribution_of, node_of, node_without_curves
 
 _END_MARGIN = 1e-6  # so near to an end of the support, the rounding of the time decides the answer
+# The optional members of the contract that a table takes, as they are, from the tree that it holds.
+_SHARED = ["_atoms", "_kinks", "_periods", "_is_defective", "_breakpoints", "_log_hazard"]
+_SHARED += ["_quantile", "_scalar_tail", "_tails_per_chunk"]
 
 
 class Table(Distribution):
@@ -66,14 +69,8 @@ class Table(Distribution):
         saved = SavedTable(content)
         root, description = table_format.unpack(content)
         distribution = distribution_of(root)
-        self._set(
-            description=description,
-            _distribution=distribution,
-            _saved=saved,
-            _call=call,
-            _parts=(distribution,),
-            _tails_per_chunk=distribution._tails_per_chunk,
-        )
+        self._set(description=description, _distribution=distribution, _saved=saved, _call=call)
+        self._set(_parts=(distribution,), **{name: getattr(distribution, name) for name in _SHARED})
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file, all at once or not at all. `load_table` and the C evaluator read it.
@@ -135,9 +132,6 @@ class Table(Distribution):
             return found._replace(value=self._saved.tail(t, upper))
         return found
 
-    def _scalar_tail(self, t: float, upper: bool) -> float | None:
-        return self._distribution._scalar_tail(t, upper)
-
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         if not has_curves(self):
             return draw_by_inversion(self, generator, count)
@@ -152,21 +146,6 @@ class Table(Distribution):
     def _rtol(self) -> float:
         return self._distribution._rtol
 
-    def _atoms(self) -> Floats:
-        return self._distribution._atoms()
-
-    def _kinks(self) -> Floats:
-        return self._distribution._kinks()
-
-    def _periods(self) -> tuple[float, ...]:
-        return self._distribution._periods()
-
-    def _is_defective(self) -> bool:
-        return self._distribution._is_defective()
-
-    def _breakpoints(self, low: float, high: float) -> Floats:
-        return self._distribution._breakpoints(low, high)
-
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
         return segments_of(self._distribution, precision)
 
@@ -175,12 +154,6 @@ class Table(Distribution):
 
     def _log_density(self, times: Times) -> Estimate:
         return self._distribution._log_density(times)
-
-    def _log_hazard(self, times: Times) -> Estimate:
-        return self._distribution._log_hazard(times)
-
-    def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:
-        return self._distribution._quantile(log_odds, precision)
 
 
 node_without_curves.register(Table, lambda table: node_of(table._distribution))

@@ -55,10 +55,9 @@ def _panel_distribution_node(distribution: PanelDistribution) -> Node:
     time, probabilities = distribution._span[0], np.exp(distribution._log_fails_and_never).tolist()
     if time == math.inf:
         return node_of(Never())
-    fixed = Fixed(time)
-    return node_of(
-        Mixture([fixed, Never()], probabilities) if distribution._is_defective() else fixed
-    )
+    if distribution._is_defective():
+        return node_of(Mixture([Fixed(time), Never()], probabilities))
+    return node_of(Fixed(time))
 
 
 def distribution_of(node: Node) -> Distribution:
@@ -66,10 +65,8 @@ def distribution_of(node: Node) -> Distribution:
         return Never()
     if not node.parts:
         return StoredCurves(node) if node.kind is Kind.CURVES else StoredPanels(node)
-    parts, parameters = (
-        [distribution_of(part) for part in node.parts],
-        node.blocks[0].ravel().tolist(),
-    )
+    parts = [distribution_of(part) for part in node.parts]
+    parameters = node.blocks[0].ravel().tolist()
     if node.kind is Kind.MIXTURE:
         return Mixture(parts, parameters)
     if node.kind is Kind.ORDER:
