@@ -48,12 +48,9 @@ class _Scaling(NamedTuple):
         binomial_std = broken * limit.strength / limit.spread
         # A weak bundle has too many breaks: the upper binomial tail, where Smith takes the lower.
         sign = 1 if method in MISPRINTED_METHODS else -1
-        return cls(
-            limit.strength,
-            limit.spread / root,
-            limit.shift / _MEAN_EXCESS / limit.spread / math.cbrt(root),
-            sign * (1 - 2 * broken) / (6 * binomial_std * root),
-        )
+        excess = limit.shift / _MEAN_EXCESS / limit.spread / math.cbrt(root)
+        skew = sign * (1 - 2 * broken) / (6 * binomial_std * root)
+        return cls(limit.strength, limit.spread / root, excess, skew)
 
 
 class _Rule(NamedTuple):

@@ -64,9 +64,6 @@ def asymptotics_of(strength: Distribution) -> BundleAsymptotics:
     if curvature_error / 3 > _SHIFT_RTOL:  # the shift goes as the cube root
         what = f"the shift of a bundle of {strength._brief()}"
         warn_inaccurate(what, curvature_error / 3, _SHIFT_RTOL)
-    return BundleAsymptotics(
-        broken_fraction=broken,
-        strength=stress * surviving,
-        spread=stress * math.sqrt(broken * surviving),
-        shift=BARBOUR * stress * math.cbrt(surviving / curvature),
-    )
+    spread = stress * math.sqrt(broken * surviving)
+    shift = BARBOUR * stress * math.cbrt(surviving / curvature)
+    return BundleAsymptotics(broken, stress * surviving, spread, shift)

@@ -10,11 +10,7 @@ from outlast._bundles import approximations, simulation
 from outlast._bundles.asymptotics import BundleAsymptotics, asymptotics_of
 from outlast._bundles.exact import MAX_FIBERS, MAX_LOG_ODDS, log_odds_and_error, strength_precision
 from outlast._bundles.fiber_loads import boundaries
-from outlast._core.adapters import (
-    DistributionLike,
-    as_named_distribution,
-    refuse_irregular,
-)
+from outlast._core.adapters import DistributionLike, as_named_distribution, refuse_irregular
 from outlast._core.curve_distribution import CurveDistribution
 from outlast._core.distribution import Distribution
 from outlast._core.quantiles import times_at
@@ -22,7 +18,7 @@ from outlast._core.segments import continuous_ranges
 from outlast._kernels.bundles.draw import Quantiles
 from outlast._kernels.curves.tabulate import FunctionSampler
 from outlast._lib import arguments as check
-from outlast._lib.arrays import Floats, log_expit
+from outlast._lib.arrays import Floats, between, log_expit
 from outlast._lib.errors import LimitError
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis, AxisTimes, Times
@@ -193,7 +189,7 @@ class Bundle(CurveDistribution):
         few = np.arange(1.0, min(self.fibers, _MAX_KINK_FIBERS) + 1)
         shares = np.unique(np.concatenate([few, self.fibers + 1 - few])) / self.fibers
         kinks = np.outer(np.append(self.strength._kinks(), high), shares).ravel()
-        return np.unique(kinks[(kinks > low) & (kinks < high)])
+        return between(kinks, low, high)
 
     def _raw_moment(self, order: int) -> float:
         # The strongest fibre alone gives the bundle its tail, however far out that starts.

@@ -66,14 +66,12 @@ class _FiberLoads:
     The loads are all near the start of the strength's support, or none is.
     """
 
-    def __init__(
-        self, strength: Distribution, fibers: int, loads: Times, is_near_start: bool
-    ) -> None:
+    def __init__(self, strength: Distribution, fibers: int, loads: Times, are_near: bool) -> None:
         self._strength, self._fibers, self._loads = strength, fibers, loads
         self._precision, self._kinks = loads.precision, strength._kinks()
         # Errors near the end of the strength's precision belong to tails too small to count.
         self._max_log_odds = loads.precision.max_log_odds - 10
-        self._is_near_start = is_near_start
+        self._is_near_start = are_near
 
     def points(self, broken: Floats) -> Points:
         """By load, and then by count."""

@@ -21,10 +21,8 @@ def quantiles_of(strength: Distribution) -> Quantiles:
     (segment,) = segments_of(strength, Precision(2e-13, _MAX_LOG_ODDS))
     # Adding the log-odds keeps the function rising where the strength has an end.
     sampler = FunctionSampler(lambda log_odds: (log_odds + segment.curve.inverse(log_odds), None))
-    end = (
-        _MAX_LOG_ODDS
-        + np.abs(segment.curve.inverse(np.array([-_MAX_LOG_ODDS, _MAX_LOG_ODDS]))).max()
-    )
+    ends = segment.curve.inverse(np.array([-_MAX_LOG_ODDS, _MAX_LOG_ODDS]))
+    end = _MAX_LOG_ODDS + np.abs(ends).max()
     inverse = tabulate(
         sampler, tolerance=1e-12, max_log_odds=end, end_log_odds=end, kinks=NO_POINTS, step=4
     )

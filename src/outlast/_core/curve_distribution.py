@@ -83,9 +83,8 @@ class CurveDistribution(Distribution):
             if self._atoms().size:
                 return None
         (segment,) = segments_of(self, STANDARD)
-        return (
-            segment if segment.worst_error * segment.precision.max_log_odds <= self._rtol else None
-        )
+        worst_error = segment.worst_error * segment.precision.max_log_odds
+        return segment if worst_error <= self._rtol else None
 
     def _tail(self, t: Floats, upper: bool) -> Estimate:
         if (segment := self._accurate_segment) is None:

@@ -12,14 +12,8 @@ from outlast._lib.arrays import Floats, between
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LABELS = {
-    "sf": "reliability",
-    "cdf": "risk",
-    "pdf": "density",
-    "hazard": "hazard",
-    "logsf": "reliability",
-    "logcdf": "risk",
-}
+_LABELS = {"sf": "reliability", "cdf": "risk", "pdf": "density", "hazard": "hazard"}
+_KINDS = (*_LABELS, "logsf", "logcdf")  # the last two draw `sf` and `cdf` on a log axis
 _POINTS = 400
 _LEAST_SHOWN = 1e-12  # on a log axis of probability
 
@@ -41,17 +35,18 @@ def require_matplotlib() -> None:
 
 
 def draw(distribution: Drawable, kind: str, ax: "Axes | None") -> "Axes":
-    kind = check.one_of("kind", kind, _LABELS)
+    kind = check.one_of("kind", kind, _KINDS)
+    function = kind.removeprefix("log")
     require_matplotlib()
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.gca()
     t, is_wide = _times(distribution, kind)
-    values = getattr(distribution, kind.removeprefix("log"))(t)
+    values = getattr(distribution, function)(t)
     is_shown = np.isfinite(values) & ((values > 0) | (not kind.startswith("log")))
     ax.plot(t, np.where(is_shown, values, math.nan), label=distribution._brief())
-    ax.set(xlabel=distribution._quantity, ylabel=_LABELS[kind])
+    ax.set(xlabel=distribution._quantity, ylabel=_LABELS[function])
     if is_wide:
         ax.set_xscale("log")
     elif ax.get_xscale() == "linear":
@@ -67,9 +62,8 @@ def _times(distribution: Drawable, kind: str) -> tuple[Floats, bool]:
     reach = distribution.cdf(np.finfo(float).max) if distribution._is_defective() else 1.0
     if reach == 0:
         return np.linspace(0, 1, _POINTS), False
-    low, middle, high = distribution.ppf(
-        reach * np.array([_LEAST_SHOWN if kind == "logcdf" else 1e-3, 0.5, 0.999])
-    )
+    first = _LEAST_SHOWN if kind == "logcdf" else 1e-3
+    low, middle, high = distribution.ppf(reach * np.array([first, 0.5, 0.999]))
     if kind == "logsf" and reach == 1:
         high = distribution.isf(_LEAST_SHOWN)
     high = min(high, 1e300)

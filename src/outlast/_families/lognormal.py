@@ -39,17 +39,13 @@ class Lognormal(Family):
         self._define(math.exp(mu), shift, mu=mu, sigma=check.positive("sigma", sigma))
 
     def _tails_at(self, w: Floats) -> Tails:
-        return Tails(
-            scipy.special.log_ndtr(w / self.sigma), scipy.special.log_ndtr(-w / self.sigma)
-        )
+        z = w / self.sigma
+        return Tails(scipy.special.log_ndtr(z), scipy.special.log_ndtr(-z))
 
     def _log_hazard_at(self, w: Floats) -> Floats:
         z = w / self.sigma
-        log_mills_ratio = np.where(
-            z > 0,
-            np.log(scipy.special.erfcx(z / math.sqrt(2)) / 2),
-            scipy.special.log_ndtr(-z) + z * z / 2,
-        )
+        above_median = np.log(scipy.special.erfcx(z / math.sqrt(2)) / 2)
+        log_mills_ratio = np.where(z > 0, above_median, scipy.special.log_ndtr(-z) + z * z / 2)
         logs = -log_mills_ratio - w - math.log(self.sigma * math.sqrt(2 * math.pi))
         return np.where(np.isinf(w), -math.inf, logs)
 

@@ -18,9 +18,8 @@ def failed_shares(data: LifeData) -> tuple[Floats, Floats]:
     shared among the times that these hold until the shares agree with it (Turnbull 1976).
     """
     is_used = data.counts > 0
-    times, upper, counts, entry = (
-        x[is_used] for x in (data.times, data.upper, data.counts, data.entry)
-    )
+    times, upper = data.times[is_used], data.upper[is_used]
+    counts, entry = data.counts[is_used], data.entry[is_used]
     is_exact, is_running = times == upper, np.isinf(upper)
     is_interval = ~is_exact & ~is_running
     points = np.unique(upper[~is_running])

@@ -72,9 +72,8 @@ class Likelihood(NamedTuple):
         if interval.logs.size:
             ends = interval.logs - location, interval.logs - location + interval.widths
             low, high = map(standard._tails_at, ends)
-            larger, smaller = np.where(
-                high.log_cdf < low.log_sf, [high.log_cdf, low.log_cdf], [low.log_sf, high.log_sf]
-            )
+            by_cdf, by_sf = [high.log_cdf, low.log_cdf], [low.log_sf, high.log_sf]
+            larger, smaller = np.where(high.log_cdf < low.log_sf, by_cdf, by_sf)
             logs = larger + log_complement(smaller - larger)
             at_low, at_high = (np.exp(family.density(w, shape)[0] - logs) for w in ends)
             terms.append((interval.counts, logs, at_high - at_low))

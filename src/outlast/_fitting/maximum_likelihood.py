@@ -88,10 +88,8 @@ class MaximumLikelihood:
     def intervals(self) -> dict[str, tuple[float, float]]:
         family, found = self.family, {}
         with np.errstate(all="ignore"):
-            spreads = [
-                side * math.inf if spread in family.spread_limits else spread
-                for side, spread in zip((-1, 1), self._spread_interval, strict=True)
-            ]
+            ends = zip((-math.inf, math.inf), self._spread_interval, strict=True)
+            spreads = [end if spread in family.spread_limits else spread for end, spread in ends]
             log_scales = [self._extreme_log_scale(side) for side in (-1, 1)]
         if self._known_shape is None:
             low, high = sorted(map(family.shape, spreads))
@@ -142,13 +140,11 @@ class MaximumLikelihood:
             raise NoMaximumError("the likelihood rises without end along the scale")
 
     def _best_location(self, spread: float) -> float:
-        found = _find_root(
-            lambda x: self._likelihood.at(x, spread)[1],
-            self._guess,
-            self._step * math.exp(spread),
-            -_MAX_LOCATION,
-            _MAX_LOCATION,
-        )
+        def slope(location: float) -> float:
+            return self._likelihood.at(location, spread)[1]
+
+        step = self._step * math.exp(spread)
+        found = _find_root(slope, self._guess, step, -_MAX_LOCATION, _MAX_LOCATION)
         self._guess = found if abs(found) < _MAX_GUESS else self._guess
         return found
 

@@ -26,21 +26,17 @@ class Observations(NamedTuple):
     def merged(self) -> Self:
         order = np.lexsort((self.widths, self.logs)) if self.widths.any() else np.argsort(self.logs)
         logs, widths = self.logs[order], self.widths[order]
-        starts = np.flatnonzero(
-            np.diff(logs, prepend=-math.inf) + np.abs(np.diff(widths, prepend=0))
-        )
+        changes = np.diff(logs, prepend=-math.inf) + np.abs(np.diff(widths, prepend=0))
+        starts = np.flatnonzero(changes)
         counts = np.add.reduceat(self.counts[order], starts) if starts.size else self.counts
         return type(self)(logs[starts], widths[starts], counts)
 
     def binned(self) -> Self:
         if self.logs.size <= _MAX_ROWS:
             return self
+        keys = _bins(self.logs, _INTERVAL_BINS if self.widths.any() else _BINS)
         if self.widths.any():
-            keys = _bins(self.logs, _INTERVAL_BINS) * _BINS + _bins(
-                np.log(self.widths), _WIDTH_BINS
-            )
-        else:
-            keys = _bins(self.logs, _BINS)
+            keys = keys * _BINS + _bins(np.log(self.widths), _WIDTH_BINS)
         keys = np.unique(keys, return_inverse=True)[1]
         counts = np.bincount(keys, self.counts).astype(float)
         logs, widths = (np.bincount(keys, x * self.counts) / counts for x in self[:2])

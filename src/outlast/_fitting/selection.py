@@ -48,14 +48,13 @@ def select_model(data: LifeData | ArrayLike, family: object, shape: object) -> M
         for name in PARAMETRIZATIONS if family == "best" else [family]:
             held = 1.0 if name == "exponential" else known
             try:
-                _check_shape_is_identifiable(data, held, held == 1 and name != "lognormal")
+                _check_shape_is_identifiable(data, name, held)
                 fits[name] = MaximumLikelihood(PARAMETRIZATIONS[name], sample, held)
             except NoMaximumError as error:
                 refusals[name] = str(error)
     if not fits:
-        raise ValueError(
-            "; ".join(f"no {name} distribution fits best: {why}" for name, why in refusals.items())
-        )
+        reasons = (f"no {name} distribution fits best: {why}" for name, why in refusals.items())
+        raise ValueError("; ".join(reasons))
     return ModelSelection(dict(sorted(fits.items(), key=lambda item: item[1].aic)), refusals, data)
 
 
@@ -72,9 +71,8 @@ def _check_scale_is_identifiable(data: LifeData) -> None:
         )
 
 
-def _check_shape_is_identifiable(
-    data: LifeData, shape: float | None, has_constant_hazard: bool
-) -> None:
+def _check_shape_is_identifiable(data: LifeData, family: str, shape: float | None) -> None:
+    has_constant_hazard = shape == 1 and family != "lognormal"
     times, upper = data.times[data.counts > 0], data.upper[data.counts > 0]
     if upper.min() == 0 and not has_constant_hazard:
         raise NoMaximumError(
@@ -82,12 +80,11 @@ def _check_shape_is_identifiable(
             "worked, or give each an upper time by which it had failed"
         )
     if shape is None and times.max() <= upper.min():
+        low, high = times.max(), upper.min()
         if (times == upper).any():
-            reason = f"the failure times are all equal ({upper.min():g}), and no unit lasted longer"
+            reason = f"the failure times are all equal ({high:g}), and no unit lasted longer"
         else:
-            reason = (
-                f"one interval, from {times.max():g} to {upper.min():g}, can hold every failure"
-            )
+            reason = f"one interval, from {low:g} to {high:g}, can hold every failure"
         raise NoMaximumError(
             f"{reason}, so a narrower distribution always fits better; give shape= if it is known"
         )

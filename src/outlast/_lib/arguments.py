@@ -13,6 +13,7 @@ import numpy as np
 from outlast._lib.arrays import Floats
 
 _BARE_TYPES = {float, int, np.float64, np.int64}
+_Number = numbers.Real | Decimal
 
 
 def refusal(name: str, allowed: str, value: object) -> str:
@@ -64,7 +65,7 @@ def number(name: str, value: object, allowed: str, holds: Callable[[float], bool
     bare(name, value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+    if isinstance(value, bool) or not isinstance(value, _Number):
         raise TypeError(refusal(name, allowed, value))
     try:
         result = float(value)
@@ -128,11 +129,8 @@ def real_array(name: str, value: object) -> Floats:
     bare(name, value)
     try:
         array = np.asarray(value)
-        is_numeric = array.dtype.kind in "fiu" or (
-            array.dtype.kind == "O"
-            and all(isinstance(item, numbers.Real | Decimal) for item in array.flat)
-        )
-        if is_numeric:
+        objects = array.flat if array.dtype.kind == "O" else ()
+        if array.dtype.kind in "fiuO" and all(isinstance(x, _Number) for x in objects):
             return array.astype(np.float64, copy=False)
     except (ValueError, OverflowError):
         pass

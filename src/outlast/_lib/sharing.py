@@ -1,6 +1,5 @@
 """Lazy state that is safe among threads, and after a fork."""
 
-import contextlib
 import os
 import threading
 from collections.abc import Callable
@@ -23,9 +22,7 @@ else:
             return instance.__dict__.setdefault(self.function.__name__, self.function(instance))
 
 
-def lock_of(owner: object) -> contextlib.AbstractContextManager[bool]:
+def lock_of(owner: object) -> "threading.RLock":
     """One for each process: the thread that held it at a fork does not exist in the child."""
-    lock: contextlib.AbstractContextManager[bool] = owner.__dict__.setdefault(
-        f"_lock_{os.getpid()}", threading.RLock()
-    )
+    lock: threading.RLock = vars(owner).setdefault(f"_lock_{os.getpid()}", threading.RLock())
     return lock

@@ -48,9 +48,8 @@ def _false_position(
     step = 0
     while True:
         gap = _GAP * np.maximum(np.abs(log_odds), 1)
-        is_open = (np.nextafter(ends[0], math.inf) < ends[1]) & (
-            (residuals[1] - residuals[0] > gap) | (ends[1] - ends[0] > _WIDTH * ends[0])
-        )
+        is_wide = (residuals[1] - residuals[0] > gap) | (ends[1] - ends[0] > _WIDTH * ends[0])
+        is_open = is_wide & (np.nextafter(ends[0], math.inf) < ends[1])
         t[places] = ends[1]
         if not is_open.any():
             return t
@@ -63,9 +62,8 @@ def _false_position(
         share = (gap * (0.25 - 0.5 * side) - weights[0]) / (weights[1] - weights[0])
         bisects = ~((share > 0) & (share < 1)) | (step >= _FREE_STEPS and step % 2 == 0)
         middle = (low.view(np.int64) + (high.view(np.int64) - low.view(np.int64)) // 2).view(float)
-        probe, on_lattice = _to_lattice(
-            np.where(bisects, middle, low + share * (high - low)), low, high, periods
-        )
+        guess = np.where(bisects, middle, low + share * (high - low))
+        probe, on_lattice = _to_lattice(guess, low, high, periods)
         probe = np.clip(probe, np.nextafter(low, math.inf), np.nextafter(high, 0))
         residual = log_odds_at(probe) - log_odds
 

@@ -101,20 +101,18 @@ class Segment:
     def log_odds(self, u: Floats) -> Estimate:
         log_odds = self.curve.values(u)
         size = np.where(np.isfinite(log_odds), np.abs(log_odds), 0.0)
-        if not self.worst_error and not (size > self.precision.max_log_odds).any():
+        is_beyond = size > self.precision.max_log_odds
+        if not self.worst_error and not is_beyond.any():
             return Estimate(log_odds)
-        share = np.where(
-            size > self.precision.max_log_odds, 1.0, self._pieces[self._piece_at(u), -1]
-        )
+        share = np.where(is_beyond, 1.0, self._pieces[self._piece_at(u), -1])
         return Estimate(log_odds, np.where(np.isfinite(log_odds), share * np.maximum(size, 1), 0.0))
 
     def log_rate(self, u: Floats) -> Estimate:
         """log(dL/dt): the density is this times both tails. The error is always given."""
         log_odds, error = self.log_odds(u)
         slope = np.maximum(self.curve.slopes(u), 0)
-        noise = (_USUAL_ERROR * self.precision.tolerance + EPSILON) * np.maximum(
-            np.abs(log_odds), 1
-        )
+        usual_error = _USUAL_ERROR * self.precision.tolerance + EPSILON
+        noise = usual_error * np.maximum(np.abs(log_odds), 1)
         if error is not None:
             noise += error
         slope_error = _SLOPE_GAIN * noise * self._pieces[self._piece_at(u), 1]

@@ -102,16 +102,14 @@ class _Quadrature:
             self._add(low, (low + high) / 2)
             self._add((low + high) / 2, high)
             self._window_count += 1
-        return [panel.total for panel in self._long] + [
-            window for low, high in _joined(self._short) for window in self._tapered(low, high)
-        ]
+        windows = [each for low, high in _joined(self._short) for each in self._tapered(low, high)]
+        return [panel.total for panel in self._long] + windows
 
     def _edges(self) -> Floats:
         """The rough pass's, with a short panel around each point where the trend is not smooth."""
         edges, (distribution, center, _, _) = self._rough.edges, self._rough.integrand
-        points = np.concatenate(
-            [distribution._atoms(), distribution._kinks()[:_MAX_KINKS], [center]]
-        )
+        kinks = distribution._kinks()[:_MAX_KINKS]
+        points = np.concatenate([distribution._atoms(), kinks, [center]])
         points = np.append(between(points, edges[0], edges[-1]), edges[[0, -1]])
         margin = (_RADIUS + 1) * self._sigma
         return np.unique(np.concatenate([edges, points - margin, points + margin]))

@@ -70,13 +70,9 @@ class PanelReader:
             log_density[is_late] = log_smaller[is_late] + np.log(self.last_rate)
             error[is_late] = density_error[is_late] = _UNKNOWN - log_smaller[is_late]
         is_lower = cdf < sf
-        return Reading(
-            np.where(is_lower, log_smaller, log_larger),
-            np.where(is_lower, log_larger, log_smaller),
-            error,
-            log_density,
-            density_error,
-        )
+        log_cdf = np.where(is_lower, log_smaller, log_larger)
+        log_sf = np.where(is_lower, log_larger, log_smaller)
+        return Reading(log_cdf, log_sf, error, log_density, density_error)
 
     def quantiles(self, log_cdf: Floats, log_sf: Floats) -> Floats:
         is_upper, logs = log_sf < log_cdf, np.minimum(log_cdf, log_sf)

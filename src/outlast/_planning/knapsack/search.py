@@ -92,9 +92,8 @@ class _Search:
         price, key = item.price, (item, item.loss.evaluations)
         if key not in self._cache:
             known = [(price * count, loss, count) for count, loss in item.loss.points()]
-            unknown = [
-                (price * first, loss, count) for first, loss, count in item.loss.unknown_runs()
-            ]
+            runs = item.loss.unknown_runs()
+            unknown = [(price * first, loss, count) for first, loss, count in runs]
             self._cache[key] = self._fitting(known), self._fitting(unknown)
         return self._cache[key]
 
