@@ -201,10 +201,25 @@ def test_a_density_alone_may_have_jumps():
     assert distribution.cdf(t) == close(np.interp(t, [0, 0.3, 0.8, 1], [0, 0.6, 0.9, 1]))
 
 
-def test_draws_by_inversion_are_scipys():
-    frozen = stats.fisk(3, 1, 2)
-    drawn = ol.as_distribution(frozen)._draw(np.random.default_rng(1), 1000)
-    assert drawn == close(frozen.rvs(1000, np.random.default_rng(1)))
+class _Peaks(stats.rv_continuous):
+    """Lognormal peaks, two of them narrow, small and far from the first."""
+
+    parts = ol.Mixture(
+        [ol.Lognormal(0, 0.5), ol.Lognormal(-4, 0.01), ol.Lognormal(7, 0.02)],
+        [1 - 1e-4 - 1e-10, 1e-4, 1e-10],
+    )
+
+    def _pdf(self, x):
+        return self.parts.pdf(x)
+
+    def _cdf(self, x):
+        return self.parts.cdf(x)
+
+
+def test_narrow_peaks_are_found():
+    distribution, t = ol.as_distribution(_Peaks(a=0)), np.geomspace(1e-3, 2000, 200)
+    assert distribution.cdf(t) == close(_Peaks.parts.cdf(t))
+    assert distribution.sf(t) == close(_Peaks.parts.sf(t))
 
 
 def test_a_support_that_scipy_states_too_wide():

@@ -18,7 +18,7 @@ from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis, AxisTimes, Times
-from outlast._numerics.precision import STANDARD, Estimate, Precision
+from outlast._numerics.precision import Estimate, Precision
 from outlast._numerics.segment import Segment
 
 MAX_MASS_BELOW_ZERO = 3e-7  # a normal distribution has 2.9e-7 beyond five deviations
@@ -205,18 +205,9 @@ class FrozenScipy(CurveDistribution):
         return super(CurveDistribution, self)._log_hazard(times)
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        if not (self._family.can_draw or self._family.has_quantiles):
+        if not self._family.can_draw:
             return super()._draw(generator, count)
         values = np.full(count, -1.0)
         while (negative := np.flatnonzero(values < 0)).size:
-            values[negative] = self._draw_as_scipy(generator, negative.size)
+            values[negative] = self._family.draw(generator, negative.size) * self._scale + self._loc
         return values
-
-    def _draw_as_scipy(self, generator: np.random.Generator, count: int) -> Floats:
-        """What SciPy would draw from this generator, negative values among them."""
-        if self._family.can_draw:
-            return self._family.draw(generator, count) * self._scale + self._loc
-        # Through the table, since one of SciPy's quantiles may take milliseconds.
-        p = generator.uniform(size=count)
-        values = self._quantile(np.log((p - self._below_zero) / (1 - p)), STANDARD).value
-        return np.where(p > self._below_zero, values, -1.0)

@@ -11,7 +11,7 @@ from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis, Times
 from outlast._numerics.density_integral import DensityIntegral
 
-ERROR_MARGIN = 4  # an integral's error may be this many times its estimate
+ERROR_MARGIN = 2  # an integral's error may be this many times its estimate
 FORMULA_ERROR = 1e-8  # what a series that SciPy cuts short may add to the total mass, or take
 # The first panels grow by this factor from the median outward; by the second if they miss more
 # than that, which must then lie in a narrow peak.

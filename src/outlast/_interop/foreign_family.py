@@ -14,6 +14,8 @@ from outlast._numerics.precision import RTOL
 # A float whose log is above the first has all its digits. Below the second it would be 0.
 LOG_NORMAL, LOG_ZERO = -700, -746
 
+_SOLVE_FOR_QUANTILES = {"ksone", "kstwo"}  # their own `_ppf` takes milliseconds for each value
+
 # The search for an end of the support that SciPy does not state.
 _DISTANCES = 2.0 ** np.arange(12)  # from the median, as multiples of a quartile's
 _PROBES = np.array([1e-5, 1e-6, 1e-7])  # distances from the end, as shares of the median's
@@ -44,7 +46,8 @@ class ForeignFamily:
         # Where one of these is missing, SciPy puts in a quadrature or a difference quotient.
         self.has_cdf = self.defines("_cdf")
         self.has_density = self.defines("_pdf") or self.defines("_logpdf")
-        self.can_draw, self.has_quantiles = self.defines("_rvs"), self.defines("_ppf")
+        has_quantiles = self.defines("_ppf") and family.name not in _SOLVE_FOR_QUANTILES
+        self.can_draw = self.defines("_rvs") or has_quantiles  # else a root for each value
         self.median = math.nan  # a call that fails looks at it
         self.quartiles = self("ppf", np.array([0.25, 0.5, 0.75]))
         self.median = float(self.quartiles[1])

@@ -14,6 +14,7 @@ from outlast._lib.arrays import EPSILON, Flags, Floats, log_complement
 from outlast._lib.sharing import cached_property
 from outlast._numerics.precision import PRECISIONS, RTOL, SAVED, Tails
 
+_ROUNDING = 4 * EPSILON  # of a short formula, and so the least error of 1 minus another tail
 _MASS_TOLERANCE = 1e-12  # what rounding may take from a total mass of 1
 _QUADRATURE_ERROR = 1e-7  # SciPy's fallback for a missing cdf aims at 1.5e-8
 _MIN_REPORTED = 1e-300  # a smaller tail has lost digits to underflow
@@ -70,7 +71,8 @@ class CheckedTails:
         is_upper = u > self._median
         if self._family.has_density:
             smaller, error = self._density.log_tail(u, is_upper)
-            if (unsure := (error > SAVED.tolerance) | (not self._has_all_mass)).any():
+            can_gain = error > np.maximum(SAVED.tolerance, _ROUNDING * np.exp(-smaller))
+            if (unsure := can_gain | np.isinf(error) | (not self._has_all_mass)).any():
                 smaller[unsure], error[unsure] = self._better_of_two(
                     u[unsure], smaller[unsure], error[unsure]
                 )
@@ -98,7 +100,7 @@ class CheckedTails:
     def _rounding(self, u: Floats) -> Floats:
         """The absolute error that the arithmetic of SciPy's tail may have."""
         x = self._density.nearest_times(u)[0]
-        rounding = 4 * EPSILON * (1 + np.nan_to_num(np.abs(x) * self._family("pdf", x)))
+        rounding = _ROUNDING * (1 + np.nan_to_num(np.abs(x) * self._family("pdf", x)))
         return rounding if self._family.has_cdf else rounding + _QUADRATURE_ERROR
 
     def _better_of_two(
@@ -106,31 +108,35 @@ class CheckedTails:
     ) -> tuple[Floats, Floats]:
         """The log of the integral or of SciPy's tail, and its error."""
         reported, rounding = self._reported(u, u > self._median), self._rounding(u)
-        reported_error, excess = rounding * np.exp(-reported), self._density.excess
         difference = np.nan_to_num(np.abs(reported - integral), nan=math.inf, posinf=math.inf)
-        gap = np.exp(integral) - np.exp(reported)
-        allowed = _FAR_MORE * rounding + ERROR_MARGIN * integral_error * np.exp(integral)
-        disagree = (np.abs(gap) > allowed) & (reported > -math.inf)
-        # A missed peak or a wrong factor shows in the total mass; a far larger gap is the tail's.
-        is_misreported = self._has_all_mass | (np.abs(gap) > _FAR_MORE * abs(excess))
-        use_integral = np.where(disagree, is_misreported, integral_error < reported_error)
-        reported_error = np.minimum(reported_error, difference + integral_error)
-        error = np.where(use_integral, integral_error, reported_error)
+        gap, excess = np.exp(integral) - np.exp(reported), self._density.excess
+        margin = ERROR_MARGIN * integral_error
+        allowed = _FAR_MORE * rounding + margin * np.exp(integral)
         # A slight error in the total mass puts the fault on the density if the gap is part of it,
         # in the body; or all of it, in the cdf, which unlike the sf is no complement.
         is_part = np.abs(gap - excess / 2) <= abs(excess) / 2 + allowed
         is_part &= difference * _MIN_BODY < abs(excess)
         is_all = (u < self._median) & (_FAR_MORE * np.abs(gap - excess) < abs(excess))
-        is_explained = (is_part | is_all) & (abs(excess) < FORMULA_ERROR)
-        is_unsettled = disagree & ~(is_explained | self._has_all_mass)
-        return np.where(use_integral, integral, reported), np.where(is_unsettled, difference, error)
+        is_explained = (is_part | is_all) & (_MASS_TOLERANCE < abs(excess) < FORMULA_ERROR)
+        reported_error = np.fmax(
+            rounding * np.exp(-reported), np.where(is_explained, 0, difference - margin)
+        )
+        # A missed peak or a wrong factor shows in the total mass; a far larger gap is the tail's.
+        disagree = (np.abs(gap) > allowed) & (reported > -math.inf) & (not self._has_all_mass)
+        is_misreported = np.abs(gap) > _FAR_MORE * abs(excess)
+        use_integral = np.where(disagree, is_misreported, integral_error < reported_error)
+        error = np.where(
+            use_integral, integral_error, np.minimum(reported_error, difference + integral_error)
+        )
+        error = np.where(disagree & ~is_explained, difference, error)
+        return np.where(use_integral, integral, reported), error
 
     def _reported_alone(self, u: Floats) -> tuple[Floats, Floats]:
         """With no density to check it, a tail's error is the noise among its neighbours."""
         middle = _NOISE_ORDER // 2 + 1
         points = u + _NOISE_STEP * np.arange(-middle, middle + 1)[:, None]
         logs = self._reported(points, np.broadcast_to(u > self._median, points.shape))
-        noise = np.abs(np.diff(logs, _NOISE_ORDER, axis=0)).max(axis=0) / _NOISE_GAIN + 4 * EPSILON
+        noise = np.abs(np.diff(logs, _NOISE_ORDER, axis=0)).max(axis=0) / _NOISE_GAIN + _ROUNDING
         # Equal neighbours have been rounded together, which hides the noise.
         is_measured = (np.diff(logs, axis=0) != 0).all(axis=0) & ~np.isnan(noise)
         error = self._rounding(u) * np.exp(-logs[middle])

@@ -27,7 +27,9 @@ _MAX_DECAY_LENGTH = 30.0  # taken for a density that stops without falling
 # first, so it takes a few such halvings, unless the error is too small to matter to any result.
 _NOISE_GAIN, _NOISE_HALVINGS, _HARMLESS_NOISE = 8, 3, 1e-11
 _MAX_NOISE = 1e-4  # a larger error in a mass is more likely a shape that is still unresolved
-_MAX_HALVINGS = 250  # bounds the work on any function, at 42 values for each
+_LOG_TAIL = math.log(1e-6)  # nearer the middle, a rough stretch says nothing of what lies beyond
+_DEVIATIONS = 3  # the last coefficients estimate one standard deviation of an integral of noise
+_MAX_HALVINGS = 500  # bounds the work on any function, and is enough to find ten jumps
 
 # The tanh-sinh rule on (0, 1), which copes with a density that falls steeply from either end.
 _STEP = 1 / 32
@@ -108,7 +110,10 @@ def _refined(log_density: LogDensity, edges: Floats) -> _Panels:
         is_open = ~(panels.is_final | is_noise | (harm < _RTOL))
         halvings += int(is_open.sum())
         if halvings > _MAX_HALVINGS or not is_open.any():
-            return panels
+            # A formula that loses digits in a tail does not regain them further out, though it may
+            # look smooth there, as does a quadrature that has stopped refining.
+            noise = np.where(~panels.is_final & (beyond < _LOG_TAIL), harm, 0)
+            return panels._replace(error=np.maximum(panels.error, np.maximum.accumulate(noise)))
         old = panels.where(is_open)
         middle = (old.low + old.high) / 2
         new = _Panels.fit(log_density, np.append(old.low, middle), np.append(middle, old.high))
@@ -154,4 +159,4 @@ class DensityIntegral:
         error = np.nan_to_num(error + rule_error) * np.exp(part - log_mass)
         error = np.hypot(error, np.exp(self._log_errors[index + 1] - log_mass))
         log_mass -= self._decay * np.maximum(u - high, 0)
-        return log_mass, np.where(np.isnan(error), math.inf, error)
+        return log_mass, np.where(np.isnan(error), math.inf, _DEVIATIONS * error)
