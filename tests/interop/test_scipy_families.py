@@ -48,6 +48,8 @@ def frozen(family):
     with warnings.catch_warnings(action="ignore"):
         low = unfrozen.support(*shapes)[0]
         loc = math.ceil(-unfrozen.ppf(1e-7, *shapes)) if low == -math.inf else -low
+    if family == "levy_stable":
+        loc = 100_000  # SciPy's cdf drops from 5e-6 to 0 at -301, where its density goes on
     return unfrozen(*shapes, loc=max(loc, 0))
 
 
@@ -64,6 +66,8 @@ def is_quiet(function, t):
 
 @pytest.fixture
 def distribution(family, converted, request, monkeypatch):
+    if family == "levy_stable" and "pickle" in request.function.__name__:
+        pytest.skip("its settings may change, so it is pickled as its table")
     if family in INEXACT:
         warnings.simplefilter("ignore", ol.AccuracyWarning)  # pytest restores the filters
         if "_the_same_distribution" in request.function.__name__:

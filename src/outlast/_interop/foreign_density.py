@@ -91,7 +91,7 @@ class ForeignDensity:
 
     def error_past_ends(self, u: Floats) -> Floats:
         low, high = self._ends.values()
-        distance = np.maximum(np.maximum(low.u - u, u - high.u), 0)
+        distance: Floats = np.maximum(np.maximum(low.u - u, u - high.u), 0)
         return np.where(u < low.u, low.slope_error, high.slope_error) * distance * (1 + distance)
 
     def _half(self, side: int, growth: float) -> DensityIntegral:
@@ -111,14 +111,15 @@ class ForeignDensity:
 
     @cached_property
     def _halves(self) -> tuple[dict[int, DensityIntegral], float]:
-        for growth in _GROWTH, _FINE_GROWTH:
-            halves = {side: self._half(side, growth) for side in (-1, 1)}
-            logs, errors = np.hstack(
-                [half.above(np.array([side * self.median])) for side, half in halves.items()]
-            )
-            excess = float(np.exp(logs).sum() + self._below_zero - 1)
-            if not -excess > FORMULA_ERROR + ERROR_MARGIN * errors.sum():
-                break
+        halves, excess = {}, 0.0
+        for side, expected in (-1, 0.5 - self._below_zero), (1, 0.5):
+            for growth in _GROWTH, _FINE_GROWTH:
+                halves[side] = self._half(side, growth)
+                (log_mass,), (error,) = halves[side].above(np.array([side * self.median]))
+                shortfall = expected - np.exp(log_mass)
+                if not shortfall > FORMULA_ERROR + ERROR_MARGIN * error:
+                    break
+            excess -= float(shortfall)
         return halves, excess
 
     @property

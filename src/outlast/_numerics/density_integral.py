@@ -6,17 +6,18 @@ Every integral is then taken of the interpolant. Masses and their errors are hel
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebval, chebvander
 
 from outlast._lib.arrays import EPSILON, Flags, Floats, Integers
+from outlast._numerics.precision import RTOL
 
 # A jump cannot hide between these nodes and an edge, and one at the edge is left outside.
 _NODES = chebpts2(21) * (1 - 1e-9)
 _MAX_NODE_SHIFT = 0.004  # a third of the least gap between nodes, so that rounding keeps them apart
-_RTOL = 4e-15  # of the log density; a fifth of what the finest table asks
+_FIT_TOLERANCE = 4e-15  # of the log density; a fifth of what the finest table asks
 _USELESS_ERROR = 0.03  # a polynomial that is off by more may swing far above its values
 _MAX_DEPTH = 1e5  # of minus the log density; far past the deepest table
 _LOG_TINY = -705.0  # a density a little smaller underflows
@@ -73,7 +74,8 @@ class _Panels(NamedTuple):
         top = logs.max(axis=1, where=is_known, initial=-math.inf)
         drop = top - logs.min(axis=1, where=is_known, initial=math.inf)
         values = np.where(is_known, logs - top[:, None], 0.0)[..., None]
-        coefficients = np.linalg.solve(chebvander(nodes, _NODES.size - 1), values)[..., 0]
+        basis = chebvander(nodes, _NODES.size - 1)
+        coefficients = np.linalg.solve(basis, values)[..., 0].astype(np.float64)
         error = np.abs(coefficients[:, -4:]).mean(axis=1)
 
         is_cut = ~is_known.all(axis=1)
@@ -82,7 +84,7 @@ class _Panels(NamedTuple):
         log_mass, rule_error = _integrate(coefficients, np.full(low.size, -1.0), 1.0)
         coefficients[:, 0] += top
         error += rule_error
-        tolerance = _RTOL * (1 + np.abs(top))
+        tolerance = _FIT_TOLERANCE * (1 + np.abs(top))
         rounding = 2 * EPSILON * (1 + np.abs(u).max(axis=1)) * (1 + drop / radius)
         is_final = ~is_useless & (error < tolerance + rounding)
         error = np.where(is_useless, 1.0, np.where(error < tolerance, 0.0, error))
@@ -96,7 +98,8 @@ class _Panels(NamedTuple):
         return cls(low, high, coefficients, log_mass, error, is_final, np.zeros(low.size))
 
     def where(self, chosen: Flags | Integers) -> Self:
-        return self._make(column[chosen] for column in self)
+        columns: list[Any] = [column[chosen] for column in self]
+        return type(self)(*columns)
 
 
 def _refined(log_density: LogDensity, edges: Floats) -> _Panels:
@@ -107,13 +110,10 @@ def _refined(log_density: LogDensity, edges: Floats) -> _Panels:
         beyond = np.append(_from_outside(sure)[1:], -math.inf)
         harm = panels.error * np.exp(np.fmin(panels.log_mass - beyond, 0))  # to any integral
         is_noise = panels.stalls >= np.where(harm < _HARMLESS_NOISE, 1, _NOISE_HALVINGS)
-        is_open = ~(panels.is_final | is_noise | (harm < _RTOL))
+        is_open = ~(panels.is_final | is_noise | (harm < _FIT_TOLERANCE))
         halvings += int(is_open.sum())
         if halvings > _MAX_HALVINGS or not is_open.any():
-            # A formula that loses digits in a tail does not regain them further out, though it may
-            # look smooth there, as does a quadrature that has stopped refining.
-            noise = np.where(~panels.is_final & (beyond < _LOG_TAIL), harm, 0)
-            return panels._replace(error=np.maximum(panels.error, np.maximum.accumulate(noise)))
+            return _with_noise_carried(panels, harm, ~panels.is_final & (beyond < _LOG_TAIL))
         old = panels.where(is_open)
         middle = (old.low + old.high) / 2
         new = _Panels.fit(log_density, np.append(old.low, middle), np.append(middle, old.high))
@@ -123,6 +123,17 @@ def _refined(log_density: LogDensity, edges: Floats) -> _Panels:
         new.stalls[:] = np.tile(old.stalls + has_stalled, 2)
         panels = _Panels._make(map(np.concatenate, zip(panels.where(~is_open), new, strict=True)))
         panels = panels.where(np.argsort(panels.low))
+
+
+def _with_noise_carried(panels: _Panels, harm: Floats, is_rough: Flags) -> _Panels:
+    """A formula that loses digits in a tail does not regain them further out.
+
+    It may look smooth there, as does a quadrature that has stopped refining; and its jumps are
+    then errors too.
+    """
+    is_failing = np.maximum.accumulate(is_rough * harm) > RTOL
+    noise = np.where(is_rough, np.where(is_failing, panels.error, harm), 0)
+    return panels._replace(error=np.maximum(panels.error, np.maximum.accumulate(noise)))
 
 
 def _from_outside(logs: Floats) -> Floats:
