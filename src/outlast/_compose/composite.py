@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from outlast._core.distribution import Distribution
+from outlast._core.periodic.integrand import quantile_grid
 from outlast._lib.arrays import Floats, between
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Times
-from outlast._numerics.periodic.integrand import quantile_grid
 from outlast._numerics.precision import PRECISIONS, Estimate, Tails, sum_of_errors
 
 # A part's curve reaches so much further in log-odds, so that what lies beyond it is below the

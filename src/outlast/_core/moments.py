@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from outlast._core.contract import Contract
+from outlast._core.periodic.moments import periodic_moment
 from outlast._core.segments import segments_of
 from outlast._lib.errors import warn_inaccurate
 from outlast._numerics.moments import moment_about
-from outlast._numerics.periodic.moments import periodic_moment
 from outlast._numerics.precision import PRECISIONS
 
 

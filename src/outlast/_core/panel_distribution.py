@@ -8,7 +8,7 @@ import numpy as np
 from outlast._core.distribution import Distribution
 from outlast._lib.arrays import EPSILON, Floats, between, log_complement
 from outlast._numerics.axis import Times
-from outlast._numerics.periodic.panel_reader import PanelReader, Reading
+from outlast._numerics.panel_reader import PanelReader, Reading
 from outlast._numerics.precision import Estimate, Precision, Tails
 
 # The largest |log-odds| that the panels resolve. The second set is built only if it is needed.

@@ -18,7 +18,7 @@ from outlast._kernels.pair.legendre import basis, unit_rule
 from outlast._kernels.pair.volterra import VolterraSolver
 from outlast._kernels.tables.panels import Panels
 from outlast._lib.arrays import Floats
-from outlast._numerics.periodic.panel_reader import PeriodicTerm
+from outlast._numerics.panel_reader import PeriodicTerm
 from outlast._repair.cells import Cells
 from outlast._repair.periodic_term import RepeatingCycle
 

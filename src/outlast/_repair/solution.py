@@ -14,7 +14,7 @@ from outlast._kernels.pair.volterra import VolterraSolver
 from outlast._kernels.tables.panels import Panels
 from outlast._lib.arrays import Floats
 from outlast._lib.sharing import cached_property
-from outlast._numerics.periodic.panel_reader import PanelReader, PeriodicTerm
+from outlast._numerics.panel_reader import PanelReader, PeriodicTerm
 from outlast._repair.cells import Cells
 from outlast._repair.chain import Chain
 from outlast._repair.continuation import Continuation

@@ -17,7 +17,7 @@ from outlast._lib.arrays import Floats
 from outlast._lib.errors import collected_warnings
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis
-from outlast._numerics.periodic.panel_reader import PanelReader, PeriodicTerm
+from outlast._numerics.panel_reader import PanelReader, PeriodicTerm
 from outlast._numerics.precision import Precision
 from outlast._numerics.segment import Segment
 

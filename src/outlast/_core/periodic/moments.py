@@ -25,12 +25,12 @@ import numpy as np
 import scipy
 from numpy.polynomial import hermite_e, legendre
 
+from outlast._core.periodic.integrand import Integrand, RoughIntegral
+from outlast._core.periodic.protocol import Periodic
+from outlast._core.periodic.windows import Sum, Windows
 from outlast._lib.arrays import Floats, between, saturating_exp
 from outlast._lib.quadrature import to_legendre_series
 from outlast._numerics.moments import Moment
-from outlast._numerics.periodic.integrand import Integrand, RoughIntegral
-from outlast._numerics.periodic.protocol import Periodic
-from outlast._numerics.periodic.windows import Sum, Windows
 from outlast._numerics.precision import Precision
 
 _SIGMA = 1.2  # in longest periods; it leaves exp(-2 pi^2 sigma^2) = 5e-13 of the periodic term

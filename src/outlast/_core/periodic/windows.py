@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outlast._core.periodic.integrand import RULE, RoughIntegral
+from outlast._core.periodic.protocol import components
 from outlast._lib.arrays import Floats, between
 from outlast._lib.quadrature import to_legendre_series
-from outlast._numerics.periodic.integrand import RULE, RoughIntegral
-from outlast._numerics.periodic.protocol import components
 
 _NODES, _WEIGHTS = RULE
 _TO_SERIES = to_legendre_series(_NODES).T

@@ -12,10 +12,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from outlast._core.periodic.protocol import Periodic
 from outlast._lib.arrays import Floats, log_sum, subdivided
 from outlast._lib.quadrature import gauss_legendre
 from outlast._numerics.axis import Times
-from outlast._numerics.periodic.protocol import Periodic
 from outlast._numerics.precision import Precision
 
 RULE = gauss_legendre(16)
