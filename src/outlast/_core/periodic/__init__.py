@@ -1,1 +1,1 @@
-"""Numerics for distributions with a jump or a kink in every period."""
+"""The moments of distributions with a jump or a kink in every period."""

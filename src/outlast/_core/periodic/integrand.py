@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from outlast._core.periodic.protocol import Periodic
+from outlast._core.contract import Contract
 from outlast._lib.arrays import Floats, log_sum, subdivided
 from outlast._lib.quadrature import gauss_legendre
 from outlast._numerics.axis import Times
@@ -25,7 +25,7 @@ _NEGLIGIBLE = 1e-14  # the share of the integral that is left out at the far end
 _LOG_OVERFLOW = 720  # no float holds the exp of this
 
 
-def quantile_grid(distribution: Periodic, precision: Precision) -> Floats:
+def quantile_grid(distribution: Contract, precision: Precision) -> Floats:
     """Rising quantiles a few log-odds apart, as far up as they are known to 1%.
 
     They start where the cdf is below rounding.
@@ -40,7 +40,7 @@ def quantile_grid(distribution: Periodic, precision: Precision) -> Floats:
 class Integrand(NamedTuple):
     """g' S above the centre, and -g' F below it."""
 
-    distribution: Periodic
+    distribution: Contract
     center: float
     order: int
     precision: Precision

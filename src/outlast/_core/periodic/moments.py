@@ -25,8 +25,8 @@ import numpy as np
 import scipy
 from numpy.polynomial import hermite_e, legendre
 
+from outlast._core.contract import Contract
 from outlast._core.periodic.integrand import Integrand, RoughIntegral
-from outlast._core.periodic.protocol import Periodic
 from outlast._core.periodic.windows import Sum, Windows
 from outlast._lib.arrays import Floats, between, saturating_exp
 from outlast._lib.quadrature import to_legendre_series
@@ -58,7 +58,7 @@ class _Panel(NamedTuple):
 
 
 def periodic_moment(
-    distribution: Periodic, center: float, order: int, unit: float, precisions: list[Precision]
+    distribution: Contract, center: float, order: int, unit: float, precisions: list[Precision]
 ) -> Moment:
     """Of (T - center) / unit, at the first of the precisions that reaches far enough."""
     tolerance, (low, high) = _TOLERANCE_SHARE * distribution._rtol, distribution.support()

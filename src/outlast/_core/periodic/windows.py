@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outlast._core.contract import Contract
 from outlast._core.periodic.integrand import RULE, RoughIntegral
-from outlast._core.periodic.protocol import components
 from outlast._lib.arrays import Floats, between
 from outlast._lib.quadrature import to_legendre_series
 
@@ -42,7 +42,7 @@ class Windows:
         self._rough, self._tolerance = rough, tolerance
         distribution = rough.integrand.distribution
         self._longest = max(distribution._periods())
-        self._components = {each: each._periods() for each in components(distribution)}
+        self._components = {each: each._periods() for each in _components(distribution)}
         self._generator = np.random.default_rng(0)
 
     def values(self, t: Floats) -> tuple[Floats, Floats, Floats]:
@@ -116,3 +116,10 @@ class Windows:
             # Panels at random cannot fall in step with the period, so their errors do not add up.
             found.append(self._generator.uniform(low, high, _MAX_PANELS))
         return np.concatenate(found), is_sampled
+
+
+def _components(distribution: Contract) -> list[Contract]:
+    """What it is made of, as far down as there are periods."""
+    if not (distribution._parts and distribution._periods()):
+        return [distribution]
+    return [component for part in distribution._parts for component in _components(part)]
