@@ -13,11 +13,10 @@ from outlast._data.lives.records import Records, read_records
 from outlast._data.lives.roles import is_plain_heading, known_headings
 from outlast._data.lives.status import Meanings, described, own_meanings, stated_meanings
 from outlast._data.lives.unused import warn_of_unused
-from outlast._data.sheets.column import Column, code
+from outlast._data.sheets.column import Column, Rows, code
 from outlast._data.sheets.layout import Layout, find_by_numbers, frame_layout
 from outlast._data.sheets.options import Options, as_list, option
 from outlast._data.sheets.reading import Reading
-from outlast._data.sheets.rows import Rows
 from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import checked_unit
 from outlast._lib import arguments as check

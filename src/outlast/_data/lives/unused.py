@@ -10,9 +10,8 @@ from outlast._data.lives.roles import having, role_of
 from outlast._data.lives.status import ANY_VALUE, statuses, worded
 from outlast._data.lives.status_column import spells_status
 from outlast._data.lives.status_words import SURVIVAL_TERMS, Status
-from outlast._data.sheets.column import Column, code, has_digit, listed
+from outlast._data.sheets.column import Column, Rows, code, has_digit, listed
 from outlast._data.sheets.options import option
-from outlast._data.sheets.rows import Rows
 from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import normalized
 

@@ -7,8 +7,8 @@ from functools import partial
 from typing import NamedTuple
 
 from outlast._data.parts.fields import LIFE_TIMES
+from outlast._data.sheets.column import Rows
 from outlast._data.sheets.quantities import read_quantities, why_no_number
-from outlast._data.sheets.rows import Rows
 from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import PERCENT, PIECES, Unit, converted, is_measure, is_money
 from outlast._lib import arguments as check

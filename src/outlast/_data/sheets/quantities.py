@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from outlast._data.formats.cells import NO_STORED_VALUE, SAVE_AGAIN
-from outlast._data.sheets.column import Column, is_error
+from outlast._data.sheets.column import Column, Rows, is_error
 from outlast._data.sheets.numerals import read_numeral, value_of
-from outlast._data.sheets.rows import Rows
 from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import HOURS, MINUTES, Unit, unit_or_unknown, unknown_clock, unknown_unit
 from outlast._lib.arrays import Flags, Floats, Integers

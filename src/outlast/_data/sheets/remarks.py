@@ -5,9 +5,8 @@ import reprlib
 import numpy as np
 
 from outlast._data.formats.cells import Row
-from outlast._data.sheets.column import MISSING, has_digit, is_error, pattern_of
+from outlast._data.sheets.column import MISSING, Rows, has_digit, is_error, pattern_of
 from outlast._data.sheets.layout import Layout, is_rule
-from outlast._data.sheets.rows import Rows
 
 _SENTENCE_WORDS = 3
 

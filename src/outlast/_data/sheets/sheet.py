@@ -6,14 +6,13 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 
 from outlast._data.formats.text import SPACES
-from outlast._data.sheets.column import Column, code, listed, token
+from outlast._data.sheets.column import Column, Rows, code, listed, token
 from outlast._data.sheets.headings import named_place
 from outlast._data.sheets.layout import Layout, is_number
 from outlast._data.sheets.numerals import read_numeral, value_of
 from outlast._data.sheets.options import Options, as_list, option
 from outlast._data.sheets.reading import Reading
 from outlast._data.sheets.remarks import find_remarks
-from outlast._data.sheets.rows import Rows
 from outlast._data.sheets.summaries import find_summaries
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Flags

@@ -13,9 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._data.sheets.column import Column, has_digit, pattern_of
+from outlast._data.sheets.column import Column, Rows, has_digit, pattern_of
 from outlast._data.sheets.headings import Vocabulary, heading_key
-from outlast._data.sheets.rows import Rows
 from outlast._data.sheets.statistics import ORDERS, SPREAD, SUM_AND_MEAN, Statistics
 from outlast._data.units import unbracketed, unit_named, words_of
 from outlast._lib.arrays import Flags, Integers
