@@ -23,9 +23,7 @@ def quantiles_of(strength: Distribution) -> Quantiles:
     sampler = FunctionSampler(lambda log_odds: (log_odds + segment.curve.inverse(log_odds), None))
     ends = segment.curve.inverse(np.array([-_MAX_LOG_ODDS, _MAX_LOG_ODDS]))
     end = _MAX_LOG_ODDS + np.abs(ends).max()
-    inverse = tabulate(
-        sampler, tolerance=1e-12, max_log_odds=end, end_log_odds=end, kinks=NO_POINTS, step=4
-    )
+    inverse = tabulate(sampler, tolerance=1e-12, max_log_odds=end, kinks=NO_POINTS, step=4)
     return Quantiles(inverse, segment.axis)
 
 

@@ -16,7 +16,7 @@ from outlast._lib.arrays import Floats, Integers, grouped, log_expit
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import AxisTimes, Times
 from outlast._numerics.precision import FLOOR_LOG_ODDS, STANDARD, Estimate, Precision, Tails
-from outlast._numerics.segment import FARTHEST, Segment
+from outlast._numerics.segment import MAX_COORDINATE, Segment
 
 _TIME_ROUNDING = 2e-14  # of a time, relatively, on its way to a coordinate
 _MAX_JUMP_WIDTH = 1e-10  # relative, of a piece that rises at once from far below the floor
@@ -42,8 +42,8 @@ class CurveDistribution(Distribution):
         for index, places in grouped(np.searchsorted(bounds, times.t, side="right") - 1):
             if 0 <= index < len(segments):
                 u = segments[index].axis.coordinate(times.where(places))
-                least = -FARTHEST if index or starts_with_atom else -math.inf
-                yield segments[index], places, np.clip(u, least, FARTHEST)
+                least = -MAX_COORDINATE if index or starts_with_atom else -math.inf
+                yield segments[index], places, np.clip(u, least, MAX_COORDINATE)
 
     def _log_tails(self, times: Times) -> Tails:
         log_odds = np.where(times.t < self.support()[1], -math.inf, math.inf)

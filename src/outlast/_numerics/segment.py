@@ -14,7 +14,7 @@ from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis, AxisTimes, Times
 from outlast._numerics.precision import DENSITY_RTOL, Estimate, Precision, Tails
 
-FARTHEST = 5e4  # the coordinate at which a curve has reached its one-sided limit at an atom
+MAX_COORDINATE = 5e4  # where a curve has reached its limit at an atom, as in tabulate.pyx
 _MIN_HORIZON = -1e4  # stands for the coordinate -inf, of a horizon at the start of the axis
 _FLOAT_RANGE = 750  # past this coordinate a time's distance from the end under- or overflows
 _MAX_RISE = 4  # of the log-odds between breakpoints, over which 16 Gauss nodes reach rounding
@@ -52,7 +52,6 @@ class Segment:
             sampler,
             tolerance=precision.tolerance,
             max_log_odds=precision.max_log_odds,
-            end_log_odds=precision.max_log_odds,
             kinks=kinks,
             start=start,
             step=step,
@@ -131,11 +130,11 @@ class Segment:
 def quantiles(segments: Sequence[Segment], log_odds: Floats, highest: float) -> Estimate:
     """For a distribution with atoms: log-odds within a jump give the time of that jump."""
     t, error = np.full(log_odds.size, highest), np.zeros(log_odds.size)
-    tops = [segment.curve.values(np.array([FARTHEST]))[0] for segment in segments]
+    tops = [segment.curve.values(np.array([MAX_COORDINATE]))[0] for segment in segments]
     for index, places in grouped(np.searchsorted(np.maximum.accumulate(tops), log_odds)):
         if index < len(segments):
             u = segments[index].curve.inverse(log_odds[places])
             t[places] = segments[index].axis.time(u)
-            found = segments[index].log_odds(np.maximum(u, -FARTHEST)).error
+            found = segments[index].log_odds(np.maximum(u, -MAX_COORDINATE)).error
             error[places] = 0 if found is None else found
     return Estimate(t, error)

@@ -73,9 +73,7 @@ def test_no_run_of_luck_stalls_a_fit_through_noise(noise):
 
 def test_an_inaccurate_tail_does_not_add_to_the_error_of_the_middle():
     sampler = FunctionSampler(lambda u: (u, np.where(u > 600, 1e3, 0.0)))
-    curve = tabulate(
-        sampler, tolerance=1e-12, max_log_odds=3000, end_log_odds=3000, kinks=np.empty(0)
-    )
+    curve = tabulate(sampler, tolerance=1e-12, max_log_odds=3000, kinks=np.empty(0))
     flawed = curve.edges[:-1][curve.pieces[:, -1] > 0]
     assert 400 < flawed.min() <= 600
 

@@ -92,7 +92,7 @@ def select_blocks(const double[:, ::1] sampled, double width, double fibers, dou
     cdef Py_ssize_t[::1] vertices = np.empty(size + 2, np.intp)
     kept = np.empty(size, np.bool_)
     cdef unsigned char[::1] keep = kept.view(np.uint8)
-    cdef double least = INFINITY, log_cdf = 0, tilt = 0, exponent
+    cdef double least = INFINITY, log_cdf = 0, tilt = 0, exponent, nearer_end
     cdef Point corner
     with nogil:
         for i in range(1, size + 1):
@@ -120,8 +120,6 @@ def select_blocks(const double[:, ::1] sampled, double width, double fibers, dou
                 keep[i - 1] = chernoff(before, &corner, after) < cutoff
             keep[i - 1] |= i == best
             if keep[i - 1]:
-                tilt = max(
-                    tilt,
-                    fabs(points[i].count - points[i].below) / min(points[i].below, points[i].above),
-                )
+                nearer_end = min(points[i].below, points[i].above)
+                tilt = max(tilt, fabs(points[i].count - points[i].below) / nearer_end)
     return kept, least if least > RARE else log_cdf, tilt

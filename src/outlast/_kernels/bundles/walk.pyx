@@ -128,15 +128,10 @@ cdef class Walk:
         out.length = length + self.arrivals.length - 1 if length else 0
         out.length = how_many_below(out, top + 1)
         out.values = reserve(&out.memory, out.length + PADDING)
-        ops().convolve(
-            self.alive.values + skipped,
-            length,
-            self.arrivals.values,
-            self.arrivals.length,
-            out.length,
-            out.values,
-        )
-        return check_interrupt(&self.work, 100 + 0.15 * length * self.arrivals.length)
+        cdef const double *living = self.alive.values + skipped
+        cdef const Counts *arrivals = &self.arrivals
+        ops().convolve(living, length, arrivals.values, arrivals.length, out.length, out.values)
+        return check_interrupt(&self.work, 100 + 0.15 * length * arrivals.length)
 
     cdef double conditioned(self, int64_t start, int64_t stop, const Point *at) noexcept nogil:
         """The probability of these living counts, and then of exactly the remaining fibres."""

@@ -33,7 +33,7 @@ from outlast._kernels.common.vector cimport (
 )
 
 cdef enum:
-    BLOCK = 512  # points whose intermediate values stay in the first-log_odds cache
+    BLOCK = 512  # points whose intermediate values stay in the first-level cache
     PIECE_FIELDS = 20  # the floats in an outlast_piece
     MAX_ITERATIONS = 100  # a guard: bisection alone would end within 54
 

@@ -13,7 +13,6 @@ def tabulate(
     *,
     tolerance: float,
     max_log_odds: float,
-    end_log_odds: float,
     kinks: Floats,
     start: float = ...,
     step: float = ...,

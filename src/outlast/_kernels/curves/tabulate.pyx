@@ -564,16 +564,15 @@ def tabulate(
     *,
     double tolerance,
     double max_log_odds,
-    double end_log_odds,
     const double[::1] kinks,
     double start=0,
     double step=1,
     double horizon=INFINITY,
     bint monotone=False,
 ):
-    """`fit_curve` for Python. The keywords are the fields of `FitOptions`."""
+    """`fit_curve` for Python. The keywords are fields of `FitOptions`, with one for both limits."""
     cdef FitOptions options = FitOptions(
-        tolerance, max_log_odds, end_log_odds, start, step, horizon, &kinks[0], len(kinks), monotone
+        tolerance, max_log_odds, max_log_odds, start, step, horizon, &kinks[0], len(kinks), monotone
     )
     cdef Curve curve = Curve()
     with nogil:
