@@ -61,10 +61,8 @@ def as_named_distribution(name: str, obj: object) -> Distribution:
 
 
 def as_distributions(name: str, items: object) -> tuple[Distribution, ...]:
-    return tuple(
-        as_named_distribution(f"{name}[{i}]", item)
-        for i, item in enumerate(check.sequence(name, items, "a list of distributions"))
-    )
+    checked = check.sequence(name, items, "a list of distributions")
+    return tuple(as_named_distribution(f"{name}[{i}]", item) for i, item in enumerate(checked))
 
 
 def refuse_irregular(name: str, distribution: Distribution) -> None:

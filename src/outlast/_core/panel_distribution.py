@@ -100,9 +100,8 @@ class PanelDistribution(Distribution):
             return Estimate(np.where(is_late, math.inf, low))
         t = self._solution(LOG_ODDS_LIMITS[0]).quantiles(log_cdf, log_sf)
         if (is_far := np.minimum(log_cdf, log_sf) < -LOG_ODDS_LIMITS[0]).any():
-            t[is_far] = self._solution(LOG_ODDS_LIMITS[1]).quantiles(
-                log_cdf[is_far], log_sf[is_far]
-            )
+            reader = self._solution(LOG_ODDS_LIMITS[1])
+            t[is_far] = reader.quantiles(log_cdf[is_far], log_sf[is_far])
         t = np.where(is_late, math.inf, np.clip(t, low, high))
         return Estimate(t, self._quantile_error(t, precision))
 

@@ -83,9 +83,7 @@ _CURRENCIES = (
     "$ usd us$, € eur, £ gbp, ¥, ₹ inr, ₽ rub, ₩, ₺, chf, jpy, cny, cad ca$ c$, aud au$ a$, "
     "nzd nz$, hk$, s$, brl r$, sek, nok, dkk, kr, pln zł, czk kč, zar"
 )
-_OTHERS |= {
-    f"money {spellings.split()[0]}": {1: spellings} for spellings in _CURRENCIES.split(", ")
-}
+_OTHERS |= {f"money {text.split()[0]}": {1: text} for text in _CURRENCIES.split(", ")}
 _SPELLINGS = {
     normalized(spelling): Unit(spellings.split()[0], kind, Fraction(size))
     for kind, units in (_MEASURES | _OTHERS).items()
@@ -173,9 +171,8 @@ def unit_in_heading(heading: str) -> Unit | None:
     units = [unit for unit in inner if not outer or unit.kind == outer[0].kind] or outer
     if not units:
         return None
-    factor = next(
-        (size for size, form in _FACTORS.items() if form.search(normalized(heading))), None
-    )
+    text = normalized(heading)
+    factor = next((size for size, form in _FACTORS.items() if form.search(text)), None)
     return units[-1].times(factor) if factor and is_measure(units[-1]) else units[-1]
 
 

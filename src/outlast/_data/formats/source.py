@@ -14,12 +14,10 @@ from outlast._lib import arguments as check
 FilePath: TypeAlias = "str | os.PathLike[str]"
 Opener: TypeAlias = Callable[[], BinaryIO]
 
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_BOMS = {  # UTF-32 first, since its little-endian mark starts with that of UTF-16
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 _BLOCK = 1 << 18
 
 
@@ -55,7 +53,7 @@ class Text:
         self.notes: list[str] = []
         with reopen() as stream:
             start = stream.read(400)
-        detected = next((name for bom, name in _BOMS if start.startswith(bom)), None)
+        detected = next((name for name, marks in _BOMS.items() if start.startswith(marks)), None)
         if not detected and start.count(0) > len(start) / 4:
             detected = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
         self.encoding = encoding or detected or "utf-8"

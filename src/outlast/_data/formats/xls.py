@@ -26,13 +26,11 @@ def read_grids(data: bytes) -> list[Grid]:
         is_whole = cell.value.is_integer() and abs(cell.value) < 2**53
         return as_shown(int(cell.value) if is_whole else cell.value, number_format)
 
-    return [
-        worksheet(
-            sheet.name,
-            [list(map(value, row)) for row in sheet.get_rows()],
-            [Span(range(*edges[:2]), range(*edges[2:])) for edges in sheet.merged_cells],
-            [index for index, row in sheet.rowinfo_map.items() if row.hidden],
-            [note.text for note in sheet.cell_note_map.values()],
-        )
-        for sheet in book.sheets()
-    ]
+    def grid(sheet: Any) -> Grid:
+        values = [list(map(value, row)) for row in sheet.get_rows()]
+        merged = [Span(range(*edges[:2]), range(*edges[2:])) for edges in sheet.merged_cells]
+        hidden = [index for index, row in sheet.rowinfo_map.items() if row.hidden]
+        comments = [note.text for note in sheet.cell_note_map.values()]
+        return worksheet(sheet.name, values, merged, hidden, comments)
+
+    return list(map(grid, book.sheets()))

@@ -85,12 +85,9 @@ def _is_struck(cell: Any) -> bool:
 
 
 def _comments(archive: zipfile.ZipFile, sheet: str) -> list[str]:
-    return [
-        "".join(comment.itertext())
-        for kind, path in related_parts(archive, sheet).values()
-        if kind == "comments"
-        for comment in ElementTree.fromstring(archive.read(path)).iterfind(".//{*}comment")
-    ]
+    paths = [path for kind, path in related_parts(archive, sheet).values() if kind == "comments"]
+    roots = (ElementTree.fromstring(archive.read(path)) for path in paths)
+    return ["".join(note.itertext()) for root in roots for note in root.iterfind(".//{*}comment")]
 
 
 def _rows(sheet: Any) -> Iterator[Any]:

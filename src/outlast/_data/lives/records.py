@@ -137,9 +137,8 @@ class _Reader:
         times = self._ages(~has_no_time)
         is_more, is_less = (bounds > 0) & ~has_upper, bounds < 0
         is_bad = (is_more & ~(is_unstated | is_running)) | (is_less & (is_running | has_upper))
-        self.refuse(
-            is_bad, self._end, "{} is a bound that the status or the upper time contradicts"
-        )
+        problem = "{} is a bound that the status or the upper time contradicts"
+        self.refuse(is_bad, self._end, problem)
         is_running, is_before, upper = is_running | is_more, is_before | is_less, times
         if "status" in self._fields:
             problem = f"an interval needs its end; give {option('upper')}"

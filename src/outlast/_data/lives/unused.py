@@ -150,9 +150,8 @@ class _Review:
         is_weight = role_of(column).words == ["weight"] and column.caption.isalpha()
         if role == "tally" or (is_weight and self._may_be_grouped(column)):
             return self._count(column, start)
-        if role not in (None, "time", "likely time", "installed") or (
-            not role and column.is_serial
-        ):
+        is_serial = role is None and column.is_serial
+        if is_serial or role not in (None, "time", "likely time", "installed"):
             return None
         if role == "installed" and self._is_open("installed", "entry"):
             is_alike = column.heading_unit == self._time.heading_unit

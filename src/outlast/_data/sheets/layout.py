@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import zip_longest
+from itertools import compress, zip_longest
 from typing import Any, NamedTuple
 
 from outlast._data.formats.books import read_book
@@ -51,6 +51,11 @@ class Layout(NamedTuple):
             first if second in ("", first) else f"{first} {_bracketed_if_unit(second)}".strip()
             for first, second in zip_longest(self.header.cells, seconds, fillvalue="")
         ]
+
+    @property
+    def numeric_rows(self) -> list[Row]:
+        """Those of the sample that hold a number."""
+        return [row for row in self.sample if any(map(is_number, row.cells))]
 
 
 def _bracketed_if_unit(text: str) -> str:
@@ -111,7 +116,7 @@ def find_by_numbers(path: FilePath, named: Naming, stated: Options) -> Layout:
 def _is_delimited(layout: Layout) -> bool:
     """Whether a separator other than spaces gives the rows just the header's cells."""
     width = len(layout.header.cells)
-    widths = [len(row.cells) for row in layout.sample if any(map(is_number, row.cells))]
+    widths = [len(row.cells) for row in layout.numeric_rows]
     is_even = width > 1 and widths.count(width) > 0.8 * len(widths)
     return is_even and layout.grid.separator not in (*SPACES, None)
 
@@ -185,11 +190,8 @@ def _filled(row: Row) -> list[str]:
 def _fitting_share(layout: Layout) -> float:
     """The share of the first rows that hold a number and suit the header's width."""
     width, is_spaced = len(layout.header.cells), layout.grid.separator in SPACES
-    fitting = sum(
-        (_width(row) == width if is_spaced else _width(row) <= width)
-        and any(map(is_number, row.cells))
-        for row in layout.sample
-    )
+    widths = map(_width, layout.numeric_rows)
+    fitting = sum(each == width if is_spaced else each <= width for each in widths)
     return fitting / max(len(layout.sample), 1)
 
 
@@ -238,11 +240,8 @@ def _block(book: Book, grid: Grid, rows: list[Row], named: Naming) -> Layout | N
             return False
         if len(cells) > 1 and not labels.isdisjoint(_label_patterns(rows[index])):
             return True
-        return any(
-            is_number(cell) or re.match(r"\d[\w.,]*$", cell) or _is_gap(cell)
-            for cell, holds_number in zip(cells, usual, strict=False)
-            if holds_number
-        )
+        numeric = compress(cells, usual)
+        return any(is_number(c) or re.match(r"\d[\w.,]*$", c) or _is_gap(c) for c in numeric)
 
     start = next((i for i in starts if i + 1 == len(rows) or is_data(i + 1)), starts[0])
     while start and is_data(start - 1):
@@ -301,9 +300,9 @@ def _splits_numbers(layout: Layout, named: Naming, mark: str | None) -> bool:
     separator = layout.grid.separator
     if separator not in (",", " ") or len(layout.header.cells) < 2:
         return False
-    data = (row.cells for row in layout.sample if any(map(is_number, row.cells)))
     has_unit = False
-    for line in map(read_numeral, map(separator.join, data)):
+    for row in layout.numeric_rows:
+        line = read_numeral(separator.join(row.cells))
         if not (mark in line.parses if mark else line.parses):
             return False
         has_unit |= line.unit is not None

@@ -8,7 +8,7 @@ import numpy as np
 from outlast._data.formats.text import SPACES
 from outlast._data.sheets.column import Column, Rows, code, listed, token
 from outlast._data.sheets.headings import named_place
-from outlast._data.sheets.layout import Layout, is_number
+from outlast._data.sheets.layout import Layout
 from outlast._data.sheets.numerals import read_numeral, value_of
 from outlast._data.sheets.options import Options, as_list, option
 from outlast._data.sheets.reading import Reading
@@ -181,8 +181,7 @@ class Sheet:
     @cached_property
     def _least_width(self) -> int:
         """Some programs end every row with a separator."""
-        data = (row.cells for row in self.layout.sample if any(map(is_number, row.cells)))
-        return min(map(len, data), default=0)
+        return min((len(row.cells) for row in self.layout.numeric_rows), default=0)
 
     def error(self, rows: Rows, index: int, field: str, problem: object) -> ValueError:
         row = f"row {rows.numbers[index]}, " * self._names_rows
