@@ -8,7 +8,7 @@ U = np.linspace(-30, 30, 20_001)
 
 def curve_of(function, kinks=(), **options):
     sampler = FunctionSampler(lambda u: (function(u), None))
-    options |= {"tolerance": 1e-12, "max_log_odds": 100, "end_log_odds": 100}
+    options |= {"tolerance": 1e-12, "max_log_odds": 100}
     return tabulate(sampler, kinks=np.array(kinks, float), **options)
 
 
