@@ -25,6 +25,11 @@ from outlast._planning.kit import kit_frontier as kit_frontier
 from outlast._planning.kit import optimize_kit as optimize_kit
 from outlast._planning.part import Part as Part
 from outlast._planning.sizing import spares_needed as spares_needed
+from outlast._planning.stock import Stock as Stock
+from outlast._planning.stock import stock_needed as stock_needed
+from outlast._planning.stock_plan import StockPlan as StockPlan
+from outlast._planning.stock_plan import optimize_stock as optimize_stock
+from outlast._planning.stock_plan import stock_frontier as stock_frontier
 from outlast._renewal.failure_count import FailureCount as FailureCount
 from outlast._renewal.process import RenewalProcess as RenewalProcess
 from outlast._repair.pair import PairAsymptotics as PairAsymptotics

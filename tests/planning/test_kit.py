@@ -9,7 +9,7 @@ from checks import close
 from scipy import optimize, stats
 
 import outlast as ol
-from outlast._planning import kit as kit_module
+from outlast._planning import allocation
 from outlast._planning.knapsack import search as knapsack
 from outlast._planning.knapsack.items import Item, LossFunction
 from outlast._renewal.mission import Mission
@@ -183,7 +183,7 @@ def test_extreme_budgets_and_missions():
 def test_a_long_frontier_keeps_only_optimal_kits(monkeypatch):
     parts, _ = poisson_parts(6, seed=2)
     everything = ol.kit_frontier(parts, mission=1, budget=900)
-    monkeypatch.setattr(kit_module, "MAX_FRONTIER_KITS", 20)
+    monkeypatch.setattr(allocation, "MAX_FRONTIER", 20)
     some = ol.kit_frontier(parts, mission=1, budget=900)
     assert 8 < len(some) <= 22 < len(everything)
     assert (some[0], some[-1]) == (everything[0], everything[-1])

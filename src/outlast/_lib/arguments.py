@@ -103,6 +103,16 @@ def whole(name: str, value: object, least: int) -> int:
     return int(value) if isinstance(value, numbers.Integral) else int(result)
 
 
+def exactly_one(**arguments: object) -> str:
+    """The name of the one that is not None."""
+    given = [name for name, value in arguments.items() if value is not None]
+    if len(given) != 1:
+        names, values = list(arguments), [f"{name}={value!r}" for name, value in arguments.items()]
+        wanted, got = (f"{', '.join(words[:-1])} and {words[-1]}" for words in (names, values))
+        raise ValueError(f"give exactly one of {wanted}, got {got}")
+    return given[0]
+
+
 def one_of(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(refusal(name, "one of " + ", ".join(map(repr, choices)), value))

@@ -15,7 +15,7 @@ from outlast._lib.quadrature import gauss_legendre
 from outlast._numerics.axis import Times, scaled_exp
 from outlast._numerics.segment import Segment
 
-_RULE = gauss_legendre(16)
+RULE = gauss_legendre(16)
 _VARIATION = 5.0  # of the integrand's log over one panel; the rule then errs below rounding
 _MAX_PANELS = 50_000  # in one piece of a curve; it bounds the work where the curve all but jumps
 _EARLIER = 0.7  # the last slope is compared with that at this share of the last log-odds
@@ -29,7 +29,7 @@ class Moment(NamedTuple):
     error: float  # relative
 
 
-class _Integrand(NamedTuple):
+class Integrand(NamedTuple):
     segment: Segment
     center: float
     order: int
@@ -55,17 +55,15 @@ class _Integrand(NamedTuple):
         return logs, np.where((distance < 0) & (self.order % 2 == 0), -1.0, 1.0), error
 
     def panels(self, low: float, high: float) -> tuple[Floats, Floats]:
-        """Nodes and weights over [low, high]."""
+        """The starts and the widths of Gauss panels over [low, high]."""
         inner = self.segment.edges
         edges = np.concatenate([[low], inner[(inner > low) & (inner < high)], [high]])
         widths = np.diff(edges)
-        probes, _ = _RULE.on_panels(edges[:-1], widths)
+        probes, _ = RULE.on_panels(edges[:-1], widths)
         steepest = self.segment.curve.slopes(probes.ravel()).reshape(probes.shape).max(axis=1)
         needed = widths * (np.abs(steepest) + self.order + 1) / _VARIATION
         counts = np.clip(np.ceil(needed), 1, _MAX_PANELS).astype(int)
-        starts = subdivided(edges, counts)[:-1]
-        nodes, weights = _RULE.on_panels(starts, np.repeat(widths / counts, counts))
-        return nodes.ravel(), weights.ravel()
+        return subdivided(edges, counts)[:-1], np.repeat(widths / counts, counts)
 
     def beyond_the_curve(self) -> tuple[float, float]:
         """The log of the integral along the last, straight piece, and its relative error."""
@@ -88,7 +86,7 @@ def moment_about(
     weights: list[Floats] = [np.array([math.copysign(1, offset) ** order])]
     errors: list[Floats] = [np.zeros(1)]
     for segment in segments:
-        integrand = _Integrand(segment, center, order)
+        integrand = Integrand(segment, center, order)
         split = float(segment.axis.coordinate(Times(np.array([pivot])))[0])
         middle = split if math.isfinite(split) else 0.0
         low = max(segment.edges[1], min(middle, 0) - _REACH)
@@ -105,7 +103,7 @@ def moment_about(
             errors.append(np.array([rest_error]))
         for upper, start, stop in (False, low, min(split, high)), (True, max(split, low), high):
             if start < stop:
-                u, weight = integrand.panels(start, stop)
+                u, weight = map(np.ravel, RULE.on_panels(*integrand.panels(start, stop)))
                 log_terms, signs, error = integrand.logs(u, upper)
                 logs.append(log_terms)
                 weights.append(weight * signs * (1 if upper else -1))

@@ -7,17 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from outlast._lib import arguments as check
-from outlast._lib.errors import LimitError, warn_caller
+from outlast._lib.errors import LimitError
 from outlast._numerics.precision import FLOOR_LOG_ODDS
-from outlast._planning.knapsack.frontier import frontier
-from outlast._planning.knapsack.items import TIE, Choice, Item, choice_of
-from outlast._planning.knapsack.search import least_cost, least_loss
-from outlast._planning.mission_loss import MAX_LOSS, MIN_LOSS, MissionLoss
+from outlast._planning.allocation import MIN_LOSS, Allocation, warn_if_unproved
+from outlast._planning.knapsack.items import Choice
+from outlast._planning.mission_loss import MAX_LOSS, MissionLoss
 from outlast._planning.part import Part, checked_parts
-from outlast._planning.prices import Prices
 from outlast._planning.sizing import target_log_odds
 
-MAX_FRONTIER_KITS = 10_000  # each holds a count for every part, so this bounds the memory
 # The first is faster, and serves most kits. The second is 1e-16 of MIN_LOSS, and serves all.
 _MAX_LOG_ODDS = (60.0, 175.0)
 _CLIPPING_MARGIN = 1e10  # so that clipping makes at most a tenth of the promised error
@@ -58,48 +55,29 @@ class Kit:
     gap: float = 0.0
 
 
-class _KitProblem:
+class _KitProblem(Allocation):
     """The parts as a knapsack problem, whose losses are clipped past `max_log_odds`."""
 
     def __init__(self, parts: Sequence[Part], mission: float, max_log_odds: float) -> None:
-        self._names, self._max_log_odds = [part.name for part in parts], max_log_odds
-        self.prices = Prices([part.cost for part in parts])
+        self._max_log_odds = max_log_odds
         shared: dict[object, MissionLoss] = {}
         for part in parts:
             if part._positions not in shared:
                 shared[part._positions] = MissionLoss(part, mission, max_log_odds)
         self._losses = [shared[part._positions] for part in parts]
-        self.items = list(map(Item, self.prices.units, self._losses))
-        self.empty = choice_of(self.items, [0] * len(parts))
+        super().__init__(parts, self._losses, MAX_LOSS)
 
     def resolves(self, loss: float) -> bool:
         """Whether what is clipped away is nothing beside this loss."""
         limit = self._max_log_odds
-        clipped = len(self.items) * math.exp(-limit)
+        clipped = len(self._losses) * math.exp(-limit)
         return limit == _MAX_LOG_ODDS[-1] or _CLIPPING_MARGIN * clipped <= loss <= limit
-
-    def most_reliable(self, budget: float) -> Choice:
-        best = least_loss(self.items, self.prices.within(budget))
-        if best is None or best.loss > MAX_LOSS:
-            return self.empty._replace(gap=best.gap if best else 0.0)
-        if not self.resolves(best.loss):
-            return best
-        tied = least_cost(self.items, max(best.loss * (1 + TIE), MIN_LOSS), best)
-        return (tied or best)._replace(gap=best.gap if best.loss > MIN_LOSS else 0.0)
-
-    def cheapest(self, max_loss: float) -> Choice:
-        best = least_cost(self.items, max_loss)
-        assert best is not None  # every loss falls to 0, or raises LimitError on its way
-        tied = least_loss(self.items, self.prices.rounded_up(best.cost), best)
-        return (tied or best)._replace(gap=best.gap)
 
     def kit(self, choice: Choice, budget: float) -> Kit:
         loss = choice.loss
         if not MIN_LOSS <= loss <= MAX_LOSS:
             loss = math.fsum(map(MissionLoss.unclipped, self._losses, choice.counts))
-        # A sum of costs that are no short decimals may round to just above the budget.
-        cost = min(self.prices.money(choice.cost), budget)
-        spares = dict(zip(self._names, choice.counts, strict=True))
+        spares, cost = self.spares_and_cost(choice, budget)
         return Kit(spares, cost, math.exp(-loss), -math.expm1(-loss) + 0.0, choice.gap)
 
     def warn_if_unsure(self, choices: Sequence[Choice], objective: str) -> None:
@@ -109,11 +87,7 @@ class _KitProblem:
         for loss, counts in zip(self._losses, by_part, strict=True):
             # The choice also rests on the risk with one spare fewer.
             loss.warn_if_inaccurate(sorted({*counts, max(counts[-1] - 1, 0)}), best.loss)
-        if best.gap:
-            warn_caller(
-                f"the search stopped short of a proof: the {objective} of the best kit may be "
-                f"lower than this one's by up to {best.gap:.1e}, relatively"
-            )
+        warn_if_unproved(best, objective, "kit")
 
 
 def _max_loss(reliability: object, risk: object) -> float:
@@ -187,17 +161,13 @@ def optimize_kit(
     {'pump': 5, 'seal': 23}
     """
     items, duration = checked_parts(parts), check.non_negative("mission", mission)
-    if sum(goal is not None for goal in (budget, reliability, risk)) != 1:
-        raise ValueError(
-            f"give exactly one of budget, reliability and risk, got budget={budget!r}, "
-            f"reliability={reliability!r} and risk={risk!r}"
-        )
+    check.exactly_one(budget=budget, reliability=reliability, risk=risk)
     money = math.inf if budget is None else check.non_negative("budget", budget)
     target = _max_loss(reliability, risk) if budget is None else None
     for max_log_odds in _MAX_LOG_ODDS:
         problem = _KitProblem(items, duration, max_log_odds)
         if target is None or problem.resolves(target):
-            best = problem.most_reliable(money) if target is None else problem.cheapest(target)
+            best = problem.best_within(money) if target is None else problem.cheapest(target)
             if problem.resolves(best.loss):
                 break
     problem.warn_if_unsure([best], "risk" if target is None else "cost")
@@ -209,16 +179,7 @@ def frontier_kits(parts: Iterable[Part], mission: float, budget: float) -> tuple
     items, duration = checked_parts(parts), check.non_negative("mission", mission)
     money = check.non_negative("budget", budget)
     problem = _KitProblem(items, duration, _MAX_LOG_ODDS[-1])
-    best = problem.most_reliable(money)
-    choices, is_complete = [best], True
-    if best.cost:
-        losses = max(best.loss, MIN_LOSS), MAX_LOSS
-        max_cost = problem.prices.rounded_up(best.cost)
-        found, is_complete = frontier(problem.items, max_cost, losses, MAX_FRONTIER_KITS)
-        between = [c for c in found if 0 < problem.prices.rounded_up(c.cost) < best.cost]
-        choices = [problem.empty, *between]
-        if best.loss < choices[-1].loss:
-            choices.append(best)
+    choices, is_complete = problem.frontier(problem.best_within(money))
     problem.warn_if_unsure(choices, "risk")
     return [problem.kit(choice, money) for choice in choices], is_complete
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from outlast._lib.errors import LimitError, warn_inaccurate
 from outlast._numerics.precision import FLOOR_LOG_ODDS
+from outlast._planning.allocation import MIN_LOSS
 from outlast._planning.knapsack.items import LossFunction
 from outlast._planning.part import Part
 from outlast._renewal.mission import Mission
 from outlast._renewal.positions import MAX_SPARES
 
-# Accuracy is promised down to 1e-60, so smaller risks count as equal, and so do reliabilities.
-MIN_LOSS, MAX_LOSS = 1e-60, FLOOR_LOG_ODDS
+MAX_LOSS = FLOOR_LOG_ODDS  # reliabilities below 1e-60 count as equal
 
 
 class MissionLoss(LossFunction):

@@ -7,26 +7,39 @@ from outlast._core.adapters import DistributionLike, as_named_distribution
 from outlast._core.distribution import Distribution
 from outlast._lib import arguments as check
 from outlast._lib.value import Value
-from outlast._renewal.positions import Positions
+from outlast._renewal.positions import Ages, AgesLike, Positions
+
+
+class _Unstated(int):
+    """A default that can be told from the same number given."""
+
+
+_UNSTATED = _Unstated(1)
 
 
 class Part(Value):
-    """A type of part, for `optimize_kit` and `kit_frontier`.
+    """A type of part, for the kit of a mission or the stock of a store that is resupplied.
 
     Parameters
     ----------
     name : str
-        Its key in `Kit.spares`. The parts of one kit have different names.
+        Its key in the `spares` of a plan. The parts of one plan have different names.
     life : Distribution
         The life of a new unit. It is continuous or `Fixed`.
     operating : int, default 1
-        The number of units in service, which are new at the start of the mission.
+        The number of units in service. If it is not given, a list of `ages` sets it.
     cost : float
         The price of one spare, which is above 0.
+    lead_time : float, optional
+        The time from an order to its arrival. `optimize_stock` needs it. A kit has no resupply, and
+        does not use it.
+    ages : float or list of float or "steady", optional
+        The ages of the units at the start of a kit's mission, as for `ColdStandby`; by default they
+        are new. `optimize_stock` is for the long run, and does not use them.
 
     Attributes
     ----------
-    name, life, operating, cost
+    name, life, operating, cost, lead_time, ages
         The arguments.
 
     Examples
@@ -41,22 +54,36 @@ class Part(Value):
     life: Distribution
     operating: int
     cost: float
+    lead_time: float | None
+    ages: Ages
     _positions: Positions
 
     def __init__(
-        self, name: str, life: DistributionLike, *, operating: int = 1, cost: float
+        self,
+        name: str,
+        life: DistributionLike,
+        *,
+        operating: int = _UNSTATED,
+        cost: float,
+        lead_time: float | None = None,
+        ages: AgesLike = None,
     ) -> None:
         if not isinstance(name, str):
             raise TypeError(check.refusal("name", "text", name))
         if not name.strip():
             raise ValueError(check.refusal("name", "text that is not blank", name))
         life = as_named_distribution("life", life)
-        operating, cost = check.whole("operating", operating, 1), check.positive("cost", cost)
-        positions = Positions.checked(life, operating, None, "operating")
-        self._set(name=str(name), life=life, operating=operating, cost=cost, _positions=positions)
+        count = None if operating is _UNSTATED else check.whole("operating", operating, 1)
+        cost = check.positive("cost", cost)
+        if lead_time is not None:
+            lead_time = check.non_negative("lead_time", lead_time)
+        positions = Positions.checked(life, count, ages, "operating")
+        self._set(name=str(name), life=life, operating=positions.count, cost=cost)
+        self._set(lead_time=lead_time, ages=positions.ages, _positions=positions)
 
     def _arguments(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("name", "life", "operating", "cost")}
+        names = "name", "life", "operating", "cost", "lead_time", "ages"
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
 
 
 def checked_parts(parts: object) -> list[Part]:

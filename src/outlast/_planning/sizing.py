@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from outlast._core.adapters import DistributionLike
 from outlast._lib import arguments as check
 from outlast._renewal.mission import LOG_ODDS_TIE, TARGET_MARGIN, Mission
-from outlast._renewal.positions import Positions
+from outlast._renewal.positions import AgesLike, Positions
 
 
 def checked_mission(
@@ -27,15 +27,14 @@ def checked_mission(
 
 def target_log_odds(reliability: object, risk: object) -> float:
     """The largest log-odds of failure that meet the target."""
-    if (reliability is None) == (risk is None):
-        raise ValueError(
-            f"give exactly one of reliability and risk, got reliability={reliability!r} and "
-            f"risk={risk!r}"
-        )
-    if risk is not None:
-        probability = check.open_probability("risk", risk)
+    if check.exactly_one(reliability=reliability, risk=risk) == "risk":
+        return log_odds_of_target(check.open_probability("risk", risk), is_risk=True)
+    return log_odds_of_target(check.open_probability("reliability", reliability), is_risk=False)
+
+
+def log_odds_of_target(probability: float, *, is_risk: bool) -> float:
+    if is_risk:
         return math.log(probability) - math.log1p(-probability) + LOG_ODDS_TIE
-    probability = check.open_probability("reliability", reliability)
     # A reliability that rounds to the target meets it.
     max_risk = 1 - probability + math.ulp(probability) / 2
     return math.log(max_risk) - math.log(probability) + LOG_ODDS_TIE
@@ -48,7 +47,7 @@ def spares_needed(
     mission: float,
     reliability: float | None = None,
     risk: float | None = None,
-    ages: float | Iterable[float] | None = None,
+    ages: AgesLike = None,
     switch: float = 1.0,
 ) -> int:
     """The least number of spares with which a `ColdStandby` system outlives a mission.
@@ -72,8 +71,9 @@ def spares_needed(
     risk : float, optional
         The largest probability of failing within it. A risk can be far smaller than the 1e-16 that
         a reliability can show.
-    ages : float or list of float, optional
+    ages : float or list of float or "steady", optional
         The age of each unit in service at time 0, or one age for all. By default they are new.
+        "steady" is a fleet long in service, whose ages are not known; it needs a finite mean life.
     switch : float, default 1
         The probability that one changeover works. A failed one ends the system.
 

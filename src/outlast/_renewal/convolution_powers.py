@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from outlast._compose.equilibrium import Equilibrium
 from outlast._compose.residual import Residual
 from outlast._core.distribution import Distribution
 from outlast._core.segments import segments_of
@@ -20,6 +21,7 @@ from outlast._kernels.renewal.position import (
 from outlast._lib.arrays import Floats
 from outlast._numerics.axis import Axis, Times
 from outlast._numerics.precision import Precision
+from outlast._renewal.positions import STEADY
 
 _LOG_ODDS_STEP = 20.0  # max_log_odds is rounded up to this, and the tolerance down to a power of 2
 
@@ -54,7 +56,8 @@ class ConvolutionPowers:
     def position(self, age: float) -> Position:
         if age <= self._start:
             return ShiftedPosition(self.new, age) if age else self.new
-        (first,) = segments_of(Residual(self._life, age), self._needed)
+        left = Equilibrium(self._life) if age == STEADY else Residual(self._life, age)
+        (first,) = segments_of(left, self._needed)
         return AgedPosition(self.new, first.curve, first.axis)
 
     def coordinates(self, ages: Floats) -> Floats:

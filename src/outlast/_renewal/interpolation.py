@@ -28,8 +28,7 @@ def interpolated(
     `point_at` is the inverse of the coordinate. The points are split, as the kernels split
     ages, until the last two terms of a Chebyshev series are within the relative `tolerance`.
     """
-    width = u[-1] - u[0]
-    if points.size <= MAX_EXACT or width <= MIN_WIDTH:
+    if points.size <= MAX_EXACT or (width := u[-1] - u[0]) <= MIN_WIDTH:
         return exact(points)
     if width <= MAX_WIDTH:
         values, errors = exact(point_at(u[0] + width * (1 + _NODES) / 2))

@@ -2,11 +2,13 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
+from outlast._compose.equilibrium import Equilibrium, check_steady
 from outlast._core.adapters import as_distributions, as_named_distribution, refuse_irregular
 from outlast._core.distribution import Distribution
 from outlast._lib import arguments as check
@@ -17,7 +19,11 @@ from outlast._renewal.schedule import Schedule
 
 # The largest system that the tests check for accuracy.
 MAX_POSITIONS = 10**9
+STEADY = math.inf  # the age of a position in service for long, whose unit's own age is not known
 MAX_SPARES = 200_000
+
+Ages = float | tuple[float, ...] | Literal["steady"] | None
+AgesLike = float | Iterable[float] | Literal["steady"] | None
 
 
 class Group(NamedTuple):
@@ -26,6 +32,11 @@ class Group(NamedTuple):
     life: Distribution
     age: float
     copies: int
+
+    @property
+    def is_scheduled(self) -> bool:
+        """Whether the time of every failure is known."""
+        return is_fixed(self.life) and self.age != STEADY
 
 
 def is_fixed(life: Distribution) -> bool:
@@ -39,7 +50,7 @@ class Positions:
 
     life: Distribution | tuple[Distribution, ...]
     count: int
-    ages: float | tuple[float, ...] | None
+    ages: Ages
 
     @classmethod
     def checked(cls, life: object, count: object, ages: object, count_name: str) -> Self:
@@ -48,12 +59,15 @@ class Positions:
             lives = as_distributions("life", life)
         else:
             lives = as_named_distribution("life", life)
-        checked_ages: float | tuple[float, ...] | None = None
-        if check.is_sequence(ages):
+        checked_ages: Ages = None
+        if isinstance(ages, str) and ages == "steady":
+            checked_ages = "steady"
+        elif check.is_sequence(ages):
             items = enumerate(check.sequence("ages", ages, "a list of ages"))
             checked_ages = tuple(check.non_negative(f"ages[{i}]", age) for i, age in items)
         elif ages is not None:
-            checked_ages = check.non_negative("ages", ages)
+            allowed = 'a finite number, 0 or more, or a list of them, or "steady"'
+            checked_ages = check.number("ages", ages, allowed, lambda x: 0 <= x < math.inf)
 
         lists = {"life": lives, "ages": checked_ages}
         lengths = {name: len(value) for name, value in lists.items() if isinstance(value, tuple)}
@@ -78,7 +92,9 @@ class Positions:
                     f"discrete: its cdf jumps at {life._atoms()[0]:g}"
                 )
         for life, age, _ in self.groups:
-            if age and age >= life.support()[1]:
+            if age == STEADY:
+                check_steady("life", life)
+            elif age and age >= life.support()[1]:
                 raise ValueError(
                     f"ages must be below {life.support()[1]:g}, by when every "
                     f"{life._brief()} has failed, got {age:g}"
@@ -86,10 +102,11 @@ class Positions:
 
     @cached_property
     def groups(self) -> tuple[Group, ...]:
-        if not isinstance(self.life, tuple) and not isinstance(self.ages, tuple):
-            return (Group(self.life, self.ages or 0.0, self.count),)
+        age = STEADY if self.ages == "steady" else self.ages or 0.0
+        if not isinstance(self.life, tuple) and not isinstance(age, tuple):
+            return (Group(self.life, age, self.count),)
         lives = self.life if isinstance(self.life, tuple) else [self.life] * self.count
-        ages = self.ages if isinstance(self.ages, tuple) else [self.ages or 0.0] * self.count
+        ages = age if isinstance(age, tuple) else [age] * self.count
         counts = Counter(zip(lives, ages, strict=True))
         return tuple(Group(life, age, copies) for (life, age), copies in counts.items())
 
@@ -100,6 +117,11 @@ class Positions:
         for group in sorted(self.groups, key=lambda group: group.age):
             by_life.setdefault(group.life, []).append(group)
         return by_life
+
+    @cached_property
+    def steady_first_lives(self) -> dict[Distribution, Equilibrium]:
+        """By life; none unless the ages are steady, which they are at all positions or at none."""
+        return {life: Equilibrium(life) for life in self.lives if self.ages == "steady"}
 
     @property
     def common_life(self) -> Distribution | None:
@@ -119,15 +141,15 @@ class Positions:
 
     @cached_property
     def scheduled(self) -> Schedule:
-        """The failures of the positions whose life is fixed."""
-        return _schedule(tuple(group for group in self.groups if is_fixed(group.life)), 0)
+        """The failures of the positions whose life is fixed, and whose age is known."""
+        return _schedule(tuple(group for group in self.groups if group.is_scheduled), 0)
 
     @cached_property
     def rtol(self) -> float:
         """No finer than a life's own, and rough if a density has a kink, a jump or a finite end."""
         is_rough = any(
-            life._kinks().size or (life.support()[1] < math.inf and not is_fixed(life))
-            for life in self.lives
+            life._kinks().size or (life.support()[1] < math.inf and not groups[0].is_scheduled)
+            for life, groups in self.lives.items()
         )
         return max(ROUGH_RTOL if is_rough else RTOL, *(life._rtol for life in self.lives))
 
@@ -147,5 +169,7 @@ def _schedule(groups: tuple[Group, ...], end: int) -> Schedule:
     """As if every life were at one end of its support."""
     periods = np.array([group.life.support()[end] for group in groups])
     ages = np.array([group.age for group in groups])
+    if end:  # a steady position's first unit may be new; at the other end it may be due
+        ages[ages == STEADY] = 0
     copies = np.array([group.copies for group in groups], np.int64)
     return Schedule(periods, np.minimum(ages, periods), copies)

@@ -18,7 +18,7 @@ from outlast._numerics.precision import DENSITY_RTOL
 from outlast._renewal import approximations
 from outlast._renewal.failure_count import FailureCount
 from outlast._renewal.moments import Quantity, RenewalMoments
-from outlast._renewal.positions import Positions, is_fixed
+from outlast._renewal.positions import Ages, AgesLike, Positions, is_fixed
 
 _MIN_PROMISED = 1e-60  # no accuracy is promised for a smaller value, so it draws no warning
 
@@ -42,8 +42,9 @@ class RenewalProcess(Value):
     positions : int, optional
         The number of positions, each with one unit in service. By default it is the length of
         `life` or `ages`, or else 1.
-    ages : float or list of float, optional
+    ages : float or list of float or "steady", optional
         The age of each unit in service at time 0, or one age for all. By default they are new.
+        "steady" is a fleet long in service, whose ages are not known; it needs a finite mean life.
 
     Attributes
     ----------
@@ -68,7 +69,7 @@ class RenewalProcess(Value):
 
     life: Distribution | tuple[Distribution, ...]
     positions: int
-    ages: float | tuple[float, ...] | None
+    ages: Ages
     _positions: Positions
     _horizon = math.inf  # no later time will be asked
 
@@ -77,7 +78,7 @@ class RenewalProcess(Value):
         life: DistributionLike | Iterable[DistributionLike],
         *,
         positions: int | None = None,
-        ages: float | Iterable[float] | None = None,
+        ages: AgesLike = None,
     ) -> None:
         checked = Positions.checked(life, positions, ages, "positions")
         if any(life.support()[1] == 0 for life in checked.lives):
@@ -248,8 +249,12 @@ class RenewalProcess(Value):
         inside = (t > 0) & (t < math.inf)
         times, indices = np.unique(t[inside], return_inverse=True)
         totals, errors = np.zeros(times.size), np.zeros(times.size)
+        is_steady = self.ages == "steady"
+        if is_steady:
+            totals += self._steady_part(quantity, times)
+        needs_counts = times.size and (quantity is Quantity.VARIANCE or not is_steady)
         with lock_of(self):
-            for moments in self._moments if times.size else ():
+            for moments in self._moments if needs_counts else ():
                 found, found_errors = moments.at(quantity, times)
                 totals, errors = totals + found, errors + found_errors
         if quantity is Quantity.MEAN:
@@ -264,14 +269,29 @@ class RenewalProcess(Value):
             return Checked(values + self._starting_rates(t), error, DENSITY_RTOL)
         return Checked(values, error, self._positions.rtol)
 
+    def _steady_part(self, quantity: Quantity, t: Floats) -> Floats | float:
+        """Steady positions fail at a constant rate. Of the variance, that of the fixed lives."""
+        if quantity is not Quantity.VARIANCE:
+            return self._limit(Quantity.RATE) * (t if quantity is Quantity.MEAN else 1.0)
+        variance = np.zeros(t.size)
+        for life, _, copies in self._positions.groups:
+            if is_fixed(life):  # there is one failure more with the probability rest / period
+                period, rest = life.mean(), t % life.mean()
+                variance += copies * (rest / period) * ((period - rest) / period)
+        return variance
+
     def _limit(self, quantity: Quantity) -> float:
-        groups = [group for group in self._positions.groups if not is_fixed(group.life)]
+        groups = [group for group in self._positions.groups if not group.is_scheduled]
         if quantity is Quantity.RATE:
             return sum(group.copies / group.life.mean() for group in groups)
+        if groups and quantity is Quantity.VARIANCE and all(map(is_fixed, self._positions.lives)):
+            return math.nan  # it rises and falls for ever
         return math.inf if groups or quantity is Quantity.MEAN else 0.0
 
     def _starting_rates(self, t: Floats) -> Floats:
         """The density at the very start of a first life, which the convolution powers leave out."""
+        if self.ages == "steady":
+            return np.where(t == 0, self._limit(Quantity.RATE), 0.0)
         rates = np.zeros(t.size)
         for life, age, copies in self._positions.groups:
             start = max(life.support()[0] - age, 0)
@@ -280,8 +300,8 @@ class RenewalProcess(Value):
         return rates
 
 
-def expected_failures(life: Distribution, positions: int, t: float) -> float:
+def expected_failures(life: Distribution, positions: int, t: float, ages: Ages = None) -> float:
     """`RenewalProcess.mean` at one time, with convolution powers that end there."""
-    process = RenewalProcess(life, positions=positions)
+    process = RenewalProcess(life, positions=positions, ages=ages)
     process._set(_horizon=t)
     return process.mean(t)

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from outlast._kernels.renewal.age_range import AgeRange
 from outlast._kernels.renewal.count_range import MIN_INTERPOLATED_COUNT
 from outlast._kernels.renewal.fleet import Fleet
-from outlast._kernels.renewal.position import NewPosition
+from outlast._kernels.renewal.position import NewPosition, PeriodicPosition
 from outlast._lib.arrays import Floats, log_complement, log_expit
 from outlast._numerics.axis import Axis
 from outlast._numerics.precision import Precision
@@ -51,6 +52,9 @@ class RenewalCounts:
                 self._new.append((powers.new, sum(group.copies for group in groups)))
                 age_ranges += powers.age_ranges([group.age for group in groups])
                 copies += [group.copies for group in groups]
+            elif not groups[0].is_scheduled:
+                age_ranges.append(AgeRange([life.mean()], PeriodicPosition))
+                copies.append(groups[0].copies)
         self._fleet = Fleet(age_ranges, copies, switch, max_log_odds)
 
     def log_odds_at(self, t: float, spares: Sequence[int]) -> tuple[Floats, Floats]:

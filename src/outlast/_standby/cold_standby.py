@@ -20,7 +20,7 @@ from outlast._lib.sharing import cached_property
 from outlast._numerics.precision import Precision
 from outlast._numerics.segment import Segment
 from outlast._renewal.approximations import Moments, not_covered
-from outlast._renewal.positions import Positions
+from outlast._renewal.positions import Ages, AgesLike, Positions
 from outlast._renewal.renewal_counts import RenewalCounts
 from outlast._standby import approximations, bounds, patterns
 from outlast._standby.horizon import surely_failed_by
@@ -54,8 +54,9 @@ class ColdStandby(CurveDistribution):
         `life` or `ages`, or else 1.
     spares : int
         The number of units in the store at time 0.
-    ages : float or list of float, optional
+    ages : float or list of float or "steady", optional
         The age of each unit in service at time 0, or one age for all. By default they are new.
+        "steady" is a fleet long in service, whose ages are not known; it needs a finite mean life.
     switch : float, default 1
         The probability that one changeover works. A failed one ends the system.
 
@@ -100,7 +101,7 @@ class ColdStandby(CurveDistribution):
     life: Distribution | tuple[Distribution, ...]
     operating: int
     spares: int
-    ages: float | tuple[float, ...] | None
+    ages: Ages
     switch: float
     _positions: Positions
 
@@ -110,7 +111,7 @@ class ColdStandby(CurveDistribution):
         *,
         operating: int | None = None,
         spares: int,
-        ages: float | Iterable[float] | None = None,
+        ages: AgesLike = None,
         switch: float = 1.0,
     ) -> None:
         positions = Positions.checked(life, operating, ages, "operating")
@@ -389,6 +390,7 @@ class ColdStandby(CurveDistribution):
         per_group = max(_MAX_KINKS // len(self._positions.groups), 2)
         points = [schedule.times_within(*self._support, per_group) for schedule in schedules]
         points += [life._kinks() - age for life, age, _ in self._positions.groups]
+        points += [first._kinks() for first in self._positions.steady_first_lives.values()]
         return between(np.concatenate(points), *self._support)
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:

@@ -10,7 +10,7 @@ from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError, warn_inaccurate
 from outlast._numerics.precision import STANDARD
-from outlast._renewal.positions import Positions
+from outlast._renewal.positions import STEADY, Positions
 from outlast._renewal.renewal_counts import RenewalCounts, log_pmf_from_log_odds
 
 MAX_PATTERNS = 10**10  # each is visited, so this bounds the time
@@ -88,8 +88,9 @@ def log_probabilities(positions: Positions, spares: int, switch: float, t: float
         none = 0.0 if t < 0 or (t == 0 and not positions.scheduled.failures_by(0)) else -math.inf
         return np.append(none, np.full(spares, -math.inf))
     life, age, _ = positions.groups[0]
+    one = Positions(life, 1, "steady" if age == STEADY else age)
     precision = STANDARD.deeper(_LOG_ODDS_MARGIN + math.log(positions.count))
-    counts = RenewalCounts(Positions(life, 1, age), spares, 1.0, precision, t)
+    counts = RenewalCounts(one, spares, 1.0, precision, t)
     log_odds, errors = np.full(spares + 1, -math.inf), np.zeros(spares + 1)
     for start in range(0, spares + 1, _COUNTS_AT_ONCE):
         run = slice(start, start + _COUNTS_AT_ONCE)

@@ -8,7 +8,7 @@ from outlast._compose.residual import remaining_lives
 from outlast._core.distribution import Distribution
 from outlast._kernels.renewal.draw import BATCH_SIZE, replace_in_batches, replace_one_by_one
 from outlast._lib.arrays import Floats
-from outlast._renewal.positions import Positions, is_fixed
+from outlast._renewal.positions import STEADY, Positions, is_fixed
 
 _BLOCK = 1 << 17  # lives drawn at once: enough to hide Python's cost, and within the cache
 _MAX_IN_BATCHES = 96  # with more positions, a heap beats sorted insertion
@@ -60,11 +60,15 @@ def _first_lives(
         spacings = generator.standard_exponential((count, spares + 1))
         hazards = np.cumsum(spacings / (positions.count - np.arange(spares + 1)), axis=1)
         life, age, _ = positions.groups[0]
+        if age == STEADY:
+            life, age = positions.steady_first_lives[life], 0.0
         return remaining_lives(life, np.array([age]), hazards.reshape(-1, 1)).reshape(hazards.shape)
     columns = []
     for life, groups in positions.lives.items():
         ages = np.repeat([group.age for group in groups], [group.copies for group in groups])
-        if ages.any() and not is_fixed(life):
+        if first := positions.steady_first_lives.get(life):
+            columns.append(first._draw(generator, count * ages.size).reshape(count, -1))
+        elif ages.any() and not is_fixed(life):
             hazards = generator.standard_exponential((count, ages.size))
             columns.append(remaining_lives(life, ages, hazards))
         else:

@@ -37,7 +37,7 @@ from outlast._kernels.renewal.position cimport LogOdds, Position
 MAX_EXACT = 30  # so few members cost no more than the nodes and their likely split
 MIN_WIDTH = 1e-9  # in u; over less, the rounding of the nodes would spoil the fit
 MAX_WIDTH = 2.2  # in u, a factor of 9 in age; a wider range seldom fits (empirical)
-cdef double TOLERANCE_FACTOR = 4  # the error oscillates over the members, so it does not add up
+cdef double AGE_TOLERANCE_FACTOR = 4  # the error oscillates over the members, so it does not add up
 
 
 def split_index(u):
@@ -131,7 +131,7 @@ cdef bint append_count(
         values[i] = found.value
         worst, smallest = max(worst, found.error), min(smallest, fabs(found.value))
     cdef double error = fit(values, ages.u[0], ages.u[ages.size - 1], &piece)
-    cdef double tolerance = TOLERANCE_FACTOR * (<Position>ages.positions[0]).tolerance
+    cdef double tolerance = AGE_TOLERANCE_FACTOR * (<Position>ages.positions[0]).tolerance
     if not error <= allowed_error(tolerance, query.cutoff - NEGLIGIBLE, smallest) + worst:
         return False
     for i in range(ages.size):

@@ -7,6 +7,7 @@ from outlast._kernels.renewal.position cimport Position
 
 cdef enum:
     NEGLIGIBLE = 28  # a cutoff lies this far past the answer's log-odds, and so drops 7e-13 of it
+    TOLERANCE_FACTOR = 2  # as for the powers, whose pieces record no smaller error
 
 
 # L_j for j = certain + 1 to certain + length. Smaller counts are as good as certain. Larger ones

@@ -32,8 +32,10 @@ from libc.stdlib cimport free
 
 from outlast._kernels.common.runtime cimport reserve
 from outlast._kernels.common.vector cimport piece_value
+from outlast._kernels.curves.axis cimport plain_time
 from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes, resample
 from outlast._kernels.curves.tabulate cimport allowed_error
+from outlast._kernels.renewal.memory cimport copied, zeroed
 from outlast._kernels.renewal.position cimport LogOdds
 
 cdef enum:
@@ -136,3 +138,19 @@ cdef void free_ranges(CountRange *ranges, Py_ssize_t size) noexcept nogil:
         free(ranges[i].log_odds.data)
         free(ranges[i].errors.data)
     free(ranges)
+
+
+def counts_that_matter(Position position, double t, int64_t max_count, double cutoff):
+    """The count that is as good as certain, and the log-odds of each larger one with its error."""
+    cdef Query query = Query(plain_time(t), max_count, cutoff, TOLERANCE_FACTOR, False)
+    cdef CountRange *counts = <CountRange *>zeroed(1, sizeof(CountRange))
+    try:
+        with nogil:
+            fill(counts, position, &query)
+        return (
+            counts.certain,
+            copied(counts.log_odds.data, counts.length),
+            copied(counts.errors.data, counts.length),
+        )
+    finally:
+        free_ranges(counts, 1)

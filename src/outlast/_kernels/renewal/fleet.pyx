@@ -44,6 +44,7 @@ from outlast._kernels.curves.axis cimport Axis, AxisTime, plain_time, time_on_ax
 from outlast._kernels.curves.tabulate cimport Sampler
 from outlast._kernels.renewal.age_range cimport AgeRange
 from outlast._kernels.renewal.count_convolution cimport CountPmf, Total, free_total, log_tails
+from outlast._kernels.renewal.count_range cimport TOLERANCE_FACTOR
 from outlast._kernels.renewal.count_range cimport NEGLIGIBLE, CountRange, Query, free_ranges
 from outlast._kernels.renewal.memory cimport borrowed, zeroed
 from outlast._kernels.renewal.position cimport LogOdds, Position
@@ -52,7 +53,6 @@ from outlast._kernels.renewal.position cimport LogOdds, Position
 cdef double GUESS_MARGIN = 15  # the guess at |log-odds| is the last answer's, plus this
 cdef double RETRY_MARGIN = 1  # or that of an answer that was past the guess, plus this
 cdef double END_MARGIN = 8  # and at most max_log_odds, plus this
-cdef double TOLERANCE_FACTOR = 2  # as for the powers, whose pieces record no smaller error
 cdef double MAX_LOG_GAIN = 50  # avoids overflow; an error so magnified draws a warning anyway
 cdef double RARE = 1e-30  # probabilities below this add, and the complement of K may underflow
 

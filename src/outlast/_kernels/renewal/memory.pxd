@@ -16,3 +16,9 @@ cdef inline PyObject **borrowed(list objects) except NULL:
     for i in range(len(objects)):
         pointers[i] = <PyObject *>objects[i]
     return pointers
+
+
+cdef inline object copied(const double *values, Py_ssize_t size):
+    """As a NumPy array."""
+    import numpy
+    return numpy.frombuffer(bytearray((<const char *>values)[:size * sizeof(double)]))

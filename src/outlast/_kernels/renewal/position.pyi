@@ -25,3 +25,6 @@ class ShiftedPosition(Position):
 
 class AgedPosition(Position):
     def __init__(self, new: NewPosition, first: Curve, axis: tuple[float, ...]) -> None: ...
+
+class PeriodicPosition(Position):
+    def __init__(self, period: float) -> None: ...

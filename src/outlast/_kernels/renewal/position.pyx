@@ -5,6 +5,7 @@
     new first unit     F_1 = F,  F_(i+k) = F_i * F_k, the convolution powers of F
     age within shift   the same, read at t + age
     any other age      F_1 = G,  F_j = G * (the power j - 1 of F)
+    a fixed life a, in service for long: F_j is uniform from (j - 1) a to j a
 
 Each power is a curve, fitted to samples of `Convolution` when it is first read, and then kept.
 Its axis has j times the origin, unit and end of the life's, so that shifts add exactly.
@@ -18,7 +19,8 @@ Symbols
     *                    convolution
 
 Preconditions
-    The life is continuous. Its curve, and G's, meet `power_tolerance(tolerance, max_lives)` out to
+    The life is continuous, but in the last case.
+    Its curve, and G's, meet `power_tolerance(tolerance, max_lives)` out to
     max_log_odds + END_MARGIN. No time is past the horizon. One thread uses a position at a time,
     together with all that share its NewPosition.
 
@@ -333,3 +335,22 @@ cdef class AgedPosition(Position):
 
     cdef int prepare(self, int64_t low, int64_t offset) except -1 nogil:
         return self.new.prepare(low, offset - 1) if offset else 0
+
+
+cdef class PeriodicPosition(Position):
+    """Failures come a fixed period apart, and the first at a uniform time within one."""
+
+    cdef double period
+
+    def __init__(self, double period):
+        Position.__init__(self, MIN_TOLERANCE, INFINITY, 1)
+        self.period = period
+
+    cdef int read(
+        self, int64_t count, const AxisTime *at, bint slope, LogOdds *out
+    ) except -1 nogil:
+        # The coordinate of a bounded axis is the log-odds of the uniform distribution on it.
+        cdef Axis axis = Axis((count - 1) * self.period, self.period, count * self.period)
+        cdef double u = coordinate(axis, at)
+        out[0] = LogOdds(u, 0, 1 / jacobian(axis, u) if isfinite(u) else 0, 0)
+        return 0

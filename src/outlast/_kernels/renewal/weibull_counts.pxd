@@ -10,13 +10,15 @@ cdef enum:  # the sizes of the arrays; a row that needs more takes the general r
 
 
 cdef class WeibullCounts:
-    cdef double probabilities[MAX_COUNT + 1]
+    cdef double[MAX_COUNT + 1] probabilities, steady
+    cdef bint wants_steady
     cdef ptrdiff_t count  # of the probabilities known
     cdef double work
 
     cdef double shape, hazard, step, width  # of the rule, and of a piece
     cdef ptrdiff_t points, rows
-    cdef double[MAX_POINTS] log_weights, log_rests  # the second is log (1 - v)^b
+    cdef double[MAX_POINTS] log_weights, log_steady_weights
+    cdef double[MAX_POINTS] log_rests  # log (1 - v)^b
     cdef double[MAX_POINTS] ones, signs  # for the rule, and for its difference from a coarser one
     cdef Buffer coordinates, first_hazards  # of x (1 - v)^b, and x v^b; a row for each node x
     cdef outlast_curve curve  # log g_j, for the last j known
@@ -27,4 +29,5 @@ cdef class WeibullCounts:
     cdef int extend(self, double tail) except -1 nogil
     cdef double tail(self) noexcept nogil
     cdef int _restart(self) except -1 nogil
+    cdef double _log_integral(self, ptrdiff_t row, const double *weights) noexcept nogil
     cdef int _add_count(self) noexcept nogil

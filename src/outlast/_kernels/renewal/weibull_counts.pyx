@@ -5,6 +5,10 @@
     g_j(x) = the integral from 0 to 1 of
              b v^(b - 1) (1 - v)^(b (j - 1)) exp(-x v^b) g_(j-1)(x (1 - v)^b) dv
 
+If the time opens at random after long service, the first life has the density sf / mean. Then j
+failures, for j >= 1, have the probability (t / mean) x^(j - 1) times that same integral without
+its factor b v^(b - 1).
+
 Each g_j is entire and positive, so its log needs very few polynomial pieces. The rule is the
 trapezoid's in w, where logit(v) = w - exp(left - w) + exp(w - right). Its steps are even in the
 logit between left and right, where the peaks lie, and grow exponentially beyond.
@@ -29,13 +33,14 @@ Accuracy
     test_one_position_against_the_series in tests/catalog/test_weibull_rows.py.
 """
 
-from libc.math cimport INFINITY, ceil, exp, expm1, fabs, log, log1p, sqrt
+from libc.math cimport INFINITY, NAN, ceil, exp, expm1, fabs, isnan, log, log1p, sqrt
 from libc.stdlib cimport free
 
 from outlast._kernels.common.logmath cimport log_expit
 from outlast._kernels.common.runtime cimport check_interrupt, reserve
 from outlast._kernels.common.vector cimport curve_value, ops
 from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
+from outlast._kernels.renewal.memory cimport copied
 
 # The range in which the method is tried, which is empirical. Other rows take the general route.
 cdef double MIN_SHAPE = 0.3, MAX_SHAPE = 20, MIN_HAZARD = 1e-250, MAX_HAZARD = 3000
@@ -64,14 +69,17 @@ cdef inline double first_step(double shape, double hazard) noexcept nogil:
     return min(0.26, 0.42 / sqrt(shape * (1 + 0.2 * log1p(hazard) * shape)))
 
 
-cdef inline (double, double, double, double) rule_range(double shape, double hazard) noexcept nogil:
+cdef inline (double, double, double, double) rule_range(
+    double shape, double hazard, double first_power
+) noexcept nogil:
     """The first w, left, right and the last w. The margins are empirical, and the ends checked.
 
     A peak lies where the first life or the rest takes one scale, at a logit of +-log(t / scale).
+    For small v the integrand falls as v to the `first_power`.
     """
     cdef double peak = max(log(hazard) / shape, 0.0)
     cdef double left = -max(peak + 1, 3.5), right = peak + 0.5
-    return left - log(LOG_DECAY / shape + 4), left, right, right + log(LOG_DECAY)
+    return left - log(LOG_DECAY / first_power + 4), left, right, right + log(LOG_DECAY)
 
 
 cdef class WeibullCounts:
@@ -122,7 +130,8 @@ cdef class WeibullCounts:
     cdef int _restart(self) except -1 nogil:
         """Lay out the rule and the pieces, and go back to g_0."""
         cdef double shape = self.shape, first, left, right, last
-        first, left, right, last = rule_range(shape, self.hazard)
+        cdef double first_power = min(shape, 1.0) if self.wants_steady else shape
+        first, left, right, last = rule_range(shape, self.hazard, first_power)
         self.points = <ptrdiff_t>ceil((last - first) / self.step / <int>LANES) * LANES
         if self.points > MAX_POINTS or self.curve.count > MAX_PIECES:
             return 0
@@ -139,22 +148,25 @@ cdef class WeibullCounts:
             self.log_weights[i] = (
                 log(shape * step * (1 + early + late)) + shares[i] + self.log_rests[i] / shape
             )
+            self.log_steady_weights[i] = self.log_weights[i] - log(shape) + log_share - shares[i]
         ops().exp(shares, n, shares)
         ops().exp(self.log_rests, n, rests)
 
         cdef double width = max(log1p(self.hazard / X_SCALE), MIN_RANGE) / self.curve.count
         self.width = width
-        cdef double logs[MAX_PIECES * DEGREE + 1]
+        cdef double logs[MAX_PIECES * DEGREE + 2]
         self.rows = self.curve.count * DEGREE + 1
-        cdef double *coordinates = reserve(&self.coordinates, self.rows * n)
-        cdef double *first_hazards = reserve(&self.first_hazards, self.rows * n)
-        for row in range(self.rows):
+        cdef ptrdiff_t rows = self.rows + self.wants_steady  # one more, at the time itself
+        cdef double *coordinates = reserve(&self.coordinates, rows * n)
+        cdef double *first_hazards = reserve(&self.first_hazards, rows * n)
+        for row in range(rows):
             x = X_SCALE * expm1(width * (row // DEGREE + (1 + nodes()[row % DEGREE]) / 2))
+            x = x if row < self.rows else self.hazard
             logs[row] = -x
             for i in range(n):
                 coordinates[row * n + i] = 1 + x / X_SCALE * rests[i]
                 first_hazards[row * n + i] = x * shares[i]
-        ops().log(coordinates, self.rows * n, coordinates)
+        ops().log(coordinates, rows * n, coordinates)
         for i in range(self.curve.count):
             self.edges[i] = i * width
             fit(&logs[i * DEGREE], i * width, (i + 1) * width, &self.pieces[i])
@@ -162,29 +174,42 @@ cdef class WeibullCounts:
         self.probabilities[0], self.count = exp(-self.hazard), 1
         return 1
 
+    cdef double _log_integral(self, ptrdiff_t row, const double *weights) noexcept nogil:
+        """At the x of one row, over the last g known; NaN if the rule fails its check."""
+        cdef double terms[MAX_POINTS]
+        cdef ptrdiff_t i, n = self.points
+        cdef const double *first_hazards = self.first_hazards.data + row * n
+        cdef double peak = -INFINITY
+        ops().curve_values(&self.curve, self.coordinates.data + row * n, n, terms)
+        for i in range(n):
+            terms[i] += weights[i] - first_hazards[i]
+            peak = max(peak, terms[i])
+        for i in range(n):
+            terms[i] = max(terms[i] - peak, MIN_LOG_TERM)
+        ops().exp(terms, n, terms)
+        cdef double total = ops().dot(terms, self.ones, n), ends = terms[0] + terms[n - 1]
+        cdef double error = fabs(ops().dot(terms, self.signs, n)) + END_WEIGHT * ends
+        return peak + log(total) if error <= RULE_TOLERANCE * total else NAN
+
     cdef int _add_count(self) noexcept nogil:
         """From g_(j-1) to g_j, at every node of every piece."""
         cdef double logs[MAX_PIECES * DEGREE + 1]
-        cdef double[MAX_POINTS] weights, terms
-        cdef double peak, total, error, size, width = self.width
+        cdef double weights[MAX_POINTS]
+        cdef double total, error, size, width = self.width
         cdef ptrdiff_t i, row, n = self.points
-        cdef const double *first_hazards
+        if self.wants_steady:
+            for i in range(n):
+                weights[i] = self.log_steady_weights[i] + (self.count - 1) * self.log_rests[i]
+            total = self._log_integral(self.rows, weights)
+            if isnan(total):
+                return NEEDS_POINTS
+            self.steady[self.count] = exp(total + (self.count - 1) * log(self.hazard))
         for i in range(n):
             weights[i] = self.log_weights[i] + (self.count - 1) * self.log_rests[i]
         for row in range(self.rows):
-            ops().curve_values(&self.curve, self.coordinates.data + row * n, n, terms)
-            first_hazards, peak = self.first_hazards.data + row * n, -INFINITY
-            for i in range(n):
-                terms[i] += weights[i] - first_hazards[i]
-                peak = max(peak, terms[i])
-            for i in range(n):
-                terms[i] = max(terms[i] - peak, MIN_LOG_TERM)
-            ops().exp(terms, n, terms)
-            total = ops().dot(terms, self.ones, n)
-            error = fabs(ops().dot(terms, self.signs, n)) + END_WEIGHT * (terms[0] + terms[n - 1])
-            if not error <= RULE_TOLERANCE * total:
+            logs[row] = self._log_integral(row, weights)
+            if isnan(logs[row]):
                 return NEEDS_POINTS
-            logs[row] = peak + log(total)
         for i in range(self.curve.count):
             size = max(1.0, fabs(logs[(i + 1) * DEGREE]) / FIT_SIZE)
             error = fit(&logs[i * DEGREE], i * width, (i + 1) * width, &self.pieces[i])
@@ -194,3 +219,20 @@ cdef class WeibullCounts:
         self.probabilities[self.count] = exp(total + self.count * log(self.hazard))
         self.count += 1
         return ADDED
+
+
+def new_and_steady(double shape, double hazard, double tail):
+    """The probabilities at a new position, and those at a steady one over t / mean; or None.
+
+    What each leaves out is below `tail`. The steady one of no failure is left at 0.
+    """
+    cdef WeibullCounts counts = WeibullCounts()
+    cdef bint is_complete
+    counts.wants_steady = True
+    with nogil:
+        # A steady position has at most one failure more than a new one, so it needs one more term.
+        is_complete = counts.start(shape, hazard) and counts.extend(tail) and counts.tail() <= tail
+        is_complete = is_complete and counts.count <= MAX_COUNT and counts._add_count() == ADDED
+    if not is_complete:
+        return None
+    return copied(counts.probabilities, counts.count), copied(counts.steady, counts.count)

@@ -2,9 +2,8 @@
 
     P(T = i) = [z^i] (sum_j p_j z^j)^n,    risk = P(T > s),    expected failures = n sum_j j p_j
 
-The power is taken by squaring, without the tilt of `count_convolution`, so that one product
-serves every number of spares. Terms are dropped only if they are negligible beside a lower bound
-on the risk. That bound is a guess, which is lowered until the risk is found to be above it.
+`pmf` takes the power. Terms are dropped only if they are negligible beside a lower bound on the
+risk. That bound is a guess, which is lowered until the risk is found to be above it.
 
 Symbols
     p_j   probabilities   of j failures at one position, from `weibull_counts`
@@ -29,10 +28,9 @@ import numpy as np
 
 from libc.math cimport NAN, exp, fabs, isnan, pow
 from libc.stddef cimport ptrdiff_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
-from outlast._kernels.common.runtime cimport check_interrupt
-from outlast._kernels.common.vector cimport PADDING, ops
+from outlast._kernels.renewal.pmf cimport CountSum, terms
 from outlast._kernels.renewal.weibull_counts cimport WeibullCounts
 
 cdef enum:
@@ -49,72 +47,33 @@ cdef double MAX_TARGET = 100  # in log-odds; so small a reliability is left to t
 cdef double RATED_GUESS = 1e-5, TARGET_SHARE = 1e-2, RETRY_FACTOR = 1e-15
 
 
-cdef struct Pmf:
-    ptrdiff_t first, size  # the count that the first term is for, and the number of terms
-    double padded[MAX_TERMS + 2 * PADDING]
-
-
 cdef struct Answer:
     double spares, reliability, risk, failures
 
 
-cdef inline double *terms(Pmf *pmf) noexcept nogil:
-    return &pmf.padded[PADDING]
-
-
-cdef bint store(
-    Pmf *pmf, const double *values, ptrdiff_t first, ptrdiff_t size, double least
-) noexcept nogil:
-    """Drops the last terms up to `least`, and the first ones that are about to underflow."""
-    while size > 1 and values[size - 1] <= least:
-        size -= 1
-    while size > 1 and values[0] < MIN_TERM:
-        values, first, size = values + 1, first + 1, size - 1
-    if size > MAX_TERMS:
-        return False
-    pmf.first, pmf.size = first, size
-    memset(pmf.padded, 0, PADDING * sizeof(double))
-    memcpy(terms(pmf), values, size * sizeof(double))
-    memset(terms(pmf) + size, 0, PADDING * sizeof(double))
-    return True
-
-
 cdef class _Sizer(WeibullCounts):
-    cdef Pmf one, fleet
-    cdef double product[2 * MAX_TERMS + PADDING]
+    cdef CountSum fleet
 
-    cdef int multiply(self, Pmf *factor, double least) except -1 nogil:
-        cdef Pmf *fleet = &self.fleet
-        cdef ptrdiff_t size = fleet.size + factor.size - 1
-        check_interrupt(&self.work, nanoseconds=0.3 * fleet.size * factor.size)
-        ops().convolve(terms(factor), factor.size, terms(fleet), fleet.size, size, self.product)
-        return store(fleet, self.product, fleet.first + factor.first, size, least)
+    def __cinit__(self):
+        self.fleet = CountSum(MIN_TERM, 0, MAX_TERMS)
 
     cdef int power(self, ptrdiff_t positions, double least) except -1 nogil:
-        """The distribution of the failures at all positions, by binary powering."""
-        cdef ptrdiff_t bit = 1
-        store(&self.one, self.probabilities, 0, self.count, 0)
-        store(&self.fleet, self.probabilities, 0, self.count, least)
-        while 2 * bit <= positions:
-            bit *= 2
-        while bit > 1:
-            bit //= 2
-            if not self.multiply(&self.fleet, least):
-                return 0
-            if positions & bit and not self.multiply(&self.one, least):
-                return 0
-        return 1
+        """The distribution of the failures at all positions."""
+        self.fleet.least_last = 0
+        self.fleet.store(&self.fleet.one, self.probabilities, 0, self.count)
+        self.fleet.least_last = least
+        return self.fleet.power(positions)
 
     cdef void tails(self, double spares, double odds, Answer *out) noexcept nogil:
         """At the given spares; or, unless `odds` is NaN, at the least with such odds of failure."""
-        cdef const double *probabilities = terms(&self.fleet)
-        cdef double *below = self.product
+        cdef const double *probabilities = terms(&self.fleet.total)
+        cdef double below[MAX_TERMS + 1]
         cdef double risk = 0
-        cdef ptrdiff_t i, first = self.fleet.first
+        cdef ptrdiff_t i, first = self.fleet.total.first
         below[0] = 0
-        for i in range(self.fleet.size):
+        for i in range(self.fleet.total.size):
             below[i + 1] = below[i] + probabilities[i]
-        i = self.fleet.size  # the terms that the spares cover
+        i = self.fleet.total.size  # the terms that the spares cover
         while i and (first + i - 1 > spares if isnan(odds) else
                      risk + probabilities[i - 1] <= odds * below[i - 1]):
             i -= 1

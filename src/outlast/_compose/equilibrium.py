@@ -1,0 +1,73 @@
+"""What is left of a unit's life at a position that has been in service for long.
+
+With S the sf of the life and m its mean, this equilibrium distribution has the density S(t) / m
+(D. R. Cox, Renewal Theory, 1962). Both of its tails are integrals of S, so neither cancels.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from outlast._compose.composite import PART_MARGIN
+from outlast._core.curve_distribution import CurveDistribution
+from outlast._core.distribution import Distribution
+from outlast._core.segments import axis_for, segments_of
+from outlast._lib.arrays import Floats, between
+from outlast._numerics.axis import Times
+from outlast._numerics.precision import PRECISIONS, Precision, Tails
+from outlast._numerics.segment import Segment
+from outlast._numerics.survival_integral import SurvivalIntegral
+
+
+class Equilibrium(CurveDistribution):
+    """For a life that is continuous or fixed, with a finite mean above 0."""
+
+    life: Distribution
+
+    def __init__(self, life: Distribution) -> None:
+        self._set(life=life)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"life": self.life}
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, self.life.support()[1]
+
+    def _kinks(self) -> Floats:
+        return between(np.append(self.life._kinks(), self.life.support()[0]), *self.support())
+
+    def _typical_excess(self, start: float) -> float:
+        return self.life.mean()
+
+    def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
+        low, high = self.life.support()
+        axis = axis_for(self, *self.support())
+
+        def uniform(times: Times) -> Tails:
+            return Tails.from_log_odds(axis.coordinate(times))
+
+        log_tails = uniform if low == high else self._integral(precision).log_shares
+        return (Segment.of_function(log_tails, axis, precision, self._kinks()),)
+
+    def _integral(self, precision: Precision) -> SurvivalIntegral:
+        """The life's curve must reach further than this one, and much further for a heavy tail."""
+        needed, limit = precision.max_log_odds + PART_MARGIN, PRECISIONS[-1].max_log_odds
+        reach = needed + PART_MARGIN
+        while True:
+            (segment,) = segments_of(self.life, Precision(precision.tolerance, reach))
+            integral = SurvivalIntegral(segment)
+            if integral.log_share_past_curve < -needed or reach >= limit:
+                return integral
+            reach = min(2 * reach, limit)
+
+
+def check_steady(name: str, life: Distribution) -> float:
+    """The mean life, which must be finite and above 0 for a position to have a steady state."""
+    mean = life.mean()
+    if not 0 < mean < math.inf:
+        raise ValueError(
+            f"{name} must have a finite mean above 0, or failures never settle to a steady rate; "
+            f"the mean of {life._brief()} is {mean:g}"
+        )
+    return mean

@@ -1,0 +1,3 @@
+from outlast._lib.arrays import Floats
+
+def new_and_steady(shape: float, hazard: float, tail: float) -> tuple[Floats, Floats] | None: ...
