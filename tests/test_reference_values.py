@@ -16,6 +16,24 @@ TOLERANCES = {
 # Each case: the model, and rows of function, time and value.
 CASES = [
     (
+        ol.ColdStandby(ol.Weibull(shape=2.2, scale=12000.0), operating=4, spares=6, ages="steady"),
+        [
+            ("cdf", 100.0, 3.2215316269825114e-23),
+            ("cdf", 8760.0, 0.0054559895100774105),
+            ("sf", 20000.0, 0.2580070609674419),
+            ("sf", 40000.0, 2.967906727225228e-07),
+        ],
+    ),
+    (
+        ol.ColdStandby(ol.Gamma(shape=0.5, scale=2.0), operating=3, spares=10, ages="steady"),
+        [
+            ("cdf", 0.01, 1.823763984311158e-15),
+            ("cdf", 1.0, 0.004774227757932796),
+            ("sf", 4.0, 0.40308170686894235),
+            ("sf", 40.0, 1.367452092955024e-20),
+        ],
+    ),
+    (
         ol.ColdStandby(ol.Weibull(shape=3.0, scale=3.3333333333333335), operating=2, spares=18),
         [
             ("cdf", 8.0, 1.911957924981846e-24),

@@ -71,6 +71,9 @@ CASES = {
     "standby-nested": ol.ColdStandby(
         ol.ColdStandby(WEAR, operating=2, spares=1), operating=2, spares=2
     ),
+    "standby-steady": ol.ColdStandby(WEAR, operating=4, spares=6, ages="steady"),
+    "standby-steady-shifted": ol.ColdStandby(ol.Gamma(2, 1, shift=1), spares=2, ages="steady"),
+    "standby-steady-fixed": ol.ColdStandby(ol.Fixed(2), operating=3, spares=4, ages="steady"),
     "standby-fixed": ol.ColdStandby(ol.Fixed(2), operating=3, spares=7),
     "standby-fixed-switch": ol.ColdStandby(ol.Fixed(2), operating=2, spares=5, switch=0.9),
     "standby-part-fixed": ol.ColdStandby([ol.Fixed(1), ol.Weibull(2, 1)], spares=3),

@@ -48,13 +48,21 @@ LAWS = [
     (ol.BundleChain, {"strength": WEAR, "fibers": 5, "links": 3}),
     (ol.RepairablePair, {"life": WEAR, "repair": 0.1, "inspection": 1, "maintenance": 0.01}),
 ]
-PARTS = [ol.Part("a", WEAR, cost=1)]
+PARTS = [ol.Part("a", WEAR, cost=1, lead_time=1)]
+STORE = {"life": WEAR, "operating": 2, "lead_time": 1, "order_quantity": 1}
 CALLS = [
+    (lambda **keywords: ol.Stock(**keywords).mean_wait, STORE | {"spares": 3}),
+    (ol.stock_needed, STORE | {"fill_rate": 0.9}),
+    (ol.stock_needed, STORE | {"availability": 0.9}),
+    (ol.optimize_stock, {"parts": PARTS, "backorders": 0.1}),
+    (ol.optimize_stock, {"parts": PARTS, "fill_rate": 0.9}),
+    (ol.stock_frontier, {"parts": PARTS, "budget": 3}),
+    (ol.spares_needed, {"life": WEAR, "mission": 1, "risk": 0.1, "ages": "steady"}),
     (ol.spares_needed, {"life": WEAR, "operating": 2, "mission": 1, "risk": 0.1, "ages": None}),
     (ol.best_inspection, {"life": WEAR, "repair": 0.1, "maintenance": 0.01, "strategy": "rigid"}),
     (ol.optimize_kit, {"parts": PARTS, "mission": 1, "budget": 3}),
     (ol.kit_frontier, {"parts": PARTS, "mission": 1, "budget": 3}),
-    (ol.Part, {"name": "a", "life": WEAR, "operating": 1, "cost": 1}),
+    (ol.Part, {"name": "a", "life": WEAR, "operating": 1, "cost": 1, "lead_time": 1}),
     (ol.partitions, {"total": 5, "max_parts": 2}),
     (ol.fit, {"data": [1, 2, 4], "family": "weibull", "shape": None}),
     (ol.LifeData, {"times": [1, 2], "failed": None, "counts": None, "entry": None, "upper": None}),
@@ -185,6 +193,11 @@ def files(rng):
 
 
 PAST_A_LIMIT = [
+    "Stock(WEAR, lead_time=1e9, spares=3).risk",
+    "Stock(WEAR, operating=10**9 + 1, lead_time=1e-9, spares=3)",
+    "Stock(WEAR, lead_time=1, spares=10**16)",
+    "stock_needed(WEAR, lead_time=1, risk=1e-61)",
+    "optimize_stock([Part('a', WEAR, cost=1, lead_time=1e9)], budget=5)",
     "ColdStandby(WEAR, operating=10**9 + 1, spares=1).sf(1)",
     "ColdStandby(WEAR, spares=200_001).mean()",
     "ColdStandby([Fixed(1), WEAR], spares=5000, switch=0.9).sf(1)",

@@ -23,7 +23,7 @@ class SurvivalIntegral:
     def __init__(self, segment: Segment) -> None:
         self._axis, self._integrand = segment.axis, Integrand(segment, 0.0, 1)
         last = segment.edges[[-2]]
-        first = min(float(segment.curve.inverse(np.array([_FLAT_LOG_ODDS]))[0]), last[0] - 1)
+        first = min(float(segment.curve.inverse(np.array([_FLAT_LOG_ODDS]))[0]), last[0])
         starts, widths = self._integrand.panels(first, last[0])
         self._edges = np.append(starts, last)
         # Past its last edge the curve is straight, so the integrand falls at a constant rate.
@@ -63,9 +63,11 @@ class SurvivalIntegral:
     def _logs(self, starts: Floats, widths: Floats) -> Floats:
         """A column for each panel."""
         nodes, weights = RULE.on_panels(starts, widths)
-        logs, _, errors = self._integrand.logs(nodes.ravel(), True)
+        u = nodes.ravel()
+        logs, _, errors = self._integrand.logs(u, True)
         terms = logs.reshape(nodes.shape) + np.log(weights)
         if errors is None:
             return np.array([log_sum(terms.T), np.full(starts.size, -math.inf)])
-        log_errors = np.log(np.minimum(errors, 1)).reshape(nodes.shape)
+        cdf = np.abs(np.expm1(logs - self._axis.log_jacobian(u)))  # takes them from L to log sf
+        log_errors = np.log(np.minimum(errors * cdf, 1)).reshape(nodes.shape)
         return np.array([log_sum(terms.T), log_sum((terms + log_errors).T)])

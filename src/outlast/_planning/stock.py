@@ -106,7 +106,7 @@ class Stock(Value):
 
     >>> store = ol.Stock(pump, operating=20, lead_time=2000, spares=12, order_quantity=6)
     >>> round(store.fill_rate, 4)
-    0.9862
+    0.987
     """
 
     life: Distribution

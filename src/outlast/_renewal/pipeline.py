@@ -18,6 +18,7 @@ from outlast._renewal.window_counts import Pmf, WindowCounts, counts_in_window
 
 MIN_PROMISED = 1e-60
 _NEGLIGIBLE = 1e-14  # of the floor, for each dropped term; some hundreds may be dropped
+_MIN_TERM = 1e-280  # a normal float, with room for the margins of the curves
 
 
 class StockFigures(NamedTuple):
@@ -73,8 +74,9 @@ class Pipeline:
                 "check that lead_time is in the unit of the life. So many are close to normal, "
                 'with the mean and var of RenewalProcess(..., ages="steady") at the lead time'
             )
-        # What is dropped at one position is dropped at all of them.
-        least = _NEGLIGIBLE * floor / operating
+        # What is dropped at one position is dropped at all of them. The mean wait is the
+        # backorders over the mean on order, so it needs more of them where that is small.
+        least = max(_NEGLIGIBLE * floor * min(self.mean, 1) / operating, _MIN_TERM)
         counts, pessimistic = counts_in_window(life, lead_time, operating, least)
         self._on_order = _OnOrder.of(counts, operating, least)
         self._pessimistic = pessimistic and _OnOrder.of(pessimistic, operating, least)

@@ -85,6 +85,8 @@ class Positions:
 
     def _check_lives(self) -> None:
         for life in self.lives:
+            if self.ages == "steady":
+                check_steady("life", life)
             refuse_irregular("life", life)
             if life._atoms().size and not is_fixed(life):
                 raise ValueError(
@@ -92,9 +94,7 @@ class Positions:
                     f"discrete: its cdf jumps at {life._atoms()[0]:g}"
                 )
         for life, age, _ in self.groups:
-            if age == STEADY:
-                check_steady("life", life)
-            elif age and age >= life.support()[1]:
+            if 0 < age < STEADY and age >= life.support()[1]:
                 raise ValueError(
                     f"ages must be below {life.support()[1]:g}, by when every "
                     f"{life._brief()} has failed, got {age:g}"
