@@ -64,7 +64,7 @@ def test_gamma_lives_against_their_closed_form(life, lives, spares, order_quanti
 @pytest.mark.parametrize("lives", [1e-7, 0.2, 1.4])
 def test_the_weibull_route_against_the_general_one(shape, lives):
     life = ol.Weibull(shape, 1e4)
-    assert window_counts._of_weibull(life, lives * life.mean(), 1e-24) is not None
+    assert window_counts._of_weibull(life, lives * life.mean(), lives, 1e-24) is not None
     needs = {"operating": 30, "lead_time": lives * life.mean(), "spares": round(36 * lives) + 2}
     general = ol.Stock(ol.Series([life]), **needs)
     assert figures(ol.Stock(life, **needs)) == close(figures(general), 1e-10)

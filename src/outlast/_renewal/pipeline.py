@@ -11,7 +11,7 @@ import numpy as np
 
 from outlast._core.distribution import Distribution
 from outlast._kernels.renewal.pmf import add_counts
-from outlast._lib.arrays import Floats
+from outlast._kernels.renewal.stock import stock_figures
 from outlast._lib.errors import LimitError
 from outlast._renewal.positions import MAX_POSITIONS, MAX_SPARES, Positions
 from outlast._renewal.window_counts import Pmf, WindowCounts, counts_in_window
@@ -41,24 +41,7 @@ class _OnOrder(NamedTuple):
         )
 
     def figures(self, spares: int, quantity: int) -> StockFigures:
-        """Each is a sum of positive terms, averaged over the levels of stock on hand and on order.
-
-        Those levels, less the backorders, are the `quantity` whole numbers up to `spares`.
-        """
-
-        def levels(pmf: Pmf) -> tuple[Floats, Floats, Floats]:
-            """The top level less each count, and how many levels are above the count, and below."""
-            room = np.arange(0, -pmf.values.size, -1, np.float64) + (spares - pmf.first)
-            return room, room.clip(0, quantity), (quantity - 1 - room).clip(0, quantity)
-
-        room, above, below = levels(self.at_random)
-        waiting = below * (quantity - 1 - room - (below - 1) / 2)
-        at_random = np.array([below, waiting, above * (room - (above - 1) / 2)])
-        served = levels(self.at_failure)[1]
-        at_failure = np.array([quantity - served, served]) @ self.at_failure.values
-        shortage, backorders, on_hand = (at_random @ self.at_random.values / quantity).tolist()
-        risk, fill_rate = (at_failure / at_failure.sum()).tolist()
-        return StockFigures(risk, fill_rate, min(shortage, 1.0), backorders + 0.0, on_hand + 0.0)
+        return StockFigures(*stock_figures(*self, spares, quantity))
 
 
 class Pipeline:
@@ -77,7 +60,7 @@ class Pipeline:
         # What is dropped at one position is dropped at all of them. The mean wait is the
         # backorders over the mean on order, so it needs more of them where that is small.
         least = max(_NEGLIGIBLE * floor * min(self.mean, 1) / operating, _MIN_TERM)
-        counts, pessimistic = counts_in_window(life, lead_time, operating, least)
+        counts, pessimistic = counts_in_window(life, self.mean_life, lead_time, operating, least)
         self._on_order = _OnOrder.of(counts, operating, least)
         self._pessimistic = pessimistic and _OnOrder.of(pessimistic, operating, least)
         self.has_errors = pessimistic is not None

@@ -38,18 +38,20 @@ class WindowCounts(NamedTuple):
 
 
 def counts_in_window(
-    life: Distribution, duration: float, positions: int, least: float
+    life: Distribution, mean_life: float, duration: float, positions: int, least: float
 ) -> tuple[WindowCounts, WindowCounts | None]:
     """The counts, fine enough to be added over `positions`; tails below `least` may be left out.
 
     If any error is recorded, they come again with every tail raised by its error.
     """
-    lives = duration / life.mean()
+    lives = duration / mean_life
     if duration == 0 or is_fixed(life):
-        whole, rest = divmod(duration, life.mean())
-        shares = np.array([life.mean() - rest, rest]) / life.mean()
+        whole, rest = divmod(duration, mean_life)
+        shares = np.array([mean_life - rest, rest]) / mean_life
         return WindowCounts(Pmf(int(whole), np.ones(1)), Pmf(int(whole), shares)), None
-    if positions * lives <= _MAX_WEIBULL_MEAN and (counts := _of_weibull(life, duration, least)):
+    if positions * lives <= _MAX_WEIBULL_MEAN and (
+        counts := _of_weibull(life, duration, lives, least)
+    ):
         return counts, None
     cutoff = -math.log(least)
     precision = Precision(
@@ -80,12 +82,13 @@ def _pmf(certain: int, log_odds: Floats) -> Pmf:
         return Pmf(certain, np.exp(logs))
 
 
-def _of_weibull(life: Distribution, duration: float, least: float) -> WindowCounts | None:
+def _of_weibull(
+    life: Distribution, duration: float, lives: float, least: float
+) -> WindowCounts | None:
     """Without convolution powers, where that method serves and its checks hold."""
-    if type(life) not in (Weibull, Exponential) or life.support()[0]:
+    if not isinstance(life, Weibull | Exponential) or life.shift:
         return None
-    assert isinstance(life, Weibull | Exponential)
-    shape, lives = life._power, duration / life.mean()
+    shape = life._power
     with np.errstate(all="ignore"):
         hazard = float(np.float64(duration / life.scale) ** shape)
     if (found := new_and_steady(shape, hazard, least)) is None:

@@ -8,6 +8,8 @@ Each of these reads the one before it:
     age_range          the same for many positions that differ only in age
     fleet              the log-odds that a system has failed, with count_convolution for the total
 
-`count_moments` sums over the counts of one position. `weibull_counts` and `weibull_rows` are a
-faster route for a catalog's rows. `partitions` and `draw` give independent routes to the answer.
+`count_moments` sums over the counts of one position. `pmf` adds up whole distributions of counts,
+from which `stock` reads a resupplied store's figures. `weibull_counts` is a faster route to those
+counts for Weibull lives, and `weibull_rows` takes it for a catalog's rows. `partitions` and `draw`
+give independent routes to the answer.
 """

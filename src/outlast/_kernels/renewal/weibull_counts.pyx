@@ -125,7 +125,10 @@ cdef class WeibullCounts:
         cdef double before = self.probabilities[self.count - 2]
         if last == 0 and self.hazard < 1:
             return 0
-        return last * (last / (before - last)) if last < before else INFINITY
+        if not last < before:
+            return INFINITY
+        # A steady position has at most one failure more than a new one.
+        return last * (last / (before - last)) + last * self.wants_steady
 
     cdef int _restart(self) except -1 nogil:
         """Lay out the rule and the pieces, and go back to g_0."""
@@ -230,9 +233,7 @@ def new_and_steady(double shape, double hazard, double tail):
     cdef bint is_complete
     counts.wants_steady = True
     with nogil:
-        # A steady position has at most one failure more than a new one, so it needs one more term.
         is_complete = counts.start(shape, hazard) and counts.extend(tail) and counts.tail() <= tail
-        is_complete = is_complete and counts.count <= MAX_COUNT and counts._add_count() == ADDED
     if not is_complete:
         return None
     return copied(counts.probabilities, counts.count), copied(counts.steady, counts.count)

@@ -1,0 +1,5 @@
+from outlast._lib.arrays import Floats
+
+def stock_figures(
+    at_random: tuple[int, Floats], at_failure: tuple[int, Floats], spares: float, quantity: float
+) -> tuple[float, float, float, float, float]: ...
