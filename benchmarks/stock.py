@@ -54,7 +54,7 @@ def run() -> None:
             text += f", {megabytes_above_import(plan, count):.0f} MB"
         print(f"  {count} {family.__name__} parts, {goal or 'a budget'}: {text}, gap {found.gap}")
     print("Positions that stop while they wait: the model, then a simulation of a million failures")
-    for operating, lead_time, levels in (20, 2000, (9, 6, 4, 2)), (2, 6000, (4, 3, 2, 1)):
+    for operating, lead_time, levels in (20, 2000, (9, 6, 4, 2)), (2, 6000, (3, 2, 1)):
         for spares in levels:
             needs = {"operating": operating, "lead_time": lead_time, "spares": spares}
             store = ol.Stock(ol.Weibull(2.2, 12_000), **needs)
