@@ -32,6 +32,7 @@ from outlast._planning.stock_plan import optimize_stock as optimize_stock
 from outlast._planning.stock_plan import stock_frontier as stock_frontier
 from outlast._renewal.failure_count import FailureCount as FailureCount
 from outlast._renewal.process import RenewalProcess as RenewalProcess
+from outlast._repair.long_run import LongRun as LongRun
 from outlast._repair.pair import PairAsymptotics as PairAsymptotics
 from outlast._repair.pair import RepairablePair as RepairablePair
 from outlast._standby.approximations import standby_cdf_from_moments as standby_cdf_from_moments

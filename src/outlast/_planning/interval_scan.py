@@ -1,8 +1,8 @@
-"""The pair's mean life at every fixed interval of a grid at once, from running integrals.
+"""The pair's mean life and cost at every fixed interval of a grid at once, by running integrals.
 
 Under a fixed interval T, each probability and the mean length of a cycle is a sum of integrals over
-(0, T] or (T, inf) that do not depend on T. So one pass over a grid gives them for all of its T. The
-means only rank the intervals: the one that is reported comes from a `RepairablePair`.
+(0, T] or (T, inf) that do not depend on T. So one pass over a grid gives them for all of its T.
+They only rank the intervals: the figures that are reported come from a `RepairablePair`.
 """
 
 import math
@@ -13,13 +13,30 @@ import numpy as np
 from outlast._core.distribution import Distribution
 from outlast._lib.arrays import Floats, Integers
 from outlast._lib.quadrature import gauss_legendre
+from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import PRECISIONS
+from outlast._repair.downtime import downtime
+from outlast._repair.long_run import LongRun
+from outlast._repair.partition import MIN_SIZE
+from outlast._repair.refinement import MIN_ALPHA
 
 _RULE = gauss_legendre(8)  # a cell is at most a quarter of what 16 nodes integrate
 _PARTS = 4  # of each stretch between breakpoints, so that no peak hides inside one
 _LAST_PROBABILITY = 1e-40  # an inspection that so few units live to see changes nothing
 _MIN_CHANGE = 1e-25  # a distribution that has moved by less since 0 counts as constant
+
+
+class Costs(NamedTuple):
+    """Of one repair, of one maintenance, and of a unit of time down."""
+
+    repair: float
+    maintenance: float
+    downtime: float
+
+    def rate(self, long_run: LongRun) -> float:
+        work = self.repair * long_run.repair_rate + self.maintenance * long_run.maintenance_rate
+        return work + self.downtime * long_run.unavailability
 
 
 class _Sampled(NamedTuple):
@@ -51,7 +68,7 @@ class IntervalScan:
     """The cells are open on the left and end at `intervals`, which start with 0.
 
     Each jump of a distribution has a cell one float wide, so the intervals lie on both sides of it.
-    `corners` are the intervals at which the mean may have a jump or a kink.
+    `corners` are the intervals at which the mean or the cost may have a jump or a kink.
     """
 
     def __init__(
@@ -96,6 +113,46 @@ class IntervalScan:
         later = _share(first.failed, repaired) + _share(first.alive, maintained)
         means: Floats = np.cumsum(first.working) + later
         return means
+
+    def cost_rates(self, costs: Costs) -> Floats:
+        """In the long run, by the formula of long_run.py, for times with finite means."""
+        cells = [_Cells(*rows) for rows in self._cells]
+        (_, p12, _, m1), (p21, _, q2, m2) = map(self._cycle, cells)
+        d1, d2 = self._downtimes_after_failure
+        if self._strategy == "rigid":
+            repairs, maintenances = cells[0].failed, cells[0].alive
+            d1, d2 = d1 + _beyond(cells[0].working_alone), d2 + _beyond(cells[1].working_alone)
+        else:
+            repairs, maintenances = self._shares(p21 + q2, p12)
+        length = repairs * (m1 + d1) + maintenances * (m2 + d2)
+        repairs, maintenances = repairs / length, maintenances / length
+        work = costs.repair * repairs + costs.maintenance * maintenances
+        rates: Floats = work + costs.downtime * (repairs * d1 + maintenances * d2)
+        return rates
+
+    def _shares(self, to_repair: Floats, to_maintenance: Floats) -> tuple[Floats, Floats]:
+        """Of the two states, where inspections can be put off; from the ways between them.
+
+        Repairs may follow each other for good. Then it counts whether a first one can come at all,
+        even if its probability underflows.
+        """
+        life, _, maintenance = self._distributions
+        youngest = life.support()[0]
+        longest_safe = self.intervals if self._strategy == "economical" else youngest
+        can_fail = (self.intervals > youngest) | (maintenance.support()[1] > longest_safe)
+        is_one_way = to_maintenance < MIN_ALPHA
+        to_repair = np.where(is_one_way, can_fail | (to_repair > 0), to_repair)
+        to_maintenance = np.where(is_one_way, to_repair == 0, to_maintenance)
+        total = to_repair + to_maintenance
+        return to_repair / total, to_maintenance / total
+
+    @cached_property
+    def _downtimes_after_failure(self) -> Floats:
+        """E max(R - X, 0), for repair and for maintenance."""
+        life, *absences = self._distributions
+        floor = math.log(self._mean_life) + math.log(MIN_SIZE)
+        found = [downtime(life, None, away, PRECISIONS[1], floor).log_mean for away in absences]
+        return np.exp(found)
 
     def _cycle(self, cells: _Cells) -> tuple[Floats, Floats, Floats, Floats]:
         """The probabilities of repair, maintenance and failure next; and the mean length."""

@@ -17,6 +17,7 @@ from outlast._lib.sharing import cached_property
 from outlast._repair.cycle import FAILURE, MAINTENANCE, REPAIR, START, STATES
 from outlast._repair.mesh import NODES, TO_LEGENDRE, WEIGHTS, Mesh
 
+MIN_PROBABILITY = 1e-305  # what can happen must not underflow to what cannot
 _MAX_EXPONENT = 50.0  # past s t of this within a panel, exp(-s t) is below 2e-22
 _LAPLACE_NODES = 40  # for a polynomial of degree 15 times an exponential that falls that far
 
@@ -91,8 +92,8 @@ class Chain:
             return np.where(self.is_live, 0.0, -math.inf), np.full(3, -math.inf)
         if self.is_safe[START]:
             return np.full(3, -math.inf), np.zeros(3)
-        # What can happen must not underflow to what cannot.
-        logs = np.log(np.maximum(self.probabilities, 1e-305 * (self.mesh.earliest < math.inf)))
+        least = MIN_PROBABILITY * (self.mesh.earliest < math.inf)
+        logs = np.log(np.maximum(self.probabilities, least))
         to_safety = log_sum(np.where(self.is_safe[1:], logs[:, 1:], -math.inf).T)
         fails = log_totals(logs, logs[:, FAILURE], self.is_live)
         return fails, log_totals(logs, to_safety, self.is_live)
@@ -120,6 +121,13 @@ class Chain:
         return float(masses[START].sum(axis=0) @ times)
 
     @property
+    def cycle_means(self) -> Floats:
+        """By state."""
+        times, masses = self._points
+        means: Floats = masses.sum(axis=1) @ times
+        return means
+
+    @property
     def mean_cycles(self) -> float:
         """Until the pair has failed or is safe."""
         with np.errstate(all="ignore"):
@@ -131,8 +139,7 @@ class Chain:
     @cached_property
     def log_means(self) -> Floats:
         """By state, for a pair that is not defective."""
-        times, masses = self._points
-        return self._log_totals(np.log(masses.sum(axis=1) @ times))
+        return self._log_totals(np.log(self.cycle_means))
 
     def log_moment(self, order: int) -> float:
         """The log of E T^order / order!, for a pair that is not defective.

@@ -110,12 +110,16 @@ class Cycle:
         """No cycle lasts longer."""
         ends = [part.support()[1] if part else math.inf for part in self.distributions]
         life, repair, maintenance, inspection = ends
-        if self.inspection is None or self.strategy == "rigid":
-            return min(life, inspection)
         if self.strategy == "sliding":
             return min(life, max(inspection, repair, maintenance))
-        skips = self.inspection.support()[0] < max(repair, maintenance)
-        return life if skips else min(life, inspection)
+        return life if self._can_skip else min(life, inspection)
+
+    @cached_property
+    def _can_skip(self) -> bool:
+        if self.strategy != "economical" or not (self.inspection and self.maintenance):
+            return False
+        longest_absence = max(self.repair.support()[1], self.maintenance.support()[1])
+        return self.inspection.support()[0] < longest_absence
 
     @cached_property
     def breakpoints(self) -> Floats:
@@ -207,8 +211,8 @@ class Cycle:
     def log_outlasting(self, log_sfs: Floats) -> Floats:
         """At most this log probability that a cycle lasts past the times with these survivals."""
         put_off = np.minimum(log_sfs[1:].max(axis=0) + math.log(2), 0)  # the later of Y and R
-        not_inspected = {"rigid": log_sfs[INSPECTION], "sliding": put_off, "economical": 0.0}
-        logs: Floats = log_sfs[LIFE] + not_inspected[self.strategy]
+        not_inspected = put_off if self.strategy == "sliding" else log_sfs[INSPECTION]
+        logs: Floats = log_sfs[LIFE] + (0 if self._can_skip else not_inspected)
         return logs
 
 

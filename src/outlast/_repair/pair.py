@@ -19,7 +19,8 @@ from outlast._lib.sharing import cached_property, lock_of
 from outlast._numerics.precision import PRECISIONS, RTOL, STANDARD
 from outlast._repair.chain import Chain
 from outlast._repair.cycle import START, Cycle, alpha_of
-from outlast._repair.refinement import Target, refined_mesh
+from outlast._repair.long_run import LongRun, long_run_of
+from outlast._repair.refinement import PARTS_PRECISIONS, Target, refined_mesh
 from outlast._repair.scaled import TimeScale
 from outlast._repair.simulation import simulate
 from outlast._repair.solution import Solution, solve
@@ -28,8 +29,6 @@ DISTRIBUTION_RTOL = 1e-7
 MAX_CYCLES = 2e9  # for one call of rvs: at some 20 ns each, most of a minute
 _CYCLES_PER_CHUNK = 2**21  # of one thread's draws; a change here changes seeded samples
 _LISTED_JUMPS, _LISTED_BREAKPOINTS = 256, 20  # later ones are covered by `_periods`, or smoother
-# Of the four distributions, for each of LOG_ODDS_LIMITS: deeper than the mesh's own margin reaches.
-_PARTS_PRECISIONS = (STANDARD.deeper(70), PRECISIONS[1])
 
 
 @dataclass(frozen=True)
@@ -101,7 +100,7 @@ class RepairablePair(PanelDistribution):
     See Also
     --------
     Distribution : The methods that it shares, such as `sf`, `ppf`, `mean` and `rvs`.
-    best_inspection : The interval with the longest mean life.
+    best_inspection : The interval with the longest mean life, or the lowest cost.
 
     Notes
     -----
@@ -172,6 +171,46 @@ class RepairablePair(PanelDistribution):
             return PairAsymptotics(alpha, mean)
         self._check("asymptotics", chain)
         return PairAsymptotics(alpha, chain.first_cycle_mean)
+
+    @property
+    def long_run(self) -> LongRun:
+        """The availability and the rates of work, if the pair goes back to work after each failure.
+
+        There is one crew. A unit that stops while the other is away waits its turn, and the plant
+        is down until the other is back. Without inspections the availability is E X / E max(X, R),
+        for a life X and a repair time R.
+
+        Returns
+        -------
+        LongRun
+            If spells of work have an infinite mean, the availability is 1; if those of repair or
+            maintenance do, it is 0. Both rates are then 0.
+
+        Raises
+        ------
+        ValueError
+            If both have an infinite mean.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the relative error of a figure may be above 1e-9.
+
+        Examples
+        --------
+        The hours down in a year, and the repairs and the services in one:
+
+        >>> import outlast as ol
+        >>> life, repair = ol.Weibull(2.5, 1000), ol.Lognormal(3, 0.6)
+        >>> run = ol.RepairablePair(life, repair, inspection=400, maintenance=4).long_run
+        >>> rates = run.unavailability, run.repair_rate, run.maintenance_rate
+        >>> [round(8760 * rate, 4) for rate in rates]
+        [0.0065, 2.1686, 20.3641]
+        """
+        found, error = self._long_run
+        if error > RTOL:
+            warn_inaccurate(f"long_run of {self._brief()}", error, RTOL)
+        return found
 
     def approx_cdf(self, t: ArrayLike, method: str = "rapid-repair") -> Any:
         """Approximate the cdf by Janjić's limit under rapid repair, 1 - exp(-alpha t / M).
@@ -263,8 +302,12 @@ class RepairablePair(PanelDistribution):
     def _chain(self) -> Chain:
         return self._chain_for(1)
 
+    @cached_property
+    def _long_run(self) -> tuple[LongRun, float]:
+        return long_run_of(self._cycle)
+
     def _chain_for(self, order: int, max_log_odds: float | None = None) -> Chain:
-        for precision in _PARTS_PRECISIONS[max_log_odds == LOG_ODDS_LIMITS[1] :]:
+        for precision in PARTS_PRECISIONS[max_log_odds == LOG_ODDS_LIMITS[1] :]:
             mesh = refined_mesh(self._cycle, Target(order, precision, max_log_odds))
             if mesh.error <= 0.01 * RTOL:
                 break

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from outlast._lib.arrays import EPSILON, Flags, Floats
-from outlast._numerics.precision import Precision
+from outlast._numerics.precision import PRECISIONS, STANDARD, Precision
 from outlast._repair.cycle import Cycle, alpha_of
 from outlast._repair.integrand import Integrand, LogAtoms, Samples
 from outlast._repair.mesh import TO_LEGENDRE, WEIGHTS, Mesh
@@ -25,15 +25,17 @@ _TO_RESIDUALS = np.zeros((18, 4))
 _TO_RESIDUALS[1:-1] = TO_LEGENDRE @ np.c_[np.eye(16)[:, 14:], legendre.legvander([-1, 1], 15).T]
 _TO_RESIDUALS[0, 2] = _TO_RESIDUALS[-1, 3] = -1
 
+# Of the four distributions, for each of LOG_ODDS_LIMITS: deeper than the mesh's own margin reaches.
+PARTS_PRECISIONS = (STANDARD.deeper(70), PRECISIONS[1])
 _INTEGRAL_RTOL = 1e-13  # for each panel, so that thousands of them stay within the promised 1e-9
 _POINTWISE_RTOL = 3e-11  # below the Volterra solver's own 2e-10
 _MAX_RANGE = 1e3  # of a density on a panel; rounding at its largest must not spoil its least
 _LOG_MARGIN = 15  # masses count down to e^-15 of the least probability that is asked for
-_MIN_ALPHA = 1e-285  # below it, probabilities that underflow would count
+MIN_ALPHA = 1e-285  # below it, probabilities that underflow would count
 _MIN_WIDTH = 64 * EPSILON  # of a panel, beside its place: any narrower, its nodes would merge
-_MAX_ROUNDS, _MAX_PANELS = 60, 20_000  # these bound the work; the error is then reported
+MAX_ROUNDS, MAX_PANELS = 60, 20_000  # these bound the work; the error is then reported
 _MAX_RETRIES, _MAX_RETRIED_PANELS = 5, 600  # so many splits in vain show noise that none will mend
-_MOMENT_GRADING, _POINTWISE_GRADING = 3.0, 2.0  # Gauss's rule has twice the degree of a series
+MOMENT_GRADING, _POINTWISE_GRADING = 3.0, 2.0  # Gauss's rule has twice the degree of a series
 _BEYOND_RTOL = 1e-16  # what lies past the last panel must be below rounding
 # A moment diverges if it lacks this share where floats end, or gains no less than e^100 earlier.
 _DIVERGENT_SHARE, _LOG_LOOKBACK, _LOG_LEVEL = 1e-3, 100, 1e-6
@@ -54,15 +56,15 @@ class Target(NamedTuple):
 def refined_mesh(cycle: Cycle, target: Target) -> Mesh:
     with np.errstate(all="ignore"):
         atoms = LogAtoms.of(cycle, target.precision)
-        grading = _MOMENT_GRADING if target.max_log_odds is None else _POINTWISE_GRADING
+        grading = MOMENT_GRADING if target.max_log_odds is None else _POINTWISE_GRADING
         panels = Partition.first(cycle, grading)
         samples = Samples.of(cycle, panels, target.precision)
-        for rounds in range(1, _MAX_ROUNDS + 1):
+        for rounds in range(1, MAX_ROUNDS + 1):
             integrand = Integrand(cycle, panels, samples, atoms)
             errors = _Errors(integrand, target)
             chosen, extends = errors.to_refine()
             is_noisy = (panels.retries[chosen] > _MAX_RETRIES).sum() > _MAX_RETRIED_PANELS
-            is_last = is_noisy or rounds == _MAX_ROUNDS or chosen.size > _MAX_PANELS
+            is_last = is_noisy or rounds == MAX_ROUNDS or chosen.size > MAX_PANELS
             if is_last or not (extends or chosen.any()):
                 break
             values = integrand.values[:, :3, chosen, 1:-1]
@@ -71,6 +73,17 @@ def refined_mesh(cycle: Cycle, target: Target) -> Mesh:
             panels, order = panels.merged(~chosen, added)
             samples = samples.merged(~chosen, Samples.of(cycle, added, target.precision), order)
         return integrand.mesh(errors.total(), errors.diverges())
+
+
+def residuals_of(values: Floats) -> Floats:
+    """From the values at the probes, on the last axis."""
+    residuals: Floats = np.abs(values @ _TO_RESIDUALS).max(axis=-1)
+    return residuals
+
+
+def can_split(panels: Partition) -> Flags:
+    distances = np.maximum(-panels.lows, panels.highs)
+    return (panels.highs - panels.lows > _MIN_WIDTH * distances) & (distances > 10 * MIN_SIZE)
 
 
 class _Errors:
@@ -86,7 +99,7 @@ class _Errors:
         self._masses, self._largest = values @ WEIGHTS, values.max(axis=-1)
         self._totals = self._masses.sum(axis=-1) + integrand.atoms.sum(axis=-1)
 
-        residuals = np.abs(integrand.values @ _TO_RESIDUALS).max(axis=-1)
+        residuals = residuals_of(integrand.values)
         self._residuals = np.where(residuals <= self._noise(), 0.0, residuals)
         # Gauss's rule has twice the degree of the series, so it gains a power; half is counted.
         gains = np.sqrt(np.minimum(np.nan_to_num(residuals / self._largest, nan=1), 1))
@@ -108,8 +121,7 @@ class _Errors:
             chosen |= (is_rough & counts).any(axis=(0, 1)) & is_off_anchor
             log_floor = np.log(floors[:, :3][self._totals[:, :3] > 0]).min()
             is_long_enough = is_long_enough and integrand.log_beyond <= log_floor
-        chosen &= (self._widths > _MIN_WIDTH * self._distances) & (self._distances > 10 * MIN_SIZE)
-        return chosen, not (is_long_enough or self._is_at_end)
+        return chosen & can_split(integrand.panels), not (is_long_enough or self._is_at_end)
 
     def total(self) -> float:
         """The relative error of the integrals; at least how far a state's masses miss 1."""
@@ -163,7 +175,7 @@ class _Errors:
         integrand, panels, order = self._integrand, self._integrand.panels, self._target.order
         errors, totals, log_beyond = errors[:, :3], self._totals[:, :3], integrand.log_beyond
         # An error in a probability that is far below alpha changes nothing.
-        sizes = np.maximum(totals, max(alpha_of(totals), _MIN_ALPHA))
+        sizes = np.maximum(totals, max(alpha_of(totals), MIN_ALPHA))
         shares = (errors / sizes[..., None]).max(axis=(0, 1), initial=0)
         least = sizes[integrand.is_possible[:, :3].any(axis=-1)].min(initial=1)
         beyond = log_beyond - np.log(least)
