@@ -60,6 +60,10 @@ CALLS = [
     (ol.spares_needed, {"life": WEAR, "mission": 1, "risk": 0.1, "ages": "steady"}),
     (ol.spares_needed, {"life": WEAR, "operating": 2, "mission": 1, "risk": 0.1, "ages": None}),
     (ol.best_inspection, {"life": WEAR, "repair": 0.1, "maintenance": 0.01, "strategy": "rigid"}),
+    (
+        ol.best_inspection,
+        {"life": WEAR, "repair": 0.1, "maintenance": 0.01, "repair_cost": 5, "downtime_cost": 9},
+    ),
     (ol.optimize_kit, {"parts": PARTS, "mission": 1, "budget": 3}),
     (ol.kit_frontier, {"parts": PARTS, "mission": 1, "budget": 3}),
     (ol.Part, {"name": "a", "life": WEAR, "operating": 1, "cost": 1, "lead_time": 1}),
