@@ -625,6 +625,27 @@ SIMULATED_PAIRS = [
         ],
     ),
 ]
+# A pair's times and strategy; and its unavailability, repair rate and maintenance rate.
+WORN = ol.Weibull(2.5, 100), ol.Lognormal(3, 0.6), 40, ol.Gamma(2, 8)
+LONG_RUNS = [
+    ((*WORN, "rigid"), (0.01753255290600451, 0.002432140442704651, 0.022839133976845342)),
+    ((*WORN, "sliding"), (0.006633224361392928, 0.002531661307611227, 0.02273513077519939)),
+    ((*WORN, "economical"), (0.006866250128779343, 0.0034418609751046612, 0.020488035181442422)),
+    (
+        (ol.Weibull(2, 1000), ol.Lognormal(1, 0.5), None, None, "rigid"),
+        (2.326973401105802e-08, 0.0011283791408384296, 0.0),
+    ),
+]
+
+
+@pytest.mark.parametrize(("given", "expected"), LONG_RUNS, ids=repr)
+def test_long_runs(given, expected):
+    life, repair, inspection, maintenance, strategy = given
+    run = ol.RepairablePair(
+        life, repair, inspection=inspection, maintenance=maintenance, strategy=strategy
+    ).long_run
+    found = run.unavailability, run.repair_rate, run.maintenance_rate
+    assert found == pytest.approx(expected, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(("model", "rows"), CASES, ids=[repr(c[0]) for c in CASES])

@@ -85,7 +85,11 @@ def test_an_interval_that_one_failure_would_end_for_good_is_not_chosen():
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_never(strategy):
-    for life, costs in (ol.Exponential(100), (9, 1, 50)), (WEARING, (1, 2, 0)), (WEARING, (0, 1, 0)):
+    for life, costs in (
+        (ol.Exponential(100), (9, 1, 50)),
+        (WEARING, (1, 2, 0)),
+        (WEARING, (0, 1, 0)),
+    ):
         assert assert_is_cheapest((life, 5, 1, strategy), costs, [10, 100]).kind == "never"
     endless = cheapest(stats.pareto(0.8), 5, 1, strategy, (9, 1, 50))
     assert (endless.kind, endless.cost_rate) == ("never", 0)
@@ -119,9 +123,7 @@ def test_the_units_do_not_matter(unit, money):
 
 
 def test_a_plan_from_before_there_were_costs():
-    old = (
-        b"coutlast\nInspectionPlan\n)\x81(dVmean\nF9.5\nsVkind\nVinterval\nsVinterval\nF2.0\nsb."
-    )
+    old = b"coutlast\nInspectionPlan\n)\x81(dVmean\nF9.5\nsVkind\nVinterval\nsVinterval\nF2.0\nsb."
     assert pickle.loads(old) == ol.InspectionPlan(9.5, "interval", 2.0)
     assert pickle.loads(old).cost_rate is None
 

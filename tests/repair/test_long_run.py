@@ -71,7 +71,7 @@ def test_an_event_simulation(times, strategy):
         life, repair, inspection=inspection, maintenance=maintenance, strategy=strategy
     )
     means, errors = by_simulation(pair, 120_000, np.random.default_rng(1))
-    assert np.all(np.abs(astuple(pair.long_run) - means) <= 4.5 * errors + 1e-4 * (errors == 0))
+    assert np.all(np.abs(astuple(pair.long_run) - means) <= 4.5 * errors)
     assert np.all(errors <= 0.03 * means.max())
 
 
@@ -102,8 +102,12 @@ def test_a_weibull_life_by_quadrature(shape, scale):
             math.exp(5e-9) * math.erf(5e-5),
         ),
         # A rare absence, far beyond all else, makes most of the downtime.
-        (ol.Exponential(1), ol.Mixture([ol.Exponential(1e-30), ol.Exponential(1e30)], [1, 1e-70]),
-         1, 1e-40),
+        (
+            ol.Exponential(1),
+            ol.Mixture([ol.Exponential(1e-30), ol.Exponential(1e30)], [1, 1e-70]),
+            1,
+            1e-40,
+        ),
     ],
     ids=repr,
 )

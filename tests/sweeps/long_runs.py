@@ -10,6 +10,7 @@ from pair_oracles import STRATEGIES, Chain
 from sweeps.valid_systems import Comparison, any_scale, continuous, spread
 
 import outlast as ol
+from outlast._planning.inspection import NoBestIntervalError
 
 
 def against(pair, expected):
@@ -27,7 +28,9 @@ def pair_of(life, repair, inspection, maintenance, strategy):
 
 def any_time(rng, scale):
     fixed, smooth = ol.Fixed(scale * spread(rng, 0.2, 5)), continuous(rng, scale)
-    return [fixed, smooth, ol.Mixture([fixed, smooth], [0.3, 0.7])][rng.choice(3, p=[0.2, 0.7, 0.1])]
+    return [fixed, smooth, ol.Mixture([fixed, smooth], [0.3, 0.7])][
+        rng.choice(3, p=[0.2, 0.7, 0.1])
+    ]
 
 
 def pair_long_runs(rng):
@@ -58,7 +61,9 @@ def cheapest_inspections(rng):
     repair, maintenance = (any_time(rng, typical * spread(rng, 1e-4, most)) for most in (0.3, 0.03))
     costs = spread(rng, 0.5, 1e4), 1.0, spread(rng, 1, 1e6) / typical
     names = "repair_cost", "maintenance_cost", "downtime_cost"
-    given = {"maintenance": maintenance, "strategy": strategy} | dict(zip(names, costs, strict=True))
+    given = {"maintenance": maintenance, "strategy": strategy} | dict(
+        zip(names, costs, strict=True)
+    )
 
     def cost_at(interval):
         pair = ol.RepairablePair(life, repair)
@@ -73,8 +78,7 @@ def cheapest_inspections(rng):
         rivals += [*jumps, *np.nextafter(jumps, 0)]
         try:
             plan = ol.best_inspection(life, repair, **given)
-        except ValueError as error:
-            assert "no interval is the best" in str(error)
+        except NoBestIntervalError:
             found = cost_at(1e-30 * typical)
         else:
             found = plan.cost_rate

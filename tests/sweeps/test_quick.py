@@ -1,15 +1,15 @@
 """The first seeds of each sweep. `make sweep` runs thousands."""
 
 import pytest
-from sweeps import bad_inputs, valid_systems
+from sweeps import bad_inputs, long_runs, valid_systems
 from sweeps.judging import attempted, compared, outcomes
 
 import outlast as ol
 
 
-@pytest.mark.parametrize("kind", valid_systems.KINDS + bad_inputs.KINDS[:-1])
+@pytest.mark.parametrize("kind", valid_systems.KINDS + long_runs.KINDS + bad_inputs.KINDS[:-1])
 def test_no_fault(kind):
-    seeds = range(6 if kind in valid_systems.KINDS else 40)
+    seeds = range(40 if kind in bad_inputs.KINDS else 6)
     found = [outcome for seed in seeds for outcome in outcomes(kind, seed)]
     assert [outcome for outcome in found if outcome.verdict == "FAULT"] == []
     assert sum(outcome.verdict == "warned" for outcome in found) < 0.005 * len(found)
