@@ -1,4 +1,4 @@
-"""Second routes to a pair's long run, which share none of the library's code.
+"""Second routes to a pair's long run, which share none of the pair's code.
 
 Each gives the availability, the unavailability, and the rates of repair and of maintenance.
 """
@@ -63,6 +63,25 @@ def _stationary(rates):
     for k in range(1, len(rates)):
         shares[k] = shares[:k] @ rates[:k, k]
     return shares / shares.sum()
+
+
+def by_quadrature(life, repair):
+    """Without inspections, on a fixed grid: quantiles, and doubling steps from each breakpoint."""
+
+    def edges_of(part):
+        if isinstance(part, ol.Mixture):
+            return np.concatenate([edges_of(component) for component in part.components])
+        if isinstance(part, ol.Fixed):
+            return np.array([0, part.value])
+        tails = 1 / (1 + np.exp(np.arange(0, 200, 0.5)))
+        steps = (part.isf(tails[-1]) - part.shift) * 0.5 ** np.arange(400)
+        return np.r_[0, part.shift, part.shift + steps, part.ppf(tails), part.isf(tails)]
+
+    edges = np.union1d(edges_of(life), edges_of(repair))
+    (nodes, weights), half = np.polynomial.legendre.leggauss(16), np.diff(edges)[:, None] / 2
+    t = edges[:-1, None] + half * (1 + nodes)
+    up, down = life.mean(), np.sum(half * weights * repair.sf(t) * life.cdf(t))
+    return [x / (up + down) for x in (up, down, 1, 0)]
 
 
 def discrete(values):

@@ -5,7 +5,7 @@ from dataclasses import fields
 from functools import partial
 
 import numpy as np
-from long_run_oracles import by_enumeration, by_markov_chain, discrete
+from long_run_oracles import by_enumeration, by_markov_chain, by_quadrature, discrete
 from pair_oracles import STRATEGIES, Chain
 from sweeps.valid_systems import Comparison, any_scale, continuous, spread
 
@@ -13,11 +13,15 @@ import outlast as ol
 from outlast._planning.inspection import NoBestIntervalError
 
 
+def figure(pair, name, floor):
+    return max(getattr(pair.long_run, name), floor)
+
+
 def against(pair, expected):
     for field, value in zip(fields(ol.LongRun), expected, strict=True):
-        if not 0 < value < 1e-60 or field.name.endswith("rate"):
-            compute = partial(lambda name: getattr(pair.long_run, name), field.name)
-            yield Comparison(f"{pair!r}.long_run.{field.name}", compute, value)
+        floor = 0 if field.name.endswith("rate") else 1e-60  # of the promise
+        compute = partial(figure, pair, field.name, floor)
+        yield Comparison(f"{pair!r}.long_run.{field.name}", compute, max(value, floor))
 
 
 def pair_of(life, repair, inspection, maintenance, strategy):
@@ -34,7 +38,7 @@ def any_time(rng, scale):
 
 
 def pair_long_runs(rng):
-    """Erlang times by a Markov chain, whole times by counting, and any times by E max(X, R)."""
+    """Erlang times by a Markov chain, whole times by counting, and any times by quadrature."""
     scale, strategy = any_scale(rng), str(rng.choice(STRATEGIES))
     ranges = (1, 100), (1e-14, 1e3), (1e-3, 1e4), (1e-14, 1e2)
     erlangs = [(int(rng.integers(1, 5)), scale * spread(rng, *ends)) for ends in ranges]
@@ -45,12 +49,8 @@ def pair_long_runs(rng):
         pair = pair_of(*map(discrete, wholes), strategy)
         yield from against(pair, by_enumeration(*wholes, strategy))
 
-    # max(X, R) = X + R - min(X, R), which loses no more than a bit.
-    life, repair = any_time(rng, scale), any_time(rng, scale * spread(rng, 0.01, 10))
-    length = life.mean() + repair.mean() - ol.Series([life, repair]).mean()
-    pair = ol.RepairablePair(life, repair)
-    up = life.mean() / length
-    yield Comparison(f"{pair!r}.long_run.availability", lambda: pair.long_run.availability, up)
+    life, repair = any_time(rng, scale), any_time(rng, scale * spread(rng, 1e-6, 10))
+    yield from against(ol.RepairablePair(life, repair), by_quadrature(life, repair))
 
 
 def cheapest_inspections(rng):
