@@ -79,8 +79,9 @@ def run(options: argparse.Namespace) -> Report:
     ]
     title = "Chain of bundles" if links > 1 else "Bundle"
     items = [*data_options.items(fitted), FactList(title, question), *answer.items()]
-    picture = partial(bundle_strength, system, answer.quantiles, answer.approximate_quantiles)
-    return Report(items, picture)
+    quantiles = answer.quantiles, answer.approximate_quantiles
+    asked = {load: risk for (load, _), risk in zip(loads, answer.risks, strict=True)}
+    return Report(items, partial(bundle_strength, system, *quantiles, asked, shown))
 
 
 def _at_length(strength: Distribution, gauge_length: object, length: object) -> Distribution:
@@ -145,10 +146,10 @@ class _Answer:
                 return [math.nan] * size
 
         self._reliabilities = attempt(lambda: system.sf(loads), loads.size)
-        self._risks = attempt(lambda: system.cdf(loads), loads.size)
+        self.risks = attempt(lambda: system.cdf(loads), loads.size)
         self.quantiles = attempt(lambda: system.ppf(_RISKS), _RISKS.size)
         self._moments = attempt(lambda: (system.mean(), system.std()), 2)
-        if np.isnan(self._risks + self.quantiles).all() and not self._approximate_risks:
+        if np.isnan(self.risks + self.quantiles).all() and not self._approximate_risks:
             raise LimitError(f"{refusals[0]}; but no approximation holds for this strength")
         if refusals:
             warnings.warn(f"exact figures are left out: {refusals[0]}", stacklevel=1)
@@ -184,7 +185,7 @@ class _Answer:
         is_past_limit = self._limit is not None and self._loads[row][0] > self._limit.strength
         return [
             *_load_facts(*self._loads[row], Notation()),
-            *self._shown.reliability_and_risk(self._reliabilities[row], self._risks[row]),
+            *self._shown.reliability_and_risk(self._reliabilities[row], self.risks[row]),
             *self._approximations(self._approximate_risks, row, is_past_limit),
         ]
 

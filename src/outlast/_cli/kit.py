@@ -10,7 +10,7 @@ from outlast._data.parts.kit import read_parts
 from outlast._planning.kit import Kit, frontier_kits, optimize_kit
 from outlast._planning.part import Part
 from outlast._report.blocks import FactList, Facts, FactTable, Item, Report
-from outlast._report.pictures.standby import kit_frontier
+from outlast._report.pictures.spares import Subject, frontier
 from outlast._report.values import (
     FLOOR,
     Fact,
@@ -65,7 +65,12 @@ def run(options: argparse.Namespace) -> Report:
         changes = ["no spares", *(_change(*step) for step in pairwise(kits))]
         rows = [[*_facts(k), Fact("change", text)] for k, text in zip(kits, changes, strict=True)]
         items += [FactTable(title, rows, "frontier"), {"frontier_is_complete": is_complete}]
-    return Report(items, partial(kit_frontier, kits, kit))
+    title = "The best kits for a mission of ", shown.given(options.mission)
+    subject = Subject(title, "risk", mission_options.max_risk(options))
+    if kit.risk > 0.9:  # all risks would look like 1
+        subject = Subject(title, "reliability", options.reliability)
+    *points, chosen = ((found.cost, getattr(found, subject.quantity)) for found in (*kits, kit))
+    return Report(items, partial(frontier, subject, points, chosen, reading.currency))
 
 
 def _facts(kit: Kit) -> Facts:

@@ -31,3 +31,9 @@ def target(options: argparse.Namespace) -> tuple[dict[str, float], Fact]:
         return {"risk": options.risk}, Fact("target", ("risk at most ", options.risk))
     goal = options.reliability
     return {"reliability": goal}, Fact("target", ("reliability at least ", goal))
+
+
+def max_risk(options: argparse.Namespace) -> float | None:
+    """That of the target, if there is one."""
+    risk: float | None = options.risk
+    return risk if options.reliability is None else 1 - options.reliability

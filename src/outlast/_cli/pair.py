@@ -117,8 +117,8 @@ def run(options: argparse.Namespace) -> Report:
         {"no_maintenance": unmaintained, "strategies": given, "best": best},
     ]
     if best:
-        return Report(items, partial(mean_by_interval, times, best, unmaintained["mean"]))
-    return Report(items, partial(system_life, pair, [mission] if mission else []))
+        return Report(items, partial(mean_by_interval, times, best, unmaintained["mean"], shown))
+    return Report(items, partial(system_life, pair, [mission] if mission else [], shown))
 
 
 def _flag(name: str) -> str:

@@ -11,7 +11,7 @@ from outlast._lib.errors import collected_warnings
 from outlast._planning.sizing import checked_mission, spares_needed, target_log_odds
 from outlast._renewal.positions import MAX_SPARES
 from outlast._report.blocks import FactList, FactTable, Item, Paragraph, Report
-from outlast._report.pictures.standby import risk_by_spares
+from outlast._report.pictures.spares import Subject, risk_by_spares
 from outlast._report.values import Fact
 from outlast._standby.cold_standby import ColdStandby
 
@@ -59,7 +59,10 @@ def run(options: argparse.Namespace) -> Report:
         span = (least, " or more, with no upper bound") if most is None else (least, " to ", most)
         title = "Range of spares that the fit's uncertainty allows (95%): ", span
         items += [Paragraph(title), {"spares_range": [least, most]}]
-    return Report(items, partial(risk_by_spares, mission, spares, target))
+    title = "Risk of running out within ", shown.given(options.mission)
+    subject = Subject(title, "risk", mission_options.max_risk(options))
+    curves = {"": lambda count: mission.probabilities(count)[1]}
+    return Report(items, partial(risk_by_spares, subject, curves, spares, MAX_SPARES))
 
 
 def _spares_range(fitted: "Fitted", keywords: dict[str, Any], best: int) -> tuple[int, int | None]:

@@ -50,4 +50,4 @@ def run(options: argparse.Namespace) -> Report:
         FactTable("", quantiles, "quantiles"),
         FactTable("", at, "at"),
     ]
-    return Report(items, partial(system_life, system, times))
+    return Report(items, partial(system_life, system, times, shown))

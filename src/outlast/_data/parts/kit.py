@@ -90,4 +90,6 @@ def _parts(cells: PartRows) -> list[Part]:
             parts.append(Part(name, life, operating=operating, cost=cost))
         except ValueError as error:
             raise cells.error(index, life_field(cells, index), error) from None
+    if currency:
+        cells.sheet.reading.currency = cells.sheet.reading.currency or currency.name
     return parts

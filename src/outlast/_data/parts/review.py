@@ -72,7 +72,8 @@ def _warn_of_costs(sheet: Sheet, columns: list[Column], unused: list[Column]) ->
             f"the prices of spares were taken from {cost}, but {problem}, or else pass over that "
             f"column with {option('ignore')}"
         )
-    if any(_IN_THOUSANDS.search(text) for text in bracketed(cost.caption)):
+    for text in filter(_IN_THOUSANDS.search, bracketed(cost.caption)):
+        sheet.reading.currency = text
         sheet.reading.assume(f"a budget is in the same thousands as the column {cost}")
 
 

@@ -24,6 +24,7 @@ class Reading:
     unused: list[str] = field(default_factory=list)
     unit: Unit | None = None
     units: dict[str, list[Unit]] = field(default_factory=dict)
+    currency: str | None = None  # of the costs, for the axis of a picture
     assumed: list[str] = field(default_factory=list)
     messages: list[str] = field(default_factory=list)
     skipped: int = 0

@@ -11,25 +11,39 @@ from outlast._bundles.asymptotics import asymptotics_of
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._lib.errors import LimitError
-from outlast._report.pictures.style import above_floor, finish
+from outlast._report.pictures.style import finish, mark_risks, with_unit
+from outlast._report.values import FLOOR, Notation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_POINTS = 120
+_MARGIN = 0.15  # of the range of the quantiles, at each end
+_MAX_LINEAR_RATIO = 30  # loads that differ by more hide the lower tail, but on a log axis
+_LEAST_RISK = 1e-8  # that is shown, unless a load that was asked about has a smaller one
 
 
 def bundle_strength(
     system: Bundle | BundleChain,
     exact: Sequence[float],
     approximate: Mapping[str, Sequence[float]],
+    asked: Mapping[float, float],
+    shown: Notation,
     figure: "Figure",
 ) -> None:
-    """`exact` and `approximate` hold rising quantiles, which set the range."""
+    """`exact` and `approximate` hold rising quantiles, and `asked` the risk at the user's loads."""
     known = exact if math.isfinite(exact[0]) else list(approximate.values())[-1]
-    margin = 0.15 * (known[-1] - known[0]) or 0.1 * known[0] or 1.0
-    loads = np.linspace(max(known[0] - margin, 0), known[-1] + margin, 120)
-    ax = figure.subplots()
+    asked = {load: risk for load, risk in asked.items() if not math.isnan(risk)}
+    resolved = {load: risk for load, risk in asked.items() if risk >= FLOOR}
+    low, high, ax = min([known[0], *resolved]), known[-1], figure.subplots()
+    if high > _MAX_LINEAR_RATIO * low > 0:
+        loads = np.geomspace(low / 2, high * 2, _POINTS)
+        ax.set_xscale("log")
+    else:
+        margin = _MARGIN * (high - low) or _MARGIN * low or 1.0
+        loads = np.linspace(max(low - margin, 0), high + margin, _POINTS)
     try:
-        ax.plot(loads, above_floor(system.cdf(loads)), "k", linewidth=2, label="exact")
+        ax.plot(loads, system.cdf(loads), "k", linewidth=2, label="exact")
     except LimitError:
         ax.plot([], [], "k", label="exact: past its limit")
     is_chain = isinstance(system, BundleChain)
@@ -38,8 +52,12 @@ def bundle_strength(
         try:
             is_lower_tail = "lower-tail" in method
             x = loads[loads <= asymptotics_of(system.strength).strength] if is_lower_tail else loads
-            ax.plot(x, above_floor(system.approx_cdf(x, method)), "--", label=method)
+            ax.plot(x, system.approx_cdf(x, method), "--", label=method)
         except ValueError:  # the report says why
             continue
-    finish(ax, title="Risk of failure", xlabel="load per fibre", ylabel="risk", yscale="log")
-    ax.set_ylim(1e-8, 2)
+    least = min([_LEAST_RISK, *(risk / 10 for risk in resolved.values())])
+    ax.set(yscale="log", ylim=(least, 2))
+    mark_risks(ax, list(map(shown.given, asked)), asked.values())
+    finish(
+        ax, title="Risk of failure", xlabel=with_unit("load per fibre", shown.unit), ylabel="risk"
+    )

@@ -11,9 +11,8 @@ from outlast._fitting.empirical import failed_shares
 from outlast._fitting.selection import ModelSelection
 from outlast._lib.arrays import subsample
 from outlast._lib.errors import LimitError
-from outlast._report.pictures.style import finish
-from outlast._report.to_text import spelled
-from outlast._report.values import Value
+from outlast._report.pictures.style import finish, literal, with_unit
+from outlast._report.values import Number, Value, joined
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,31 +49,30 @@ def _weibull_paper(selection: ModelSelection, title: Value, unit: Unit | None, a
     ax.plot(times, hazards, "o", markersize=4, label="failures", zorder=3)
     ends = np.append(times[times > 0], data.times.max() or fitted.median())
     t = np.geomspace(ends.min() / 1.2, ends.max() * 1.2, 200)
-    parameters = ", ".join(f"{name} {value:.4g}" for name, value in fitted._arguments().items())
+    parameters = [(name, " ", Number(value, 4)) for name, value in fitted._arguments().items()]
     line = -fitted.logsf(t)
-    ax.plot(t, line, color="C3", label=f"{type(fitted).__name__}: {parameters}")
+    ax.plot(
+        t, line, color="C3", label=literal(type(fitted).__name__, ": ", joined(", ", parameters))
+    )
     boundary = [*selection.best.boundary(-1), *selection.best.boundary(1)]
     if None not in boundary:
         band = np.array([-life.logsf(t) for life in boundary if life is not None])
         low, high = band.min(axis=0), band.max(axis=0)
         ax.fill_between(t, low, high, color="C3", alpha=0.12, linewidth=0, label="95% bounds")
-    labels = {"xlabel": _literal(unit or "time or strength"), "ylabel": "share failed"}
-    finish(ax, title=_literal(title), xscale="log", yscale="log", **labels)
+    quantity = "strength" if unit and unit.kind in ("stress", "force") else "life"
+    xlabel = with_unit(quantity, unit) if unit else "time or strength"
+    labels = {"xlabel": xlabel, "ylabel": "share failed"}
+    finish(ax, title=literal(title), xscale="log", yscale="log", **labels)
     seen = hazards if hazards.size else line
     low, high = seen.min() / 3, min(max(seen.max() * 2, line[-1]), 12)
     ticks = np.array([*10.0 ** np.arange(-9, -1), 0.02, 0.05, 0.1, 0.2, 0.5, 0.8, 0.95, 0.999])
     ax.set_yticks(-np.log1p(-ticks), [f"{100 * tick:g}%" for tick in ticks])
     ax.set_yticks([], minor=True)
     ax.set_ylim(low, max(high, 2 * low))
-    if t[-1] < 20 * t[0]:
+    if t[-1] < 100 * t[0]:  # powers of ten alone would be two ticks at most
         ax.xaxis.set_minor_formatter("{x:g}" if t[-1] < 5 * t[0] else _every_other)
         ax.xaxis.set_major_formatter("{x:g}")
 
 
-def _literal(value: Value) -> str:
-    """Matplotlib reads what stands between dollar signs as a formula."""
-    return spelled(value).replace("$", r"\$")
-
-
 def _every_other(value: float, _: object) -> str:
-    return f"{value:g}" if f"{value:e}"[0] in "235" else ""
+    return f"{value:g}" if f"{value:e}"[0] in "25" else ""

@@ -8,23 +8,36 @@ import numpy as np
 
 from outlast._core.distribution import Distribution
 from outlast._planning.interval_scan import IntervalScan
-from outlast._report.pictures.style import GUIDE, finish
+from outlast._report.pictures.style import (
+    DIGITS,
+    GUIDE,
+    finish,
+    fit_y_axis,
+    literal,
+    mark,
+    with_unit,
+)
+from outlast._report.values import Notation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_LEAST_SHOWN = 0.01  # of the mean without maintenance; an interval that gives less is of no use
 
 
 def mean_by_interval(
     times: Mapping[str, Distribution],
     plans: Mapping[str, Mapping[str, Any] | None],
     unmaintained: float,
+    shown: Notation,
     figure: "Figure",
 ) -> None:
     life, ax = times["life"], figure.subplots()
     best = [plan["interval"] for plan in plans.values() if plan and plan["kind"] == "interval"]
     high = max([life.isf(0.01), *best]) * 1.5
     low = min([high / 300, *(interval / 10 for interval in best)])
-    for (strategy, plan), style in zip(plans.items(), ("-", "--", ":"), strict=False):
+    drawn = [unmaintained]
+    for strategy, style in zip(plans, ("-", "--", ":"), strict=False):
         with np.errstate(all="ignore"):
             scan = IntervalScan(life, times["repair"], times["maintenance"], strategy)
             for _ in range(4):
@@ -33,10 +46,23 @@ def mean_by_interval(
                 scan.split(np.flatnonzero(is_wide) + 1, 4)
             is_shown = (scan.intervals >= low) & (scan.intervals <= high)
             means = scan.means()[is_shown]
-        (line,) = ax.plot(scan.intervals[is_shown], means, style, label=strategy)
+        ax.plot(scan.intervals[is_shown], means, style, label=strategy)
+        drawn += means.tolist()
+    least = _LEAST_SHOWN * unmaintained if unmaintained < math.inf else 0
+    ax.set_xscale("log")
+    fit_y_axis(ax, (max(mean, least) for mean in drawn))
+    for line, plan in zip(list(ax.lines), plans.values(), strict=True):
         if plan and plan["kind"] == "interval":
-            ax.plot(plan["interval"], plan["mean"], "o", color=line.get_color())
+            interval = shown._replace(digits=DIGITS).amount(plan["interval"])
+            line.set_label(literal(str(line.get_label()), ": best at ", interval))
+            mark(ax, plan["interval"], plan["mean"], color=line.get_color())
     if unmaintained < math.inf:
         ax.axhline(unmaintained, label="no maintenance", **GUIDE)
-    labels = {"xlabel": "inspection interval", "ylabel": "mean time to failure"}
-    finish(ax, title="Mean life of the pair", xscale="log", yscale="log", **labels)
+    if "inspection" in times and low <= (given := times["inspection"].mean()) <= high:
+        ax.axvline(given, label="the interval given", **GUIDE | {"linestyle": ":"})
+    finish(
+        ax,
+        title="Mean life of the pair",
+        xlabel=with_unit("inspection interval", shown.unit),
+        ylabel=with_unit("mean time to failure", shown.unit),
+    )
