@@ -7,19 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from outlast._catalog.answers import FIGURES, OUTPUTS
-from outlast._catalog.jobs import FIELDS, REQUIRED, Request, request_of
-from outlast._catalog.output import output_headings, would_lose_spares
+from outlast._catalog.answers import FIGURES
+from outlast._catalog.jobs import Request, request_of, use_catalog_columns
+from outlast._catalog.output import (
+    earlier_fill_rates,
+    output_figures,
+    output_headings,
+    would_lose_spares,
+)
 from outlast._catalog.progress import progress_bar
 from outlast._catalog.stream import answered
 from outlast._core.adapters import as_named_distribution
+from outlast._data.formats.cells import Cells
 from outlast._data.formats.frames import frame_columns, frame_library
-from outlast._data.parts.columns import use_columns
+from outlast._data.parts.fields import AGE_WORDS
 from outlast._data.parts.rows import PartRows
 from outlast._data.sheets.layout import frame_layout
 from outlast._data.sheets.options import Options, as_list
 from outlast._data.sheets.sheet import Sheet
-from outlast._data.units import checked_unit
+from outlast._data.units import checked_unit, words_of
 from outlast._lib import arguments as check
 from outlast._lib.errors import warn_caller
 from outlast._lib.parallel import thread_count
@@ -67,6 +73,14 @@ def _arrays(table: Mapping[Any, Any]) -> list[Any]:
     return [given[name] if name in given else _array([table[name]]).repeat(size) for name in table]
 
 
+def _with_lists_as_text(name: object, column: Any) -> Any:
+    """A cell of ages may be a list, which the reader takes as a file would have it."""
+    if column.dtype != object or not AGE_WORDS.meets(words_of(str(name))):
+        return column
+    cells = ("; ".join(Cells.of(x).texts()) if check.is_sequence(x) else x for x in column)
+    return np.fromiter(cells, object, len(column))
+
+
 def evaluate_catalog(
     table: Any,
     *,
@@ -82,9 +96,12 @@ def evaluate_catalog(
     ----------
     table : dict of columns, or a pandas or polars DataFrame
         A row for each part. It has `life` (a distribution or its text), or the Weibull `shape` and
-        `scale`, or `mtbf`; `operating` (1 if absent); `mission`; and `spares` or `target`, a
-        reliability, which wins where a row has both. In a dict, one value may stand for a whole
-        column. A time may have a unit, in its cell or in its heading.
+        `scale`, or `mtbf`; `operating` (1 if absent); `mission` or `lead_time`; and `spares` or
+        `target`, which wins where a row has both. A row with a mission is a `ColdStandby` system,
+        whose target is its reliability, and may have `ages`: one for all, a list, or "steady". A
+        row with only a lead time is a `Stock`, whose target is its fill rate, and may have an
+        `order_quantity`. In a dict, one value may stand for a whole column. A time may have a
+        unit, in its cell or in its heading.
     workers : int, optional
         A number of threads, or -1 for all cores.
     executor : concurrent.futures.Executor, optional
@@ -99,9 +116,10 @@ def evaluate_catalog(
     Returns
     -------
     dict or DataFrame
-        A new table of the same kind, with `spares`, `reliability`, `risk`, `expected_failures` and
-        `error`. A bad row has NaN figures and its message in `error`. Spares that an answer would
-        replace are kept as `input_spares`.
+        A new table of the same kind, with `spares`, `risk` and `error`; for missions, `reliability`
+        and `expected_failures`; and for lead times, `fill_rate`, `backorders` and `availability`.
+        A figure that does not apply to a row is NaN. So are all of a bad row, which has its message
+        in `error`. Spares that an answer would replace are kept as `input_spares`.
 
     Warns
     -----
@@ -114,6 +132,9 @@ def evaluate_catalog(
     >>> parts = {"shape": [2.2, 1.4], "scale (h)": [12000, 6000], "operating": [4, 8]}
     >>> ol.evaluate_catalog(parts | {"mission": "52 weeks", "target": "99%"})["spares"].tolist()
     [4.0, 18.0]
+    >>> store = ol.evaluate_catalog(parts | {"lead_time": "6 weeks", "target": "99%"})
+    >>> store["spares"].tolist(), store["fill_rate"].round(4).tolist()
+    ([3.0, 6.0], [0.9975, 0.9972])
     """
     threads = thread_count(workers)
     if executor is not None and not hasattr(executor, "submit"):
@@ -123,11 +144,16 @@ def evaluate_catalog(
         raise TypeError(check.refusal("table", "a dict of columns or a DataFrame", table))
     names, columns = frame_columns(table) if library else (list(table), _arrays(table))
     stated = Options(decimal="point", unit=checked_unit(unit), ignore=as_list(ignore))
-    sheet = Sheet(frame_layout(names, columns), stated, names_rows=False)
-    use_columns(sheet, FIELDS, REQUIRED)
+    sheet = Sheet(
+        frame_layout(names, list(map(_with_lists_as_text, names, columns))),
+        stated,
+        names_rows=False,
+    )
+    use_catalog_columns(sheet, earlier_fill_rates(sheet))
     lives = columns[sheet.places["life"]].tolist() if "life" in sheet.places else None
     threads = threads if executor is None else _MAX_EXECUTOR_THREADS
     outputs = _outputs(_requests(sheet, lives), len(columns[0]), threads, executor, progress)
+    outputs = {name: outputs[name] for name in (*output_figures(sheet), "error")}
     sheet.reading.issue_warnings()
     keeps_spares = would_lose_spares(sheet, outputs["error"] != "")
     headings = output_headings(names, sheet, keeps_spares)[: len(names)]
@@ -156,4 +182,4 @@ def _outputs(
             advance(len(rows))
     for message in messages:
         warn_caller(message)
-    return dict(zip(OUTPUTS, [*figures, errors], strict=True))
+    return dict(zip(FIGURES, figures, strict=True)) | {"error": errors}

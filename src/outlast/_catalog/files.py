@@ -9,16 +9,22 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from outlast._catalog.answers import OUTPUTS
-from outlast._catalog.jobs import FIELDS, REQUIRED, Request, request_of
-from outlast._catalog.output import output_headings, would_lose_spares
+import numpy as np
+
+from outlast._catalog.answers import FIGURES
+from outlast._catalog.jobs import FIELDS, Request, request_of, use_catalog_columns
+from outlast._catalog.output import (
+    earlier_fill_rates,
+    output_figures,
+    output_headings,
+    would_lose_spares,
+)
 from outlast._catalog.stream import answered
 from outlast._data.formats.cells import NO_STORED_VALUE, SAVE_AGAIN
 from outlast._data.formats.source import FilePath
 from outlast._data.formats.text import WIDE_GAP
 from outlast._data.formats.writer import write_file
-from outlast._data.parts.columns import use_columns
-from outlast._data.parts.fields import LIFE_TIMES
+from outlast._data.parts.fields import LIFE_TIMES, SERVICE_TIMES
 from outlast._data.parts.rows import PartRows
 from outlast._data.sheets.layout import find_by_headings
 from outlast._data.sheets.options import Options
@@ -50,10 +56,12 @@ def _with_commas(row: SavedRow) -> SavedRow:
 class CatalogFile:
     def __init__(self, path: FilePath, stated: Options) -> None:
         self.sheet = Sheet(find_by_headings(path, FIELDS, stated), stated, is_streamed=True)
-        use_columns(self.sheet, FIELDS, REQUIRED)
+        use_catalog_columns(self.sheet, earlier_fill_rates(self.sheet))
         keeps_spares = would_lose_spares(self.sheet)
         self.headings = output_headings(self.sheet.headings, self.sheet, keeps_spares)
-        self._places = [self.headings.index(name) for name in OUTPUTS]
+        figures = output_figures(self.sheet)
+        self._figures = list(map(FIGURES.index, figures))
+        self._places = [self.headings.index(name) for name in (*figures, "error")]
         self._path, self.totals, self._has_replaced_cells = path, Totals(), False
 
     def rough_size(self) -> int:
@@ -63,15 +71,16 @@ class CatalogFile:
     def answered_rows(
         self, threads: int, executor: Executor | None, advance: Callable[[int], None]
     ) -> Iterator[SavedRow]:
-        """The cells as they were saved, with the answers; None for a bad row's figures."""
+        """The cells as they were saved, with the answers; None for a figure that a row lacks."""
         width = len(self.sheet.headings)
         with contextlib.closing(answered(self._requests(), threads, executor)) as chunks:
             for rows, (figures, errors, messages) in chunks:
-                for row, found, error in zip(rows, figures.tolist(), errors, strict=True):
+                answers = np.ma.masked_where(np.isnan(figures), figures)[:, self._figures].tolist()
+                for row, found, error in zip(rows, answers, errors, strict=True):
                     cells, beyond = row.cells[:width], row.cells[width:]
                     cells += [None] * (len(self.headings) - len(cells))
                     if error:
-                        found = [cells[self._places[0]], None, None, None]
+                        found[0] = cells[self._places[0]]
                         self._count_error(row, error)
                     else:
                         found[0] = int(found[0])
@@ -115,7 +124,7 @@ class CatalogFile:
         sheet, second_line = self.sheet, self.sheet.layout.second_line
         if second_line:
             columns = next(sheet.bodies())[0].columns
-            timed = [sheet.places[f] for f in (*LIFE_TIMES, "mission") if f in sheet.places]
+            timed = [sheet.places[f] for f in (*LIFE_TIMES, *SERVICE_TIMES) if f in sheet.places]
             if (
                 len({columns[place].heading_unit for place in timed}) > 1
                 or "%" in second_line.cells

@@ -1,19 +1,25 @@
 """What each row of a catalog asks for."""
 
 import math
+from collections.abc import Collection
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from outlast._core.distribution import Distribution
-from outlast._data.parts.fields import PART_FIELDS
+from outlast._data.parts.ages import Ages, ages_and_operating
+from outlast._data.parts.fields import AGES, LEAD_TIME, ORDER_QUANTITY, PART_FIELDS
+from outlast._data.parts.columns import use_columns
 from outlast._data.parts.lives import life_field, life_of
+from outlast._data.parts.resupply import STOCK_ASSUMPTIONS, lead_time_of
 from outlast._data.parts.rows import PartRows
 from outlast._data.sheets.headings import Field
 from outlast._data.sheets.options import option
+from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import Unit
 from outlast._families.weibull import Exponential, Weibull
 from outlast._lib import arguments as check
 from outlast._planning.sizing import target_log_odds
+from outlast._planning.stock import StockTarget
 
 # A catalog has many other columns, so a field's own name goes before its synonyms.
 FIELDS = {
@@ -25,66 +31,129 @@ FIELDS = {
     "input_spares": Field(["input spares"], is_number=True),
     "target": Field(["target", "target reliability, reliability target"], is_number=True),
 }
-REQUIRED = ("mission", "spares or target")
+# These play no part in finding the table, since a sheet of suppliers has such headings too.
+_OTHER_FIELDS = {
+    "ages": AGES,
+    "lead_time": LEAD_TIME,
+    "order_quantity": ORDER_QUANTITY,
+    "fill_rate": Field(
+        [
+            "target fill rate, fill rate target, required fill rate, target service level, "
+            "service level target",
+            "input fill rate",
+            "fill rate",
+            "service level",
+        ],
+        is_number=True,
+    ),
+}
+_ORDER_QUANTITY = partial(check.whole, least=1)
 _SPARES = partial(check.whole, least=0)
 
 
-class Job(NamedTuple):
+class MissionJob(NamedTuple):
     """One of `spares` and `log_odds`, the target's log-odds of failure, is NaN."""
 
-    life: Distribution | tuple[float, float]  # or a Weibull shape and scale, which pickle faster
+    life: (
+        Distribution | tuple[float, float]
+    )  # or new units' Weibull shape and scale, for the kernel
     operating: float
     mission: float
     spares: float
     log_odds: float
+    ages: Ages
 
 
-Request: TypeAlias = Job | str  # or why the row cannot be read
+class StockJob(NamedTuple):
+    """One of `spares` and `log_odds`, the target's log-odds that a failure waits, is NaN."""
+
+    life: Distribution
+    operating: int
+    lead_time: float
+    spares: float
+    log_odds: float
+    order_quantity: int
+
+
+Request: TypeAlias = MissionJob | StockJob | str  # or why the row cannot be read
+
+
+def use_catalog_columns(sheet: Sheet, answers: Collection[int]) -> None:
+    """`answers` are the columns that an earlier run has filled, which hold no targets."""
+    required = "mission or lead_time", "spares or target or fill_rate"
+    use_columns(sheet, FIELDS | _OTHER_FIELDS, required, answers)
+    if "lead_time" in sheet.places:
+        rows = "a row with a lead time and no mission" if "mission" in sheet.places else "each row"
+        sheet.reading.assume(f"{rows} is a store that is resupplied, whose target is its fill rate")
+        sheet.reading.assume(STOCK_ASSUMPTIONS)
 
 
 def request_of(parts: PartRows, index: int, life: Distribution | None = None) -> Request:
     """`life` stands in for the row's own."""
     try:
         parts.check_width(index)
-        unit = _unit_of_row(parts, index)
-        compact = _compact(life or life_of(parts, index, unit))
-        operating = parts.operating(index)
-        mission = parts.time(index, "mission", check.non_negative, unit)
-        if parts.has(index, "target"):
-            log_odds = target_log_odds(parts.share(index, "target"), None)
-            return Job(compact, operating, mission, math.nan, log_odds)
-        return Job(compact, operating, mission, _spares(parts, index), math.nan)
+        places = parts.sheet.places
+        is_resupplied = "lead_time" in places and not parts.has(index, "mission")
+        if is_resupplied and "mission" in places and not parts.has(index, "lead_time"):
+            raise parts.error(index, "mission", "the cell is empty; give a mission or a lead time")
+        unit = _unit_of_row(parts, index, "lead_time" if is_resupplied else "mission")
+        job_of = _stock_job if is_resupplied else _mission_job
+        return job_of(parts, index, life or life_of(parts, index, unit), unit)
     except ValueError as error:
         return str(error)
 
 
-def _unit_of_row(parts: PartRows, index: int) -> Unit | None:
-    """That of its life, to which its mission is converted. Rows may differ."""
+def _mission_job(parts: PartRows, index: int, life: Distribution, unit: Unit | None) -> MissionJob:
+    ages, operating = ages_and_operating(parts, index, unit)
+    mission = parts.time(index, "mission", check.non_negative, unit)
+    compact = _compact(life) if ages is None else life
+    if parts.has(index, "target"):
+        log_odds = target_log_odds(parts.share(index, "target"), None)
+        return MissionJob(compact, operating, mission, math.nan, log_odds, ages)
+    return MissionJob(compact, operating, mission, _spares(parts, index), math.nan, ages)
+
+
+def _stock_job(parts: PartRows, index: int, life: Distribution, unit: Unit | None) -> StockJob:
+    operating, lead_time, quantity = parts.operating(index), lead_time_of(parts, index, unit), 1
+    if parts.has(index, "order_quantity"):
+        quantity = int(parts.number(index, "order_quantity", _ORDER_QUANTITY))
+    for field in ("fill_rate", "target"):
+        if parts.has(index, field):
+            target = StockTarget.checked(parts.share(index, field), None, None)
+            return StockJob(life, operating, lead_time, math.nan, target.log_odds, quantity)
+    return StockJob(life, operating, lead_time, _spares(parts, index), math.nan, quantity)
+
+
+def _unit_of_row(parts: PartRows, index: int, span: str) -> Unit | None:
+    """That of its life, to which its `span`, the mission or lead time, goes. Rows may differ."""
     reading, stated = parts.sheet.reading, parts.sheet.stated.unit
-    field, mission = life_field(parts, index), parts.unit(index, "mission")
+    field, own = life_field(parts, index), parts.unit(index, span)
     unit = parts.unit(index, field) or stated
-    if mission and not unit:
+    if own and not unit:
         reading.warn(
-            f"the mission is in {mission}, but the column {reading.columns[field]!r} has no unit, "
-            f"so the lives were taken in {mission} too; state their unit with {option('unit')}"
+            f"the {span.replace('_', ' ')} is in {own}, but the column {reading.columns[field]!r} "
+            f"has no unit, so the lives were taken in {own} too; state their unit with "
+            f"{option('unit')}"
         )
-    reading.add_unit(field, unit or mission)
-    reading.add_unit("mission", mission or stated or unit)
+    reading.add_unit(field, unit or own)
+    reading.add_unit(span, own or stated or unit)
     is_mixed = len(reading.units.get(field, ())) > 1 and "unit" not in parts.sheet.places
-    if is_mixed and not (mission or stated):
+    if is_mixed and span == "mission" and not (own or stated):
         reading.warn(
             f"the column {reading.columns['mission']!r} has no unit, and the lives have several, "
             "so each mission was taken in that of its row's life; state the unit of the missions "
             f"with {option('unit')}"
         )
-    return unit or mission
+    return unit or own
 
 
 def _spares(parts: PartRows, index: int) -> float:
     """An earlier run has left the user's own in `input_spares`, and its answer in `spares`."""
     given = [field for field in ("spares", "input_spares") if parts.has(index, field)]
     if not given:
-        field = "target" if "target" in parts.sheet.places else "spares"
+        field = next(
+            name for name in ("target", "spares", "fill_rate") if name in parts.sheet.places
+        )
         raise parts.error(index, field, "the cell is empty; give spares or a target")
     spares, *others = (parts.number(index, field, _SPARES) for field in given)
     if others not in ([], [spares]):

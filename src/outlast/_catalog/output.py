@@ -3,9 +3,28 @@
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from outlast._catalog.answers import OUTPUTS
+from outlast._catalog.answers import FIGURES, MISSION_FIGURES, STOCK_FIGURES
 from outlast._data.sheets.sheet import Sheet
 from outlast._lib.arrays import Flags
+
+
+def _earlier(headings: Sequence[Hashable], figures: Sequence[str]) -> set[str]:
+    """Their columns and that of the errors, if an earlier run has left them all."""
+    names = {*figures, "error"}
+    return names if all(name in headings for name in names) else set()
+
+
+def earlier_fill_rates(sheet: Sheet) -> list[int]:
+    """The place of the fill rates that an earlier run has reached, which look like targets."""
+    return [sheet.headings.index("fill_rate")] if _earlier(sheet.headings, STOCK_FIGURES) else []
+
+
+def output_figures(sheet: Sheet) -> list[str]:
+    """Those of the kinds of row that it has. An earlier run's are among them, so none is stale."""
+    if "lead_time" not in sheet.places:
+        return list(MISSION_FIGURES)
+    is_mixed = "mission" in sheet.places or _earlier(sheet.headings, MISSION_FIGURES)
+    return list(FIGURES if is_mixed else STOCK_FIGURES)
 
 
 def would_lose_spares(sheet: Sheet, is_bad: Flags | bool = False) -> bool:
@@ -13,11 +32,14 @@ def would_lose_spares(sheet: Sheet, is_bad: Flags | bool = False) -> bool:
 
     This may take a pass over the rows.
     """
-    spares, target = sheet.places.get("spares"), sheet.places.get("target")
-    if spares is None or (target is None and is_bad is False):
+    spares = sheet.places.get("spares")
+    targets = [sheet.places[field] for field in ("target", "fill_rate") if field in sheet.places]
+    if spares is None or (not targets and is_bad is False):
         return False
     for rows, _ in sheet.bodies():
-        is_replaced = is_bad if target is None else is_bad | rows.column(target).is_number
+        is_replaced = is_bad
+        for target in targets:
+            is_replaced = is_replaced | rows.column(target).is_number
         if (is_replaced & ~rows.column(spares).is_blank).any():
             return True
     return False
@@ -30,12 +52,14 @@ def output_headings(headings: Sequence[Hashable], sheet: Sheet, keeps_spares: bo
     own, and is kept under a longer name; so is that of the spares, if `keeps_spares`.
     """
     names, spares = list(headings), sheet.places.get("spares")
-    if not all(name in names for name in OUTPUTS):
-        if spares is not None and "spares" not in names:
-            names[spares] = "spares"
-        for place, name in enumerate(names):
-            if name in OUTPUTS[1:] or (name == "spares" and (keeps_spares or place != spares)):
-                while name in names:
-                    name = f"input_{name}"
-                names[place] = name
-    return names + [name for name in OUTPUTS if name not in names]
+    outputs = [*output_figures(sheet), "error"]
+    earlier = _earlier(names, MISSION_FIGURES) | _earlier(names, STOCK_FIGURES)
+    if spares is not None and "spares" not in names:
+        names[spares] = "spares"
+    for place, name in enumerate(names):
+        is_own = name != "spares" or keeps_spares or place != spares
+        if name in outputs and name not in earlier and is_own:
+            while name in names:
+                name = f"input_{name}"
+            names[place] = name
+    return names + [name for name in outputs if name not in names]

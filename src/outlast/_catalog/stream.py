@@ -6,12 +6,12 @@ from concurrent.futures import Executor, Future
 from typing import TypeVar
 
 from outlast._catalog.answers import Answers, answer
-from outlast._catalog.jobs import Job, Request
+from outlast._catalog.jobs import Request
 from outlast._lib.parallel import result_of, thread_pool
 
 Tag = TypeVar("Tag")
 _CHUNK = 500  # Weibull rows: about 40 ms
-_OTHER_LIFE = 50  # what a row with another life costs, in such rows
+_OTHER_LIFE = 50  # what a row with another life, with ages or with a lead time costs, in such rows
 
 
 def answered(
@@ -34,7 +34,7 @@ def _chunks(
     for tag, request in rows:
         tags.append(tag)
         requests.append(request)
-        is_slow = isinstance(request, Job) and not isinstance(request.life, tuple)
+        is_slow = not isinstance(request, str) and not isinstance(request.life, tuple)
         cost += _OTHER_LIFE if is_slow else 1
         if cost >= size:
             yield tags, requests

@@ -4,18 +4,34 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from outlast._data.parts.fields import FAMILIES, LIFE_TIMES, PARAMETER_WORDS
+from outlast._data.parts.ages import holds_ages
+from outlast._data.parts.fields import AGE_WORDS, FAMILIES, LIFE_TIMES, PARAMETER_WORDS
+from outlast._data.parts.resupply import has_resupplied_rows
 from outlast._data.parts.review import warn_of_columns
 from outlast._data.sheets.column import Column, holds_units, names
-from outlast._data.sheets.headings import Field, matches
+from outlast._data.sheets.headings import Field, Vocabulary, matches
 from outlast._data.sheets.sheet import Sheet
 from outlast._data.sheets.subjects import OTHER_TIMES
 from outlast._data.units import words_of
 from outlast._lib import arguments as check
 
+_FOR_RESUPPLY = ("lead_time", "order_quantity", "fill_rate")
+_WORDS_OF_TIMES = {
+    "lead_time": Vocabulary("lead leadtime lt tat turnaround delivery resupply replenishment"),
+    "ages": AGE_WORDS,
+}
 
-def use_columns(sheet: Sheet, fields: Mapping[str, Field], required: Sequence[str]) -> None:
-    """A required entry may name several fields with " or " between them."""
+
+def use_columns(
+    sheet: Sheet,
+    fields: Mapping[str, Field],
+    required: Sequence[str],
+    answers: Collection[int] = (),
+) -> None:
+    """A required entry may name several fields with " or " between them.
+
+    The columns at `answers` are an earlier run's, and so are neither read nor doubted.
+    """
     columns, named = next(sheet.bodies())[0].columns, sheet.stated.columns or {}
     places = {
         check.one_of("--column", field, fields): sheet.place_of(name, f"--column {field}")
@@ -24,7 +40,7 @@ def use_columns(sheet: Sheet, fields: Mapping[str, Field], required: Sequence[st
     }
 
     def unused() -> list[Column]:
-        return [c for c in columns if c.place not in {*places.values(), *sheet.ignored}]
+        return [c for c in columns if c.place not in {*places.values(), *sheet.ignored, *answers}]
 
     # A heading such as "Units" or "Installed" may stand over units of time, or over dates.
     headings = [
@@ -32,6 +48,8 @@ def use_columns(sheet: Sheet, fields: Mapping[str, Field], required: Sequence[st
         for c in columns
     ]
     found = matches(headings, fields)
+    for field in _idle_fields(sheet, columns, found | {f: [place] for f, place in places.items()}):
+        found.pop(field, None)
     for field, candidates in found.items():
         if field in named or (
             field == "mtbf" and candidates[1:] and found.keys() & {"life", "scale"}
@@ -49,11 +67,30 @@ def use_columns(sheet: Sheet, fields: Mapping[str, Field], required: Sequence[st
     places |= _unit_columns(columns, places, list(filter(holds_units, unused())))
     sheet.use(places, [name for name, field in fields.items() if field.is_number])
     _refuse_missing(sheet, required)
+    # Only a mission has a start, at which its units have ages.
+    has_start = "ages" in fields and ("mission" in places or "lead_time" not in places)
     with np.errstate(all="ignore"):
-        warn_of_columns(sheet, columns, unused())
+        warn_of_columns(sheet, columns, unused(), has_start=has_start)
     if "operating" not in places:
-        sheet.reading.assume("one unit of each part is in service, since no column says how many")
-    sheet.reading.assume("all units are new at the start")
+        unless = ", unless its ages are listed" if "ages" in places else ""
+        sheet.reading.assume(
+            f"one unit of each part is in service, since no column says how many{unless}"
+        )
+    if has_start:
+        which = "units with no age" if "ages" in places else "all units"
+        sheet.reading.assume(f"{which} are new at the start")
+
+
+def _idle_fields(sheet: Sheet, columns: list[Column], found: Mapping[str, list[int]]) -> list[str]:
+    """Those whose headings are there, but that no row calls for. Their columns only pass through."""
+    ages, lead_times = found.get("ages", []), found.get("lead_time", [])
+    is_resupplied = bool(lead_times)
+    if "mission" in found and "lead_time" not in (sheet.stated.columns or {}):
+        mission = found["mission"][0]
+        is_resupplied = len(lead_times) == 1 and has_resupplied_rows(sheet, mission, lead_times[0])
+    has_ages = len(ages) == 1 and holds_ages(columns[ages[0]])
+    has_ages &= "mission" in found or not is_resupplied
+    return [*(() if is_resupplied else _FOR_RESUPPLY), *(() if has_ages else ["ages"])]
 
 
 def _holds_families(column: Column) -> bool:
@@ -69,15 +106,25 @@ def _unit_columns(
 ) -> dict[str, int]:
     """A column of units serves the field that its heading names, or else the one at its left."""
     lives = [places[field] for field in LIFE_TIMES if field in places]
+    has_life_unit = any(columns[place].heading_unit for place in lives)
     found: dict[str, int] = {}
     for column in holders:
         words = words_of(column.caption)
         is_for_life = PARAMETER_WORDS.meets(words) or column.place - 1 in lives
         is_for_mission = "mission" in words or column.place - 1 == places.get("mission")
-        if OTHER_TIMES.meets(words):
+        is_free = not (is_for_life or is_for_mission) and (has_life_unit or "unit" in found)
+        served = [
+            field
+            for field, own_words in _WORDS_OF_TIMES.items()
+            if field in places
+            if own_words.meets(words) or (is_free and column.place - 1 == places[field])
+        ]
+        if served:
+            found.setdefault(f"{served[0]}_unit", column.place)
+        if served or OTHER_TIMES.meets(words):
             continue
         if not is_for_life and not is_for_mission:
-            is_for_mission = any(columns[place].heading_unit for place in lives)
+            is_for_mission = has_life_unit
         is_for_mission = is_for_mission and not PARAMETER_WORDS.meets(words)
         if "mission" in places or not is_for_mission:
             found.setdefault("mission_unit" if is_for_mission else "unit", column.place)

@@ -34,6 +34,27 @@ PART_FIELDS = {
         is_count=True,
     ),
 }
+# "Age" alone may be that of the machine, of the design or of the stock, so it only draws a warning.
+# A list is no evidence of a table's decimal mark, so the field does not count as one of numbers.
+AGES = Field(
+    ["ages", "unit ages, current age, current ages, age now, age in service, ages in service"]
+)
+LEAD_TIME = Field(
+    [
+        "lead time",
+        "resupply time, replenishment time, delivery time, planned delivery time, "
+        "resupply lead time, replenishment lead time, procurement lead time, purchase lead time, "
+        "supplier lead time, repair lead time, order lead time, lt, tat, repair tat, turnaround, "
+        "turnaround time, repair turnaround, repair turnaround time",
+    ],
+    is_number=True,
+)
+ORDER_QUANTITY = Field(
+    ["order quantity, order qty", "reorder quantity, reorder qty, order size, lot size, eoq"],
+    is_number=True,
+)
 LIFE_TIMES = ("scale", "mtbf", "shift", "life")
+SERVICE_TIMES = ("mission", "lead_time", "ages")  # those that are converted to the unit of the life
 FAMILIES = Vocabulary("*weibull* exp expon* gamma *normal* *logistic gumbel rayleigh")
+AGE_WORDS = Vocabulary("age ages")
 PARAMETER_WORDS = Vocabulary("eta η beta β weibull mean mtbf mttf scale life characteristic")

@@ -1,11 +1,13 @@
-"""Reads the part types of a kit."""
+"""Reads the part types of a kit, or of a store that is resupplied."""
 
 from collections import Counter
 
 from outlast._data.formats.source import FilePath, file_name
+from outlast._data.parts.ages import ages_and_operating
 from outlast._data.parts.columns import use_columns
-from outlast._data.parts.fields import PART_FIELDS
+from outlast._data.parts.fields import AGES, LEAD_TIME, PART_FIELDS
 from outlast._data.parts.lives import life_field, life_of, life_unit
+from outlast._data.parts.resupply import lead_time_of
 from outlast._data.parts.rows import PartRows
 from outlast._data.sheets.headings import Field
 from outlast._data.sheets.layout import find_by_headings
@@ -38,11 +40,14 @@ _FIELDS = {
 }
 
 
-def read_parts(path: FilePath, stated: Options) -> tuple[list[Part], Reading]:
-    """The parts, with their lives in the unit of the reading."""
+def read_parts(
+    path: FilePath, stated: Options, *, is_resupplied: bool = False
+) -> tuple[list[Part], Reading]:
+    """The parts, with their times in the unit of the reading. A lead time may be missing."""
+    added = {"lead_time": LEAD_TIME} if is_resupplied else {"ages": AGES}
     try:
         sheet = Sheet(find_by_headings(path, _FIELDS, stated), stated)
-        use_columns(sheet, _FIELDS, ("name", "cost"))
+        use_columns(sheet, _FIELDS | added, ("name", "cost"))
         ((body, _),) = sheet.bodies()
         rows = sheet.selected(sheet.data_of(body, is_end=True))
         if not rows.size:
@@ -81,15 +86,31 @@ def _parts(cells: PartRows) -> list[Part]:
             raise cells.error(index, "name", "the cell is empty")
         if first_rows.setdefault(name, number) != number:
             raise cells.error(index, "name", f"{name!r} is also the name in row {first_rows[name]}")
-        life, operating = life_of(cells, index, cells.sheet.reading.unit), cells.operating(index)
+        life = life_of(cells, index, cells.sheet.reading.unit)
+        ages, operating = ages_and_operating(cells, index, cells.sheet.reading.unit)
+        lead_time = _lead_time(cells, index) if cells.has(index, "lead_time") else None
         cost, unit = cells.number(index, "cost", check.positive), cells.unit(index, "cost")
         if is_money(unit) and unit != (currency := currency or unit):
             problem = f"it is not in {currency}, as the cells above it are; use one unit"
             raise cells.error(index, "cost", problem)
         try:
-            parts.append(Part(name, life, operating=operating, cost=cost))
+            parts.append(
+                Part(name, life, operating=operating, cost=cost, lead_time=lead_time, ages=ages)
+            )
         except ValueError as error:
-            raise cells.error(index, life_field(cells, index), error) from None
+            field = "ages" if str(error).startswith("ages") else life_field(cells, index)
+            raise cells.error(index, field, error) from None
     if currency:
         cells.sheet.reading.currency = cells.sheet.reading.currency or currency.name
     return parts
+
+
+def _lead_time(cells: PartRows, index: int) -> float:
+    unit, own = cells.sheet.reading.unit, cells.unit(index, "lead_time")
+    if own and not unit:
+        problem = (
+            f"the lead time is in {own}, but nothing says which unit the lives are in; state that "
+            "with --unit, as in --unit hours"
+        )
+        raise cells.error(index, "lead_time", problem)
+    return lead_time_of(cells, index, unit)

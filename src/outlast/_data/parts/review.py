@@ -5,7 +5,17 @@ import re
 
 import numpy as np
 
-from outlast._data.parts.fields import LIFE_TIMES, POPULATION, QUANTITY
+from outlast._data.parts.ages import holds_ages
+from outlast._data.parts.fields import (
+    AGE_WORDS,
+    AGES,
+    LEAD_TIME,
+    LIFE_TIMES,
+    ORDER_QUANTITY,
+    POPULATION,
+    QUANTITY,
+    SERVICE_TIMES,
+)
 from outlast._data.sheets.column import Column, names
 from outlast._data.sheets.headings import Field, Vocabulary, heading_key, matches
 from outlast._data.sheets.options import option
@@ -13,7 +23,9 @@ from outlast._data.sheets.sheet import Sheet
 from outlast._data.sheets.subjects import IDENTIFIERS, OTHER_TIMES, PARTS, PROPERTIES
 from outlast._data.units import bracketed, is_measure, is_money, unit_named, unknown_unit, words_of
 
-_STOCK = Vocabulary("stock hand spare spares reorder order min max bin failures risk reliability")
+_STOCK = Vocabulary("stock hand spare spares reorder order min max bin failures")
+_RESULTS = Vocabulary("risk reliability fill backorders availability")
+_LOTS = Vocabulary("moq lot batch pack")
 _FLEETS = Vocabulary("systems machines fleet aircraft vehicles sites")
 _COUNTS = Vocabulary("qty quantity units no number count pcs")
 _DUTY = Vocabulary("duty utilisation utilization")
@@ -21,7 +33,9 @@ _IN_THOUSANDS = re.compile(r"^[kK]\W|^[kKT](?:USD|EUR|GBP)|000|thousand")
 _THIRD_PARAMETER = Vocabulary("gamma \u03b3 threshold t0")
 
 
-def warn_of_columns(sheet: Sheet, columns: list[Column], unused: list[Column]) -> None:
+def warn_of_columns(
+    sheet: Sheet, columns: list[Column], unused: list[Column], *, has_start: bool
+) -> None:
     is_settled = "operating" in (sheet.stated.columns or {})
     _warn_of_units(sheet, columns)
     if "operating" in sheet.places and not is_settled:
@@ -30,13 +44,17 @@ def warn_of_columns(sheet: Sheet, columns: list[Column], unused: list[Column]) -
         _warn_of_costs(sheet, columns, unused)
     for column in unused:
         _warn_of_unused(sheet, column, is_settled=is_settled)
+        if has_start and "ages" not in sheet.places:
+            _warn_of_ages(sheet, column)
+        if "lead_time" in sheet.places or not has_start:
+            _warn_of_resupply(sheet, column)
 
 
 def _warn_of_units(sheet: Sheet, columns: list[Column]) -> None:
     """Brackets that we cannot read may hold a unit, which matters unless all times share it."""
-    timed = [columns[sheet.places[f]] for f in (*LIFE_TIMES, "mission") if f in sheet.places]
+    timed = [columns[sheet.places[f]] for f in (*LIFE_TIMES, *SERVICE_TIMES) if f in sheet.places]
     unknown = {column: unknown_unit(column.caption) for column in timed}
-    for column, text in unknown.items() if "mission" in sheet.places else ():
+    for column, text in unknown.items() if sheet.places.keys() & SERVICE_TIMES else ():
         if text and len(set(unknown.values())) > 1 and not sheet.stated.unit:
             sheet.reading.warn(
                 f"{text!r} in the heading {column} is no unit that we know, so nothing was "
@@ -129,14 +147,9 @@ def _warn_of_unused(sheet: Sheet, column: Column, *, is_settled: bool) -> None:
     elif is_rate or (_DUTY.meets(words) and not np.isin(column.guessed, [1, 100]).all()):
         sheet.reading.warn(
             f"the column {column} was not used, and all units were taken to run all the time; give "
-            f"the mission in running time, and pass over the column with {option('ignore')}"
+            f"the mission or lead time in running time, and pass over the column with {option('ignore')}"
         )
-    elif {"age", "ages"} & set(words):
-        sheet.reading.warn(
-            f"the column {column} was not used, and all units were taken as new; outlast spares "
-            f"takes the --ages of one part, {advice}"
-        )
-    elif not column.is_whole or is_timed or is_money(column.heading_unit):
+    elif AGE_WORDS.meets(words) or not column.is_whole or is_timed or is_money(column.heading_unit):
         return
     elif not has_count and _may_count(column, words):
         sheet.reading.warn(
@@ -150,8 +163,38 @@ def _warn_of_unused(sheet: Sheet, column: Column, *, is_settled: bool) -> None:
         )
 
 
+def _warn_of_ages(sheet: Sheet, column: Column) -> None:
+    if not AGE_WORDS.meets(words_of(column.caption)) or column.kind == "empty":
+        return
+    if column.kind == "number" and not column.guessed[~column.is_blank].any():
+        return
+    if holds_ages(column) or matches([column.caption], {"": AGES}):
+        sheet.reading.warn(
+            f"the column {column} was not used, and all units were taken as new; if it has the "
+            "ages of the units in service, head it 'ages' (or give --column ages=COLUMN) and write "
+            f"them as 4000, '0; 4000; 9000' or 'steady', or else pass over it with {option('ignore')}"
+        )
+
+
+def _warn_of_resupply(sheet: Sheet, column: Column) -> None:
+    if column.kind != "number":
+        return
+    found = matches([column.caption], {"lead_time": LEAD_TIME, "order_quantity": ORDER_QUANTITY})
+    is_lot = "order_quantity" in found or _LOTS.meets(words_of(column.caption))
+    if "lead_time" in found and "lead_time" not in (sheet.stated.columns or {}):
+        problem = "if it is the time from an order to its arrival, give --column lead_time=COLUMN"
+    elif is_lot and (column.guessed > 1).any() and "order_quantity" not in sheet.places:
+        problem = "spares were taken to be ordered one at a time; outlast catalog takes a column "
+        problem += "'order_quantity'"
+    else:
+        return
+    sheet.reading.warn(
+        f"the column {column} was not used: {problem}, or else pass over it with {option('ignore')}"
+    )
+
+
 def _may_be_shape(column: Column, words: list[str]) -> bool:
-    is_known = any(vocabulary.meets(words) for vocabulary in (PROPERTIES, OTHER_TIMES))
+    is_known = any(vocabulary.meets(words) for vocabulary in (PROPERTIES, OTHER_TIMES, _RESULTS))
     is_in_range = not ((column.guessed < 0.3) | (column.guessed > 12)).any()
     return is_in_range and not (is_known or column.is_whole or column.heading_unit)
 
@@ -159,7 +202,7 @@ def _may_be_shape(column: Column, words: list[str]) -> bool:
 def _may_count(column: Column, words: list[str]) -> bool:
     if _COUNTS.meets(words[:1]) and "per" in words and not _STOCK.meets(words):
         return True
-    known = (IDENTIFIERS, PROPERTIES, OTHER_TIMES, _STOCK)
+    known = (IDENTIFIERS, PROPERTIES, OTHER_TIMES, _STOCK, _RESULTS)
     if any(vocabulary.meets(words) for vocabulary in known) or words in (["mission"], ["target"]):
         return False
     is_code = any(text[0] == "0" != text for text in column.patterns.texts if text)

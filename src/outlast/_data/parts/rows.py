@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from outlast._data.parts.fields import LIFE_TIMES
+from outlast._data.parts.fields import LIFE_TIMES, SERVICE_TIMES
 from outlast._data.sheets.column import Rows
 from outlast._data.sheets.quantities import read_quantities, why_no_number
 from outlast._data.sheets.sheet import Sheet
@@ -48,7 +48,7 @@ class PartRows:
 
     def _field(self, field: str) -> _Field:
         if field not in self._fields:
-            beside = "mission_unit" if field == "mission" else "unit" * (field in LIFE_TIMES)
+            beside = f"{field}_unit" if field in SERVICE_TIMES else "unit" * (field in LIFE_TIMES)
             found = read_quantities(self.sheet, self.rows, field, beside)
             codes = found.column.patterns.codes.tolist()
             values = found.values.copy()

@@ -194,7 +194,7 @@ class Sheet:
             return self.stated.mark
         if not numeral.is_ambiguous:
             return numeral.parses
-        if shown := self._marks[column.place] or set().union(*self._marks.values()):
+        if shown := self._marks.get(column.place) or set().union(*self._marks.values()):
             return shown
         # Between commas or spaces, a point is a decimal point; a comma may still be either.
         has_point = abs(value_of(text, ".")) < abs(value_of(text, ","))
