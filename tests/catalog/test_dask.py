@@ -29,6 +29,17 @@ def test_an_executor(client):
     np.testing.assert_equal(found, ol.evaluate_catalog(table))
 
 
+def test_lead_times_and_ages(client, run, tmp_path):
+    rows = "".join(
+        f"2.2,12000,3,,{9 * n},,0.99\n2.2,12000,3,{9 * n},,0;1;2,0.9\n" for n in range(30)
+    )
+    (tmp_path / "a.csv").write_text("shape,scale,operating,mission,lead_time,ages,target\n" + rows)
+    line = f"catalog '{tmp_path / 'a.csv'}' --json"
+    alone = run(line)
+    assert alone[0] == 0
+    assert run(f"{line} --scheduler {client.scheduler.address}")[:2] == alone[:2]
+
+
 def test_a_worker_stops_midway(client, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     rows = np.random.default_rng(1).uniform([0.7, 0.4], [4, 20], (24_000, 2))

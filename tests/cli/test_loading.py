@@ -15,7 +15,7 @@ try:
 finally:
     print(*sys.modules, file=sys.stderr)
 """
-COMMANDS = ("standby", "spares", "kit", "pair", "bundle", "fit", "catalog", "export")
+COMMANDS = ("standby", "spares", "stock", "kit", "pair", "bundle", "fit", "catalog", "export")
 NEVER_NEEDED = {"scipy.stats", "scipy.integrate", "matplotlib", "openpyxl", "pandas", "distributed"}
 NEVER_NEEDED |= {"outlast._api", "outlast._interop", "outlast._data.formats.xlsx"}
 FITTING = {"scipy.optimize", "outlast._data.lives", "outlast._fitting.maximum_likelihood"}
@@ -47,6 +47,7 @@ def test_help_loads_no_command_and_no_library(line):
     [
         (f"standby --life {LIFE} --spares 2", FITTING | READER | {"outlast._planning"}),
         (f"spares --life {LIFE} --mission 9 --risk 1%", FITTING | READER),
+        (f"stock --life {LIFE} --lead-time 9 --risk 1%", FITTING | READER),
         (f"pair --life {LIFE} --repair 1", FITTING | READER),
         (f"bundle --strength {LIFE} --fibers 3", FITTING | READER | {"outlast._planning"}),
         ("kit parts.csv --mission 9 --budget 9", FITTING),

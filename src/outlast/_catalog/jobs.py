@@ -6,13 +6,19 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from outlast._core.distribution import Distribution
-from outlast._data.parts.ages import Ages, ages_and_operating
-from outlast._data.parts.fields import AGES, LEAD_TIME, ORDER_QUANTITY, PART_FIELDS
+from outlast._data.parts.ages import ages_and_operating
 from outlast._data.parts.columns import use_columns
+from outlast._data.parts.fields import (
+    AGES,
+    LEAD_TIME,
+    ORDER_QUANTITY,
+    PART_FIELDS,
+    STOCK_ASSUMPTIONS,
+)
 from outlast._data.parts.lives import life_field, life_of
-from outlast._data.parts.resupply import STOCK_ASSUMPTIONS, lead_time_of
+from outlast._data.parts.resupply import lead_time_of
 from outlast._data.parts.rows import PartRows
-from outlast._data.sheets.headings import Field
+from outlast._data.sheets.headings import Field, matches
 from outlast._data.sheets.options import option
 from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import Unit
@@ -20,6 +26,7 @@ from outlast._families.weibull import Exponential, Weibull
 from outlast._lib import arguments as check
 from outlast._planning.sizing import target_log_odds
 from outlast._planning.stock import StockTarget
+from outlast._renewal.positions import Ages
 
 # A catalog has many other columns, so a field's own name goes before its synonyms.
 FIELDS = {
@@ -37,16 +44,12 @@ _OTHER_FIELDS = {
     "lead_time": LEAD_TIME,
     "order_quantity": ORDER_QUANTITY,
     "fill_rate": Field(
-        [
-            "target fill rate, fill rate target, required fill rate, target service level, "
-            "service level target",
-            "input fill rate",
-            "fill rate",
-            "service level",
-        ],
+        ["target fill rate, fill rate target, required fill rate, target service level"],
         is_number=True,
     ),
 }
+# These may also be what a store has reached, so they are targets only in a table with no other use.
+_VAGUE_TARGET = Field(["fill rate, input fill rate, service level"], is_number=True)
 _ORDER_QUANTITY = partial(check.whole, least=1)
 _SPARES = partial(check.whole, least=0)
 
@@ -80,12 +83,22 @@ Request: TypeAlias = MissionJob | StockJob | str  # or why the row cannot be rea
 
 def use_catalog_columns(sheet: Sheet, answers: Collection[int]) -> None:
     """`answers` are the columns that an earlier run has filled, which hold no targets."""
-    required = "mission or lead_time", "spares or target or fill_rate"
-    use_columns(sheet, FIELDS | _OTHER_FIELDS, required, answers)
-    if "lead_time" in sheet.places:
-        rows = "a row with a lead time and no mission" if "mission" in sheet.places else "each row"
-        sheet.reading.assume(f"{rows} is a store that is resupplied, whose target is its fill rate")
-        sheet.reading.assume(STOCK_ASSUMPTIONS)
+    fields, named = FIELDS | _OTHER_FIELDS, sheet.stated.columns or {}
+    if not {"spares", "target", "fill_rate"} & {*matches(sheet.headings, fields), *named}:
+        fields["fill_rate"] = _VAGUE_TARGET
+    use_columns(sheet, fields, ("mission or lead_time", "spares or target or fill_rate"), answers)
+    if "lead_time" not in sheet.places:
+        return
+    rows = "a row with a lead time and no mission" if "mission" in sheet.places else "each row"
+    sheet.reading.assume(f"{rows} is a store that is resupplied, whose target is its fill rate")
+    sheet.reading.assume(STOCK_ASSUMPTIONS)
+    if not {"target", "fill_rate"} & sheet.places.keys():
+        vague = matches(sheet.headings, {"": _VAGUE_TARGET}).get("", [])
+        for place in sorted({*vague} - {*answers, *sheet.ignored}):
+            sheet.reading.warn(
+                f"the spares were rated, and the column {sheet.title(place)!r} was not used; if it "
+                f"has targets, head it 'target', or else pass over it with {option('ignore')}"
+            )
 
 
 def request_of(parts: PartRows, index: int, life: Distribution | None = None) -> Request:

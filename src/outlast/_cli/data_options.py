@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from outlast._cli import file_options
-from outlast._cli.option_types import add_option, convert_amounts, number
+from outlast._cli.option_types import add_option, convert_amounts, number, refuse
 from outlast._fitting.parametrizations import FAMILIES
 from outlast._report.blocks import Group, Item
 from outlast._report.values import Notation
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from outlast._cli.fitted import Fitted
 
 FILE_HELP = f"{file_options.FORMATS} of life data (- for standard input)"
-_NEEDING_DATA = (*file_options.LIFE_COLUMNS, "failed_value", "family", "shape", *file_options.NAMES)
+FOR_A_FIT = (*file_options.LIFE_COLUMNS, "failed_value", "family", "shape")
 
 
 def add(parser: argparse.ArgumentParser) -> None:
@@ -45,9 +45,7 @@ def prepare(options: argparse.Namespace) -> tuple["Fitted | None", Notation]:
         convert_amounts(options, file.reading)
         fitted = Fitted(file.data, file.reading, options)
         return fitted, fitted.notation
-    for name in _NEEDING_DATA:
-        if getattr(options, name) is not None:
-            raise ValueError(f"--{name.replace('_', '-')} is for a file of life data; give --data")
+    refuse(options, (*FOR_A_FIT, *file_options.NAMES), "a file of life data; give --data")
     return None, Notation(unit=convert_amounts(options, None))
 
 

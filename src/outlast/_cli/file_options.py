@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Mapping
+from typing import Any
 
 from outlast._cli.option_types import add_option, assignment
 from outlast._data.sheets.numerals import DECIMAL_MARKS
@@ -49,9 +50,18 @@ def add_for_lives(group: argparse._ActionsContainer) -> None:
 
 
 def add_for_parts(parser: argparse.ArgumentParser, columns: str) -> None:
-    text = f"{FORMATS} (- for standard input) with the columns {columns}"
-    parser.add_argument("file", metavar="FILE", help=text)
+    add_parts_file(parser, columns)
     group = parser.add_argument_group("reading the table")
+    add_column_names(group)
+    _add_shared(group)
+
+
+def add_parts_file(parser: argparse._ActionsContainer, columns: str, **settings: Any) -> None:
+    text = f"{FORMATS} (- for standard input) with the columns {columns}"
+    parser.add_argument("file", metavar="FILE", help=text, **settings)
+
+
+def add_column_names(group: argparse._ActionsContainer) -> None:
     text = "the heading or number of a field's column, as in operating=Menge; may be repeated"
     add_option(group, "--column FIELD=COLUMN", text, type=assignment, action="append")
     add_option(
@@ -60,7 +70,6 @@ def add_for_parts(parser: argparse.ArgumentParser, columns: str) -> None:
         "the columns of a file that has no header",
         type=lambda text: [name.strip() for name in text.split(",")],
     )
-    _add_shared(group)
 
 
 def stated(options: argparse.Namespace, columns: Mapping[str, object] | None = None) -> Options:

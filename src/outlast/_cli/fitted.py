@@ -3,8 +3,11 @@
 import argparse
 import math
 import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from outlast._cli import file_options
+from outlast._core.distribution import Distribution
 from outlast._data.life_data import LifeData, last_ages
 from outlast._data.lives.reader import LifeFile, read_life_file
 from outlast._data.lives.roles import STRENGTH
@@ -12,11 +15,15 @@ from outlast._data.sheets.reading import Reading
 from outlast._data.units import words_of
 from outlast._fitting.diagnostics import warnings_about
 from outlast._fitting.selection import select_model
-from outlast._lib.errors import DataWarning
-from outlast._report.blocks import FactList, FactTable, Item
+from outlast._lib.errors import DataWarning, collected_warnings
+from outlast._report.blocks import FactList, FactTable, Item, Paragraph
 from outlast._report.values import EXACT_DIGITS, Fact, Formatted, Notation, Value, counted
 
+if TYPE_CHECKING:
+    from outlast._renewal.positions import Ages
+
 _MAX_EXTRAPOLATION = 2  # times the greatest age in the data
+_OLDEST_SHARE = 0.1  # of the units, whose ages count as reached in the long run
 _MIN_DIGITS = 4
 _RANGE_DIGITS = 6
 
@@ -61,16 +68,44 @@ class Fitted:
                 digits = max(digits, 2 + math.ceil(math.log10(abs(high) / (high - low))))
         return Notation(min(digits, EXACT_DIGITS), self.reading.unit)
 
-    def warn_if_extrapolated(self, age: float) -> None:
-        """`age` is the most that a unit can reach in the mission."""
+    def warn_if_extrapolated(self, mission: float, ages: "Ages") -> None:
+        """Steady ages rest on the whole life, whatever the mission."""
+        if ages == "steady":
+            age, reaching = (
+                self.distribution.isf(_OLDEST_SHARE),
+                f"{_OLDEST_SHARE:.0%} of units reach",
+            )
+        else:
+            age = mission + (max(ages) if isinstance(ages, tuple) else ages or 0)
+            reaching = "the mission reaches"
         seen = float(last_ages(self.selection.data).max())
         if age > _MAX_EXTRAPOLATION * seen:
             warnings.warn(
-                f"the mission reaches an age of {age:g}, far past the data, which end at {seen:g}; "
+                f"{reaching} an age of {age:g}, far past the data, which end at {seen:g}; "
                 f"the fit extrapolates there, and has {self.distribution.sf(seen):.1%} of units "
                 "live beyond the data",
                 stacklevel=1,
             )
+
+    def spares_range(self, needed: Callable[[Distribution], int], best: int) -> list[Item]:
+        """The extremes along the boundary of the fit's 95% confidence region."""
+
+        def spares(life: Distribution | None, otherwise: float) -> float:
+            try:
+                return otherwise if life is None else needed(life)
+            except ValueError:  # past the limit, or out of reach
+                return math.inf
+
+        with collected_warnings():  # those errors are far less than the fit's own
+            least = int(min(best, *(spares(life, 0) for life in self.selection.best.boundary(1))))
+            most: int | None = best
+            for life in self.selection.best.boundary(-1):
+                if most is not None:
+                    count = spares(life, math.inf)
+                    most = None if count == math.inf else max(most, int(count))
+        span = (least, " or more, with no upper bound") if most is None else (least, " to ", most)
+        title = "Range of spares that the fit's uncertainty allows (95%): ", span
+        return [Paragraph(title), {"spares_range": [least, most]}]
 
     def with_source(self) -> list[Item]:
         """What was read comes first, so that a mistake is seen before its answer."""

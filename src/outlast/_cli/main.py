@@ -15,7 +15,9 @@ from outlast._lib.errors import AccuracyWarning
 # Each has a module of its name beside this one, with `EXAMPLE`, `add_options` and `run`.
 _COMMANDS = {
     "standby": "How long a system with spares lasts.",
-    "spares": "How many spares a mission needs.",
+    "spares": "How many spares a mission needs. It assumes no resupply, and new units unless "
+    "--ages is given; for a store that is resupplied, use outlast stock.",
+    "stock": "How many spares to keep, of one part or many, in a store that is resupplied.",
     "kit": "The best kit of spares for several part types.",
     "pair": "How long two units with repair last, and how often to maintain them.",
     "bundle": "How much load a bundle of fibres, or a chain of bundles, carries.",

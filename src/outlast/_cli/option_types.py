@@ -30,6 +30,21 @@ def add_option(parser: argparse._ActionsContainer, usage: str, text: str, **sett
     parser.add_argument(*names, metavar=value, help=text, **settings)
 
 
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Those of these options that the user gave, as the library's keywords."""
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def refuse(options: argparse.Namespace, names: Iterable[str], use: str) -> None:
+    """These options have no use here, and must not seem to have had one."""
+    for name in given(options, *names):
+        raise ValueError(f"{flag(name)} is for {use}")
+
+
 def number(text: str) -> int | float:
     """Whether it is whole, finite or in range is for the library to say."""
     try:
@@ -66,6 +81,10 @@ def amount(text: str) -> Amount:
 AMOUNTS: dict[str, Any] = {"type": amount, "nargs": "+", "action": "extend"}  # for add_option
 
 
+def age(text: str) -> Amount | str:
+    return "steady" if text.strip().lower() == "steady" else amount(text)
+
+
 def amount_or_distribution(text: str) -> Amount | str:
     return amount(text) if text.lstrip(" +-.")[:1].isdigit() else text
 
@@ -76,10 +95,10 @@ def durations(options: argparse.Namespace, names: Iterable[str]) -> dict[str, Di
 
     found = {}
     for name in names:
-        if isinstance(given := getattr(options, name), str):
-            found[name] = parse_distribution(f"--{name}", given)
-        elif given is not None:
-            found[name] = Fixed(check.non_negative(f"--{name}", given))
+        if isinstance(value := getattr(options, name), str):
+            found[name] = parse_distribution(f"--{name}", value)
+        elif value is not None:
+            found[name] = Fixed(check.non_negative(f"--{name}", value))
     return found
 
 
@@ -95,33 +114,34 @@ def convert_amounts(options: argparse.Namespace, reading: Reading | None) -> Uni
     unit = reading.unit if reading else checked_unit(options.unit)
     found = {one for units in reading.units.values() for one in units} if reading else set()
 
-    def in_unit(flag: str, given: object) -> object:
-        if not isinstance(given, Amount):
-            return given
-        if given.unit is None:
+    def in_unit(option: str, typed: object) -> object:
+        if not isinstance(typed, Amount):
+            return typed
+        if typed.unit is None:
             if len(found) > 1 and options.unit is None:
                 warnings.warn(
-                    f"the file has several units, and {flag} {given.text} was taken in {unit}; "
+                    f"the file has several units, and {option} {typed.text} was taken in {unit}; "
                     "give it a unit, or state one with --unit",
                     DataWarning,
                     stacklevel=1,
                 )
-            return given.value
+            return typed.value
         if unit is None:
-            example = "hours" if given.unit.kind == "time" else given.unit
+            example = "hours" if typed.unit.kind == "time" else typed.unit
             raise ValueError(
-                f"{flag} is {given.text!r}, but nothing says which unit the distribution is in; "
+                f"{option} is {typed.text!r}, but nothing says which unit the distribution is in; "
                 f"state that with --unit, as in --unit {example}"
             )
         try:
-            return converted(given.value, given.unit, unit)
+            return converted(typed.value, typed.unit, unit)
         except ValueError as error:
-            raise ValueError(f"{flag} {given.text!r}: {error}; give it in {unit}") from None
+            raise ValueError(f"{option} {typed.text!r}: {error}; give it in {unit}") from None
 
-    for name, given in vars(options).items():
-        flag = "--" + name.replace("_", "-")
-        is_list = isinstance(given, list)
+    for name, typed in vars(options).items():
+        is_list = isinstance(typed, list)
         setattr(
-            options, name, [in_unit(flag, x) for x in given] if is_list else in_unit(flag, given)
+            options,
+            name,
+            [in_unit(flag(name), x) for x in typed] if is_list else in_unit(flag(name), typed),
         )
     return unit

@@ -41,7 +41,7 @@ def run(options: argparse.Namespace) -> Report:
         Fact("median", shown.amount(system.median()), "median"),
     ]
     if fitted and times:
-        fitted.warn_if_extrapolated(max(times) + max(options.ages or [0]))
+        fitted.warn_if_extrapolated(max(times), system.ages)
     spares = Fact("spares", system.spares, "spares")
     items = [
         *data_options.items(fitted),

@@ -3,7 +3,6 @@
 import math
 import re
 import reprlib
-from typing import Literal, TypeAlias
 
 from outlast._data.parts.lives import life_field, life_unit
 from outlast._data.parts.rows import PartRows
@@ -12,8 +11,8 @@ from outlast._data.sheets.numerals import read_numeral, value_of
 from outlast._data.sheets.options import option
 from outlast._data.units import Unit, converted, is_measure
 from outlast._lib import arguments as check
+from outlast._renewal.positions import Ages
 
-Ages: TypeAlias = float | tuple[float, ...] | Literal["steady"] | None
 _WORDS: dict[str, Ages] = {"steady": "steady", "steady state": "steady", "new": None}
 # A comma with no space after it may be a decimal mark, or group digits.
 _SEPARATOR = re.compile(r" ?[;|] ?|, ")
@@ -29,13 +28,13 @@ def holds_ages(column: Column) -> bool:
     """Whether at least half of its filled cells can be read as such."""
     sample = column.sample
     is_read = sample.patterns.rows_where(
-        lambda text: token(text) in _WORDS or all(read_numeral(x).parses for x in _items(text))
+        lambda text: all(token(x) in _WORDS or read_numeral(x).parses for x in _items(text))
     )
     return column.kind != "date" and bool(2 * is_read.sum() >= sample.filled)
 
 
 def ages_and_operating(parts: PartRows, index: int, unit: Unit | None) -> tuple[Ages, int]:
-    """The ages in `unit`, that of the life. A list counts the units in service if no column does."""
+    """The ages in `unit`, the life's. A list counts the units in service if no column does."""
     ages = _ages(parts, index, unit) if parts.has(index, "ages") else None
     if not isinstance(ages, tuple):
         return ages or None, parts.operating(index)

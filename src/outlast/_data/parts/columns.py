@@ -82,7 +82,7 @@ def use_columns(
 
 
 def _idle_fields(sheet: Sheet, columns: list[Column], found: Mapping[str, list[int]]) -> list[str]:
-    """Those whose headings are there, but that no row calls for. Their columns only pass through."""
+    """Those that no row calls for, whatever the headings. Their columns only pass through."""
     ages, lead_times = found.get("ages", []), found.get("lead_time", [])
     is_resupplied = bool(lead_times)
     if "mission" in found and "lead_time" not in (sheet.stated.columns or {}):

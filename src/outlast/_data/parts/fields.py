@@ -58,3 +58,7 @@ SERVICE_TIMES = ("mission", "lead_time", "ages")  # those that are converted to 
 FAMILIES = Vocabulary("*weibull* exp expon* gamma *normal* *logistic gumbel rayleigh")
 AGE_WORDS = Vocabulary("age ages")
 PARAMETER_WORDS = Vocabulary("eta η beta β weibull mean mtbf mttf scale life characteristic")
+STOCK_ASSUMPTIONS = (
+    "the fleet is long in service, orders take the lead time, and positions go on failing while "
+    "they wait"
+)

@@ -11,10 +11,6 @@ from outlast._data.sheets.sheet import Sheet
 from outlast._data.units import Unit, normalized
 from outlast._lib import arguments as check
 
-STOCK_ASSUMPTIONS = (
-    "the fleet is long in service, each order takes the lead time, and positions go on failing "
-    "while they wait"
-)
 _WORKING_TIME = re.compile(r"work|business|arbeits|werktag|ouvr|habil|\b[bw]d\b")
 
 

@@ -147,7 +147,8 @@ def _warn_of_unused(sheet: Sheet, column: Column, *, is_settled: bool) -> None:
     elif is_rate or (_DUTY.meets(words) and not np.isin(column.guessed, [1, 100]).all()):
         sheet.reading.warn(
             f"the column {column} was not used, and all units were taken to run all the time; give "
-            f"the mission or lead time in running time, and pass over the column with {option('ignore')}"
+            "the mission or lead time in running time, and pass over the column with "
+            + option("ignore")
         )
     elif AGE_WORDS.meets(words) or not column.is_whole or is_timed or is_money(column.heading_unit):
         return
@@ -172,7 +173,8 @@ def _warn_of_ages(sheet: Sheet, column: Column) -> None:
         sheet.reading.warn(
             f"the column {column} was not used, and all units were taken as new; if it has the "
             "ages of the units in service, head it 'ages' (or give --column ages=COLUMN) and write "
-            f"them as 4000, '0; 4000; 9000' or 'steady', or else pass over it with {option('ignore')}"
+            "them as 4000, '0; 4000; 9000' or 'steady', or else pass over it with "
+            + option("ignore")
         )
 
 

@@ -59,7 +59,7 @@ def mean_by_interval(
     if unmaintained < math.inf:
         ax.axhline(unmaintained, label="no maintenance", **GUIDE)
     if "inspection" in times and low <= (given := times["inspection"].mean()) <= high:
-        ax.axvline(given, label="the interval given", **GUIDE | {"linestyle": ":"})
+        ax.axvline(given, label="the interval given", color=GUIDE["color"], linestyle=":")
     finish(
         ax,
         title="Mean life of the pair",

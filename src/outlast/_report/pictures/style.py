@@ -56,8 +56,8 @@ def mark(ax: "Axes", x: float, y: float, label: Value = "", **style: Any) -> Non
     edges = {">": x > right, "v": y < bottom, "<": x < left, "^": y > top, "o": True}
     marker = next(name for name, is_past in edges.items() if is_past)
     place = min(max(x, left), right), min(max(y, bottom), top)
-    style = CHOSEN | {"marker": marker, "clip_on": False} | style
-    ax.plot(*place, label=literal(label), **style)
+    style = {**CHOSEN, "marker": marker, **style}
+    ax.plot(*place, label=literal(label), clip_on=False, **style)
 
 
 def mark_risks(ax: "Axes", amounts: Sequence[Number], risks: Iterable[float]) -> None:

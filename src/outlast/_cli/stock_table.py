@@ -1,0 +1,97 @@
+"""The report of `outlast stock` on a table of parts."""
+
+import argparse
+from functools import partial
+from typing import Any
+
+from outlast._cli import file_options, mission_options, plans, stock_facts
+from outlast._cli.option_types import convert_amounts, given
+from outlast._data.parts.kit import read_parts
+from outlast._families.weibull import Exponential
+from outlast._lib import arguments as check
+from outlast._lib.errors import collected_warnings
+from outlast._planning.part import Part
+from outlast._planning.stock import Stock
+from outlast._planning.stock_plan import StockPlan, frontier_plans, optimize_stock
+from outlast._report.blocks import FactList, Facts, FactTable, Item, Paragraph, Report
+from outlast._report.pictures.spares import Subject, frontier
+from outlast._report.values import Fact, Formula, Money, Notation, counted
+
+_PART_DIGITS = 4  # of each part's figures, so that its row fits on a line
+
+
+def report(options: argparse.Namespace) -> Report:
+    parts, reading = read_parts(options.file, file_options.stated(options), is_resupplied=True)
+    reading.issue_warnings()
+    shown = Notation(unit=convert_amounts(options, reading))
+    parts = [_with_lead_time(part, options.lead_time) for part in parts]
+    goal = given(options, "budget", "backorders", "fill_rate")
+    plan = optimize_stock(parts, **goal)
+    stores = {part.name: _store(part, plan) for part in parts}
+    stock_facts.warn_if_positions_wait(stores)
+
+    summary = [*mission_options.in_words(goal), stock_facts.ASSUMED, *_facts(plan), {"goal": goal}]
+    summary.append(plans.gap(plan, "backorders" if "budget" in goal else "cost"))
+    items: list[Item] = [
+        FactList(("Part types read: ", len(parts)), file_options.facts(reading)),
+        FactList(("Spares in stock: ", sum(plan.spares.values())), summary),
+        FactTable("", [_part_row(part, stores[part.name], shown) for part in parts], "parts"),
+        *_comparison(parts, goal, plan),
+    ]
+    if not options.frontier and options.plot is None:
+        return Report(items)
+    best, is_complete = frontier_plans(parts, plan.cost)
+    if options.frontier:
+        items += plans.frontier_items(best, is_complete, _facts)
+    subject = Subject("The best stock for each sum", "backorders", options.backorders)
+    *points, chosen = ((found.cost, found.backorders) for found in (*best, plan))
+    return Report(items, partial(frontier, subject, points, chosen, reading.currency))
+
+
+def _changed(part: Part, **changes: Any) -> Part:
+    return Part(**part._arguments() | changes)
+
+
+def _with_lead_time(part: Part, otherwise: float | None) -> Part:
+    if otherwise is not None:
+        check.non_negative("--lead-time", otherwise)
+    if part.lead_time is None and otherwise is None:
+        raise ValueError(
+            f"the part {part.name!r} has no lead time; give it one in a column 'lead_time' (or "
+            "name it with --column lead_time=COLUMN), or give --lead-time for all such parts"
+        )
+    return _changed(part, lead_time=otherwise) if part.lead_time is None else part
+
+
+def _store(part: Part, plan: StockPlan) -> Stock:
+    assert part.lead_time is not None
+    spares = plan.spares[part.name]
+    return Stock(part.life, operating=part.operating, lead_time=part.lead_time, spares=spares)
+
+
+def _facts(plan: StockPlan) -> Facts:
+    return [*plans.spares_and_cost(plan), *stock_facts.service(plan, Notation())]
+
+
+def _part_row(part: Part, store: Stock, shown: Notation) -> Facts:
+    fill_rate, _, backorders = stock_facts.service(store, Notation(_PART_DIGITS))
+    return [
+        *plans.part_facts(part, store.spares),
+        Fact("lead time", shown.given(store.lead_time), "lead_time"),
+        fill_rate,
+        backorders,
+        Fact("life", Formula(part.life, is_brief=True), "life"),
+        {"spares": store.spares, "risk": store.risk, "availability": store.availability},
+    ]
+
+
+def _comparison(parts: list[Part], goal: dict[str, float], plan: StockPlan) -> list[Item]:
+    """People see it only where it differs."""
+    with collected_warnings():  # they would be taken for the answer's
+        constant_rates = [_changed(part, life=Exponential(part.life.mean())) for part in parts]
+        poisson = optimize_stock(constant_rates, **goal)
+    found = {"poisson": {"spares": poisson.spares, "cost": poisson.cost}}
+    differing = sum(poisson.spares[name] != count for name, count in plan.spares.items())
+    claim = "ask for another stock of ", counted(differing, "part"), ", at a cost of "
+    text = Paragraph((stock_facts.POISSON, claim, Money(poisson.cost), " in all."))
+    return [text, found] if differing else [found]
