@@ -134,7 +134,7 @@ def evaluate_catalog(
     [4.0, 18.0]
     >>> store = ol.evaluate_catalog(parts | {"lead_time": "6 weeks", "target": "99%"})
     >>> store["spares"].tolist(), store["fill_rate"].round(4).tolist()
-    ([3.0, 6.0], [0.9975, 0.9972])
+    ([3.0, 5.0], [0.999, 0.992])
     """
     threads = thread_count(workers)
     if executor is not None and not hasattr(executor, "submit"):

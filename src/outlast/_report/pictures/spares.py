@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _MAX_POINTS = 60
 _HOPELESS = 0.99  # of the risk with no spares; above it the curve is flat
 _OVERSHOOT = 1e-3  # the curve ends at this share of the answer's risk
-_MIN_REACH = 5  # spares past the answer that the curve may show
+_MIN_REACH = 5  # spares past twice the answer that the curve may show
 
 
 class Subject(NamedTuple):
@@ -47,6 +47,8 @@ def risk_by_spares(
     ax, risk_with = figure.subplots(), next(iter(curves.values()))
     risk = risk_with(chosen)
     least = max(_OVERSHOOT * (risk or subject.target or 0), FLOOR)
+    if subject.target:  # past it, the risk may level off at that of failed changeovers
+        max_spares = min(max_spares, 2 * chosen + _MIN_REACH)
     spares = _spares_shown(risk_with, chosen, least, max_spares)
     for (label, curve), style in zip(curves.items(), (".-", ".:"), strict=False):
         ax.plot(spares, list(map(curve, spares)), style, label=label)
@@ -63,7 +65,10 @@ def _spares_shown(
     """From where the risk starts to fall, to where it has passed `least`."""
     hopeless = _HOPELESS * risk_with(0)
     first = max(bisect(range(chosen), False, key=lambda n: risk_with(n) < hopeless) - 3, 0)
-    counts = range(first, min(chosen + max(chosen - first, _MIN_REACH), max_spares))
+    reach = 1  # doubling keeps to small counts, which cost less
+    while first + reach < max_spares and risk_with(first + reach) >= least:
+        reach *= 2
+    counts = range(first, min(first + reach, max_spares))
     last = first + bisect(counts, False, key=lambda n: risk_with(n) < least)
     last = min(max(last, first + 2), max_spares)
     spaced = np.linspace(first, last, _MAX_POINTS).round().astype(int).tolist()
