@@ -93,6 +93,7 @@ def test_the_units_and_headings_of_a_lead_time(changes):
         ({"Lead time": 42}, "has no unit, and was taken in hours"),
         ({"Lead time (working days)": 30}, "days on which nobody works"),
         ({"Lead time (d)": 42, "TAT (d)": 9}, "'TAT .d.' was not used"),
+        ({"Lead time (d)": 42, "Mission period": 900}, "for missions, give --column"),
         ({"Lead time (d)": 42, "MOQ": 10}, "ordered one at a time"),
         ({"Lead time (d)": 42, "scale (h)": None, "scale": 500}, "lives were taken in days"),
         ({"Lead time (d)": 42, "target": None, "spares": 3, "Fill rate": 0.9}, "were rated"),
@@ -131,6 +132,27 @@ def test_beside_missions_a_lead_time_only_passes_through(run):
     assert list(answer["parts"][0]) == header.split(",") + MISSION
     assert answer["parts"][0]["spares"] == 4
     assert answer["unused_columns"][1:] == header.split(",")[-4:]
+
+
+def test_the_missions_can_be_set_aside(run):
+    Path("a.csv").write_text("MTBF,Mission,Lead time,Spares\n100,900,300,7\n")
+    answer = json.loads(run("catalog a.csv --column mission=none --json")[1])
+    assert (answer["parts"][0]["risk"], answer["warnings"]) == (close(stats.poisson.sf(6, 3)), [])
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_frames_with_durations_and_lists(library):
+    table = {
+        "mtbf (h)": [100, 100],
+        "operating": [1, 2],
+        "mission": [None, 150.0],
+        "lead_time": [timedelta(hours=300), None],
+        "ages": [None, [0.0, 40.0]],
+        "spares": [7, 7],
+    }
+    found = ol.evaluate_catalog(pytest.importorskip(library).DataFrame(table))
+    assert found["risk"].to_numpy() == close(stats.poisson.sf([6, 7], 3))
+    assert list(found.columns)[5:] == MIXED
 
 
 def test_a_sheet_of_suppliers_is_no_second_catalog(run):

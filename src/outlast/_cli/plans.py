@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from outlast._planning.kit import Kit
     from outlast._planning.stock_plan import StockPlan
 
-Plan = TypeVar("Plan", "Kit", "StockPlan")
+Plan = TypeVar("Plan", bound="Kit | StockPlan")
 
 
 def add_frontier(parser: argparse._ActionsContainer, noun: str) -> None:
@@ -47,7 +47,7 @@ def frontier_items(
 ) -> list[Item]:
     title = "Frontier", "" if is_complete else " (too many to list: those on the convex hull)"
     changes = ["no spares", *(_change(a.spares, b.spares) for a, b in pairwise(plans))]
-    rows = [[*facts_of(plans[i]), Fact("change", text)] for i, text in enumerate(changes)]
+    rows = [[*facts_of(x), Fact("change", text)] for x, text in zip(plans, changes, strict=True)]
     return [FactTable(title, rows, "frontier"), {"frontier_is_complete": is_complete}]
 
 

@@ -48,7 +48,9 @@ def use_columns(
         for c in columns
     ]
     found = matches(headings, fields)
-    for field in _idle_fields(sheet, columns, found | {f: [place] for f, place in places.items()}):
+    offered = {field: found[field] for field in found.keys() - named.keys()}
+    offered |= {field: [place] for field, place in places.items()}
+    for field in _idle_fields(sheet, columns, offered):
         found.pop(field, None)
     for field, candidates in found.items():
         if field in named or (

@@ -183,8 +183,13 @@ def _warn_of_resupply(sheet: Sheet, column: Column) -> None:
         return
     found = matches([column.caption], {"lead_time": LEAD_TIME, "order_quantity": ORDER_QUANTITY})
     is_lot = "order_quantity" in found or _LOTS.meets(words_of(column.caption))
-    if "lead_time" in found and "lead_time" not in (sheet.stated.columns or {}):
+    named = sheet.stated.columns or {}
+    lacks_mission = not {"mission", "cost"} & {*sheet.places, *named}  # a catalog has no costs
+    if "lead_time" in found and "lead_time" not in named:
         problem = "if it is the time from an order to its arrival, give --column lead_time=COLUMN"
+    elif "mission" in words_of(column.caption) and lacks_mission:
+        problem = "each row was taken as a store that is resupplied; for missions, give --column "
+        problem += "mission=COLUMN"
     elif is_lot and (column.guessed > 1).any() and "order_quantity" not in sheet.places:
         problem = "spares were taken to be ordered one at a time; outlast catalog takes a column "
         problem += "'order_quantity'"
