@@ -89,6 +89,12 @@ def test_data_and_units(answer):
     assert (low < found["spares"] < high, found["warnings"]) == (True, [])
 
 
+def test_a_fleet_that_outlives_its_data(answer):
+    Path("a.csv").write_text("Hours,Status\n30,Failed\n70,Failed\n" + "100,Running\n" * 40)
+    found = answer("stock --data a.csv --lead-time 10 --spares 1")
+    assert any("one unit in 10 reaches an age" in text for text in found["warnings"])
+
+
 @pytest.mark.parametrize("goal", [{"budget": 17000}, {"fill_rate": 0.95}, {"backorders": 0.01}])
 def test_a_table(answer, goal):
     ((name, value),) = goal.items()

@@ -68,20 +68,22 @@ class Fitted:
                 digits = max(digits, 2 + math.ceil(math.log10(abs(high) / (high - low))))
         return Notation(min(digits, EXACT_DIGITS), self.reading.unit)
 
-    def warn_if_extrapolated(self, mission: float, ages: "Ages") -> None:
+    def warn_if_fleet_outlives_data(self, mission: float, ages: "Ages") -> None:
         """Steady ages rest on the whole life, whatever the mission."""
         if ages == "steady":
-            age, reaching = (
-                self.distribution.isf(_OLDEST_SHARE),
-                f"{_OLDEST_SHARE:.0%} of units reach",
-            )
+            oldest = self.distribution.isf(_OLDEST_SHARE)
+            self.warn_if_extrapolated(oldest, f"one unit in {1 / _OLDEST_SHARE:g}")
         else:
-            age = mission + (max(ages) if isinstance(ages, tuple) else ages or 0)
-            reaching = "the mission reaches"
+            self.warn_if_extrapolated(
+                mission + (max(ages) if isinstance(ages, tuple) else ages or 0)
+            )
+
+    def warn_if_extrapolated(self, age: float, span: str = "the mission") -> None:
+        """`age` is the most that a unit can reach in the span."""
         seen = float(last_ages(self.selection.data).max())
         if age > _MAX_EXTRAPOLATION * seen:
             warnings.warn(
-                f"{reaching} an age of {age:g}, far past the data, which end at {seen:g}; "
+                f"{span} reaches an age of {age:g}, far past the data, which end at {seen:g}; "
                 f"the fit extrapolates there, and has {self.distribution.sf(seen):.1%} of units "
                 "live beyond the data",
                 stacklevel=1,

@@ -22,7 +22,7 @@ _COMMANDS = {
     "pair": "How long two units with repair last, and how often to maintain them.",
     "bundle": "How much load a bundle of fibres, or a chain of bundles, carries.",
     "fit": "The life distribution that fits a file of failures.",
-    "catalog": "The spares, reliability and expected failures of every part in a table.",
+    "catalog": "The spares of every part in a table, for a mission or with resupply.",
     "export": "Save a distribution as a table file, for load_table and the C evaluator.",
 }
 _KEYWORD_AND_OPTION = re.compile(r"\b(\w+) \((--[a-z-]+)\)")

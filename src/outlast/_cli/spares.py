@@ -51,7 +51,7 @@ def run(options: argparse.Namespace) -> Report:
         FactTable("", nearby, "nearby"),
     ]
     if fitted:
-        fitted.warn_if_extrapolated(options.mission, system.ages)
+        fitted.warn_if_fleet_outlives_data(options.mission, system.ages)
         del fleet["life"]
         needed = partial(spares_needed, **fleet, **goal, mission=options.mission)
         items += fitted.spares_range(needed, spares)

@@ -41,7 +41,7 @@ def run(options: argparse.Namespace) -> Report:
         Fact("median", shown.amount(system.median()), "median"),
     ]
     if fitted and times:
-        fitted.warn_if_extrapolated(max(times), system.ages)
+        fitted.warn_if_fleet_outlives_data(max(times), system.ages)
     spares = Fact("spares", system.spares, "spares")
     items = [
         *data_options.items(fitted),

@@ -108,7 +108,7 @@ def _one_part(options: argparse.Namespace) -> Report:
         *_comparison(store, poisson, shown, is_rated=not goal),
     ]
     if fitted:
-        fitted.warn_if_extrapolated(0, "steady")
+        fitted.warn_if_fleet_outlives_data(0, "steady")
         items += fitted.spares_range(needed, store.spares) if goal else []
     return Report(items, partial(_picture, store, poisson, goal, shown))
 
