@@ -16,7 +16,7 @@ from outlast._repair.cycle import STRATEGIES
 from outlast._repair.long_run import LongRun, NoLongRunError
 from outlast._repair.pair import RepairablePair
 from outlast._report.blocks import FactList, FactTable, Item, Report
-from outlast._report.pictures.pair import mean_by_interval
+from outlast._report.pictures.pair import by_interval
 from outlast._report.pictures.standby import system_life
 from outlast._report.values import FLOOR, Fact, Formula, Money, Notation, Number, Probability, Value
 from outlast._text import parse_distribution
@@ -117,7 +117,7 @@ def run(options: argparse.Namespace) -> Report:
         {"no_maintenance": unmaintained, "strategies": given, "best": best},
     ]
     if best:
-        return Report(items, partial(mean_by_interval, times, best, unmaintained["mean"], shown))
+        return Report(items, partial(by_interval, times, best, unmaintained, costs, shown))
     return Report(items, partial(system_life, pair, [mission] if mission else [], shown))
 
 
