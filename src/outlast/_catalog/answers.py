@@ -13,7 +13,7 @@ from outlast._lib.arrays import Floats
 from outlast._lib.errors import collected_warnings
 from outlast._lib.stopping import check_not_stopped
 from outlast._numerics.precision import STANDARD
-from outlast._planning.stock import Demand, Stock, StockTarget, pipeline_for
+from outlast._planning.stock import Demand, Stock, StockTarget
 from outlast._renewal.mission import Mission
 from outlast._renewal.positions import MAX_SPARES, Positions
 from outlast._renewal.process import expected_failures
@@ -82,8 +82,5 @@ def _for_stock(job: StockJob) -> list[float]:
     demand, known = Demand.checked(life, operating, lead_time, quantity), None
     if math.isnan(spares):
         spares, known = StockTarget(log_odds).least_stock(demand)
-    store = Stock(
-        life, operating=operating, lead_time=lead_time, spares=int(spares), order_quantity=quantity
-    )
-    store._set(_pipeline=pipeline_for(demand, store.spares, known))  # which sizing has built
+    store = Stock._of(demand, spares, known)
     return [getattr(store, name) for name in STOCK_FIGURES]

@@ -115,6 +115,7 @@ class Stock(Value):
     spares: int
     order_quantity: int
     _demand: Demand
+    _known: Pipeline | None
 
     def __init__(
         self,
@@ -125,10 +126,19 @@ class Stock(Value):
         spares: int,
         order_quantity: int = 1,
     ) -> None:
-        demand = Demand.checked(life, operating, lead_time, order_quantity)
+        self._define(Demand.checked(life, operating, lead_time, order_quantity), spares, None)
+
+    @classmethod
+    def _of(cls, demand: Demand, spares: object, known: Pipeline | None) -> Self:
+        """For a caller that has checked the demand, and may have built a pipeline to size it."""
+        store = cls.__new__(cls)
+        store._define(demand, spares, known)
+        return store
+
+    def _define(self, demand: Demand, spares: object, known: Pipeline | None) -> None:
         self._set(life=demand.positions.life, operating=demand.positions.count, _demand=demand)
         self._set(lead_time=demand.lead_time, order_quantity=demand.order_quantity)
-        self._set(spares=_amount("spares", spares, 0))
+        self._set(spares=_amount("spares", spares, 0), _known=known)
 
     @property
     def fill_rate(self) -> float:
@@ -212,7 +222,7 @@ class Stock(Value):
         >>> round(ol.Stock(ol.Exponential(100), lead_time=300, spares=7).availability, 4)
         0.9831
         """
-        return availability_of(self.backorders, self.operating)
+        return self.operating / (self.operating + self.backorders)
 
     def _arguments(self) -> dict[str, Any]:
         names = "life", "operating", "lead_time", "spares", "order_quantity"
@@ -220,7 +230,13 @@ class Stock(Value):
 
     @cached_property
     def _pipeline(self) -> Pipeline:
-        return pipeline_for(self._demand, self.spares)
+        """One that resolves every figure at this level of stock."""
+        pipeline = self._known or self._demand.pipeline(USUAL_FLOOR)
+        figures = pipeline.figures(self.spares, self.order_quantity)
+        # With no spares, the fill rate and the stock on hand are exactly 0.
+        least = min(figures) if self.spares else figures.shortage
+        is_resolved = least >= pipeline.floor or pipeline.floor == MIN_PROMISED
+        return pipeline if is_resolved else self._demand.pipeline(MIN_PROMISED)
 
     @cached_property
     def _figures(self) -> tuple[StockFigures, StockFigures]:
@@ -233,19 +249,6 @@ class Stock(Value):
             relative = error / value if value else 1.0
             warn_inaccurate(f"{name} of {self._brief()}", relative, self._pipeline.rtol)
         return value
-
-
-def availability_of(backorders: float, operating: int) -> float:
-    return operating / (operating + backorders)
-
-
-def pipeline_for(demand: Demand, spares: int, known: Pipeline | None = None) -> Pipeline:
-    """One that resolves every figure at this level of stock."""
-    pipeline = known or demand.pipeline(USUAL_FLOOR)
-    figures = pipeline.figures(spares, demand.order_quantity)
-    # With no spares, the fill rate and the stock on hand are exactly 0.
-    least = min(figures) if spares else figures.shortage
-    return pipeline if least >= pipeline.floor else demand.pipeline(MIN_PROMISED)
 
 
 class StockTarget(NamedTuple):
