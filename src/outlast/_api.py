@@ -24,6 +24,9 @@ from outlast._planning.kit import Kit as Kit
 from outlast._planning.kit import kit_frontier as kit_frontier
 from outlast._planning.kit import optimize_kit as optimize_kit
 from outlast._planning.part import Part as Part
+from outlast._planning.replacement.plan import ReplacementPlan as ReplacementPlan
+from outlast._planning.replacement.plan import best_replacement as best_replacement
+from outlast._planning.replacement.plan import replacement_cost as replacement_cost
 from outlast._planning.sizing import spares_needed as spares_needed
 from outlast._planning.stock import Stock as Stock
 from outlast._planning.stock import stock_needed as stock_needed
