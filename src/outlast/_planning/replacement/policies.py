@@ -33,6 +33,7 @@ from outlast._planning.replacement.restricted_mean import (
 )
 from outlast._planning.replacement.search import Minimum, Samples, global_minimum
 from outlast._renewal.moments import Quantity
+from outlast._renewal.positions import is_fixed
 from outlast._renewal.process import RenewalProcess
 
 # Replacing at an age saves less than the share of units that reach it: here 1e-12, which no result
@@ -118,7 +119,7 @@ class Age(Policy):
 
     @cached_property
     def _edges(self) -> Floats:
-        return _up_to_last(self.life, cell_edges(self.life, _LAST_LOG_ODDS))
+        return cell_edges(self.life, _LAST_LOG_ODDS)
 
     @cached_property
     def _uptime(self) -> RestrictedMean:
@@ -141,6 +142,9 @@ class Block(Policy):
 
     @cached_property
     def _process(self) -> RenewalProcess:
+        if self.life._is_defective() or (self.life._atoms().size and not is_fixed(self.life)):
+            allowed = "sure to fail, and either continuous or Fixed, under the policy 'block'"
+            raise ValueError(f"life must be {allowed}, got {self.life._brief()}")
         return RenewalProcess(self.life)
 
     @property
@@ -161,12 +165,13 @@ class Block(Policy):
         """
         if self.ratio >= 1:
             return np.empty(0)
-        edges = cell_edges(self.life)
-        beyond = np.cumsum(RestrictedMean(self.life, edges).over_cells[::-1])[::-1]
-        t = _up_to_last(self.life, edges)
-        log_sf_before = self.life._log_tails(Times(np.append(0, t[:-1]), PRECISION)).log_sf
-        least_residual = np.append(beyond[1:], 0)[: t.size] / np.exp(log_sf_before)
-        may_pay = np.flatnonzero(least_residual * self.failure_rate < 1 - self.ratio)
+        t = cell_edges(self.life)
+        beyond = np.append(np.cumsum(RestrictedMean(self.life, t).over_cells[:0:-1])[::-1], 0)
+        log_sf = self.life._log_tails(Times(np.append(0, t[:-1]), PRECISION)).log_sf
+        # For each cell, from the sf at its start and the integral beyond its end.
+        least_residual = beyond / np.exp(log_sf)
+        is_short = least_residual * self.failure_rate < 1 - self.ratio
+        may_pay = np.flatnonzero(is_short & (log_sf > -_LAST_LOG_ODDS))
         if not may_pay.size:
             return np.empty(0)
         t = t[: may_pay[-1] + 1]
@@ -214,12 +219,6 @@ class MinimalRepair(Policy):
 
 
 POLICIES: dict[str, type[Policy]] = {"age": Age, "block": Block, "minimal-repair": MinimalRepair}
-
-
-def _up_to_last(life: Distribution, t: Floats) -> Floats:
-    """Up to the first of the times that next to no unit reaches."""
-    log_sf = life._log_tails(Times(t, PRECISION)).log_sf
-    return t[: np.count_nonzero(log_sf > -_LAST_LOG_ODDS) + 1]
 
 
 def _filled(estimate: Estimate) -> tuple[Floats, Floats]:

@@ -44,6 +44,9 @@ def cell_edges(life: Distribution, max_log_odds: float = math.inf) -> Floats:
         points = np.append(points, life.shift + np.exp(np.arange(first, last, math.log(_MAX_RATIO))))
     else:
         points = np.append(0, life._breakpoints(0, math.inf))
+        if max_log_odds < math.inf:
+            log_odds = life._log_tails(Times(points, PRECISION)).log_odds
+            points = points[: np.count_nonzero(log_odds < max_log_odds) + 1]
         points = subdivided(points, np.full(points.size - 1, _PARTS))
     return between(np.append(points, corners(life)), 0, math.inf)
 
