@@ -1,0 +1,140 @@
+"""`outlast replace`"""
+
+import argparse
+import math
+import warnings
+from functools import partial
+from typing import TYPE_CHECKING
+
+from outlast._cli import data_options, plot_file
+from outlast._cli.option_types import add_option, amount, number
+from outlast._core.distribution import Distribution
+from outlast._data.units import checked_unit, converted
+from outlast._lib import arguments as check
+from outlast._lib.errors import DataWarning
+from outlast._planning.replacement.plan import ReplacementPlan, best_replacement, replacement_cost
+from outlast._report.blocks import Facts, FactList, FactTable, Item, Report
+from outlast._report.pictures.replacement import cost_by_interval
+from outlast._report.values import Fact, Formatted, Money, Notation, Number, Value
+from outlast._text import parse_distribution
+
+if TYPE_CHECKING:
+    from outlast._cli.fitted import Fitted
+
+EXAMPLE = '--life "Weibull(2.5, 1000)" --planned-cost 100 --failure-cost 500 --interval 750'
+_ASSUMED = {
+    "age": "a unit is replaced by a new one, at once, when it fails or reaches the age",
+    "block": "a unit is replaced by a new one, at once, when it fails and at each fixed time",
+    "minimal-repair": "a unit is replaced at each fixed time; a repair is instant and keeps its age",
+}
+_INTERVAL_DIGITS = 6  # as many as are promised
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    text = 'the life of a unit, such as "Weibull(2.5, 1000)"'
+    add_option(data_options.add_beside(parser), "--life DISTRIBUTION", text)
+    text = "the cost of one planned replacement"
+    add_option(parser, "--planned-cost COST", text, type=number, required=True)
+    text = "the whole cost of one failure, with the replacement or repair that follows"
+    add_option(parser, "--failure-cost COST", text, type=number, required=True)
+    parser.add_argument(
+        "--policy",
+        type=str.lower,
+        choices=list(_ASSUMED),
+        default="age",
+        help="replace at an age (age), or at fixed times, with each failure replaced (block) or "
+        "only repaired (minimal-repair) (default: age)",
+    )
+    text = 'an interval to price beside the best one, such as 750 or "6 months"'
+    add_option(parser, "--interval TIME", text, type=amount)
+    plot_file.add(parser, "the cost against the interval")
+
+
+def run(options: argparse.Namespace) -> Report:
+    planned_cost = check.positive("--planned-cost", options.planned_cost)
+    failure_cost = check.positive("--failure-cost", options.failure_cost)
+    fitted, shown = data_options.prepare(options)
+    life = fitted.distribution if fitted else parse_distribution("--life", options.life)
+    given = None if options.interval is None else check.positive("--interval", options.interval)
+    terms = {"planned_cost": planned_cost, "failure_cost": failure_cost, "policy": options.policy}
+    cost_at = partial(replacement_cost, life, **terms)
+    plan, never = best_replacement(life, **terms), cost_at(math.inf)
+
+    formula = shown.formula(life)
+    question: Facts = [
+        Fact("life", (formula, ", in ", shown.unit) if shown.unit else formula),
+        Fact("policy", options.policy, "policy"),
+        Fact("planned cost", Money(planned_cost), "planned_cost"),
+        Fact("failure cost", Money(failure_cost), "failure_cost"),
+        Fact("assumed", _ASSUMED[options.policy], "assumed"),
+        Fact("rests on", "the best fit alone, as if it were the true life" if fitted else None),
+        Fact("note", _note(plan, options.policy)),
+    ]
+    best = _best_interval(plan, life, shown)
+    rows = [_row("best", best, plan.cost_rate, plan.saving, shown)] * (plan.kind == "interval")
+    priced = None
+    if given is not None:
+        rate = cost_at(given)
+        saving = 1 - rate / never if never else -math.inf
+        priced = {"interval": given, "cost_rate": rate, "saving": saving}
+        rows.append(_row("given", shown.given(given), rate, saving, shown))
+    rows.append(_row("never", "-", never, 0.0, shown))
+    if fitted:
+        _warn_if_unsupported(fitted, plan, given, options.shape is not None)
+
+    title: Value = "Never replace a unit that works: no interval pays"
+    if plan.kind == "interval":
+        title = "Replace at the age: " if options.policy == "age" else "Replace every: ", best
+    items: list[Item] = [
+        *data_options.items(fitted),
+        vars(plan) | {"never_cost_rate": never, "given": priced, "life": life, "unit": shown.unit},
+        FactList(title, question),
+        FactTable("", rows),
+    ]
+    return Report(items, partial(cost_by_interval, life, cost_at, plan, given, shown.unit))
+
+
+def _best_interval(plan: ReplacementPlan, life: Distribution, shown: Notation) -> Value:
+    # The cost jumps where the cdf does, so rounding must not cross such a time.
+    if (jump := math.nextafter(plan.interval, math.inf)) in life._atoms():
+        return "just before ", shown.given(jump)
+    return Number(plan.interval, min(shown.digits, _INTERVAL_DIGITS), shown.unit)
+
+
+def _row(name: str, interval: Value, rate: float, saving: float, shown: Notation) -> Facts:
+    facts = [Fact("plan", name), Fact("interval", interval)]
+    facts.append(Fact(f"cost per {_one(shown)}", shown.number(rate)))
+    year = checked_unit("years")
+    if year and shown.unit and shown.unit.kind == year.kind and shown.unit != year:
+        facts.append(Fact("per year in service", shown.number(converted(rate, year, shown.unit))))
+    return [*facts, Fact("saving", Formatted(saving, ".1%") if math.isfinite(saving) else "-")]
+
+
+def _one(shown: Notation) -> str:
+    return shown.unit.one if shown.unit else "unit of time"
+
+
+def _note(plan: ReplacementPlan, policy: str) -> str | None:
+    """The long run can be too long to mean much."""
+    if plan.cost_rate == 0:
+        return "this life's failures die out at great ages, so the long run hides its early costs"
+    if plan.saving == 1 and policy == "minimal-repair":
+        return "a unit that is never replaced fails ever more often, so every interval saves 100%"
+    return None
+
+
+def _warn_if_unsupported(
+    fitted: "Fitted", plan: ReplacementPlan, given: float | None, knows_shape: bool
+) -> None:
+    if not knows_shape and (shapes := fitted.shape_interval()) and shapes[0] <= 1 <= shapes[1]:
+        warnings.warn(
+            f"the data cannot tell wear-out from none: the 95% interval of the shape, {shapes[0]:.3g}"
+            f" to {shapes[1]:.3g}, includes 1, at which no planned replacement pays; give --shape "
+            "if it is known",
+            DataWarning,
+            stacklevel=1,
+        )
+    if plan.kind == "interval":
+        fitted.warn_if_extrapolated(plan.interval, "the best interval")
+    if given is not None:
+        fitted.warn_if_extrapolated(given, "--interval")

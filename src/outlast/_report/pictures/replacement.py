@@ -1,0 +1,63 @@
+"""The picture of a replacement policy's cost against its interval."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from outlast._core.distribution import Distribution
+from outlast._data.units import Unit
+from outlast._planning.replacement.plan import ReplacementPlan
+from outlast._planning.replacement.restricted_mean import corners
+from outlast._report.pictures.style import CHOSEN, GUIDE, finish
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_POINTS = 400
+_MAX_LINEAR_RATIO = 15  # of what an axis must show; past it, the smaller would sit on the frame
+_FAILED_SHARE = 0.9  # if no interval pays, the picture is centred where so many units have failed
+
+
+def cost_by_interval(
+    life: Distribution,
+    cost_at: Callable[[Any], Any],
+    plan: ReplacementPlan,
+    given: float | None,
+    unit: Unit | None,
+    figure: "Figure",
+) -> None:
+    ax, never, pays = figure.subplots(), cost_at(math.inf), plan.kind == "interval"
+    centre = plan.interval if pays else life.ppf(_FAILED_SHARE * life.cdf(math.inf))
+    marked = [centre if 0 < centre < math.inf else 1.0, *([given] if given else [])]
+    low, high = min(marked) / 30, max(3 * marked[0], 1.2 * marked[-1])
+    t = np.concatenate([np.geomspace(low, high, _POINTS), marked, corners(life)])
+    t = np.unique(t[(t >= low) & (t <= high)])
+    costs = cost_at(t)
+    ax.plot(t, costs)
+
+    words = f" {unit}" if unit else ""
+    if pays:
+        ax.plot(plan.interval, plan.cost_rate, label=f"best: {plan.interval:.4g}{words}", **CHOSEN)
+    if given:
+        ax.plot(given, cost_at(given), "s", color="C1", label=f"given: {given:.4g}{words}")
+    if never < math.inf:
+        ax.axhline(never, label=f"never replacing: {never:.4g}" + " (best)" * (not pays), **GUIDE)
+    else:
+        ax.plot([], [], " ", label="never replacing: infinite")
+
+    # The cost is unbounded at short intervals, so the marks set the height.
+    least = costs.min()
+    top = 1.3 * max(x for x in (2 * least, never, *cost_at(marked)) if x < math.inf or x == 2 * least)
+    if top > _MAX_LINEAR_RATIO * least:
+        ax.set(yscale="log", ylim=(min(least, never or least) / 1.5, 1.5 * top))
+    elif top < math.inf:
+        ax.set_ylim(0, top)
+    if high > _MAX_LINEAR_RATIO * min(marked):
+        ax.set(xscale="log", xlim=(min(marked) / 5, high))
+    else:
+        ax.set_xlim(0, high)
+    xlabel = "interval" + (f" ({unit})" if unit else "")
+    ylabel = f"cost per {unit.one if unit else 'unit of time'}"
+    finish(ax, title="Long-run cost of replacement", xlabel=xlabel, ylabel=ylabel)
