@@ -15,7 +15,8 @@ try:
 finally:
     print(*sys.modules, file=sys.stderr)
 """
-COMMANDS = ("standby", "spares", "stock", "kit", "pair", "bundle", "fit", "catalog", "export")
+COMMANDS = ("standby", "spares", "stock", "kit", "pair", "replace", "bundle", "fit", "catalog")
+COMMANDS += ("export",)
 NEVER_NEEDED = {"scipy.stats", "scipy.integrate", "matplotlib", "openpyxl", "pandas", "distributed"}
 NEVER_NEEDED |= {"outlast._api", "outlast._interop", "outlast._data.formats.xlsx"}
 FITTING = {"scipy.optimize", "outlast._data.lives", "outlast._fitting.maximum_likelihood"}
@@ -49,6 +50,7 @@ def test_help_loads_no_command_and_no_library(line):
         (f"spares --life {LIFE} --mission 9 --risk 1%", FITTING | READER),
         (f"stock --life {LIFE} --lead-time 9 --risk 1%", FITTING | READER),
         (f"pair --life {LIFE} --repair 1", FITTING | READER),
+        (f"replace --life {LIFE} --planned-cost 1 --failure-cost 5", FITTING | READER),
         (f"bundle --strength {LIFE} --fibers 3", FITTING | READER | {"outlast._planning"}),
         ("kit parts.csv --mission 9 --budget 9", FITTING),
         ("catalog catalog.csv", FITTING),

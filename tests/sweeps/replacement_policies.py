@@ -18,7 +18,7 @@ from sweeps.valid_systems import (
 
 import outlast as ol
 
-NODES, WEIGHTS = np.polynomial.legendre.leggauss(12)
+NODES, WEIGHTS = special.roots_legendre(12)
 
 
 def corners(life):
@@ -41,11 +41,29 @@ def dense_times(life, size):
     return np.union1d(t, np.geomspace(t.min(), t.max(), size)) if t.size else np.ones(1)
 
 
+def total_hazard(life, t):
+    """Where the second route ends, at a sf of exp(-1e6), it is the library's own."""
+    cdf, sf = exact_tails(life, t)
+    return -mp.log1p(-cdf) if cdf < sf else -mp.log(sf) if sf else mp.mpf(-life.logsf(float(t)))
+
+
+def exact_interval(life, t, ratio, policy):
+    """One step of Newton's method from t, towards where the marginal cost is the cost rate."""
+    step = mp.mpf(1e-12)
+    before, here, after = (total_hazard(life, t * (1 + k * step)) for k in (-1, 0, 1))
+    slope, bend = (after - before) / (2 * step), (after - 2 * here + before) / step**2
+    if policy == "age":
+        return float(
+            t * (1 - (slope - t * exact_cost(life, t, ratio, policy) / (1 - ratio)) / bend)
+        )
+    return float(t * (1 - (slope - ratio - here) / bend))
+
+
 def exact_cost(life, t, ratio, policy):
     """With a failure cost of 1. The block policy needs a gamma life, whose sums are gamma too."""
     cdf, sf = exact_tails(life, t)
     if policy == "minimal-repair":
-        return float((ratio - (mp.log1p(-cdf) if cdf < sf else life.logsf(t))) / t)
+        return float((ratio + total_hazard(life, t)) / t)
     if policy == "block":
         counts = np.arange(1, 200 + 4 * (t / life.mean() + 10 / life.shape))
         times = np.maximum(t - counts * life.shift, 0) / life.scale
@@ -87,6 +105,9 @@ def replacement_policies(rng):
     def least_cost():
         return ol.best_replacement(life, **costs).cost_rate
 
+    def interval():
+        return ol.best_replacement(life, **costs).interval
+
     plan = ol.best_replacement(life, **costs)
     t = dense_times(life, 1500)
     if policy == "block":
@@ -99,7 +120,14 @@ def replacement_policies(rng):
     yield Comparison(f"{what}: a scan", least_cost, min(scanned, plan.cost_rate), 2 * promise)
     if plan.kind == "interval" and (policy != "block" or isinstance(life, ol.Gamma)):
         yield Comparison(what, least_cost, exact_cost(life, plan.interval, ratio, policy), promise)
+    is_smooth = not np.isclose(corners(life), plan.interval, rtol=1e-6, atol=0).any()
+    if plan.kind == "interval" and policy != "block" and is_smooth and life.sf(plan.interval) > 0:
+        expected = exact_interval(life, plan.interval, ratio, policy)
+        yield Comparison(f"{what}.interval", interval, expected, 1e-6)
     if policy == "age":
         time = float(rng.choice(t))
         cost = partial(ol.replacement_cost, life, time, **costs)
         yield Comparison(f"{what} at {time!r}", cost, exact_cost(life, time, ratio, policy))
+
+
+KINDS = [replacement_policies]

@@ -1,13 +1,16 @@
 """The first seeds of each sweep. `make sweep` runs thousands."""
 
 import pytest
-from sweeps import bad_inputs, long_runs, valid_systems
+from sweeps import bad_inputs, long_runs, replacement_policies, valid_systems
 from sweeps.judging import attempted, compared, outcomes
 
 import outlast as ol
 
 
-@pytest.mark.parametrize("kind", valid_systems.KINDS + long_runs.KINDS + bad_inputs.KINDS[:-1])
+@pytest.mark.parametrize(
+    "kind",
+    valid_systems.KINDS + long_runs.KINDS + replacement_policies.KINDS + bad_inputs.KINDS[:-1],
+)
 def test_no_fault(kind):
     seeds = range(40 if kind in bad_inputs.KINDS else 6)
     found = [outcome for seed in seeds for outcome in outcomes(kind, seed)]

@@ -78,6 +78,15 @@ class Fitted:
                 mission + (max(ages) if isinstance(ages, tuple) else ages or 0)
             )
 
+    def shape_interval(self) -> tuple[float, float]:
+        """The fit's own; a Weibull's if its family has no shape, and all shapes if none fits."""
+        if "shape" in self._intervals:
+            return self._intervals["shape"]
+        try:
+            return select_model(self.selection.data, "weibull", None).best.intervals()["shape"]
+        except ValueError:
+            return 0.0, math.inf
+
     def warn_if_extrapolated(self, age: float, span: str = "the mission") -> None:
         """`age` is the most that a unit can reach in the span."""
         seen = float(last_ages(self.selection.data).max())

@@ -13,7 +13,7 @@ from outlast._data.units import checked_unit, converted
 from outlast._lib import arguments as check
 from outlast._lib.errors import DataWarning
 from outlast._planning.replacement.plan import ReplacementPlan, best_replacement, replacement_cost
-from outlast._report.blocks import Facts, FactList, FactTable, Item, Report
+from outlast._report.blocks import FactList, Facts, FactTable, Item, Report
 from outlast._report.pictures.replacement import cost_by_interval
 from outlast._report.values import Fact, Formatted, Money, Notation, Number, Value
 from outlast._text import parse_distribution
@@ -25,7 +25,13 @@ EXAMPLE = '--life "Weibull(2.5, 1000)" --planned-cost 100 --failure-cost 500 --i
 _ASSUMED = {
     "age": "a unit is replaced by a new one, at once, when it fails or reaches the age",
     "block": "a unit is replaced by a new one, at once, when it fails and at each fixed time",
-    "minimal-repair": "a unit is replaced at each fixed time; a repair is instant and keeps its age",
+    "minimal-repair": "a unit is replaced at fixed times; a repair is instant and keeps its age",
+}
+# By the cost of never replacing, where the long run is too long to mean much.
+_NOTES = {
+    0: "the hazard falls to 0 at great ages, so never may win only after a very long time; "
+    "--plot shows the cost of each interval",
+    math.inf: "a unit that is never replaced fails ever more often, so every interval saves 100%",
 }
 _INTERVAL_DIGITS = 6  # as many as are promised
 
@@ -68,7 +74,7 @@ def run(options: argparse.Namespace) -> Report:
         Fact("failure cost", Money(failure_cost), "failure_cost"),
         Fact("assumed", _ASSUMED[options.policy], "assumed"),
         Fact("rests on", "the best fit alone, as if it were the true life" if fitted else None),
-        Fact("note", _note(plan, options.policy)),
+        Fact("note", _NOTES.get(never)),
     ]
     best = _best_interval(plan, life, shown)
     rows = [_row("best", best, plan.cost_rate, plan.saving, shown)] * (plan.kind == "interval")
@@ -103,34 +109,22 @@ def _best_interval(plan: ReplacementPlan, life: Distribution, shown: Notation) -
 
 def _row(name: str, interval: Value, rate: float, saving: float, shown: Notation) -> Facts:
     facts = [Fact("plan", name), Fact("interval", interval)]
-    facts.append(Fact(f"cost per {_one(shown)}", shown.number(rate)))
+    per = shown.unit.singular if shown.unit else "unit of time"
+    facts.append(Fact(f"cost per {per}", shown.number(rate)))
     year = checked_unit("years")
     if year and shown.unit and shown.unit.kind == year.kind and shown.unit != year:
         facts.append(Fact("per year in service", shown.number(converted(rate, year, shown.unit))))
     return [*facts, Fact("saving", Formatted(saving, ".1%") if math.isfinite(saving) else "-")]
 
 
-def _one(shown: Notation) -> str:
-    return shown.unit.one if shown.unit else "unit of time"
-
-
-def _note(plan: ReplacementPlan, policy: str) -> str | None:
-    """The long run can be too long to mean much."""
-    if plan.cost_rate == 0:
-        return "this life's failures die out at great ages, so the long run hides its early costs"
-    if plan.saving == 1 and policy == "minimal-repair":
-        return "a unit that is never replaced fails ever more often, so every interval saves 100%"
-    return None
-
-
 def _warn_if_unsupported(
     fitted: "Fitted", plan: ReplacementPlan, given: float | None, knows_shape: bool
 ) -> None:
-    if not knows_shape and (shapes := fitted.shape_interval()) and shapes[0] <= 1 <= shapes[1]:
+    low, high = (math.nan, math.nan) if knows_shape else fitted.shape_interval()
+    if low <= 1 <= high:
         warnings.warn(
-            f"the data cannot tell wear-out from none: the 95% interval of the shape, {shapes[0]:.3g}"
-            f" to {shapes[1]:.3g}, includes 1, at which no planned replacement pays; give --shape "
-            "if it is known",
+            "the data cannot tell wear-out from none: the 95% interval of the shape, "
+            f"{low:.3g} to {high:.3g}, includes 1, at which no planned replacement pays",
             DataWarning,
             stacklevel=1,
         )

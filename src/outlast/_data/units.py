@@ -22,6 +22,11 @@ class Unit(NamedTuple):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def singular(self) -> str:
+        """As in "per hour". A multiple, as in "per 1,000 hours", stays as it is."""
+        return self.name.removesuffix("s") if self.name.isalpha() else self.name
+
     def times(self, factor: int) -> "Unit":
         return Unit(f"{factor:,} {self.name}", self.kind, factor * self.size)
 

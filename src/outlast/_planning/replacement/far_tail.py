@@ -19,7 +19,8 @@ from outlast._standby.cold_standby import ColdStandby
 _MAX_TIME = sys.float_info.max / 4
 _STEP = math.log(2)  # in log time, past the times at which the sf is a float
 _MAX_ERROR = 0.01  # of log sf; past the end of a curve the error is as large as the log itself
-_SHARES = np.array([1 / 8, 1 / 4, 1 / 2, 1])  # of the last cumulative hazard, where the trend is read
+# The trend of the hazard is read at these shares of the last cumulative hazard that is known.
+_SHARES = np.array([1 / 8, 1 / 4, 1 / 2, 1])
 # From one of those to the next, the log hazard moves by equal steps if the hazard is a power of the
 # time, and by steps that halve if it nears a limit as a gamma's does. This ratio parts the two.
 _MIN_DIVERGENT_RATIO = 0.9

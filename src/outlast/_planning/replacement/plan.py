@@ -116,13 +116,13 @@ def replacement_cost(
 
     References
     ----------
-    R. E. Barlow and F. Proschan, Mathematical Theory of Reliability, Wiley, 1965, chapter 4.
+    R. E. Barlow and F. Proschan, Mathematical Theory of Reliability, Wiley, 1965.
 
     Examples
     --------
     >>> import outlast as ol
-    >>> life = ol.Weibull(2.5, 1000)
-    >>> ol.replacement_cost(life, [250, 500, float("inf")], planned_cost=100, failure_cost=500).round(3)
+    >>> life, intervals = ol.Weibull(2.5, 1000), [250, 500, float("inf")]
+    >>> ol.replacement_cost(life, intervals, planned_cost=100, failure_cost=500).round(3)
     array([0.453, 0.346, 0.564])
     """
     planned_cost = check.non_negative("planned_cost", planned_cost)

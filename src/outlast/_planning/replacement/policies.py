@@ -8,8 +8,7 @@ and S the life's cdf and sf, and M its renewal function:
     block            ratio + M(T)        T
     minimal-repair   ratio - log S(T)    T
 
-The long-run cost rate is their quotient (Barlow and Proschan, Mathematical Theory of Reliability,
-1965, chapter 4).
+The long-run cost rate is their quotient (Barlow and Proschan, Mathematical Theory of Reliability).
 """
 
 import math
@@ -170,7 +169,7 @@ class Block(Policy):
         log_sf = self.life._log_tails(Times(np.append(0, t[:-1]), PRECISION)).log_sf
         # For each cell, from the sf at its start and the integral beyond its end.
         least_residual = beyond / np.exp(log_sf)
-        is_short = least_residual * self.failure_rate < 1 - self.ratio
+        is_short = least_residual <= (1 - self.ratio) / self.failure_rate
         may_pay = np.flatnonzero(is_short & (log_sf > -_LAST_LOG_ODDS))
         if not may_pay.size:
             return np.empty(0)

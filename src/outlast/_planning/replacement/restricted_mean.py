@@ -15,8 +15,13 @@ from outlast._numerics.precision import PRECISIONS, Estimate
 PRECISION = PRECISIONS[1]  # that of a distribution's breakpoints, so its curves are built once
 _RULE = gauss_legendre(16)
 # From a cdf below rounding to an sf below the least float; closest where the optima usually lie.
-_LOG_ODDS = np.concatenate(
-    [np.arange(-40, -8, 4), np.arange(-8, 4, 0.5), np.arange(4, 40, 2), np.geomspace(40, 750, 16)]
+_LOG_ODDS: Floats = np.concatenate(
+    [
+        np.arange(-40.0, -8, 4),
+        np.arange(-8, 4, 0.5),
+        np.arange(4.0, 40, 2),
+        np.geomspace(40, 750, 16),
+    ]
 )
 # Of a cell's ends from the start of the support. A singularity there costs the rule 3^-32 = 5e-16.
 _MAX_RATIO = 4.0
@@ -41,7 +46,9 @@ def cell_edges(life: Distribution, max_log_odds: float = math.inf) -> Floats:
         points = np.minimum(life._quantile(log_odds, PRECISION).value, sys.float_info.max)
         least = max(life.shift * EPSILON, sys.float_info.min)
         first, last = (math.log(max(t - life.shift, least)) for t in (points[0], points[-1]))
-        points = np.append(points, life.shift + np.exp(np.arange(first, last, math.log(_MAX_RATIO))))
+        points = np.append(
+            points, life.shift + np.exp(np.arange(first, last, math.log(_MAX_RATIO)))
+        )
     else:
         points = np.append(0, life._breakpoints(0, math.inf))
         if max_log_odds < math.inf:

@@ -22,6 +22,7 @@ INTERVAL_RTOL = 1e-6
 _COST_RTOL = 0.05 * RTOL  # of the search: a small share of the promise, but above a curve's noise
 _ROUNDING = 1e-12  # of the log of a cost; a corner that is as cheap to within this is preferred
 _SAFETY = 2.0  # an empirical factor on the estimate of what a cell hides
+_CLEAR = 10.0  # a value so many times its noise is known to a digit
 _MAX_CELLS, _MAX_ROUNDS = 64, 100  # split in one round, and rounds: they bound the work on noise
 # New points as shares of a cell: its quarters, and points that close in on a guess from both sides,
 # so that the next cell is about as narrow as the guess was good.
@@ -71,7 +72,8 @@ class _Grid:
         hidden = np.maximum(hidden - self.samples.error[:-1] - self.samples.error[1:], 0)
         estimate = self.lower_end - _SAFETY * hidden - np.where(self.has_root, self.max_change, 0)
         sure = self.log_rate[:-1] - self.width
-        return np.where(self.is_divisible, np.fmax(estimate, sure), self.lower_end)
+        bounds: Floats = np.where(self.is_divisible, np.fmax(estimate, sure), self.lower_end)
+        return bounds
 
     def best_root(self) -> int | None:
         """The cell with a local minimum that is as low as any sample."""
@@ -83,7 +85,9 @@ class _Grid:
         """Where each cell is lowest, as a share of its width: by the secant, or at an end."""
         before, after = self.excess[cells], self.excess[cells + 1]
         secant = np.where(np.isfinite(before - after), before / (before - after), 0.5)
-        return np.where(self.has_root[cells], secant, self.log_rate[cells + 1] < self.log_rate[cells])
+        return np.where(
+            self.has_root[cells], secant, self.log_rate[cells + 1] < self.log_rate[cells]
+        )
 
     def points_in(self, cells: Integers) -> Floats:
         shares = np.empty((cells.size, _QUARTERS.size + _OFFSETS.size))
@@ -95,12 +99,14 @@ class _Grid:
 
     def root_error(self, t: float, noise: float) -> float:
         """How far the root at t may be off, relatively, for the noise in the marginal cost."""
-        times = self.samples.t
-        left, right = np.searchsorted(times, [t * (1 - INTERVAL_RTOL), t * (1 + INTERVAL_RTOL)])
-        left, right = max(left - 1, 0), min(right, times.size - 1)
-        noise += self.samples.marginal_error[left : right + 1].min()
-        rise = abs(self.excess[right] - self.excess[left])
-        return float(noise * math.log(times[right] / times[left]) / np.fmax(rise, noise))
+        times, place = self.samples.t, np.searchsorted(self.samples.t, t)
+        noise += self.samples.marginal_error[max(place - 2, 0) : place + 2].min()
+        # Its slope is read between the nearest samples that stand clear of the noise.
+        left = np.flatnonzero(self.excess[:place] < -_CLEAR * noise).max(initial=0)
+        is_clear = np.append(self.excess[place:-1] > _CLEAR * noise, True)
+        right = min(int(place + is_clear.argmax()), times.size - 1)
+        rise = np.fmax(self.excess[right] - self.excess[left], noise)
+        return float(noise * (math.log(times[right]) - math.log(times[left])) / rise)
 
 
 def global_minimum(
@@ -130,16 +136,17 @@ def global_minimum(
 
 def _chosen(grid: _Grid, corners: Floats, noise: float, unresolved: float) -> Minimum:
     samples, best = grid.samples, int(grid.log_rate.argmin())
-    interval, interval_error = samples.t[best], 0.0
     cheapest = np.flatnonzero(grid.log_rate <= grid.log_rate[best] + _ROUNDING)
     if corners.size and (at_corner := cheapest[np.isin(samples.t[cheapest], corners)]).size:
         best = at_corner[-1]
+        interval, interval_error = samples.t[best], 0.0
+    else:
         interval = samples.t[best]
-    elif (root := grid.best_root()) is not None and grid.max_change[root] <= _COST_RTOL:
-        # The whole cell has one cost, to within the tolerance.
-        best = root + int(grid.log_rate[root + 1] < grid.log_rate[root])
-        low, high = samples.t[root : root + 2]
-        interval = low + (high - low) * grid.guesses(np.array([root]))[0]
+        if (root := grid.best_root()) is not None and grid.max_change[root] <= _COST_RTOL:
+            # The whole cell has one cost, to within the tolerance.
+            best = root + int(grid.log_rate[root + 1] < grid.log_rate[root])
+            low, high = samples.t[root : root + 2]
+            interval = low + (high - low) * grid.guesses(np.array([root]))[0]
         interval_error = grid.root_error(interval, noise)
     error = samples.error[best] + unresolved
     return Minimum(

@@ -11,13 +11,15 @@ from outlast._data.units import Unit
 from outlast._planning.replacement.plan import ReplacementPlan
 from outlast._planning.replacement.restricted_mean import corners
 from outlast._report.pictures.style import CHOSEN, GUIDE, finish
+from outlast._report.to_text import spelled
+from outlast._report.values import Number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_POINTS = 400
+_POINTS, _DIGITS = 400, 4
 _MAX_LINEAR_RATIO = 15  # of what an axis must show; past it, the smaller would sit on the frame
-_FAILED_SHARE = 0.9  # if no interval pays, the picture is centred where so many units have failed
+_FAILED_SHARE = 0.7  # if no interval pays, the picture is centred where so many units have failed
 
 
 def cost_by_interval(
@@ -37,19 +39,21 @@ def cost_by_interval(
     costs = cost_at(t)
     ax.plot(t, costs)
 
-    words = f" {unit}" if unit else ""
     if pays:
-        ax.plot(plan.interval, plan.cost_rate, label=f"best: {plan.interval:.4g}{words}", **CHOSEN)
+        label = spelled(("best: ", Number(plan.interval, _DIGITS, unit)))
+        ax.plot(plan.interval, plan.cost_rate, label=label, **CHOSEN)
     if given:
-        ax.plot(given, cost_at(given), "s", color="C1", label=f"given: {given:.4g}{words}")
+        label = spelled(("given: ", Number(given, unit=unit)))
+        ax.plot(given, cost_at(given), "s", color="C1", label=label)
+    label = spelled(("never replacing: ", Number(never, _DIGITS), "" if pays else " (best)"))
     if never < math.inf:
-        ax.axhline(never, label=f"never replacing: {never:.4g}" + " (best)" * (not pays), **GUIDE)
+        ax.axhline(never, label=label, **GUIDE)
     else:
-        ax.plot([], [], " ", label="never replacing: infinite")
+        ax.plot([], [], " ", label=label)
 
     # The cost is unbounded at short intervals, so the marks set the height.
     least = costs.min()
-    top = 1.3 * max(x for x in (2 * least, never, *cost_at(marked)) if x < math.inf or x == 2 * least)
+    top = 1.3 * max([2 * least, *(x for x in (never, *cost_at(marked)) if x < math.inf)])
     if top > _MAX_LINEAR_RATIO * least:
         ax.set(yscale="log", ylim=(min(least, never or least) / 1.5, 1.5 * top))
     elif top < math.inf:
@@ -59,5 +63,5 @@ def cost_by_interval(
     else:
         ax.set_xlim(0, high)
     xlabel = "interval" + (f" ({unit})" if unit else "")
-    ylabel = f"cost per {unit.one if unit else 'unit of time'}"
+    ylabel = f"cost per {unit.singular if unit else 'unit of time'}"
     finish(ax, title="Long-run cost of replacement", xlabel=xlabel, ylabel=ylabel)
