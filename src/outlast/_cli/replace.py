@@ -33,6 +33,7 @@ _NOTES = {
     "--plot shows the cost of each interval",
     math.inf: "a unit that is never replaced fails ever more often, so every interval saves 100%",
 }
+_MIN_SAVING = -1000  # a greater loss is not readable as a percentage
 _INTERVAL_DIGITS = 6  # as many as are promised
 
 
@@ -114,7 +115,7 @@ def _row(name: str, interval: Value, rate: float, saving: float, shown: Notation
     year = checked_unit("years")
     if year and shown.unit and shown.unit.kind == year.kind and shown.unit != year:
         facts.append(Fact("per year in service", shown.number(converted(rate, year, shown.unit))))
-    return [*facts, Fact("saving", Formatted(saving, ".1%") if math.isfinite(saving) else "-")]
+    return [*facts, Fact("saving", Formatted(saving, ".1%") if saving > _MIN_SAVING else "-")]
 
 
 def _warn_if_unsupported(

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _POINTS, _DIGITS = 400, 4
 _MAX_LINEAR_RATIO = 15  # of what an axis must show; past it, the smaller would sit on the frame
+_MAX_SPAN = 1e6  # a given interval further than this from the best is left out, as it would hide it
 _FAILED_SHARE = 0.7  # if no interval pays, the picture is centred where so many units have failed
 
 
@@ -32,8 +33,11 @@ def cost_by_interval(
 ) -> None:
     ax, never, pays = figure.subplots(), cost_at(math.inf), plan.kind == "interval"
     centre = plan.interval if pays else life.ppf(_FAILED_SHARE * life.cdf(math.inf))
-    marked = [centre if 0 < centre < math.inf else 1.0, *([given] if given else [])]
-    low, high = min(marked) / 30, max(3 * marked[0], 1.2 * marked[-1])
+    centre = centre if 0 < centre < math.inf else 1.0
+    if given and not 1 / _MAX_SPAN < given / centre < _MAX_SPAN:
+        given = None
+    marked = [centre, given] if given else [centre]
+    low, high = min(marked) / 30, max(3 * centre, 1.2 * marked[-1])
     t = np.concatenate([np.geomspace(low, high, _POINTS), marked, corners(life)])
     t = np.unique(t[(t >= low) & (t <= high)])
     costs = cost_at(t)
