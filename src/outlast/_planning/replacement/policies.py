@@ -160,17 +160,22 @@ class Block(Policy):
 
         Y(T) is the mean life that the unit in service has left. So the best T sets a new low of Y,
         below mean (1 - ratio). Y is an average of its own earlier values and of the first unit's
-        mean residual life, so the latter must be below that bound too.
+        mean residual life, so the latter must be below that bound too. And as Y is positive, a
+        long interval cannot match a saving that is already sure.
         """
         if self.ratio >= 1:
             return np.empty(0)
         t = cell_edges(self.life)
         beyond = np.append(np.cumsum(RestrictedMean(self.life, t).over_cells[:0:-1])[::-1], 0)
-        log_sf = self.life._log_tails(Times(np.append(0, t[:-1]), PRECISION)).log_sf
+        starts = np.append(0, t[:-1])
+        tails = self.life._log_tails(Times(starts, PRECISION))
         # For each cell, from the sf at its start and the integral beyond its end.
-        least_residual = beyond / np.exp(log_sf)
-        is_short = least_residual <= (1 - self.ratio) / self.failure_rate
-        may_pay = np.flatnonzero(is_short & (log_sf > -_LAST_LOG_ODDS))
+        least_residual = beyond / np.exp(tails.log_sf)
+        bound = (1 - self.ratio) / self.failure_rate
+        # The renewal function is at most F + F^2 + ... = F / S.
+        sure_saving = 1 - np.min((self.ratio + np.exp(tails.log_odds)) / starts) / self.failure_rate
+        is_ruled_out = (least_residual > bound) | (starts * sure_saving > bound)
+        may_pay = np.flatnonzero(~is_ruled_out & (tails.log_sf > -_LAST_LOG_ODDS))
         if not may_pay.size:
             return np.empty(0)
         t = t[: may_pay[-1] + 1]
