@@ -76,7 +76,7 @@ def test_bad_input(run, options, message):
 @pytest.mark.parametrize(
     ("life", "options", "legend"),
     [
-        ("Weibull(2.5,1000)", "--interval 9", ["best: 493 km", "given: 9 km", "replacing: 0.5635"]),
+        ("Weibull(2.5,1000)", "--interval 9", ["best: 493 km", "given: 9 km", "replacing: 0.564"]),
         ("Fixed(10)", "--policy minimal-repair", ["best: 10 km", "never replacing: infinite"]),
         ("Weibull(2.5,1000)", "--interval 1e300", ["best: 493 km"]),
         ("Never()", "", ["never replacing: 0 (best)"]),
