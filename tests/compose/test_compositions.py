@@ -82,3 +82,20 @@ def test_a_table_warns_where_the_cdf_leaps_from_nothing(floats):
     assert law.tabulate().cdf(shift) < 1e-60
     with pytest.warns(ol.AccuracyWarning):
         law.tabulate().cdf(shift + floats * np.spacing(shift))
+
+
+@pytest.mark.parametrize("shape", [2, 2.55, 3, 3.4, 4.2, 5, 15, 60])
+def test_an_atom_far_in_the_tail_is_no_heavy_tail(shape):
+    system = ol.Series(
+        [ol.Weibull(shape, 1), ol.Mixture([ol.Fixed(7), ol.Exponential(1)], [0.3, 0.7])]
+    )
+    cuts = [0, 0.5, 0.9, 1, 1.1, 1.3, 2, 7]
+    mean = mp.quad(lambda t: mp.exp(-(t**shape)) * (0.3 + 0.7 * mp.exp(-t)), cuts)
+    assert [system.mean(), system.tabulate().mean()] == close([float(mean)] * 2)
+
+
+@pytest.mark.parametrize("log_share", [-139, -142, -145, -148])
+def test_a_rare_late_population_is_no_heavy_tail(log_share):
+    early, late = ol.Weibull(2, 1), ol.Weibull(2, 1e9)
+    system = ol.Series([ol.Mixture([early, late], [1, math.exp(log_share)])])
+    assert system.mean() == close(early.mean())

@@ -20,6 +20,9 @@ _VARIATION = 5.0  # of the integrand's log over one panel; the rule then errs be
 _MAX_PANELS = 50_000  # in one piece of a curve; it bounds the work where the curve all but jumps
 _EARLIER = 0.7  # the last slope is compared with that at this share of the last log-odds
 _SLOPE_NOISE = 1e-9  # of a curve's slope, for each order of the moment
+_FLATTENING = 0.5  # a power law's slope changes far less than this factor, from earlier to last
+_FLAT = 0.01  # a slope below this, on a curve that starts flat, has not begun its tail
+_LOG_UNDERFLOW = 745  # of the log-odds: a tail past them is 0 as a float
 _LOG_OVERFLOW = 720  # an integrand past this makes the moment inf, whether or not it converges
 _REACH = 45.0  # nearer to a finite end than this in u, what is left is below rounding
 
@@ -71,10 +74,16 @@ class Integrand(NamedTuple):
         earlier = curve.inverse(_EARLIER * curve.values(last))
         slope, earlier_slope = curve.slopes(np.concatenate([last, earlier]))
         decay, slope_change = slope - self.order, abs(slope - earlier_slope)
-        if decay <= _SLOPE_NOISE * self.order:
-            # It diverges unless the tail is still getting steeper.
-            return math.inf, 0.0 if slope - earlier_slope <= _SLOPE_NOISE * self.order else 1.0
-        return float(self.logs(last, True)[0][0]) - math.log(decay), min(slope_change / decay, 1.0)
+        log_integrand, noise = float(self.logs(last, True)[0][0]), _SLOPE_NOISE * self.order
+        if decay > noise:
+            return log_integrand - math.log(decay), min(slope_change / decay, 1.0)
+        # A curve may end where it is flat, after an atom or between two populations. That is no
+        # heavy tail: one that reaches further decides, unless no float could hold what is left.
+        is_flat = slope < _FLATTENING * earlier_slope or (earlier_slope <= noise and slope < _FLAT)
+        if is_flat and curve.values(last)[0] > _LOG_UNDERFLOW:
+            return log_integrand, 1.0
+        # It diverges unless the tail is still getting steeper.
+        return math.inf, 1.0 if is_flat or slope - earlier_slope > noise else 0.0
 
 
 def moment_about(
