@@ -1,4 +1,4 @@
-"""Laws in closed form that have a fixed period or mass at infinity."""
+"""Distributions in closed form that have a fixed period or mass at infinity."""
 
 import math
 
@@ -59,7 +59,7 @@ class Train(ol.Distribution):
         return (whole + phase) * self.period
 
     def node(self):
-        """Written out from docs/table-format.md: one plain period, then nothing but ripple."""
+        """Written out from docs/table-format.md: one plain period, then only a periodic term."""
         even, rate, last = self.even, self.rate, math.ceil(650 / self.rate)
         rise, edges = even / math.sqrt(12), np.append(0, 2.0 ** np.arange(-400, 1, 4))
         panels, cell = np.zeros((edges.size, 42)), np.zeros((1, 18))
@@ -72,8 +72,8 @@ class Train(ol.Distribution):
         head = [1e-9, *self.support(), 0, -math.inf, even > 0, self.period, math.nan, math.nan]
         head += [self.period / rate, 0, self.period, 1e-280, 0]
         head += [self.period * last, -rate * last, rate / self.period]
-        ripple = np.array([[1, -rate, 0]]), cell, np.zeros((0, 4)), np.zeros((1, 10))
-        blocks = np.array(head), self._atoms(), self._kinks(), panels, *ripple
+        periodic_term = np.array([[1, -rate, 0]]), cell, np.zeros((0, 4)), np.zeros((1, 10))
+        blocks = np.array(head), self._atoms(), self._kinks(), panels, *periodic_term
         return Node(Kind.PANELS, blocks)
 
     def discounted_mean(self, scale):
@@ -90,36 +90,36 @@ class HeavyTrain(Train):
         return -self.rate * np.log1p(count)
 
 
-class Escaping(ol.Distribution):
-    """With the given chance an exponential of mean 1, and otherwise infinite."""
+class Defective(ol.Distribution):
+    """With the given probability an exponential of mean 1, and otherwise infinite."""
 
-    def __init__(self, chance):
-        self._set(chance=chance)
+    def __init__(self, probability):
+        self._set(probability=probability)
 
     def _arguments(self):
-        return {"chance": self.chance}
+        return {"probability": self.probability}
 
     def support(self):
-        return 0.0 if self.chance else math.inf, math.inf
+        return 0.0 if self.probability else math.inf, math.inf
 
     def _is_defective(self):
         return True
 
     def node(self):
         parts = [ol.Exponential(1), ol.Never()]
-        return node_of(ol.Mixture(parts, [self.chance, 1 - self.chance]))
+        return node_of(ol.Mixture(parts, [self.probability, 1 - self.probability]))
 
     def _log_tails(self, times):
-        log_cdf = np.log(self.chance) + np.log(-np.expm1(-np.maximum(times.t, 0)))
+        log_cdf = np.log(self.probability) + np.log(-np.expm1(-np.maximum(times.t, 0)))
         return Tails(log_cdf, log_complement(log_cdf))
 
     def _log_density(self, times):
-        return Estimate(np.where(times.t < 0, -math.inf, np.log(self.chance) - times.t))
+        return Estimate(np.where(times.t < 0, -math.inf, np.log(self.probability) - times.t))
 
     def _draw(self, generator, count):
-        fails = generator.random(count) < self.chance
+        fails = generator.random(count) < self.probability
         return np.where(fails, generator.standard_exponential(count), math.inf)
 
 
 node_without_curves.register(Train, Train.node)
-node_without_curves.register(Escaping, Escaping.node)
+node_without_curves.register(Defective, Defective.node)

@@ -37,13 +37,13 @@ def _upper_fraction(shape, x):
 
 def count_distribution(power_tails, spares):
     """P(N = j) for j up to the spares, and P(N > spares), from j -> (cdf, sf) of j lives."""
-    chances, lower, upper = [], mp.mpf(1), mp.mpf(0)
+    probabilities, lower, upper = [], mp.mpf(1), mp.mpf(0)
     with mp.workdps(40):
-        while len(chances) <= spares and lower > 1e-130:
-            next_lower, next_upper = power_tails(len(chances) + 1)
-            chances.append(lower - next_lower if lower < 0.5 else next_upper - upper)
+        while len(probabilities) <= spares and lower > 1e-130:
+            next_lower, next_upper = power_tails(len(probabilities) + 1)
+            probabilities.append(lower - next_lower if lower < 0.5 else next_upper - upper)
             lower, upper = next_lower, next_upper
-        return np.array([float(p) for p in chances]), float(lower)
+        return np.array([float(p) for p in probabilities]), float(lower)
 
 
 def gamma_count_distribution(shape, scale, t, spares, shift=0.0):
@@ -77,26 +77,26 @@ def _combine(a, b, spares):
     return terms[: spares + 1] / total, over / total
 
 
-def system_tails(laws, spares, switch=1.0):
-    """The cdf and sf of a system, from pairs of a position's count law and how many have it."""
+def system_tails(distributions, spares, switch=1.0):
+    """The cdf and sf of a system, from pairs of a position's counts and how many have them."""
     total = np.ones(1), 0.0
-    for law, copies in laws:
+    for distribution, copies in distributions:
         while copies:
             if copies % 2:
-                total = _combine(total, law, spares)
+                total = _combine(total, distribution, spares)
             copies //= 2
-            law = _combine(law, law, spares) if copies else law
+            distribution = _combine(distribution, distribution, spares) if copies else distribution
     log_works = np.arange(total[0].size) * np.log(switch)
     return float(total[1] - total[0] @ np.expm1(log_works)), float(total[0] @ np.exp(log_works))
 
 
-def poisson_chances(mean):
+def poisson_probabilities(mean):
     """From 0 to far in the tail. Built outwards from the mode, since exp(-mean) may underflow."""
     mode, most = int(mean), int(mean + 22 * mean**0.5 + 70)
     below = np.cumprod(np.arange(mode, 0, -1) / mean)[::-1]
     above = np.cumprod(mean / np.arange(mode + 1, most + 1))
-    chances = np.concatenate([below, [1], above])
-    return chances / chances.sum()
+    probabilities = np.concatenate([below, [1], above])
+    return probabilities / probabilities.sum()
 
 
 def smaller_tail_error(distribution, t, cdf, sf):

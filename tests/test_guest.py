@@ -135,12 +135,13 @@ def state():
 np.seterr(all="raise")
 before = state()
 import outlast as ol
-for law in (
+for distribution in (
     ol.ColdStandby(scipy.stats.fisk(4), operating=2, spares=3),
     ol.RepairablePair(ol.Weibull(2, 1), 0.1, inspection=0.5, maintenance=0.01),
     ol.BundleChain(ol.Lognormal(0, 0.2), 50, 9),
 ):
-    law.sf([0, 1]), law.ppf(1e-30), law.mean(), law.rvs(9), law.tabulate().pdf(0.7)
+    distribution.sf([0, 1]), distribution.ppf(1e-30), distribution.mean(), distribution.rvs(9),
+    distribution.tabulate().pdf(0.7)
 ol.fit([1, 2, 4, 7], "best")
 ol.optimize_kit([ol.Part("a", ol.Gamma(2, 1), cost=1)], mission=3, budget=9)
 ol.evaluate_catalog({"life": ["Weibull(2, 1)", "1if"], "mission": 1, "spares": 2}, workers=2)

@@ -5,7 +5,7 @@ from outlast._text import parse_distribution
 
 
 @pytest.mark.parametrize(
-    "law",
+    "distribution",
     [
         ol.Lognormal(-2, 0.5, shift=1e-9),
         ol.Mixture([ol.Exponential(1), ol.Fixed(2)], [0.2, 0.8]),
@@ -13,8 +13,8 @@ from outlast._text import parse_distribution
     ],
     ids=repr,
 )
-def test_a_repr_reads_back_in_any_letter_case(law):
-    assert parse_distribution("life", f"  {law!r}\n".upper()) == law
+def test_a_repr_reads_back_in_any_letter_case(distribution):
+    assert parse_distribution("life", f"  {distribution!r}\n".upper()) == distribution
 
 
 def test_a_pair_reads_with_its_strategy():

@@ -6,7 +6,7 @@ import pytest
 from checks import assert_sample_follows, close, counts, log_uniform
 from hypothesis import example, given
 from hypothesis import strategies as st
-from oracles import poisson_chances, smaller_tail_error, times_across
+from oracles import poisson_probabilities, smaller_tail_error, times_across
 from scipy import special, stats
 
 import outlast as ol
@@ -52,7 +52,7 @@ def by_plain_walk(strength, fibers, load):
         return np.exp(special.xlogy(left, fibers * sf) - math.lgamma(left + 1) - fibers * sf)
 
     for broken, mean in enumerate(means):
-        pmf = np.convolve(pmf, poisson_chances(mean))[: fibers - broken + 1]
+        pmf = np.convolve(pmf, poisson_probabilities(mean))[: fibers - broken + 1]
         held += pmf[0] * rest(broken, sfs[broken + 1])
         pmf = pmf[1:]
     whole = rest(0, 1.0)

@@ -69,19 +69,21 @@ def test_bad_input_is_named(make, error, message):
 @pytest.mark.parametrize("floats", [1, 2, 5, 30, 200])
 def test_a_table_warns_just_past_a_kink_where_the_cdf_soars(floats):
     shift = 0.18682738165345161
-    law = ol.Mixture([ol.Gamma(0.28, 1.4, shift=shift), ol.Gamma(30, 1)], [0.2, 0.8])
-    assert law.tabulate().cdf(shift) == close(law.cdf(shift))
+    distribution = ol.Mixture([ol.Gamma(0.28, 1.4, shift=shift), ol.Gamma(30, 1)], [0.2, 0.8])
+    assert distribution.tabulate().cdf(shift) == close(distribution.cdf(shift))
     with pytest.warns(ol.AccuracyWarning):
-        law.tabulate().cdf(shift + floats * np.spacing(shift))
+        distribution.tabulate().cdf(shift + floats * np.spacing(shift))
 
 
 @pytest.mark.parametrize("floats", [1, 5, 100, 400, 4000])
 def test_a_table_warns_where_the_cdf_leaps_from_nothing(floats):
     shift = 0.00046550343286780045
-    law = ol.Mixture([ol.Lognormal(-2.7, 0.03), ol.Weibull(0.33, 0.018, shift=shift)], [0.5, 0.5])
-    assert law.tabulate().cdf(shift) < 1e-60
+    distribution = ol.Mixture(
+        [ol.Lognormal(-2.7, 0.03), ol.Weibull(0.33, 0.018, shift=shift)], [0.5, 0.5]
+    )
+    assert distribution.tabulate().cdf(shift) < 1e-60
     with pytest.warns(ol.AccuracyWarning):
-        law.tabulate().cdf(shift + floats * np.spacing(shift))
+        distribution.tabulate().cdf(shift + floats * np.spacing(shift))
 
 
 @pytest.mark.parametrize("shape", [2, 2.55, 3, 3.4, 4.2, 5, 15, 60])

@@ -31,19 +31,30 @@ PARTS["scipy"] = ol.as_distribution(stats.invgauss(0.5, scale=2000))
 @pytest.mark.parametrize("inner", PARTS)
 @pytest.mark.parametrize("outer", MODELS)
 def test_every_method_works_and_the_draws_follow_the_cdf(outer, inner):
-    law, chances = MODELS[outer](PARTS[inner]), np.array([1e-6, 0.3])
-    t = np.append(law.ppf(chances), law.isf(chances))
-    assert np.append(law.cdf(t[:2]), law.sf(t[2:])) == close(np.tile(chances, 2), 1e-7)
-    assert np.exp([law.logcdf(t), law.logsf(t)]) == close(np.array([law.cdf(t), law.sf(t)]), 1e-7)
-    assert law.hazard(t) * law.sf(t) == close(law.pdf(t), 1e-6)
-    assert np.exp(law.logpdf(t)) == close(law.pdf(t), 1e-6)
-    assert law.support()[0] < law.interval(0.5)[0] < law.median() < law.support()[1]
-    assert law.moment(2) == close(law.var() + law.mean() ** 2, 1e-8)
-    assert law.rvs(random_state=0) > 0
-    sample = law.rvs((2, 2000), random_state=1, workers=2).ravel()
-    assert_sample_follows(law, sample)
-    assert sample.mean() == pytest.approx(law.mean(), abs=5 * law.std() / math.sqrt(sample.size))
-    assert pickle.loads(pickle.dumps(law)) == law
+    distribution, probabilities = MODELS[outer](PARTS[inner]), np.array([1e-6, 0.3])
+    t = np.append(distribution.ppf(probabilities), distribution.isf(probabilities))
+    assert np.append(distribution.cdf(t[:2]), distribution.sf(t[2:])) == close(
+        np.tile(probabilities, 2), 1e-7
+    )
+    assert np.exp([distribution.logcdf(t), distribution.logsf(t)]) == close(
+        np.array([distribution.cdf(t), distribution.sf(t)]), 1e-7
+    )
+    assert distribution.hazard(t) * distribution.sf(t) == close(distribution.pdf(t), 1e-6)
+    assert np.exp(distribution.logpdf(t)) == close(distribution.pdf(t), 1e-6)
+    assert (
+        distribution.support()[0]
+        < distribution.interval(0.5)[0]
+        < distribution.median()
+        < distribution.support()[1]
+    )
+    assert distribution.moment(2) == close(distribution.var() + distribution.mean() ** 2, 1e-8)
+    assert distribution.rvs(random_state=0) > 0
+    sample = distribution.rvs((2, 2000), random_state=1, workers=2).ravel()
+    assert_sample_follows(distribution, sample)
+    assert sample.mean() == pytest.approx(
+        distribution.mean(), abs=5 * distribution.std() / math.sqrt(sample.size)
+    )
+    assert pickle.loads(pickle.dumps(distribution)) == distribution
 
 
 @pytest.mark.parametrize("inner", PARTS)

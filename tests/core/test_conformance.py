@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import scipy
 from checks import assert_sample_follows, close
-from irregular_laws import Escaping, Train
+from irregular_distributions import Defective, Train
 from scipy import stats
 
 import outlast as ol
@@ -97,13 +97,13 @@ CASES = {
     "table": WEAR.tabulate(),
     "table-atoms": JUMPY.tabulate(),
     "table-of-system": ol.ColdStandby(WEAR, operating=2, spares=3).tabulate(),
-    "periodic-series": ol.Series([Train(0.7, 0.05, 0.5), ol.Weibull(2, 30), Escaping(0.2)]),
+    "periodic-series": ol.Series([Train(0.7, 0.05, 0.5), ol.Weibull(2, 30), Defective(0.2)]),
     "periodic-hot": ol.HotStandby(Train(24.0, 1e-6, 0.3), operating=2, spares=1),
     "periodic-table": ol.WeakestLink(Train(0.1, 1e-3), 2.5).tabulate(),
-    "escaping-mixture": ol.Mixture([JUMPY, Escaping(0.5), Train(0.7, 0.1)], [0.3, 0.4, 0.3]),
-    "escaping-table": ol.HotStandby(Escaping(0.4), spares=1).tabulate(),
-    "escaping-series-that-ends": ol.Series([Escaping(0.5), ol.Exponential(10)]),
-    "never": ol.Series([Escaping(0.0)]),
+    "defective-mixture": ol.Mixture([JUMPY, Defective(0.5), Train(0.7, 0.1)], [0.3, 0.4, 0.3]),
+    "defective-table": ol.HotStandby(Defective(0.4), spares=1).tabulate(),
+    "defective-series-that-ends": ol.Series([Defective(0.5), ol.Exponential(10)]),
+    "never": ol.Series([Defective(0.0)]),
     "pair": PAIR,
     "pair-random-inspection": serviced("sliding", ol.Gamma(4, 1000)),
     "pair-rigid": serviced("rigid"),
@@ -111,11 +111,13 @@ CASES = {
     "pair-economical": serviced("economical"),
     "pair-jumps": PAIR_WITH_JUMPS,
     "pair-fixed-life": ol.RepairablePair(ol.Fixed(0.7), ol.Exponential(0.2)),
-    "pair-escaping": DISCRETE_PAIR_THAT_MAY_ESCAPE,
+    "pair-defective": DISCRETE_PAIR_THAT_MAY_ESCAPE,
     "pair-never": PAIR_THAT_NEVER_FAILS,
     "pair-table": PAIR.tabulate(),
     "pair-table-periodic": PAIR_WITH_JUMPS.tabulate(),
-    "pair-table-escaping": ol.Mixture([DISCRETE_PAIR_THAT_MAY_ESCAPE, PAIR], [0.5, 0.5]).tabulate(),
+    "pair-table-defective": ol.Mixture(
+        [DISCRETE_PAIR_THAT_MAY_ESCAPE, PAIR], [0.5, 0.5]
+    ).tabulate(),
     "pair-table-rare": ol.RepairablePair(
         WEAR, ol.Exponential(20), inspection=4000, maintenance=ol.Exponential(300)
     ).tabulate(),
@@ -395,7 +397,7 @@ def test_shapes_of_draws(distribution):
 def test_pickle_and_repr_make_the_same_distribution(distribution):
     t = grid(distribution, 5)
     rebuilt = eval(
-        repr(distribution), vars(ol) | {"scipy": scipy, "Train": Train, "Escaping": Escaping}
+        repr(distribution), vars(ol) | {"scipy": scipy, "Train": Train, "Defective": Defective}
     )
     for twin in (pickle.loads(pickle.dumps(distribution)), copy.deepcopy(distribution), rebuilt):
         assert twin == distribution

@@ -15,31 +15,34 @@ SCALES = log_uniform(1e-12, 1e15)
 
 @given(log_uniform(0.2, 50), SCALES)
 def test_weibull_against_high_precision(shape, scale):
-    law = ol.Weibull(shape, scale)
+    distribution = ol.Weibull(shape, scale)
     with mp.workdps(40):
-        for t in times_across(law):
+        for t in times_across(distribution):
             hazard = (mp.mpf(t) / scale) ** shape
-            assert smaller_tail_error(law, t, -mp.expm1(-hazard), mp.exp(-hazard)) < 1e-11
-            assert law.hazard(t) == close(float(shape * hazard / t), 1e-11)
+            assert smaller_tail_error(distribution, t, -mp.expm1(-hazard), mp.exp(-hazard)) < 1e-11
+            assert distribution.hazard(t) == close(float(shape * hazard / t), 1e-11)
         first, second = (mp.gamma(1 + mp.mpf(k) / shape) for k in (1, 2))
-        assert law.var() == close(float(scale**2 * (second - first**2)), 1e-11)
+        assert distribution.var() == close(float(scale**2 * (second - first**2)), 1e-11)
 
 
 @given(log_uniform(1e-6, 1e6), SCALES)
 def test_gamma_against_high_precision(shape, scale):
-    law = ol.Gamma(shape, scale)
-    for t in times_across(law):
-        assert smaller_tail_error(law, t, *gamma_tails(shape, mp.fdiv(t, scale, dps=40))) < 1e-10
+    distribution = ol.Gamma(shape, scale)
+    for t in times_across(distribution):
+        assert (
+            smaller_tail_error(distribution, t, *gamma_tails(shape, mp.fdiv(t, scale, dps=40)))
+            < 1e-10
+        )
 
 
 @given(st.floats(-27, 34), log_uniform(0.01, 3))
 def test_lognormal_against_high_precision(mu, sigma):
-    law = ol.Lognormal(mu, sigma)
+    distribution = ol.Lognormal(mu, sigma)
     with mp.workdps(40):
-        for t in times_across(law):
+        for t in times_across(distribution):
             z = (mp.log(t) - mu) / sigma
-            assert smaller_tail_error(law, t, mp.ncdf(z), mp.ncdf(-z)) < 1e-11
-            assert law.pdf(t) == close(float(mp.npdf(z) / (sigma * mp.mpf(t))), 1e-10)
+            assert smaller_tail_error(distribution, t, mp.ncdf(z), mp.ncdf(-z)) < 1e-11
+            assert distribution.pdf(t) == close(float(mp.npdf(z) / (sigma * mp.mpf(t))), 1e-10)
 
 
 def test_logs_and_hazard_far_below_the_floor():
@@ -63,15 +66,15 @@ def test_variance_of_a_very_narrow_weibull_does_not_cancel():
 
 
 def test_parameters_are_attributes():
-    law = ol.Weibull(shape=2, scale=3, shift=1)
-    assert (law.shape, law.scale, law.shift) == (2, 3, 1)
-    assert repr(law) == "Weibull(shape=2.0, scale=3.0, shift=1.0)"
+    distribution = ol.Weibull(shape=2, scale=3, shift=1)
+    assert (distribution.shape, distribution.scale, distribution.shift) == (2, 3, 1)
+    assert repr(distribution) == "Weibull(shape=2.0, scale=3.0, shift=1.0)"
     assert (ol.Lognormal(1, 2).mu, ol.Lognormal(1, 2).sigma, ol.Fixed(4).value) == (1, 2, 4)
 
 
 def test_mixture_of_atoms_has_the_generalised_inverse():
-    law = ol.Mixture([ol.Fixed(1), ol.Fixed(2), ol.Fixed(3)], [0.7, 0.1, 0.2])
-    assert law.ppf([0.1, 0.7, 0.70001, 0.8, 0.81]).tolist() == [1, 1, 2, 2, 3]
+    distribution = ol.Mixture([ol.Fixed(1), ol.Fixed(2), ol.Fixed(3)], [0.7, 0.1, 0.2])
+    assert distribution.ppf([0.1, 0.7, 0.70001, 0.8, 0.81]).tolist() == [1, 1, 2, 2, 3]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from sweeps.bad_inputs import CALLS, LAWS, METHODS, WEAR
+from sweeps.bad_inputs import CALLS, DISTRIBUTIONS, METHODS, WEAR
 
 import outlast as ol
 
@@ -43,7 +43,7 @@ def is_numeric(value):
 
 NUMERIC_ARGUMENTS = [
     pytest.param(function, keywords, name, id=f"{getattr(function, '__name__', '')}-{name}")
-    for function, keywords in [*LAWS, *CALLS, *OTHERS]
+    for function, keywords in [*DISTRIBUTIONS, *CALLS, *OTHERS]
     for name, value in keywords.items()
     if is_numeric(value)
 ]

@@ -53,7 +53,7 @@ def test_a_fixed_interval(strategy, repair, maintenance):
     ],
     ids=["falling hazard", "heavy tail", "ties"],
 )
-def test_other_times_follow_the_exact_law(strategy, life, repair, inspection, maintenance):
+def test_other_times_follow_the_exact_distribution(strategy, life, repair, inspection, maintenance):
     pair = ol.RepairablePair(
         life, repair, inspection=inspection, maintenance=maintenance, strategy=strategy
     )

@@ -59,7 +59,7 @@ def test_the_transform_approaches_that_of_the_limit(strategy, inspection):
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
-def test_the_approximation_is_the_limit_law(strategy):
+def test_the_approximation_is_the_limit_distribution(strategy):
     pair = quickened(10, INSPECTIONS[1], strategy)
     rate = pair.asymptotics.alpha / pair.asymptotics.cycle_mean
     for t in (1e-12, 50, 1e6):

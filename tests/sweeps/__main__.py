@@ -9,8 +9,9 @@ import traceback
 from collections import Counter
 from itertools import pairwise
 
-from sweeps import bad_inputs, long_runs, replacement_policies, valid_systems
+from sweeps import bad_inputs
 from sweeps.judging import Outcome, outcomes
+from sweeps.kinds import VALID
 
 MAX_BYTES, MAX_SECONDS = 4 << 30, 30
 
@@ -58,7 +59,7 @@ def sweep(kind, seeds, pool):
 
 if __name__ == "__main__":
     cases, first = (int(word) for word in [*sys.argv[1:3], *("500", "0")[len(sys.argv) - 1 :]])
-    kinds = valid_systems.KINDS + long_runs.KINDS + replacement_policies.KINDS + bad_inputs.KINDS
+    kinds = VALID + bad_inputs.KINDS
     chosen = [kind for kind in kinds if kind.__name__ in (sys.argv[3:] or kind.__name__)]
     with multiprocessing.get_context("fork").Pool() as pool:
         sys.exit(sum(sweep(kind, range(first, first + cases), pool) for kind in chosen) > 0)

@@ -34,7 +34,7 @@ def pick(rng, choices):
     return choices[rng.integers(len(choices))]
 
 
-LAWS = [
+DISTRIBUTIONS = [
     (ol.Weibull, {"shape": 2, "scale": 1, "shift": 0}),
     (ol.Gamma, {"shape": 2, "scale": 1, "shift": 0}),
     (ol.Lognormal, {"mu": 0, "sigma": 1, "shift": 0}),
@@ -96,19 +96,19 @@ def arguments(rng):
     function, keywords = pick(rng, CALLS)
     keywords = spoiled(rng, keywords)
     yield Attempt(f"{function} {keywords}", partial(function, **keywords))
-    maker, good = pick(rng, LAWS)
+    maker, good = pick(rng, DISTRIBUTIONS)
     odd, method, junk = spoiled(rng, good), pick(rng, METHODS), pick(rng, JUNK)
     yield Attempt(
         f"{maker(**good)}.{method}({junk!r})", partial(getattr(maker(**good), method), junk)
     )
 
     def use():
-        law = maker(**odd)
-        assert 0 <= law.sf(0.7) <= 1
-        assert law.median() >= 0
-        assert law.mean() >= 0
-        assert law.rvs(random_state=0) >= 0
-        assert 0 <= law.tabulate().cdf(0.7) <= 1
+        distribution = maker(**odd)
+        assert 0 <= distribution.sf(0.7) <= 1
+        assert distribution.median() >= 0
+        assert distribution.mean() >= 0
+        assert distribution.rvs(random_state=0) >= 0
+        assert 0 <= distribution.tabulate().cdf(0.7) <= 1
 
     yield Attempt(f"{maker.__name__} {odd}", use)
 

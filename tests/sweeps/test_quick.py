@@ -1,16 +1,14 @@
 """The first seeds of each sweep. `make sweep` runs thousands."""
 
 import pytest
-from sweeps import bad_inputs, long_runs, replacement_policies, valid_systems
+from sweeps import bad_inputs, valid_systems
 from sweeps.judging import attempted, compared, outcomes
+from sweeps.kinds import VALID
 
 import outlast as ol
 
 
-@pytest.mark.parametrize(
-    "kind",
-    valid_systems.KINDS + long_runs.KINDS + replacement_policies.KINDS + bad_inputs.KINDS[:-1],
-)
+@pytest.mark.parametrize("kind", VALID + bad_inputs.KINDS[:-1])
 def test_no_fault(kind):
     seeds = range(40 if kind in bad_inputs.KINDS else 6)
     found = [outcome for seed in seeds for outcome in outcomes(kind, seed)]
@@ -37,7 +35,7 @@ def test_lines_that_sweeps_have_broken(run, line):
 
 
 @pytest.mark.parametrize(
-    "law",
+    "distribution",
     [
         # A faint singularity of the integrand, which the quadrature's own terms do not show.
         ol.ColdStandby(
@@ -62,6 +60,6 @@ def test_lines_that_sweeps_have_broken(run, line):
         ),
     ],
 )
-def test_curves_that_sweeps_have_broken(law):
-    found = [compared(comparison) for comparison in valid_systems.at_the_worst_time(law)]
+def test_curves_that_sweeps_have_broken(distribution):
+    found = [compared(comparison) for comparison in valid_systems.at_the_worst_time(distribution)]
     assert [outcome.verdict for outcome in found] == ["right", "right"]

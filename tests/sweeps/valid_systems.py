@@ -66,44 +66,56 @@ def composition(rng, scale, depth):
     return ol.HotStandby(parts[0], operating=count(rng, 1, 40), spares=count(rng, 0, 40))
 
 
-def exact_tails(law, t):
+def exact_tails(distribution, t):
     """The cdf and the sf, each without cancellation."""
     one, t = mp.mpf(1), mp.mpf(t)
-    match law:
+    match distribution:
         case ol.Fixed():
-            return (one, 0 * one) if t >= law.value else (0 * one, one)
+            return (one, 0 * one) if t >= distribution.value else (0 * one, one)
         case ol.Mixture():
-            tails = [exact_tails(part, t) for part in law.components]
-            return tuple(mp.fdot(law.weights, side) for side in zip(*tails, strict=True))
+            tails = [exact_tails(part, t) for part in distribution.components]
+            return tuple(mp.fdot(distribution.weights, side) for side in zip(*tails, strict=True))
         case ol.Series() | ol.WeakestLink():
-            tails = [exact_tails(part, t) for part in getattr(law, "parts", None) or [law.part]]
+            tails = [
+                exact_tails(part, t)
+                for part in getattr(distribution, "parts", None) or [distribution.part]
+            ]
             logs = [mp.log1p(-cdf) if cdf < sf else mp.log(sf) for cdf, sf in tails]
-            hazard = -getattr(law, "count", 1) * mp.fsum(logs)
+            hazard = -getattr(distribution, "count", 1) * mp.fsum(logs)
         case ol.HotStandby():
-            (cdf, sf), size = exact_tails(law.life, t), law.operating + law.spares
+            (cdf, sf), size = (
+                exact_tails(distribution.life, t),
+                distribution.operating + distribution.spares,
+            )
             terms = [mp.binomial(size, k) * cdf**k * sf ** (size - k) for k in range(size + 1)]
-            return mp.fsum(terms[law.spares + 1 :]), mp.fsum(terms[: law.spares + 1])
-        case _ if t <= law.shift:
+            return mp.fsum(terms[distribution.spares + 1 :]), mp.fsum(
+                terms[: distribution.spares + 1]
+            )
+        case _ if t <= distribution.shift:
             return 0 * one, one
         case ol.Gamma():
-            return oracles.gamma_tails(law.shape, (t - law.shift) / law.scale)
+            return oracles.gamma_tails(
+                distribution.shape, (t - distribution.shift) / distribution.scale
+            )
         case ol.Lognormal():
-            z = (mp.log(t - law.shift) - law.mu) / law.sigma
+            z = (mp.log(t - distribution.shift) - distribution.mu) / distribution.sigma
             return mp.ncdf(z), mp.ncdf(-z)
         case _:
-            hazard = ((t - law.shift) / law.scale) ** getattr(law, "shape", 1)
+            hazard = ((t - distribution.shift) / distribution.scale) ** getattr(
+                distribution, "shape", 1
+            )
     return (-mp.expm1(-hazard), mp.exp(-hazard)) if hazard < 1e6 else (one, 0 * one)
 
 
-def times(rng, law, size=5):
-    t = oracles.times_across(law, 0.5 * 10 ** -(59 * rng.random(size) ** 2))
+def times(rng, distribution, size=5):
+    t = oracles.times_across(distribution, 0.5 * 10 ** -(59 * rng.random(size) ** 2))
     return np.unique(t[t < 1e300]).tolist()
 
 
-def smaller_tail(law, t, cdf, sf, promise=1e-9):
-    tail, expected = (law.cdf, cdf) if cdf < sf else (law.sf, sf)
+def smaller_tail(distribution, t, cdf, sf, promise=1e-9):
+    tail, expected = (distribution.cdf, cdf) if cdf < sf else (distribution.sf, sf)
     if expected > 1e-60:
-        what = f"{law!r}.{tail.__name__}({t!r})"
+        what = f"{distribution!r}.{tail.__name__}({t!r})"
         yield Comparison(what, partial(tail, t), float(expected), promise)
 
 
@@ -120,11 +132,13 @@ def gamma_fleets(rng):
     life = lives if len(lives) > 1 else lives[0]
     system = ol.ColdStandby(life, operating=copies * len(lives), spares=spares, switch=switch)
     for t in times(rng, system, 2):
-        laws = [
+        distributions = [
             oracles.gamma_count_distribution(g.shape, g.scale, mp.mpf(t), spares, g.shift)
             for g in lives
         ]
-        tails = oracles.system_tails([(law, copies) for law in laws], spares, switch)
+        tails = oracles.system_tails(
+            [(distribution, copies) for distribution in distributions], spares, switch
+        )
         yield from smaller_tail(system, t, *tails)
 
 
@@ -132,8 +146,10 @@ def weibull_fleets(rng):
     shape, spares, copies = spread(rng, 0.4, 8), count(rng, 0, 10), count(rng, 1, 1e4)
     system = ol.ColdStandby(ol.Weibull(shape, 1), operating=copies, spares=spares)
     for t in [t for t in times(rng, system, 3) if t**shape < 12][:3]:
-        law = oracles.count_distribution(oracles.weibull_power_tails(shape, t, spares + 1), spares)
-        cdf, sf = oracles.system_tails([(law, copies)], spares)
+        distribution = oracles.count_distribution(
+            oracles.weibull_power_tails(shape, t, spares + 1), spares
+        )
+        cdf, sf = oracles.system_tails([(distribution, copies)], spares)
         yield from smaller_tail(system, t, cdf, sf)
         row = {"shape": [shape], "scale": 1, "operating": copies, "mission": t, "spares": spares}
         name, expected = ("risk", cdf) if cdf < sf else ("reliability", sf)
@@ -149,14 +165,16 @@ def aged_fleets(rng):
     system = ol.ColdStandby(ol.Gamma(stages, scale), spares=spares, ages=ages)
     for t in times(rng, system, 2):
         events = stats.poisson(t / scale).pmf(np.arange(stages * (spares + 1)))
-        laws = []
+        distributions = []
         for age in ages:
             passed = np.cumprod(np.append(1, age / scale / np.arange(1, stages)))
             passed /= passed.sum()
-            chances = np.convolve(passed, events)[: events.size].reshape(-1, stages).sum(axis=1)
+            probabilities = (
+                np.convolve(passed, events)[: events.size].reshape(-1, stages).sum(axis=1)
+            )
             over = passed @ stats.poisson(t / scale).sf(events.size - 1 - np.arange(stages))
-            laws.append(((chances, over), 1))
-        yield from smaller_tail(system, t, *oracles.system_tails(laws, spares))
+            distributions.append(((probabilities, over), 1))
+        yield from smaller_tail(system, t, *oracles.system_tails(distributions, spares))
 
 
 def any_life(rng):
@@ -179,28 +197,30 @@ def whole_curves(rng):
     if isinstance(life, ol.Mixture):
         spares //= 4
     if kind == 0:
-        law = ol.ColdStandby([life, family(rng, 1), family(rng, 1)], spares=spares)
+        distribution = ol.ColdStandby([life, family(rng, 1), family(rng, 1)], spares=spares)
     elif kind == 1:
-        law = ol.ColdStandby(life, ages=life.rvs(3, rng) * rng.random(), spares=spares)
+        distribution = ol.ColdStandby(life, ages=life.rvs(3, rng) * rng.random(), spares=spares)
     elif kind == 2:
-        law = ol.ColdStandby(life, operating=count(rng, 1, 30), spares=spares)
+        distribution = ol.ColdStandby(life, operating=count(rng, 1, 30), spares=spares)
     else:
-        law = ol.ColdStandby(family(rng, 1), operating=count(rng, 1, 1e3), spares=15 * spares)
-    yield from at_the_worst_time(law)
+        distribution = ol.ColdStandby(
+            family(rng, 1), operating=count(rng, 1, 1e3), spares=15 * spares
+        )
+    yield from at_the_worst_time(distribution)
 
 
-def at_the_worst_time(law):
+def at_the_worst_time(distribution):
     """Beside its table, which is built anew from other pieces, 50 times finer."""
-    table, chances = law.tabulate(), np.geomspace(2e-60, 0.5, 2000)
+    table, probabilities = distribution.tabulate(), np.geomspace(2e-60, 0.5, 2000)
     for tail, finer, t in [
-        (law.cdf, table.cdf, law.ppf(chances)),
-        (law.sf, table.sf, law.isf(chances)),
+        (distribution.cdf, table.cdf, distribution.ppf(probabilities)),
+        (distribution.sf, table.sf, distribution.isf(probabilities)),
     ]:
         t = t[finer(t) > 1e-60]
         if t.size:
             worst = float(t[np.abs(tail(t) / finer(t) - 1).argmax()])
-            what = f"{law!r}.{tail.__name__}({worst!r})"
-            yield Comparison(what, partial(tail, worst), finer(worst), law._rtol)
+            what = f"{distribution!r}.{tail.__name__}({worst!r})"
+            yield Comparison(what, partial(tail, worst), finer(worst), distribution._rtol)
 
 
 def renewal_counts(rng):
@@ -219,12 +239,12 @@ def renewal_counts(rng):
 
 def compositions(rng):
     """Also as a table, in Python and in C."""
-    law = composition(rng, any_scale(rng), 3)
-    table = law.tabulate()
+    distribution = composition(rng, any_scale(rng), 3)
+    table = distribution.tabulate()
     in_c = SavedTable(table._saved.content)
-    for t in [*times(rng, law), *law._atoms().tolist()]:
-        cdf, sf = exact_tails(law, t)
-        yield from smaller_tail(law, t, cdf, sf)
+    for t in [*times(rng, distribution), *distribution._atoms().tolist()]:
+        cdf, sf = exact_tails(distribution, t)
+        yield from smaller_tail(distribution, t, cdf, sf)
         for found in smaller_tail(table, t, cdf, sf):
             yield found
 
@@ -268,9 +288,9 @@ def simulations(rng):
     life, kind = continuous(rng, scale), rng.integers(3)
     if kind == 0:
         ages = life.rvs(count(rng, 1, 20), rng) * rng.random()
-        law = ol.ColdStandby(life, ages=ages, spares=count(rng, 0, 100))
+        distribution = ol.ColdStandby(life, ages=ages, spares=count(rng, 0, 100))
     elif kind == 1:
-        law = ol.BundleChain(life, count(rng, 1, 1e4), count(rng, 1, 5))
+        distribution = ol.BundleChain(life, count(rng, 1, 1e4), count(rng, 1, 5))
     else:
         typical = life.median()
         away = [typical * spread(rng, 0.1, 1) for _ in range(3)]
@@ -278,17 +298,19 @@ def simulations(rng):
             ol.Gamma(2, x) if rng.random() < 0.5 else x for x in away
         )
         strategy = str(rng.choice(["rigid", "sliding", "economical"]))
-        law = ol.RepairablePair(
+        distribution = ol.RepairablePair(
             life, repair, inspection=inspection, maintenance=maintenance, strategy=strategy
         )
-        if not law.mean() < 2000 * typical:
+        if not distribution.mean() < 2000 * typical:
             return
-    draws = law.rvs(20_000, rng)
-    t = min(law.ppf(rng.uniform(0.2, 0.8)), 1e300) * (1 + 1e-9)
+    draws = distribution.rvs(20_000, rng)
+    t = min(distribution.ppf(rng.uniform(0.2, 0.8)), 1e300) * (1 + 1e-9)
     share = np.mean(draws <= t)
     if share > 0.1:
         allowed = 5.5 * math.sqrt(max(1 - share, 1e-4) / (share * draws.size))
-        yield Comparison(f"{law!r}.cdf({t!r})", partial(law.cdf, t), share, allowed)
+        yield Comparison(
+            f"{distribution!r}.cdf({t!r})", partial(distribution.cdf, t), share, allowed
+        )
 
 
 KINDS = [

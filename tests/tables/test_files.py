@@ -56,7 +56,7 @@ def test_a_loaded_table_needs_its_file_no_more(tmp_path):
     assert eval(repr(table), vars(ol)) == table == PUMPS.tabulate()
     (tmp_path / "a").unlink()
     twin = pickle.loads(pickle.dumps(table))
-    plants = [ol.ColdStandby(law, spares=2).cdf(2e4) for law in (twin, PUMPS)]
+    plants = [ol.ColdStandby(distribution, spares=2).cdf(2e4) for distribution in (twin, PUMPS)]
     assert plants[0] == pytest.approx(plants[1], rel=1e-9, abs=0)
 
 
@@ -108,15 +108,15 @@ def test_saving_warns_of_what_c_could_not(tmp_path):
 
 
 def test_a_tree_past_the_limit():
-    law = ol.Mixture([ol.Fixed(1), ol.Never()], [0.5, 0.5])
+    distribution = ol.Mixture([ol.Fixed(1), ol.Never()], [0.5, 0.5])
     for _ in range(31):
-        law = ol.Series([law])
+        distribution = ol.Series([distribution])
     with pytest.raises(ol.LimitError, match="limit of 32"):
-        law.tabulate()
+        distribution.tabulate()
 
 
 @pytest.mark.parametrize(
-    ("line", "law"),
+    ("line", "distribution"),
     [
         (f"'{PUMPS!r}'", PUMPS),
         ("--life 'weibull(2.2, 12000)' --operating 4 --spares 6", PUMPS),
@@ -125,11 +125,11 @@ def test_a_tree_past_the_limit():
         ("--strength 'Weibull(5, 1)' --fibers 9 --links 4", ol.BundleChain(ol.Weibull(5, 1), 9, 4)),
     ],
 )
-def test_export(run, tmp_path, line, law):
+def test_export(run, tmp_path, line, distribution):
     status, out, err = run(f"export {line} --output '{tmp_path / 'a'}' --json")
     assert (status, err) == (0, "")
     assert json.loads(out)["bytes"] == (tmp_path / "a").stat().st_size
-    assert ol.load_table(tmp_path / "a") == law.tabulate()
+    assert ol.load_table(tmp_path / "a") == distribution.tabulate()
 
 
 @pytest.mark.parametrize(
