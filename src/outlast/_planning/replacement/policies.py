@@ -103,6 +103,8 @@ class Policy(ABC):
 
 
 class Age(Policy):
+    _uptime: RestrictedMean  # `_grid` makes it for `_samples`, with an edge at each of its times
+
     def cycle(self, t: Floats) -> tuple[Floats, Floats, Floats]:
         return self._cycle(t, RestrictedMean(self.life, cell_edges(self.life)))[:3]
 
@@ -116,18 +118,13 @@ class Age(Policy):
             error += np.nan_to_num(tail_error * cdf * sf * abs(1 - self.ratio) / cost)
         return cost, length, error, sf
 
-    @cached_property
-    def _edges(self) -> Floats:
-        return cell_edges(self.life, _LAST_LOG_ODDS)
-
-    @cached_property
-    def _uptime(self) -> RestrictedMean:
-        return RestrictedMean(self.life, self._edges)
-
     def _grid(self) -> Floats:
         if self.ratio >= 1:
             return np.empty(0)
-        return self._from_shortest(self._edges, self.failure_rate)
+        edges = cell_edges(self.life, _LAST_LOG_ODDS)
+        t = self._from_shortest(edges, self.failure_rate)
+        self._uptime = RestrictedMean(self.life, np.concatenate([edges[edges < t[0]], t]))
+        return t
 
     def _samples(self, t: Floats) -> Samples:
         cost, length, error, sf = self._cycle(t, self._uptime)

@@ -18,7 +18,7 @@ _RULE = gauss_legendre(16)
 _LOG_ODDS: Floats = np.concatenate(
     [
         np.arange(-40.0, -8, 4),
-        np.arange(-8, 4, 0.5),
+        np.arange(-8, 4, 0.25),
         np.arange(4.0, 40, 2),
         np.geomspace(40, 750, 16),
     ]

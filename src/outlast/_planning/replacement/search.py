@@ -11,6 +11,7 @@ equals C.
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,12 +23,13 @@ INTERVAL_RTOL = 1e-6
 _COST_RTOL = 0.05 * RTOL  # of the search: a small share of the promise, but above a curve's noise
 _ROUNDING = 1e-12  # of the log of a cost; a corner that is as cheap to within this is preferred
 _SAFETY = 2.0  # an empirical factor on the estimate of what a cell hides
+_NEIGHBOURS = 3  # on each side of a cell, for a guess; with so many, one round often finds the root
 _CLEAR = 10.0  # a value so many times its noise is known to a digit
 _MAX_CELLS, _MAX_ROUNDS = 64, 100  # split in one round, and rounds: they bound the work on noise
 # New points as shares of a cell: its quarters, and points that close in on a guess from both sides,
 # so that the next cell is about as narrow as the guess was good.
 _QUARTERS = np.array([0.25, 0.5, 0.75])
-_OFFSETS = np.outer([-1, 1], 4.0 ** -np.arange(2, 10)).ravel()
+_OFFSETS = np.outer([-1, 1], 4.0 ** -np.arange(2, 11)).ravel()
 
 
 class Samples(NamedTuple):
@@ -81,18 +83,24 @@ class _Grid:
         cell = int(lows.argmin())
         return cell if lows[cell] <= self.log_rate.min() + _COST_RTOL else None
 
-    def guesses(self, cells: Integers) -> Floats:
-        """Where each cell is lowest, as a share of its width: by the secant, or at an end."""
-        before, after = self.excess[cells], self.excess[cells + 1]
-        secant = np.where(np.isfinite(before - after), before / (before - after), 0.5)
-        return np.where(
-            self.has_root[cells], secant, self.log_rate[cells + 1] < self.log_rate[cells]
-        )
+    def guess(self, cell: int, neighbours: int = _NEIGHBOURS) -> float:
+        """Where the cell is lowest, as a share of its width."""
+        if not self.has_root[cell]:
+            return float(self.log_rate[cell + 1] < self.log_rate[cell])
+        # Neighbours help where the excess rises through all of them; otherwise the secant serves.
+        for reach in neighbours, 0:
+            near = slice(max(cell - reach, 0), cell + reach + 2)
+            excess = self.excess[near].tolist()
+            if all(-math.inf < x < y < math.inf for x, y in pairwise(excess)):
+                shares = np.log(self.samples.t[near] / self.samples.t[cell]) / self.width[cell]
+                if 0 <= (share := _value_at_zero(excess, shares.tolist())) <= 1:
+                    return share
+        return 0.5
 
     def points_in(self, cells: Integers) -> Floats:
         shares = np.empty((cells.size, _QUARTERS.size + _OFFSETS.size))
         shares[:, : _QUARTERS.size] = _QUARTERS
-        shares[:, _QUARTERS.size :] = self.guesses(cells)[:, None] + _OFFSETS
+        shares[:, _QUARTERS.size :] = np.add.outer(list(map(self.guess, cells.tolist())), _OFFSETS)
         low, high = self.samples.t[cells, None], self.samples.t[cells + 1, None]
         t = low + low * np.expm1(shares * self.width[cells, None])
         return np.unique(t[(t > low) & (t < high)])
@@ -107,6 +115,14 @@ class _Grid:
         right = min(int(place + is_clear.argmax()), times.size - 1)
         rise = np.fmax(self.excess[right] - self.excess[left], noise)
         return float(noise * (math.log(times[right]) - math.log(times[left])) / rise)
+
+
+def _value_at_zero(x: list[float], y: list[float]) -> float:
+    """Of the polynomial through the points, by Neville's scheme. It overwrites y."""
+    for step in range(1, len(x)):
+        for i in range(len(x) - step):
+            y[i] += (y[i + 1] - y[i]) * x[i] / (x[i] - x[i + step])
+    return y[0]
 
 
 def global_minimum(
@@ -146,7 +162,7 @@ def _chosen(grid: _Grid, corners: Floats, noise: float, unresolved: float) -> Mi
             # The whole cell has one cost, to within the tolerance.
             best = root + int(grid.log_rate[root + 1] < grid.log_rate[root])
             low, high = samples.t[root : root + 2]
-            interval = low + (high - low) * grid.guesses(np.array([root]))[0]
+            interval = low + (high - low) * grid.guess(root, 0)  # more would amplify noise
         interval_error = grid.root_error(interval, noise)
     error = samples.error[best] + unresolved
     return Minimum(
