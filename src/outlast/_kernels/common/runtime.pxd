@@ -1,9 +1,11 @@
-# Memory and Ctrl-C, for code that runs without the GIL.
+# Memory and Ctrl-C, for code that runs without the GIL. The caller frees what it is given.
 
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.module cimport PyImport_ImportModule
+from cpython.ref cimport PyObject
 from libc.stddef cimport ptrdiff_t
 from libc.stdlib cimport realloc
+from libc.string cimport memset
 
 
 cdef struct Buffer:
@@ -26,6 +28,24 @@ cdef inline double *reserve(Buffer *buffer, ptrdiff_t count) except NULL nogil:
         buffer.data = <double *>resized(buffer.data, (count + count // 2 + 16) * sizeof(double))
         buffer.capacity = count + count // 2 + 16
     return buffer.data
+
+
+cdef inline void *zeroed(size_t count, size_t size) except NULL nogil:
+    return memset(resized(NULL, count * size), 0, count * size)
+
+
+cdef inline PyObject **borrowed(list objects) except NULL:
+    """Pointers that are good while the list holds these objects."""
+    cdef PyObject **pointers = <PyObject **>zeroed(len(objects), sizeof(PyObject *))
+    for i in range(len(objects)):
+        pointers[i] = <PyObject *>objects[i]
+    return pointers
+
+
+cdef inline object copied(const double *values, Py_ssize_t size):
+    """As a NumPy array."""
+    import numpy
+    return numpy.frombuffer(bytearray((<const char *>values)[:size * sizeof(double)]))
 
 
 cdef inline int check_interrupt(double *total, double nanoseconds) except -1 nogil:

@@ -22,7 +22,7 @@ from libc.math cimport INFINITY, fabs, isfinite, log
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from outlast._kernels.common.runtime cimport resized
+from outlast._kernels.common.runtime cimport copied, resized
 from outlast._kernels.common.vector cimport (
     last_below,
     ops,
@@ -210,10 +210,3 @@ cdef class Curve:
         values_anywhere(&self.data, &value, 1, &value)
         ops().expit(&value, 1, -1.0 if upper else 1.0, &value)
         return value
-
-
-cdef copied(const double *values, Py_ssize_t count):
-    result = np.empty(count)
-    cdef double[::1] out = result
-    memcpy(&out[0], values, count * sizeof(double))
-    return result

@@ -43,14 +43,12 @@ step control only trade samples against pieces. Those for noise and jumps make t
 end. A value is empirical unless its comment derives it.
 """
 
-import numpy as np
-
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, copysign, isfinite, isnan, pow
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from outlast._kernels.common.runtime cimport resized
+from outlast._kernels.common.runtime cimport copied, resized
 from outlast._kernels.common.vector cimport DEGREE, outlast_piece, piece_slope
 from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
 from outlast._kernels.curves.curve cimport Curve, allocate
@@ -76,13 +74,9 @@ cdef class FunctionSampler(Sampler):
             return self.call(u, n, log_odds, errors)
 
     cdef int call(self, const double *u, int n, double *log_odds, double *errors) except -1:
-        argument = np.empty(n)
-        cdef double[::1] points = argument
         cdef const double[:] values, reported
         cdef int i
-        for i in range(n):
-            points[i] = u[i]
-        values, reported = self.function(argument)
+        values, reported = self.function(copied(u, n))
         for i in range(n):
             log_odds[i], errors[i] = values[i], 0 if reported is None else reported[i]
         return 0

@@ -7,6 +7,7 @@ cdef enum:
     STATES = 3
     TRANSITIONS = 9  # numbered 3 * state + outcome; outcome 0 is failure, 1 and 2 the next state
     STATE_TERMS = 48  # STATES * TERMS
+    BUCKETS = 1 << 13  # any number works, since buckets are chained
 
 
 # measure.pyx defines the fields.
@@ -35,7 +36,7 @@ cdef class CycleMeasure:
     cdef const double[:, ::1] atoms, sums_before, sums_after
     cdef double end, floor
     cdef Arena cells, matrices
-    cdef Cell **buckets
+    cdef Cell *buckets[BUCKETS]
 
     cdef bint is_polynomial(self, const double *moments) noexcept nogil
     cdef Cell *cell(self, int level, double index) except NULL nogil

@@ -31,16 +31,13 @@ import numpy as np
 
 from libc.math cimport fabs, ldexp
 from libc.stdint cimport uint64_t
-from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
-from outlast._kernels.common.runtime cimport resized
 from outlast._kernels.common.vector cimport last_below, ops
 from outlast._kernels.pair.arena cimport discard, take
 from outlast._kernels.pair.legendre cimport SQUARE, TERMS, evaluate, shared_basis
 
 cdef enum:
-    BUCKETS = 1 << 13  # any number works, since buckets are chained
     MAX_PANELS = 4  # a cell over more is joined from its halves, which other cells share
 
 # Roughness that does not count. Both are empirical, and trade accuracy for deeper recursion.
@@ -83,13 +80,10 @@ cdef class CycleMeasure:
         self.sums_after = np.cumsum(np.concatenate([nothing, masses[::-1]]), axis=0)[::-1].copy()
         self.cells.item_size = sizeof(Cell)
         self.matrices.item_size = 2 * TERMS * STATE_TERMS * sizeof(double)
-        self.buckets = <Cell **>resized(NULL, BUCKETS * sizeof(Cell *))
-        memset(self.buckets, 0, BUCKETS * sizeof(Cell *))
 
     def __dealloc__(self):
         discard(&self.cells)
         discard(&self.matrices)
-        free(self.buckets)
 
     cdef bint is_polynomial(self, const double *moments) noexcept nogil:
         """Relative to the least density, so that it holds however the other factor is weighted."""

@@ -27,11 +27,11 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
+from outlast._kernels.common.runtime cimport borrowed, zeroed
 from outlast._kernels.common.vector cimport outlast_piece, piece_value
 from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
 from outlast._kernels.curves.tabulate cimport allowed_error
 from outlast._kernels.renewal.count_range cimport NEGLIGIBLE, append, fill, free_ranges
-from outlast._kernels.renewal.memory cimport borrowed, zeroed
 from outlast._kernels.renewal.position cimport LogOdds, Position
 
 MAX_EXACT = 30  # so few members cost no more than the nodes and their likely split

@@ -30,12 +30,11 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, floor
 from libc.stdlib cimport free
 
-from outlast._kernels.common.runtime cimport reserve
+from outlast._kernels.common.runtime cimport copied, reserve, zeroed
 from outlast._kernels.common.vector cimport piece_value
 from outlast._kernels.curves.axis cimport plain_time
 from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes, resample
 from outlast._kernels.curves.tabulate cimport allowed_error
-from outlast._kernels.renewal.memory cimport copied, zeroed
 from outlast._kernels.renewal.position cimport LogOdds
 
 cdef enum:
@@ -147,10 +146,7 @@ def counts_that_matter(Position position, double t, int64_t max_count, double cu
     try:
         with nogil:
             fill(counts, position, &query)
-        return (
-            counts.certain,
-            copied(counts.log_odds.data, counts.length),
-            copied(counts.errors.data, counts.length),
-        )
+        log_odds = copied(counts.log_odds.data, counts.length)
+        return counts.certain, log_odds, copied(counts.errors.data, counts.length)
     finally:
         free_ranges(counts, 1)

@@ -20,9 +20,7 @@ Accuracy
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
-from libc.stdlib cimport free
 
-from outlast._kernels.common.runtime cimport resized
 from outlast._kernels.common.vector cimport BATCH, ops
 
 BATCH_SIZE = BATCH
@@ -73,21 +71,19 @@ def replace_one_by_one(
     Spares come off the end of `pools[kind, :left[kind]]`; `refill(kind)` fills that row again.
     """
     cdef Py_ssize_t size = first_lives.shape[1], system, i, kind, _
-    cdef Unit *heap = <Unit *>resized(NULL, (size + 1) * sizeof(Unit))
+    cdef bytearray memory = bytearray((size + 1) * sizeof(Unit))
+    cdef Unit *heap = <Unit *><char *>memory
     heap[size].due = INFINITY
-    try:
-        with nogil:
-            for system in range(first_lives.shape[0]):
-                for i in range(size - 1, -1, -1):
-                    sift_down(heap, size, i, Unit(first_lives[system, i], kinds[i]))
-                for _ in range(replacements[system]):
-                    kind = heap[0].kind
-                    if left[kind] == 0:
-                        with gil:
-                            refill(kind)
-                        left[kind] = pools.shape[1]
-                    left[kind] -= 1
-                    sift_down(heap, size, 0, Unit(heap[0].due + pools[kind, left[kind]], kind))
-                out[system] = heap[0].due
-    finally:
-        free(heap)
+    with nogil:
+        for system in range(first_lives.shape[0]):
+            for i in range(size - 1, -1, -1):
+                sift_down(heap, size, i, Unit(first_lives[system, i], kinds[i]))
+            for _ in range(replacements[system]):
+                kind = heap[0].kind
+                if left[kind] == 0:
+                    with gil:
+                        refill(kind)
+                    left[kind] = pools.shape[1]
+                left[kind] -= 1
+                sift_down(heap, size, 0, Unit(heap[0].due + pools[kind, left[kind]], kind))
+            out[system] = heap[0].due

@@ -39,14 +39,13 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
 from outlast._kernels.common.logmath cimport log_add, log_complement, log_expit
-from outlast._kernels.common.runtime cimport check_interrupt, reserve
+from outlast._kernels.common.runtime cimport borrowed, check_interrupt, reserve, zeroed
 from outlast._kernels.curves.axis cimport Axis, AxisTime, plain_time, time_on_axis
 from outlast._kernels.curves.tabulate cimport Sampler
 from outlast._kernels.renewal.age_range cimport AgeRange
 from outlast._kernels.renewal.count_convolution cimport CountPmf, Total, free_total, log_tails
 from outlast._kernels.renewal.count_range cimport TOLERANCE_FACTOR
 from outlast._kernels.renewal.count_range cimport NEGLIGIBLE, CountRange, Query, free_ranges
-from outlast._kernels.renewal.memory cimport borrowed, zeroed
 from outlast._kernels.renewal.position cimport LogOdds, Position
 
 # These three are empirical. Larger ones take more counts, and smaller ones more retries.

@@ -26,9 +26,8 @@ from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
-from outlast._kernels.common.runtime cimport check_interrupt, reserve
+from outlast._kernels.common.runtime cimport check_interrupt, copied, reserve
 from outlast._kernels.common.vector cimport ops
-from outlast._kernels.renewal.memory cimport copied
 
 cdef enum:
     BLOCK = 2048  # terms of a factor between two looks for Ctrl-C

@@ -37,13 +37,13 @@ from libc.math cimport INFINITY, fabs, isfinite, log, sqrt
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 
+from outlast._kernels.common.runtime cimport zeroed
 from outlast._kernels.common.vector cimport outlast_curve, outlast_piece
 from outlast._kernels.common.vector cimport piece_index, piece_slope, piece_value
 from outlast._kernels.curves.axis cimport Axis, coordinate, jacobian, plain_time, time_on_axis
 from outlast._kernels.curves.curve cimport Curve, coordinate_at, release
 from outlast._kernels.curves.tabulate cimport FitOptions, fit_curve
 from outlast._kernels.renewal.convolution cimport Convolution
-from outlast._kernels.renewal.memory cimport zeroed
 
 cdef enum:
     MAX_KINKS = 24  # the kinks of longer sums of bounded lives are too faint to fit separately

@@ -37,10 +37,9 @@ from libc.math cimport INFINITY, NAN, ceil, exp, expm1, fabs, isnan, log, log1p,
 from libc.stdlib cimport free
 
 from outlast._kernels.common.logmath cimport log_expit
-from outlast._kernels.common.runtime cimport check_interrupt, reserve
+from outlast._kernels.common.runtime cimport check_interrupt, copied, reserve
 from outlast._kernels.common.vector cimport curve_value, ops
 from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
-from outlast._kernels.renewal.memory cimport copied
 
 # The range in which the method is tried, which is empirical. Other rows take the general route.
 cdef double MIN_SHAPE = 0.3, MAX_SHAPE = 20, MIN_HAZARD = 1e-250, MAX_HAZARD = 3000
