@@ -3,7 +3,6 @@
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.module cimport PyImport_ImportModule
 from cpython.ref cimport PyObject
-from libc.stddef cimport ptrdiff_t
 from libc.stdlib cimport realloc
 from libc.string cimport memset
 

@@ -1,8 +1,5 @@
 # csrc/vector.h and csrc/curve.h describe these.
 
-from libc.stddef cimport ptrdiff_t
-
-
 cdef extern from "vector.h" nogil:
     enum:
         DEGREE "OUTLAST_DEGREE"

@@ -23,14 +23,8 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from outlast._kernels.common.runtime cimport copied, resized
-from outlast._kernels.common.vector cimport (
-    last_below,
-    ops,
-    outlast_piece,
-    piece_index,
-    piece_slope,
-    piece_value,
-)
+from outlast._kernels.common.vector cimport last_below, ops, outlast_piece
+from outlast._kernels.common.vector cimport piece_index, piece_slope, piece_value
 
 cdef enum:
     BLOCK = 512  # points whose intermediate values stay in the first-level cache

@@ -1,6 +1,5 @@
 # Items of one size that never move, handed out in order. Lowering `used` takes the last back.
 
-from libc.stddef cimport ptrdiff_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 

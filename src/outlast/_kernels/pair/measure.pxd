@@ -1,5 +1,3 @@
-from libc.stddef cimport ptrdiff_t
-
 from outlast._kernels.pair.arena cimport Arena
 from outlast._kernels.pair.legendre cimport ORDERS, Basis
 

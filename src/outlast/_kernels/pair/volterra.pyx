@@ -56,7 +56,6 @@ import numpy as np
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport exp2, fabs, ldexp
-from libc.stddef cimport ptrdiff_t
 from libc.string cimport memcpy, memset
 
 from outlast._kernels.common.runtime cimport check_interrupt

@@ -27,7 +27,6 @@ Accuracy
 import numpy as np
 
 from libc.math cimport NAN, exp, fabs, isnan, pow
-from libc.stddef cimport ptrdiff_t
 from libc.string cimport memcpy
 
 from outlast._kernels.renewal.pmf cimport CountSum, terms

@@ -22,25 +22,13 @@ import numpy as np
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, floor, nextafter
-from libc.stddef cimport ptrdiff_t
 
-from outlast._kernels.tables.evaluator cimport (
-    COUNTABLE_PERIODS,
-    ENDS,
-    SIDE_WIDTH,
-    SIDES,
-    START,
-    WIDTH,
-    panels_at,
-    panels_smaller,
-    panels_time,
-    series_at,
-    table_block,
-    table_panels,
-    table_reading,
-)
 from outlast._kernels.common.runtime cimport check_interrupt
 from outlast._kernels.common.vector cimport last_below
+from outlast._kernels.tables cimport evaluator
+from outlast._kernels.tables.evaluator cimport (
+    COUNTABLE_PERIODS, ENDS, SIDE_WIDTH, SIDES, START, WIDTH
+)
 
 cdef double TAIL_RTOL = 4 * DBL_EPSILON  # the rounding of a series
 cdef int SECANT_STEPS = 12  # after so many, every other step bisects, which bounds the search
@@ -48,14 +36,14 @@ cdef int SECANT_STEPS = 12  # after so many, every other step bisects, which bou
 cdef double READ_NANOSECONDS = 200, MODE_NANOSECONDS = 100, READS_PER_INVERSE = 20
 
 
-cdef table_block block_of(const double[:, ::1] rows):
-    return table_block(<const unsigned char *>&rows[0, 0], rows.shape[0], rows.shape[1])
+cdef evaluator.table_block block_of(const double[:, ::1] rows):
+    return evaluator.table_block(<const unsigned char *>&rows[0, 0], rows.shape[0], rows.shape[1])
 
 
 cdef class Panels:
     cdef readonly object rows, periodic
     cdef readonly double offset, unit
-    cdef table_panels data
+    cdef evaluator.table_panels data
     cdef const double[:, ::1] panels, reached
     cdef double periodic_start, cost
 
@@ -63,7 +51,7 @@ cdef class Panels:
         head, cells, modes, grid = periodic
         self.rows = self.panels = rows
         self.offset, self.unit, self.periodic = offset, unit, periodic
-        self.data = table_panels(
+        self.data = evaluator.table_panels(
             offset, unit, block_of(rows), block_of(head), block_of(cells), block_of(modes),
             block_of(grid),
         )
@@ -72,19 +60,19 @@ cdef class Panels:
         self.cost = READ_NANOSECONDS + MODE_NANOSECONDS * len(modes)
 
     cdef inline double time(self, double x) noexcept nogil:
-        return panels_time(&self.data, x)
+        return evaluator.panels_time(&self.data, x)
 
     def read(self, const double[::1] t, bint wants_density=False):
         """Rows: the cdf, the sf, the error of the smaller, the density and its error."""
         result = np.empty((5, t.shape[0]))
         cdef double[:, ::1] out = result
-        cdef table_reading found
+        cdef evaluator.table_reading found
         cdef double work = 0
         cdef ptrdiff_t i
         cdef int side
         with nogil:
             for i in range(t.shape[0]):
-                found = panels_smaller(&self.data, t[i], wants_density, &side)
+                found = evaluator.panels_smaller(&self.data, t[i], wants_density, &side)
                 out[side, i], out[1 - side, i] = found.value, 1 - found.value
                 out[2, i], out[3, i], out[4, i] = found.error, found.slope, found.slope_error
                 check_interrupt(&work, self.cost)
@@ -103,7 +91,7 @@ cdef class Panels:
         return result
 
     cdef inline double excess(self, double t, double tail, int side) noexcept nogil:
-        return (1 - 2 * side) * (panels_at(&self.data, t, side, False).value - tail)
+        return (1 - 2 * side) * (evaluator.panels_at(&self.data, t, side, False).value - tail)
 
     cdef double time_at(self, double tail, int side) noexcept nogil:
         cdef double target = (1 - 2 * side) * tail
@@ -137,7 +125,7 @@ cdef class Panels:
         cdef int column = SIDES + side * SIDE_WIDTH
         while (high - low) * self.panels[panel, WIDTH] > 0.5 and high - low > DBL_EPSILON:
             y = 0.5 * (low + high)
-            found = series_at(&self.data.panels, panel, column, y, False).value
+            found = evaluator.series_at(&self.data.panels, panel, column, y, False).value
             if (1 - 2 * side) * (found - tail) < 0:
                 low = y
             else:

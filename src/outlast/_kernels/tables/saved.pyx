@@ -7,22 +7,18 @@ bytes may be given: those that are no sound table raise a `ValueError` with the 
 import numpy as np
 
 from outlast._kernels.common.runtime cimport check_interrupt
-from outlast._kernels.tables.evaluator cimport (
-    outlast_table,
-    outlast_table_cdf,
-    outlast_table_message,
-    outlast_table_open,
-    outlast_table_pdf,
-    outlast_table_ppf,
-    outlast_table_sf,
-)
+from outlast._kernels.tables cimport evaluator
 
-ctypedef double (*Function)(const outlast_table *, double) noexcept nogil
+ctypedef double (*Function)(const evaluator.outlast_table *, double) noexcept nogil
+
+
+cdef inline Function tail_function(bint upper) noexcept:
+    return evaluator.outlast_table_sf if upper else evaluator.outlast_table_cdf
 
 
 cdef class SavedTable:
     cdef readonly bytes content
-    cdef outlast_table table
+    cdef evaluator.outlast_table table
 
     def __init__(self, bytes content):
         cdef const char *start = content
@@ -30,21 +26,21 @@ cdef class SavedTable:
         cdef int status
         self.content = content
         with nogil:
-            status = outlast_table_open(&self.table, start, size)
+            status = evaluator.outlast_table_open(&self.table, start, size)
         if status:
-            raise ValueError(outlast_table_message(status).decode())
+            raise ValueError(evaluator.outlast_table_message(status).decode())
 
     def tail(self, t, bint upper):
-        return self.apply(outlast_table_sf if upper else outlast_table_cdf, t)
+        return self.apply(tail_function(upper), t)
 
     def scalar_tail(self, double t, bint upper):
-        return outlast_table_sf(&self.table, t) if upper else outlast_table_cdf(&self.table, t)
+        return tail_function(upper)(&self.table, t)
 
     def pdf(self, t):
-        return self.apply(outlast_table_pdf, t)
+        return self.apply(evaluator.outlast_table_pdf, t)
 
     def ppf(self, q):
-        return self.apply(outlast_table_ppf, q)
+        return self.apply(evaluator.outlast_table_ppf, q)
 
     cdef apply(self, Function function, const double[::1] points):
         result = np.empty(points.shape[0])
