@@ -91,9 +91,7 @@ cdef void greatest_loads(
     Quantiles quantiles, int fibers, double *hazards, double *best
 ) noexcept nogil:
     """For BATCH bundles, from a row of uniforms per rank. Few strengths are computed exactly."""
-    cdef double odds[BATCH]
-    cdef double leaders[BATCH]
-    cdef double runners_up[BATCH]
+    cdef double[BATCH] odds, leaders, runners_up
     cdef const double *bounds = quantiles.bounds
     cdef double *row
     cdef double bound, spacing, survivors, hazard
@@ -224,8 +222,7 @@ cdef double split_intervals(
     cdef Py_ssize_t size = 0, head = 0
     cdef double best = 0, rank, lower, upper, share
     cdef double strengths[BATCH]
-    cdef Interval lows[BATCH]
-    cdef Interval highs[BATCH]
+    cdef Interval[BATCH] lows, highs
     cdef Interval it
     cdef int count, i
     push(queue, &size, Interval(0, fibers + 1, 0, 1, 0, INFINITY))

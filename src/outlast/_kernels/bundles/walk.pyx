@@ -25,6 +25,8 @@ near exp(-700). test_bundle.py finds the smaller tail within 1e-9, down to 1e-59
 recursion in 200 digits for up to 30 fibres; and within 1e-9 of a closed form for up to 1e8.
 """
 
+import numpy as np
+
 from libc.math cimport M_PI, exp, lgamma, log, log1p, sqrt
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
@@ -44,9 +46,7 @@ cdef enum:
 
 cdef double MAX_TILT = 0.2  # `cutoff_for` is a normal approximation, which needs a small tilt
 
-cdef double[INVERSES] INVERSE
-for _k in range(1, INVERSES):
-    INVERSE[_k] = 1.0 / _k
+cdef double[INVERSES] INVERSE = np.append(0, 1 / np.arange(1, INVERSES))
 
 
 # The probabilities of the counts first, first + 1, ...

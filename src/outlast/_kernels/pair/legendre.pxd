@@ -6,18 +6,10 @@ cdef enum:
 
 # legendre.pyx defines the fields.
 cdef struct Basis:
-    double nodes[ORDERS]
-    double weights[ORDERS]
-    double at_one[ORDERS]
-    double steps[ORDERS]
-    double inverse_steps[ORDERS]
-    double to_half[2][SQUARE]
-    double from_half[2][SQUARE]
-    double moments_from_half[2][ORDERS * ORDERS]
-    double within[ORDERS * SQUARE]
-    double across[ORDERS * SQUARE]
-    double lost_per_shift[ORDERS * SQUARE]
-    double across_per_shift[ORDERS * SQUARE]
+    double[ORDERS] nodes, weights, at_one, steps, inverse_steps
+    double[2][SQUARE] to_half, from_half
+    double[2][ORDERS * ORDERS] moments_from_half
+    double[ORDERS * SQUARE] within, across, lost_per_shift, across_per_shift
 
 
 cdef const Basis *shared_basis() except NULL

@@ -5,8 +5,7 @@ from outlast._kernels.pair.measure cimport Cell
 # local_system.pyx defines the fields.
 cdef struct LocalSystem:
     double within[3][2][SQUARE]
-    double first_inverse[SQUARE]
-    double schur_inverse[SQUARE]
+    double[SQUARE] first_inverse, schur_inverse
     double outflow
 
 

@@ -14,16 +14,13 @@ cdef struct Cell:
     double index
     Cell *next_in_bucket
     double moments[TRANSITIONS][ORDERS]
-    double edge_atoms[TRANSITIONS]
-    double masses[TRANSITIONS]
+    double[TRANSITIONS] edge_atoms, masses
 
     bint has_tails
-    double before[TRANSITIONS]
-    double after[TRANSITIONS]
+    double[TRANSITIONS] before, after
 
     bint has_coupling, is_smooth
-    double coupled_mass[TRANSITIONS]
-    double rough_mass[TRANSITIONS]
+    double[TRANSITIONS] coupled_mass, rough_mass
     double *matrix
 
 

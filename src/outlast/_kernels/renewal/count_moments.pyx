@@ -59,13 +59,12 @@ cdef double[MAX_BITS][POINTS] RULE_NODES, RULE_WEIGHTS
 
 def _prepare_rules():
     """From the recurrence of the discrete Chebyshev polynomials."""
-    cdef int bits, i
+    cdef int bits
     k = np.arange(1.0, POINTS)
     for bits in range(int(POINTS).bit_length(), MAX_BITS):
         off_diagonal = np.sqrt(k * k * (1 - (k / 2.0 ** bits) ** 2) / (4 * k * k - 1))
         nodes, vectors = np.linalg.eigh(np.diag(off_diagonal, -1))
-        for i in range(POINTS):
-            RULE_NODES[bits][i], RULE_WEIGHTS[bits][i] = nodes[i], vectors[0, i] ** 2
+        RULE_NODES[bits], RULE_WEIGHTS[bits] = nodes, vectors[0] ** 2
 
 
 _prepare_rules()
