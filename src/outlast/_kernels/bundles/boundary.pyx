@@ -51,8 +51,6 @@ cdef Py_ssize_t upper_hull(
 ) noexcept nogil:
     """The least concave path from the first point to the last: the likeliest way to fail."""
     cdef Py_ssize_t i, height = 1
-    cdef const Point *a
-    cdef const Point *b
     vertices[0] = 0
     for i in range(1, size):
         while height > 1:
@@ -87,13 +85,10 @@ def select_blocks(const double[:, ::1] sampled, double width, double fibers, dou
     cdef const Point *points = <const Point *>&framed[0, 0]
     cdef const Point *start = points
     cdef const Point *stop = points + size + 1
-    cdef const Point *before
-    cdef const Point *after
     cdef Py_ssize_t[::1] vertices = np.empty(size + 2, np.intp)
     kept = np.empty(size, np.bool_)
     cdef unsigned char[::1] keep = kept.view(np.uint8)
     cdef double least = INFINITY, log_cdf = 0, tilt = 0, exponent, nearer_end
-    cdef Point corner
     with nogil:
         for i in range(1, size + 1):
             exponent = chernoff(start, &points[i], stop)

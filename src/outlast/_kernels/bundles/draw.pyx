@@ -67,7 +67,6 @@ cdef class Quantiles:
     cdef void convert(self, double *odds, int count) noexcept nogil:
         """In place, for at most BATCH odds."""
         cdef double u[BATCH]
-        cdef int i
         ops().log(odds, count, odds)
         ops().curve_values(&self.inverse.data, odds, count, u)
         for i in range(count):
@@ -93,7 +92,6 @@ cdef void greatest_loads(
     """For BATCH bundles, from a row of uniforms per rank. Few strengths are computed exactly."""
     cdef double[BATCH] odds, leaders, runners_up
     cdef const double *bounds = quantiles.bounds
-    cdef double *row
     cdef double bound, spacing, survivors, hazard
     cdef int rank, leader, i
     for i in range(BATCH):
@@ -223,7 +221,6 @@ cdef double split_intervals(
     cdef double best = 0, rank, lower, upper, share
     cdef double strengths[BATCH]
     cdef Interval[BATCH] lows, highs
-    cdef Interval it
     cdef int count, i
     push(queue, &size, Interval(0, fibers + 1, 0, 1, 0, INFINITY))
     while head < size:
@@ -257,7 +254,6 @@ def draw_by_splitting(Quantiles quantiles, double fibers, generator, Py_ssize_t 
     cdef Gammas gammas = Gammas(generator)
     cdef Buffer queue = Buffer(NULL, 0)
     cdef double work = 0, cost = 600 * fibers ** (1.0 / 3)
-    cdef Py_ssize_t i
     try:
         with nogil:
             for i in range(count):

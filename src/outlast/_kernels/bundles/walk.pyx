@@ -161,7 +161,6 @@ cdef class Walk:
         """
         cdef double twice = 2 * self.cutoff_for(distance(&self.points[start], &self.points[stop]))
         cdef double needed = 0, mean
-        cdef Py_ssize_t i
         if stop - start <= twice and self.points[stop].count - self.points[start].count <= twice:
             return <int64_t>self.points[stop].count + 1
         for i in range(start + 1, stop + 1):

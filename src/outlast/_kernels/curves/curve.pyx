@@ -80,7 +80,6 @@ cdef void values_anywhere(
 ) noexcept nogil:
     """For at most BLOCK points, which may be infinite or NaN."""
     cdef double finite[BLOCK]
-    cdef Py_ssize_t i
     cdef bint all_finite = True
     for i in range(n):
         all_finite &= fabs(u[i]) <= DBL_MAX
@@ -107,7 +106,6 @@ cdef void coordinates(
     const double *t, Py_ssize_t n, double origin, double unit, double end, double *u
 ) noexcept nogil:
     cdef double ratio[BLOCK]
-    cdef Py_ssize_t i
     if end == INFINITY:
         for i in range(n):
             ratio[i] = (t[i] - origin) / unit
@@ -165,8 +163,6 @@ cdef class Curve:
     def slopes(self, const double[::1] u):
         result = np.empty(u.shape[0])
         cdef double[::1] out = result
-        cdef Py_ssize_t i
-        cdef double at
         with nogil:
             for i in range(u.shape[0]):
                 at = max(-1e300, min(u[i], 1e300))  # a ray's zero terms times inf would be NaN
@@ -176,7 +172,6 @@ cdef class Curve:
     def inverse(self, const double[::1] log_odds):
         result = np.empty(log_odds.shape[0])
         cdef double[::1] out = result
-        cdef Py_ssize_t i
         with nogil:
             for i in range(log_odds.shape[0]):
                 out[i] = coordinate_at(&self.data, log_odds[i])

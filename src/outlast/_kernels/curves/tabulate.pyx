@@ -75,7 +75,6 @@ cdef class FunctionSampler(Sampler):
 
     cdef int call(self, const double *u, int n, double *log_odds, double *errors) except -1:
         cdef const double[:] values, reported
-        cdef int i
         values, reported = self.function(copied(u, n))
         for i in range(n):
             log_odds[i], errors[i] = values[i], 0 if reported is None else reported[i]
@@ -182,7 +181,6 @@ cdef bint can_interpolate(
 
 cdef bint spans_kink(const FitOptions *options, double near, double far) noexcept nogil:
     cdef double low = min(near, far) + min_width(near), high = max(near, far) - min_width(far)
-    cdef Py_ssize_t i
     for i in range(options.kink_count):
         if low < options.kinks[i] < high:
             return True
@@ -196,7 +194,6 @@ cdef double least_allowed_error(
     cdef double least_margin = KINK_MARGIN if spans_kink(options, at.u[0], at.u[DEGREE]) else 1.0
     cdef double tail_margin = FINAL_MARGIN if options.monotone else POWER_MARGIN
     cdef double width = fabs(at.u[DEGREE] - at.u[0]), least = INFINITY
-    cdef double size, slope, rounding, excused, tolerance, allowed
     cdef const double *x = nodes()
     cdef int i, before, after
     for i in range(NODES):
@@ -366,7 +363,6 @@ cdef int accept_unresolved(
     kink, so that what cannot be resolved lies on one side of that."""
     cdef double near = stepper.edge.u
     cdef Trial shorter
-    cdef Py_ssize_t i
     for i in range(options.kink_count):
         if min(near, trial.far.u) < options.kinks[i] < max(near, trial.far.u):
             try_piece(sampler, options, stepper, options.kinks[i], &shorter)
@@ -451,7 +447,6 @@ cdef bint is_finished(const FitOptions *options, const Stepper *stepper) noexcep
 cdef int advance(Sampler sampler, const FitOptions *options, Stepper *stepper) except -1 nogil:
     """Lay pieces in one direction, to the end."""
     cdef Trial trial
-    cdef double rise_left, fallback
     cdef Py_ssize_t capacity = 0, narrow_count = 0
     while not is_finished(options, stepper) and next_piece(sampler, options, stepper, &trial):
         if stepper.count == capacity:

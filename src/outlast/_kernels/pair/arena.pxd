@@ -31,7 +31,6 @@ cdef inline void *take(Arena *arena) except NULL nogil:
 
 
 cdef inline void discard(Arena *arena) noexcept nogil:
-    cdef ptrdiff_t i
     for i in range(arena.chunk_count):
         free(arena.chunks[i])
     free(arena.chunks)

@@ -55,7 +55,6 @@ def run_cycles(Pools pools, str strategy, safe, double[::1] out):
     cdef bint sliding = strategy == "sliding", economical = strategy == "economical"
     cdef bint[3] is_safe = safe
     cdef double work = 0, life, due, away, length, before, repeated, repeats
-    cdef Py_ssize_t pair
     cdef int state
     with nogil:
         for pair in range(out.shape[0]):

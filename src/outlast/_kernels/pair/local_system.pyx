@@ -67,7 +67,6 @@ cdef void factor(const Basis *basis, const Cell *first, LocalSystem *system) noe
     """`first` is cell 0 of the level, with its tails. `system` must start as zeros."""
     cdef double leaving[STATES][SQUARE]  # the L_i
     cdef double work[SQUARE]
-    cdef double *within
     cdef double exits, crossing
     cdef int state, to, c, k
     memset(leaving, 0, sizeof(leaving))

@@ -262,7 +262,6 @@ cdef class CycleMeasure:
         cdef const Cell *near = self.cell(coupling.level, coupling.index - 1)
         cdef const double *across = &self.basis.across[0]
         cdef double *matrix = <double *>take(&self.matrices)
-        cdef double *corner
         cdef double block[SQUARE]
         cdef int c, row
         if near.index == 0:

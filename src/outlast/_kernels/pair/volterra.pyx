@@ -151,7 +151,6 @@ cdef class VolterraSolver:
 
     def advance(self, int level):
         """Double the horizon until it is 2^level, or the solution is finished."""
-        cdef Node *later
         with nogil:
             while self.level < level and self.latest[SF] >= END_OF_SF * self.floor:
                 self.scratch.used = self.sources.used = 0
@@ -227,8 +226,6 @@ cdef class VolterraSolver:
             if halves[0] != NULL:
                 return halves[0]
 
-        cdef Source source
-        cdef double *part
         cdef int half, k
         for half in range(2):
             self.scratch.used, self.sources.used = used, stop
@@ -252,7 +249,6 @@ cdef class VolterraSolver:
         cdef bint can_halve = index <= MAX_INDEX and level >= MIN_LEVEL
         cdef const Source *source
         cdef const Cell *coupling
-        cdef ptrdiff_t i
         cdef int tail, c
 
         # An atom copies its source's detail, which projection hides. That alone may be too much.
@@ -370,8 +366,6 @@ cdef class VolterraSolver:
         add_carried(own.after, self.latest, negligible)
         memcpy(negligible, self.latest, STATES * sizeof(double))
         self.to_negligible(level, DROP_RTOL, negligible)
-        cdef Source source
-        cdef Cell *coupling
         for i in range(first, self.sources.used):
             source = self.source(i)[0]
             coupling = self.coupling_of(level, source.distance, source.node, negligible)
@@ -393,7 +387,6 @@ cdef class VolterraSolver:
         if carries_less(coupling.rough_mass, source.detail, negligible) or distance > MAX_INDEX:
             return self.add_source(coupling, source, out)
         cdef ptrdiff_t used = self.scratch.used
-        cdef double *part
         cdef int half, k
         for half in range(2):
             part = self.zeros().terms
@@ -434,7 +427,6 @@ cdef class VolterraSolver:
 
     cdef Node *new_leaf(self, int level, const double *terms) except NULL nogil:
         cdef Node *node = <Node *>take(&self.nodes)
-        cdef double low, high
         cdef int tail
         memcpy(node.terms, terms, sizeof(node.terms))
         for tail in range(TAILS):

@@ -79,7 +79,6 @@ cdef class AgeRange:
         self.younger = younger  # last, since it says that the split is complete
 
     cdef int fill_all(self, CountRange *members, const Query *query) except -1 nogil:
-        cdef Py_ssize_t i
         if self.younger is None:
             if self.at_nodes == NULL:
                 for i in range(self.size):

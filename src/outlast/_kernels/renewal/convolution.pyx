@@ -245,7 +245,6 @@ cdef bint add_panel(outlast_panel *panel, Interval *interval, Integral *integral
     """For a panel whose sums have been taken. False if it is too wide to be integrated well."""
     cdef Point *top = &interval.top
     cdef Point *bottom = &interval.bottom
-    cdef double late, condition
     cdef bint is_good = converges(panel, integral)
     if not is_good and panel.node_count == SHORT_NODES:
         choose_rule(panel, False)
@@ -440,7 +439,6 @@ cdef class Convolution(Sampler):
 
     cdef int sample(self, const double *u, int n, double *log_odds, double *errors) except -1 nogil:
         cdef double side, tail, first, second
-        cdef int i
         for i in range(n):
             first, second = curve_value(self.first, u[i]), curve_value(self.second, u[i])
             side = 1 if first + second < 0 else -1  # a guess at the smaller tail

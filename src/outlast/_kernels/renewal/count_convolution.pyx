@@ -68,9 +68,7 @@ cdef void free_total(Total *total) noexcept nogil:
 cdef double apply_tilt(Total *total, double tilt) except? -1 nogil:
     """Set every group's weights, and return the mean of the tilted total."""
     cdef double mean = 0, variance = 0, top, first, second, offset
-    cdef double *weights
     cdef const double *logs
-    cdef CountPmf *pmf
     cdef Py_ssize_t g, j
     for g in range(total.group_count):
         pmf = &total.groups[g]
@@ -249,7 +247,6 @@ cdef int log_tails(Total *total, int64_t spares, double *over, double *within) e
     """log P(T > spares) and log P(T <= spares). The groups are left with a tilt applied."""
     cdef int64_t least = 0, most = 0
     cdef const CountPmf *pmf
-    cdef Py_ssize_t g
     total.spares, total.rounding = spares, 0
     for g in range(total.group_count):
         pmf = &total.groups[g]

@@ -216,7 +216,6 @@ def count_moments(Position position, const double[::1] t, int quantity):
     result = np.empty((3, t.shape[0]))
     cdef double[:, ::1] out = result
     cdef Sums sums
-    cdef Py_ssize_t i
     sums.work = 0
     with nogil:
         for i in range(t.shape[0]):

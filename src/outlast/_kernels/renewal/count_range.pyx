@@ -104,7 +104,6 @@ cdef int fill_block(
     """Returns whether the range is complete."""
     cdef LogOdds found
     cdef Block block
-    cdef int64_t offset
     if size == 1:
         position.read(low + 1, &query.at, False, &found)
         return append(counts, query, found.value, found.error)

@@ -32,7 +32,6 @@ def replace_in_batches(double[:, :, ::1] due, const double[:, :, ::1] lives):
     `due` is (batch, position, system), and rises along the positions before and after. `lives` is
     (batch, replacement, system).
     """
-    cdef Py_ssize_t batch
     with nogil:
         for batch in range(due.shape[0]):
             ops().replace_earliest(

@@ -130,7 +130,6 @@ cdef class Fleet(Sampler):
         log_odds, errors = np.empty(spares.shape[0]), np.empty(spares.shape[0])
         cdef double[::1] value = log_odds, error = errors
         cdef AxisTime at = plain_time(t)
-        cdef Py_ssize_t i
         self.scheduled = scheduled
         with nogil:
             for i in range(spares.shape[0]):
@@ -138,8 +137,6 @@ cdef class Fleet(Sampler):
         return log_odds, errors
 
     cdef int sample(self, const double *u, int n, double *log_odds, double *errors) except -1 nogil:
-        cdef AxisTime at
-        cdef int i
         for i in range(n):
             at = time_on_axis(self.axis, u[i])
             self.evaluate(&at, self.spares - self.scheduled, &log_odds[i], &errors[i])

@@ -90,7 +90,6 @@ cdef class Partitions:
 
     cdef tuple current(self):
         """Few parts change from one partition to the next, so a list of them is kept up."""
-        cdef Py_ssize_t i
         if self.listed_length > self.length:
             del self.listed[self.length:]
         for i in range(self.length):
@@ -191,7 +190,6 @@ def pattern_sum(log_probabilities, int64_t positions):
     cdef const double[::1] untouched = np.exp(_log_untouched(log_none, positions, max_parts))
     cdef const double[::1] inverse = 1 / np.arange(1.0, max_parts + 2)
     cdef Factors factors = Factors(&probabilities[0], &untouched[0], &inverse[0], positions, 0)
-    cdef double total
     with nogil:
         total = sum_from(&factors, spares + 1, 0, spares, 0, 1)
     return total

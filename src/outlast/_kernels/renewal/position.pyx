@@ -139,7 +139,6 @@ cdef class NewPosition(Position):
         self.make_room()
 
     def __dealloc__(self):
-        cdef int64_t i
         for i in range(self.capacity):
             if self.slots[i].count:
                 release(self.slots[i].curve)
@@ -148,7 +147,6 @@ cdef class NewPosition(Position):
 
     def median_excess(self, int64_t count):
         """The median of a power above its origin, and the width of its piece there."""
-        cdef const outlast_curve *curve
         with nogil:
             curve = self.power(count)
         cdef Axis axis = self.axis(count)
@@ -319,7 +317,6 @@ cdef class AgedPosition(Position):
     cdef int differentiate(self, double u, double step, LogOdds *out) except -1 nogil:
         """dL/du by central differences of order six, checked against those of order four."""
         cdef double[6] points, values, errors
-        cdef double near, middle, far
         cdef int i
         for _ in range(STEP_TRIALS):
             for i in range(3):

@@ -120,7 +120,6 @@ def size_rows(
     cdef double[:, ::1] out = result
     cdef _Sizer sizer = _Sizer()
     cdef Answer answer
-    cdef ptrdiff_t i
     with nogil:
         for i in range(shape.shape[0]):
             if (

@@ -200,7 +200,6 @@ cdef inline uint64_t hash_of(const unsigned char *cell, int64_t size, bint maske
     """Fowler, Noll and Vo's FNV-1a, with its high bits folded into the low ones."""
     cdef uint64_t value = 14695981039346656037ULL
     cdef bint is_first = True
-    cdef int64_t k
     for k in range(size):
         value = (value ^ (spelled(cell[k], &is_first) if masked else cell[k])) * 1099511628211ULL
     return value ^ (value >> 32)
@@ -210,7 +209,6 @@ cdef inline bint are_alike(
     const unsigned char *one, const unsigned char *other, int64_t size, bint masked
 ) noexcept nogil:
     cdef bint is_first = True, is_other_first = True
-    cdef int64_t k
     for k in range(size):
         if not masked:
             if one[k] != other[k]:
@@ -276,13 +274,10 @@ def read_digits(
     result = np.empty(starts.shape[0])
     cdef double[::1] values = result
     cdef const unsigned char *letters = data
-    cdef const unsigned char *at
-    cdef const int64_t *plan
     cdef char[MAX_DIGITS + 32] digits
     cdef int64_t k, kept, power, exponent
     cdef uint64_t whole
     cdef double work = 0
-    cdef Py_ssize_t i
     for i in range(starts.shape[0]):  # with the GIL, which Python's conversion needs
         plan, at = &plans[groups[i], 0], letters + starts[i]
         if not plan[1]:

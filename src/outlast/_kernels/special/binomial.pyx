@@ -19,7 +19,7 @@ import numpy as np
 from libc.math cimport NAN, isnan
 
 from outlast._kernels.common.runtime cimport check_interrupt
-from outlast._kernels.tables.evaluator cimport order_logs, table_logs
+from outlast._kernels.tables.evaluator cimport order_logs
 
 
 def order_statistic(double rank, double size, const double[::1] log_cdf, const double[::1] log_sf):
@@ -27,8 +27,6 @@ def order_statistic(double rank, double size, const double[::1] log_cdf, const d
     result = np.empty((3, log_cdf.shape[0]))
     cdef double[::1] low = result[0], up = result[1], one_short = result[2]
     cdef double work = 0, cost = 200 + 30 * min(rank, size - rank + 1) ** 0.5  # in nanoseconds
-    cdef table_logs logs
-    cdef Py_ssize_t i
     with nogil:
         for i in range(log_cdf.shape[0]):
             if isnan(log_cdf[i]):

@@ -54,7 +54,6 @@ def log_tails(double shape, const double[::1] log_ratios):
     result = np.empty((3, log_ratios.shape[0]))
     cdef double[::1] low = result[0], up = result[1], hazard = result[2]
     cdef double at, excess, log_d, peak = log_gamma_peak(shape), work = 0
-    cdef Py_ssize_t i
     with nogil:
         for i in range(log_ratios.shape[0]):
             at = log_ratios[i]

@@ -66,9 +66,7 @@ cdef class Panels:
         """Rows: the cdf, the sf, the error of the smaller, the density and its error."""
         result = np.empty((5, t.shape[0]))
         cdef double[:, ::1] out = result
-        cdef evaluator.table_reading found
         cdef double work = 0
-        cdef ptrdiff_t i
         cdef int side
         with nogil:
             for i in range(t.shape[0]):
@@ -82,7 +80,6 @@ cdef class Panels:
         """The least times at which the cdf has risen, or on side 1 the sf has fallen, to these."""
         result = np.empty(tails.shape[0])
         cdef double[::1] out = result
-        cdef ptrdiff_t i
         cdef double work = 0
         with nogil:
             for i in range(tails.shape[0]):

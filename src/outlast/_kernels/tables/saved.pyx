@@ -23,7 +23,6 @@ cdef class SavedTable:
     def __init__(self, bytes content):
         cdef const char *start = content
         cdef size_t size = len(content)
-        cdef int status
         self.content = content
         with nogil:
             status = evaluator.outlast_table_open(&self.table, start, size)
@@ -46,7 +45,6 @@ cdef class SavedTable:
         result = np.empty(points.shape[0])
         cdef double[::1] out = result
         cdef double work = 0
-        cdef Py_ssize_t i
         with nogil:
             for i in range(points.shape[0]):
                 out[i] = function(&self.table, points[i])
