@@ -28,25 +28,20 @@ class Moments(NamedTuple):
         """Unlike lives are covered if the moments that the method uses agree (Remark 7.1)."""
         if any(group.age for group in positions.groups):
             raise not_covered(method, "aged units")
-        orders = ["mean", "variance"] + ["third moment"] * (method in NEED_SKEWNESS)
         found = []
         for life in positions.lives:
-            moments = [life.mean(), life.std()]
-            if method in NEED_SKEWNESS and 0 < moments[1] < math.inf:
-                moments.append(
-                    moment_by_quadrature(
-                        life, 3, center=moments[0], pivot=moments[0], unit=moments[1]
-                    )
-                )
-            for name, value in zip(orders, moments, strict=False):
+            mean, std, skewness = life.mean(), life.std(), 0.0
+            if method in NEED_SKEWNESS and 0 < std < math.inf:
+                skewness = moment_by_quadrature(life, 3, center=mean, pivot=mean, unit=std)
+            for name, value in ("mean", mean), ("variance", std), ("third moment", skewness):
                 if value == math.inf:
                     raise ValueError(
                         f"method {method!r} needs a finite {name}, and that of {life._brief()} "
                         "is infinite; the exact route does not need it"
                     )
-            if moments[1] == 0:
+            if std == 0:
                 raise not_covered(method, "a Fixed life")
-            found.append(cls(*[*moments, 0.0][:3]))
+            found.append(cls(mean, std, skewness))
         if not np.allclose(found, found[0], rtol=_SAME_MOMENTS, atol=[0, 0, _SAME_MOMENTS]):
             raise not_covered(method, "positions whose lives have different moments")
         return found[0]

@@ -2,13 +2,13 @@
 
 import math
 from enum import IntEnum
+from functools import cache
 
 import numpy as np
 
 from outlast._compose.residual import log_sf_at
 from outlast._core.distribution import Distribution
 from outlast._kernels.renewal.count_moments import MAX_COUNT, count_moments
-from outlast._kernels.renewal.position import Position
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError
 from outlast._numerics.precision import Precision
@@ -45,12 +45,13 @@ class RenewalMoments:
     """
 
     def __init__(self, life: Distribution, groups: list[Group], horizon: float = math.inf) -> None:
-        self._life, self._horizon = life, horizon
+        self._life = life
         self._ages = np.array([group.age for group in groups])
         self._copies = np.array([float(group.copies) for group in groups])
         self._median = life.median()
-        self._known_powers: dict[Precision, ConvolutionPowers] = {}
-        self._positions: dict[tuple[Precision, float], Position] = {}
+        powers = cache(lambda precision: ConvolutionPowers(life, precision, 1, horizon))
+        self._powers = powers  # not read through self below, which would make a reference cycle
+        self._position = cache(lambda precision, age: powers(precision).position(float(age)))
         self._asymptotes: dict[tuple[Quantity, float], float | None] = {}
 
     def at(self, quantity: Quantity, t: Floats) -> Rows:
@@ -71,10 +72,8 @@ class RenewalMoments:
                 found, found_errors = self._exact(quantity, times)
                 return found[:, None], found_errors[:, None]
 
-            found, found_errors = interpolated(
-                as_rows, far, np.log(far), np.exp, _INTERPOLATION_RTOL
-            )
-            values[near:line], errors[near:line] = found[:, 0], found_errors[:, 0]
+            columns = interpolated(as_rows, far, np.log(far), np.exp, _INTERPOLATION_RTOL)
+            values[near:line], errors[near:line] = map(np.ravel, columns)
         return values, errors
 
     def _slope(self, quantity: Quantity) -> float:
@@ -149,15 +148,3 @@ class RenewalMoments:
                 "straight asymptote; t / life.mean() is the mean's leading term"
             )
         return values, errors
-
-    def _powers(self, precision: Precision) -> ConvolutionPowers:
-        if precision not in self._known_powers:
-            self._known_powers[precision] = ConvolutionPowers(
-                self._life, precision, 1, self._horizon
-            )
-        return self._known_powers[precision]
-
-    def _position(self, precision: Precision, age: float) -> Position:
-        if (precision, age) not in self._positions:
-            self._positions[precision, age] = self._powers(precision).position(float(age))
-        return self._positions[precision, age]
