@@ -21,7 +21,7 @@ class States:
     def __init__(self) -> None:
         self.weights: Floats = np.zeros(1)
         self.values: Floats = np.zeros(1)
-        self._stages: list[tuple[Integers, Integers]] = []
+        self._stages: list[tuple[Integers, Integers, int]] = []
 
     def extended(self, options: list[Option]) -> tuple[Floats, Floats]:
         """The weights and values of the candidates: each option with each state."""
@@ -29,16 +29,15 @@ class States:
         return (weights[:, None] + self.weights).ravel(), (values[:, None] + self.values).ravel()
 
     def keep(self, options: list[Option], kept: Integers, weights: Floats, values: Floats) -> None:
-        self._stages.append((np.array([option.amount for option in options]), kept))
+        amounts = np.array([option.amount for option in options])
+        self._stages.append((amounts, kept, self.values.size))
         self.weights, self.values = weights[kept], values[kept]
 
     def amounts(self, states: Integers) -> Integers:
         """A row for each of these states, a column for each group."""
         columns = []
-        for stage in reversed(range(len(self._stages))):
-            amounts, kept = self._stages[stage]
-            before = self._stages[stage - 1][1].size if stage else 1
-            options, states = np.divmod(kept[states], before)
+        for amounts, kept, states_before in reversed(self._stages):
+            options, states = np.divmod(kept[states], states_before)
             columns.append(amounts[options])
         return np.array(columns[::-1]).T
 
