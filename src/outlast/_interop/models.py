@@ -20,9 +20,7 @@ from outlast._interop.parameters import (
 from outlast._lib.arrays import Floats
 
 _Families = dict[str, Callable[..., Distribution]]
-_AGREEMENT = (
-    1e-6  # some libraries clip their arguments, and a normal distribution loses 3e-7 below zero
-)
+_AGREEMENT = 1e-6  # some libraries clip their arguments, and a normal life loses 3e-7 below zero
 
 # Each takes the parameters in the library's own order; a last one, g, is an offset.
 _LIFELINES: _Families = {
@@ -118,9 +116,8 @@ def _from_surpyval(model: Any) -> Distribution:
     kind = type(model).__name__
     name = model.dist.name if kind in ("Parametric", "MixtureModel") else f"{kind}()"
     if kind == "MixtureModel":
-        return Mixture(
-            [_family(_SURPYVAL, name, [*row, 0].copy) for row in model.params], list(model.w)
-        )
+        parts = [_family(_SURPYVAL, name, [*row, 0].copy) for row in model.params]
+        return Mixture(parts, list(model.w))
     distribution = _family(_SURPYVAL, name, lambda: [*model.params, model.gamma])
     mortal = model.lfp_p if hasattr(model, "lfp_p") else model.p  # renamed in later releases
     distribution, ratio = with_extremes(distribution, model.f0, mortal), getattr(model, "hr", 1)
@@ -128,11 +125,8 @@ def _from_surpyval(model: Any) -> Distribution:
 
 
 def _from_relife(model: Any) -> Distribution:
-    return _family(
-        _RELIFE,
-        type(model).__name__,
-        lambda: model.get_params() if hasattr(model, "get_params") else model.params,
-    )
+    parameters = getattr(model, "get_params", lambda: model.params)
+    return _family(_RELIFE, type(model).__name__, parameters)
 
 
 class _Library(NamedTuple):
@@ -158,10 +152,8 @@ def convert(name: str, model: Any) -> Distribution | None:
     try:
         distribution = library.distribution(model)
         # A release that changes a convention must not pass unnoticed.
-        t = (
-            distribution.ppf(np.array([0.03, 0.3, 0.6, 0.97]) * distribution.cdf(math.inf)) * 1.001
-            + 1e-300
-        )
+        probabilities = np.array([0.03, 0.3, 0.6, 0.97]) * distribution.cdf(math.inf)
+        t = distribution.ppf(probabilities) * 1.001 + 1e-300
         gap = np.abs(np.ravel(library.survival(model, t)) - distribution.sf(t)).max()
         if not gap <= _AGREEMENT:
             raise NotCarriedOverError(f"its own survival function differs from ours by {gap:.2g}")

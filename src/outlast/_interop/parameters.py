@@ -37,17 +37,12 @@ def generalized_gamma(mu: Any, sigma: Any, skew: Any, shift: Any = 0.0) -> Distr
     log_scale = mu + 2 * sigma / skew * math.log(abs(skew))
     if abs(log_scale) > 600:
         raise NotCarriedOverError("it is too close to a lognormal distribution; fit that instead")
-    return scipy_distribution(
-        "gengamma", skew**-2, skew / sigma, scale=math.exp(log_scale), shift=shift
-    )
+    shapes = skew**-2, skew / sigma
+    return scipy_distribution("gengamma", *shapes, scale=math.exp(log_scale), shift=shift)
 
 
 def with_extremes(distribution: Distribution, dead: Any, mortal: Any) -> Distribution:
     """A share `dead` fails at once, and a share `mortal`, which includes those, ever fails."""
-    shares = [
-        (Fixed(0), float(dead)),
-        (distribution, float(mortal - dead)),
-        (Never(), float(1 - mortal)),
-    ]
-    parts, weights = zip(*((part, share) for part, share in shares if share), strict=True)
+    shares = (Fixed(0), dead), (distribution, mortal - dead), (Never(), 1 - mortal)
+    parts, weights = zip(*((part, float(share)) for part, share in shares if share), strict=True)
     return parts[0] if len(parts) == 1 else Mixture(parts, weights)

@@ -51,18 +51,14 @@ def convert(name: str, variable: Any) -> Distribution | None:
     if classic is not None and _agree(variable, classic):
         return as_named_distribution(name, classic)
     frozen = _own_family(inner)(loc=float(shift), scale=float(scale))
-    return _Variable(
-        variable, frozen if _agree(variable, frozen) else _own_family(variable)(), name
-    )
+    frozen = frozen if _agree(variable, frozen) else _own_family(variable)()
+    return _Variable(variable, frozen, name)
 
 
 def _agree(variable: Any, frozen: Any) -> bool:
     probabilities = np.array([0.01, 0.4, 0.95])
-    return bool(
-        np.allclose(
-            quietly(variable.cdf, quietly(frozen.ppf, probabilities)), probabilities, 1e-9, 0
-        )
-    )
+    restored = quietly(variable.cdf, quietly(frozen.ppf, probabilities))
+    return np.allclose(restored, probabilities, rtol=1e-9, atol=0)
 
 
 def _classic(variable: Any, shift: float, scale: float) -> Any:

@@ -251,11 +251,9 @@ class FailureCount(Value):
         """The log-odds of more than k failures, and their errors."""
         whole = np.clip(np.nan_to_num(np.floor(k)), -1, self._max_count)
         counts, indices = np.unique(whole, return_inverse=True)
+        read = self._mission.log_odds_and_error
         with lock_of(self):
-            found = [
-                self._mission.log_odds_and_error(int(n)) if n >= 0 else (math.inf, 0)
-                for n in counts
-            ]
+            found = [read(int(n)) if n >= 0 else (math.inf, 0) for n in counts]
         log_odds, errors = np.array(found).reshape(-1, 2)[indices].T
         return np.where(np.abs(log_odds) >= _MAX_LOG_ODDS, log_odds * math.inf, log_odds), errors
 

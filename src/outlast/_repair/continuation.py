@@ -51,9 +51,8 @@ class Continuation(NamedTuple):
 
     def periodic_term(self, grid: int, floor: float) -> tuple[PeriodicTerm, float]:
         """With its high harmonics on a grid of this many places; and its whole relative error."""
-        modes, high_modes, decay = self.repeating.harmonics(
-            self._difference((np.arange(grid) + 0.5) / grid)
-        )
+        middles = (np.arange(grid) + 0.5) / grid
+        modes, high_modes, decay = self.repeating.harmonics(self._difference(middles))
         head = np.array([[self.first, self.repeating.log_stay, 0.0]])
         term = PeriodicTerm(head, self._first_period(), modes, high_modes)
         unreported, total = self._errors(term, decay, floor)

@@ -163,9 +163,8 @@ class RepeatingCycle(NamedTuple):
         t = smooth[smooth < edges[-1]]
         panels = np.searchsorted(edges, t, side="right") - 1
         values = np.zeros((3, 2, 2, smooth.size))
-        values[..., : t.size] = self._weights(t) * np.moveaxis(
-            _evaluated(edges, densities, panels, t) / widths[panels, None, None], 0, -1
-        )
+        at_nodes = _evaluated(edges, densities, panels, t) / widths[panels, None, None]
+        values[..., : t.size] = self._weights(t) * np.moveaxis(at_nodes, 0, -1)
         terms = (values.reshape(3, 2, 2, -1, nodes.size).sum(axis=3) * weights) @ basis(nodes)
         masses += terms @ basis(middles).T / count
         return masses

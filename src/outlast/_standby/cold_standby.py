@@ -318,10 +318,8 @@ class ColdStandby(CurveDistribution):
         (0.651528, 0.651528)
         """
         patterns.check_enumerable(self._positions, self.spares)
-        sums = [
-            pattern_sum(self._log_probabilities(x), self.operating)
-            for x in np.nan_to_num(t, posinf=math.inf)
-        ]
+        times = np.nan_to_num(t, posinf=math.inf)
+        sums = [pattern_sum(self._log_probabilities(x), self.operating) for x in times]
         return Checked(np.minimum(sums, 1.0))
 
     def _log_probabilities(self, t: float) -> Floats:
@@ -346,11 +344,8 @@ class ColdStandby(CurveDistribution):
 
     def _arguments(self) -> dict[str, Any]:
         arguments = {"life": self.life, "operating": self.operating, "spares": self.spares}
-        return (
-            arguments
-            | ({} if self.ages is None else {"ages": self.ages})
-            | ({} if self.switch == 1 else {"switch": self.switch})
-        )
+        ages = {} if self.ages is None else {"ages": self.ages}
+        return arguments | ages | ({} if self.switch == 1 else {"switch": self.switch})
 
     @property
     def _usable_spares(self) -> int:
@@ -360,10 +355,8 @@ class ColdStandby(CurveDistribution):
     def _support(self) -> tuple[float, float]:
         self._positions.check_limits(self.spares)
         last = self._usable_spares + 1
-        return (
-            self._positions.earliest.time_of(last if self.switch == 1 else 1),
-            self._positions.latest.time_of(last),
-        )
+        first = last if self.switch == 1 else 1
+        return self._positions.earliest.time_of(first), self._positions.latest.time_of(last)
 
     @property
     def _rtol(self) -> float:
