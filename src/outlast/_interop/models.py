@@ -8,19 +8,53 @@ import numpy as np
 
 from outlast._compose.mixture import Mixture
 from outlast._compose.weakest import Series, WeakestLink
+from outlast._core.adapters import as_named_distribution
 from outlast._core.distribution import Distribution
-from outlast._families.fixed import Fixed
-from outlast._interop.parameters import (
-    NotCarriedOverError,
-    generalized_gamma,
-    lognormal,
-    scipy_distribution,
-    with_extremes,
-)
+from outlast._families.fixed import Fixed, Never
+from outlast._families.lognormal import Lognormal
 from outlast._lib.arrays import Floats
 
 _Families = dict[str, Callable[..., Distribution]]
 _AGREEMENT = 1e-6  # some libraries clip their arguments, and a normal life loses 3e-7 below zero
+
+
+class NotCarriedOverError(ValueError):
+    """The model is of a kind that has no counterpart here."""
+
+
+def scipy_distribution(
+    family: str, *shapes: Any, scale: Any = 1.0, shift: Any = 0.0
+) -> Distribution:
+    """By SciPy's name for the family. One that we have becomes our own."""
+    from scipy import stats  # every one of the libraries has loaded it
+
+    frozen = getattr(stats, family)(*map(float, shapes), loc=float(shift), scale=float(scale))
+    return as_named_distribution("the model", frozen)
+
+
+def lognormal(mu: Any, sigma: Any, shift: Any = 0.0) -> Distribution:
+    if shift >= 0:
+        return Lognormal(float(mu), float(sigma), shift=float(shift))
+    return scipy_distribution("lognorm", sigma, scale=math.exp(mu), shift=shift)
+
+
+def generalized_gamma(mu: Any, sigma: Any, skew: Any, shift: Any = 0.0) -> Distribution:
+    """In the form of Prentice (1974)."""
+    if skew == 0:
+        return lognormal(mu, sigma, shift)
+    log_scale = mu + 2 * sigma / skew * math.log(abs(skew))
+    if abs(log_scale) > 600:
+        raise NotCarriedOverError("it is too close to a lognormal distribution; fit that instead")
+    shapes = skew**-2, skew / sigma
+    return scipy_distribution("gengamma", *shapes, scale=math.exp(log_scale), shift=shift)
+
+
+def with_extremes(distribution: Distribution, dead: Any, mortal: Any) -> Distribution:
+    """A share `dead` fails at once, and a share `mortal`, which includes those, ever fails."""
+    shares = (Fixed(0), dead), (distribution, mortal - dead), (Never(), 1 - mortal)
+    parts, weights = zip(*((part, float(share)) for part, share in shares if share), strict=True)
+    return parts[0] if len(parts) == 1 else Mixture(parts, weights)
+
 
 # Each takes the parameters in the library's own order; a last one, g, is an offset.
 _LIFELINES: _Families = {
@@ -31,18 +65,6 @@ _LIFELINES: _Families = {
     "GeneralizedGammaFitter": lambda mu, log_sigma, q: generalized_gamma(
         mu, math.exp(log_sigma), q
     ),
-}
-_RELIABILITY: _Families = {
-    "Weibull_Distribution": lambda a, b, g: scipy_distribution("weibull_min", b, scale=a, shift=g),
-    "Exponential_Distribution": lambda rate, g: scipy_distribution(
-        "expon", scale=1 / rate, shift=g
-    ),
-    "Gamma_Distribution": lambda a, b, g: scipy_distribution("gamma", b, scale=a, shift=g),
-    "Lognormal_Distribution": lognormal,
-    "Loglogistic_Distribution": lambda a, b, g: scipy_distribution("fisk", b, scale=a, shift=g),
-    "Normal_Distribution": lambda mu, sigma: scipy_distribution("norm", scale=sigma, shift=mu),
-    "Gumbel_Distribution": lambda mu, sigma: scipy_distribution("gumbel_l", scale=sigma, shift=mu),
-    "Beta_Distribution": lambda a, b: scipy_distribution("beta", a, b),
 }
 _SURPYVAL: _Families = {
     "Weibull": lambda a, b, g: scipy_distribution("weibull_min", b, scale=a, shift=g),
@@ -69,6 +91,16 @@ _SURPYVAL: _Families = {
     "Uniform": lambda a, b, g: scipy_distribution("uniform", scale=b - a, shift=a + g),
     "Beta": lambda a, b, g: scipy_distribution("beta", a, b, shift=g),
     "ExactEventTime": lambda time, g: Fixed(float(time + g)),
+}
+_RELIABILITY: _Families = {
+    "Weibull_Distribution": _SURPYVAL["Weibull"],
+    "Exponential_Distribution": _SURPYVAL["Exponential"],
+    "Gamma_Distribution": lambda a, b, g: scipy_distribution("gamma", b, scale=a, shift=g),
+    "Lognormal_Distribution": lognormal,
+    "Loglogistic_Distribution": _SURPYVAL["LogLogistic"],
+    "Normal_Distribution": lambda mu, sigma: scipy_distribution("norm", scale=sigma, shift=mu),
+    "Gumbel_Distribution": lambda mu, sigma: scipy_distribution("gumbel_l", scale=sigma, shift=mu),
+    "Beta_Distribution": lambda a, b: scipy_distribution("beta", a, b),
 }
 _RELIFE: _Families = {
     "Weibull": lambda shape, rate: scipy_distribution("weibull_min", shape, scale=1 / rate),
