@@ -18,10 +18,10 @@ from outlast._data.sheets.column import Column
 
 def rows_of(text, separator, size=None):
     book = read_text(lambda: io.BytesIO(text.encode()), None)
-    (sheet,) = (sheet for sheet in book.sheets if sheet.separator == separator)
+    (grid,) = (grid for grid in book.grids if grid.separator == separator)
     return [
         (number, cells)
-        for block in sheet.blocks(size)
+        for block in grid.blocks(size)
         for number, cells in zip(block.numbers.tolist(), block.saved(), strict=True)
     ]
 
