@@ -1,7 +1,9 @@
 import json
 import math
 
+import numpy as np
 import pytest
+from scipy import stats
 
 import outlast as ol
 
@@ -89,3 +91,15 @@ def test_picture(run, tmp_path, life, options, legend):
     assert (status, err) == (0, "")
     drawn = path.read_text("utf-8")
     assert [text for text in [*legend, "interval (km)", "cost per km"] if text not in drawn] == []
+
+
+def test_never_for_a_part_that_wears_at_first_names_the_local_minimum(run):
+    costs = "--planned-cost 100 --failure-cost 500 --policy minimal-repair --unit hours --json"
+    found = json.loads(run(f"replace --life Lognormal(7,0.3) {costs}")[1])
+    t = np.arange(300.0, 900)
+    rates = (100 - 500 * stats.lognorm(0.3, scale=np.exp(7)).logsf(t)) / t
+    assert found["kind"] == "never"
+    (warning,) = found["warnings"]
+    assert f"about {round(t[rates.argmin()], -1):.0f} hours is the cheapest" in warning
+    assert f"at {rates.min():.3g} per hour" in warning
+    assert json.loads(run(f"replace --life Weibull(0.7,900) {costs}")[1])["warnings"] == []

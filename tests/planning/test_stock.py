@@ -110,7 +110,7 @@ def test_a_fixed_life_gives_binomial_figures():
         ol.Lognormal(0, 0.002),
         ol.Lognormal(0, 3),
         ol.Weibull(0.02, 1),
-        stats.lomax(1.1),
+        ol.as_distribution(stats.lomax(1.1)),
         ol.ColdStandby(ol.Weibull(2, 1), spares=1).tabulate(),
     ],
     ids=repr,

@@ -109,7 +109,6 @@ def test_a_weibull_life_by_quadrature(shape, scale):
             1e-40,
         ),
     ],
-    ids=repr,
 )
 def test_hard_integrals(life, repair, up, down):
     assert figures(life, repair) == close([x / (up + down) for x in (up, down, 1, 0)], 1e-11)

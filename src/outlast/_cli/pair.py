@@ -91,10 +91,9 @@ def run(options: argparse.Namespace) -> Report:
         Fact("unit", shown.unit),
         Fact("assumed", "both units start new, and each repair or maintenance renews one"),
         Fact("mission", None if mission is None else shown.given(mission), "mission"),
-        *(
-            Fact(name.replace("_", " "), Money(costs[place]) if costs else None, name)
-            for place, name in enumerate(_COSTS)
-        ),
+        Fact("repair cost", costs and Money(costs[0]), "repair_cost"),
+        Fact("maintenance cost", costs and Money(costs[1]), "maintenance_cost"),
+        Fact(f"downtime cost per {shown.time_unit}", costs and Money(costs[2]), "downtime_cost"),
     ]
     ranked = "cheapest" if costs else "best"
     outcomes = {"no maintenance": unmaintained} | given
@@ -175,7 +174,7 @@ def _long_run(outcome: _Outcome, shown: Notation) -> list[Fact]:
     return [
         Fact("availability", Probability(up, down, shown.digits)),
         Fact("hours down a year", hours),
-        Fact("cost per unit of time", None if cost is None else shown.number(cost)),
+        Fact(f"cost per {shown.time_unit}", None if cost is None else shown.number(cost)),
     ]
 
 

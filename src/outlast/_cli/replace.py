@@ -3,18 +3,23 @@
 import argparse
 import math
 import warnings
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from outlast._cli import data_options, plot_file
 from outlast._cli.option_types import add_option, amount, number
 from outlast._core.distribution import Distribution
 from outlast._data.units import checked_unit, converted
 from outlast._lib import arguments as check
-from outlast._lib.errors import DataWarning
+from outlast._lib.arrays import Floats
+from outlast._lib.errors import DataWarning, collected_warnings
 from outlast._planning.replacement.plan import ReplacementPlan, best_replacement, replacement_cost
 from outlast._report.blocks import FactList, Facts, FactTable, Item, Report
 from outlast._report.pictures.replacement import cost_by_interval
+from outlast._report.to_text import spelled
 from outlast._report.values import Fact, Formatted, Money, Notation, Number, Value
 from outlast._text import parse_distribution
 
@@ -34,6 +39,9 @@ _NOTES = {
     math.inf: "a unit that is never replaced fails ever more often, so every interval saves 100%",
 }
 _MIN_SAVING = -1000  # a greater loss is not readable as a percentage
+# Of the lives, in steps of 0.01 in log-odds: fine enough for the two digits that are shown.
+_SCANNED_SHARES, _SCANNED_DIGITS = 1 / (1 + np.exp(np.arange(20, -20, -0.01))), 2
+_MIN_RISE = 1e-7  # of the cost from one of those to the next; less may be its error
 _INTERVAL_DIGITS = 6  # as many as are promised
 
 
@@ -86,6 +94,8 @@ def run(options: argparse.Namespace) -> Report:
         priced = {"interval": given, "cost_rate": rate, "saving": saving}
         rows.append(_row("given", shown.given(given), rate, saving, shown))
     rows.append(_row("never", "-", never, 0.0, shown))
+    if never == 0:
+        _warn_of_local_minimum(life, cost_at, shown)
     if fitted:
         _warn_if_unsupported(fitted, plan, given, options.shape is not None)
 
@@ -110,12 +120,30 @@ def _best_interval(plan: ReplacementPlan, life: Distribution, shown: Notation) -
 
 def _row(name: str, interval: Value, rate: float, saving: float, shown: Notation) -> Facts:
     facts = [Fact("plan", name), Fact("interval", interval)]
-    per = shown.unit.singular if shown.unit else "unit of time"
-    facts.append(Fact(f"cost per {per}", shown.number(rate)))
+    facts.append(Fact(f"cost per {shown.time_unit}", shown.number(rate)))
     year = checked_unit("years")
     if year and shown.unit and shown.unit.kind == year.kind and shown.unit != year:
         facts.append(Fact("per year in service", shown.number(converted(rate, year, shown.unit))))
     return [*facts, Fact("saving", Formatted(saving, ".1%") if saving > _MIN_SAVING else "-")]
+
+
+def _warn_of_local_minimum(
+    life: Distribution, cost_at: Callable[[Floats], Floats], shown: Notation
+) -> None:
+    """Never replacing may be free only in a long run that no plant lives to see."""
+    with collected_warnings():  # the answer does not rest on these costs
+        t = life.ppf(life.cdf(math.inf) * _SCANNED_SHARES)
+        t = np.unique(t[(t > 0) & (t < math.inf)])
+        rates = cost_at(t)
+    rises = np.flatnonzero(np.diff(rates) > _MIN_RISE * rates[1:])
+    if rises.size and (best := rates[: rises[-1] + 1].argmin()):
+        rough = Notation(_SCANNED_DIGITS, shown.unit)
+        warnings.warn(
+            "never replacing wins only in the very long run: among ordinary intervals, about "
+            f"{spelled(rough.amount(t[best]))} is the cheapest, at {rates[best]:.3g} per "
+            f"{shown.time_unit}; --interval prices it, and --plot shows the others",
+            stacklevel=1,
+        )
 
 
 def _warn_if_unsupported(

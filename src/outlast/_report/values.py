@@ -66,6 +66,11 @@ class Notation(NamedTuple):
     digits: int = EXACT_DIGITS
     unit: Unit | None = None
 
+    @property
+    def time_unit(self) -> str:
+        """What a rate is per."""
+        return self.unit.singular if self.unit else "unit of time"
+
     def number(self, value: float) -> Number:
         return Number(value, self.digits)
 

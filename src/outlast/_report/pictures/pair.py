@@ -64,7 +64,7 @@ def by_interval(
         ax.axhline(unmaintained, label="no maintenance", **GUIDE)
     if "inspection" in times and low <= (given := times["inspection"].mean()) <= high:
         ax.axvline(given, label="the interval given", color=GUIDE["color"], linestyle=":")
-    cost_label = with_unit("cost per unit of time", shown.unit)
+    cost_label = literal("cost per ", shown.time_unit)
     finish(
         ax,
         title="Cost of the pair in the long run" if costs else "Mean life of the pair",
