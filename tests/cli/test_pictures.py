@@ -46,7 +46,7 @@ def draw(monkeypatch):
         ("kit parts.csv --mission 8760 --budget 300", "reliability", "o"),
         ("kit parts.csv --mission 8760 --budget 1e7", "< 1e-60", "v"),
         (f"pair {LIFE} --repair 90 --maintenance 4", "mean time to failure (hours)", "o"),
-        (f"pair {LIFE} --repair 90 --maintenance 4 --downtime-cost 9", "cost per unit", "o"),
+        (f"pair {LIFE} --repair 90 --maintenance 4 --downtime-cost 9", "cost per hour", "o"),
         (f"pair {LIFE} --repair 9 --maintenance 4 --repair-cost 9", "Cost", "o"),
         ("bundle --strength 'Weibull(5, 1)' --fibers 40 --load 0.3 --unit GPa", "(GPa)", "o"),
         ("fit strengths.csv", "strength (GPa)", "o"),

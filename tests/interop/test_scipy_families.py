@@ -68,6 +68,9 @@ def is_quiet(function, t):
 def distribution(family, converted, request, monkeypatch):
     if family == "levy_stable" and "pickle" in request.function.__name__:
         pytest.skip("its settings may change, so it is pickled as its table")
+    if family == "levy_stable" and "add_up" in request.function.__name__:
+        reason = "SciPy holds its density constant within 0.007 scales of loc; our cdf does not"
+        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     if family in INEXACT:
         warnings.simplefilter("ignore", ol.AccuracyWarning)  # pytest restores the filters
         if "_the_same_distribution" in request.function.__name__:

@@ -5,7 +5,7 @@ import math
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from outlast._cli.option_types import add_option, amount, number
 from outlast._core.distribution import Distribution
 from outlast._data.units import checked_unit, converted
 from outlast._lib import arguments as check
-from outlast._lib.arrays import Floats
 from outlast._lib.errors import DataWarning, collected_warnings
 from outlast._planning.replacement.plan import ReplacementPlan, best_replacement, replacement_cost
 from outlast._report.blocks import FactList, Facts, FactTable, Item, Report
@@ -128,7 +127,7 @@ def _row(name: str, interval: Value, rate: float, saving: float, shown: Notation
 
 
 def _warn_of_local_minimum(
-    life: Distribution, cost_at: Callable[[Floats], Floats], shown: Notation
+    life: Distribution, cost_at: Callable[..., Any], shown: Notation
 ) -> None:
     """Never replacing may be free only in a long run that no plant lives to see."""
     with collected_warnings():  # the answer does not rest on these costs

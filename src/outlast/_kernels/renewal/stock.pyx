@@ -15,8 +15,8 @@ Symbols
     Q     quantity     the units in one order
 
 Preconditions
-    Each distribution is its first count and its probabilities, which sum to 1. s >= 0 and Q >= 1 are
-    whole, and at most 1e15.
+    Each distribution is its first count and its probabilities, which sum to 1. s >= 0 and Q >= 1
+    are whole, and at most 1e15.
 
 Source
     C. C. Sherbrooke, Optimal Inventory Modeling of Systems (2004), chapter 2; G. Hadley and
