@@ -4,6 +4,8 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from outlast._catalog.answers import FIGURES, MISSION_FIGURES, STOCK_FIGURES
+from outlast._catalog.jobs import VAGUE_TARGET
+from outlast._data.sheets.headings import matches
 from outlast._data.sheets.sheet import Sheet
 from outlast._lib.arrays import Flags
 
@@ -49,13 +51,21 @@ def output_headings(headings: Sequence[Hashable], sheet: Sheet, keeps_spares: bo
     """The catalog's headings, then those of the outputs that have no column yet.
 
     An earlier run's answers are replaced. Any other column with an output's name is the user's
-    own, and is kept under a longer name; so is that of the spares, if `keeps_spares`.
+    own, and is kept under a longer name; so is that of the spares, if `keeps_spares`. A column
+    that was the target only for want of spares is headed as one, since the next run finds spares.
     """
     names, spares = list(headings), sheet.places.get("spares")
     outputs = [*output_figures(sheet), "error"]
     earlier = _earlier(names, MISSION_FIGURES) | _earlier(names, STOCK_FIGURES)
     if spares is not None and "spares" not in names:
         names[spares] = "spares"
+    target = sheet.places.get("fill_rate")
+    is_named = "fill_rate" in (sheet.stated.columns or {})
+    if target is not None and not is_named and matches([sheet.title(target)], {"": VAGUE_TARGET}):
+        title = sheet.title(target).removeprefix("input_")
+        names[target] = (
+            f"target_{title}" if "_" in title else f"Target {title[0].lower()}{title[1:]}"
+        )
     for place, name in enumerate(names):
         is_own = name != "spares" or keeps_spares or place != spares
         if name in outputs and name not in earlier and is_own:

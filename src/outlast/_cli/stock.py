@@ -36,6 +36,7 @@ _MEANINGS = {
     "availability": "share of the time for which a position works",
 }
 _FOR_ONE_PART = ("operating", "order_quantity", "risk", "availability", "spares")
+_FOR_A_MISSION = ("ages", "mission", "switch")
 _FOR_A_TABLE = ("budget", "backorders", "frontier", "column", "headings")
 
 
@@ -62,10 +63,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     plans.add_frontier(group, "plan")
     file_options.add_column_names(group)
     plot_file.add(parser, "risk against spares, or for a table, backorders against cost")
+    for name in _FOR_A_MISSION:  # or their values would be taken for FILE
+        add_option(parser, f"{flag(name)} VALUE", argparse.SUPPRESS, nargs="+")
     parser.set_defaults(frontier=None)
 
 
 def run(options: argparse.Namespace) -> Report:
+    use = "a mission, as in outlast spares; a stock is always for a fleet long in service"
+    refuse(options, _FOR_A_MISSION, use)
     if options.file is None:
         refuse(options, _FOR_A_TABLE, "a table of parts, given as FILE")
         return _one_part(options)

@@ -5,8 +5,11 @@ from functools import partial
 from typing import Any
 
 from outlast._cli import file_options, mission_options, plans, stock_facts
-from outlast._cli.option_types import convert_amounts, given
+from outlast._cli.option_types import Amount, convert_amounts, given
+from outlast._data.parts.fields import LIFE_TIMES
 from outlast._data.parts.kit import read_parts
+from outlast._data.parts.resupply import is_running_time
+from outlast._data.sheets.reading import Reading
 from outlast._families.weibull import Exponential
 from outlast._lib import arguments as check
 from outlast._lib.errors import collected_warnings
@@ -22,6 +25,8 @@ _PART_DIGITS = 4  # of each part's figures, so that its row fits on a line
 
 def report(options: argparse.Namespace) -> Report:
     parts, reading = read_parts(options.file, file_options.stated(options), is_resupplied=True)
+    if options.lead_time and any(part.lead_time is None for part in parts):
+        _warn_of_running_time(reading, options.lead_time)
     reading.issue_warnings()
     shown = Notation(unit=convert_amounts(options, reading))
     parts = [_with_lead_time(part, options.lead_time) for part in parts]
@@ -46,6 +51,17 @@ def report(options: argparse.Namespace) -> Report:
     subject = Subject("The best stock for each sum", "backorders", options.backorders)
     *points, chosen = ((found.cost, found.backorders) for found in (*best, plan))
     return Report(items, partial(frontier, subject, points, chosen, reading.currency))
+
+
+def _warn_of_running_time(reading: Reading, lead_time: Amount) -> None:
+    titles = [reading.columns[field] for field in LIFE_TIMES if field in reading.columns]
+    if lead_time.unit and lead_time.unit.kind == "time" and lead_time.unit != reading.unit:
+        for title in filter(is_running_time, titles):
+            reading.warn(
+                f"the column {title!r} may count only the time for which a unit runs, and the "
+                f"units were taken to run through all of {lead_time.text}; give as --lead-time the "
+                f"{reading.unit} that they run while an order is on its way"
+            )
 
 
 def _changed(part: Part, **changes: Any) -> Part:

@@ -14,6 +14,7 @@ from outlast._lib import arguments as check
 from outlast._renewal.positions import Ages
 
 _WORDS: dict[str, Ages] = {"steady": "steady", "steady state": "steady", "new": None}
+_EMPTY = ("", "nan", "<na>", "nat")  # a frame's empty cells are written so
 # A comma with no space after it may be a decimal mark, or group digits.
 _SEPARATOR = re.compile(r" ?[;|] ?|, ")
 _RUN_OF_DIGITS = re.compile(r"\d[\d.:]*(?:[eE][-+]?\d+)?")
@@ -35,7 +36,14 @@ def holds_ages(column: Column) -> bool:
 
 def ages_and_operating(parts: PartRows, index: int, unit: Unit | None) -> tuple[Ages, int]:
     """The ages in `unit`, the life's. A list counts the units in service if no column does."""
-    ages = _ages(parts, index, unit) if parts.has(index, "ages") else None
+    ages = None
+    if parts.has(index, "ages"):
+        ages = _ages(parts, index, unit)
+    elif (text := parts.text(index, "ages")).lower() not in _EMPTY:
+        parts.sheet.reading.warn(
+            f"units with {text!r} in the column {parts.sheet.reading.columns['ages']!r} were taken "
+            "as new; write 'steady' for units long in service whose ages are not known, or 'new'"
+        )
     if not isinstance(ages, tuple):
         return ages or None, parts.operating(index)
     operating = parts.operating(index) if "operating" in parts.sheet.places else len(ages)

@@ -15,7 +15,7 @@ from outlast._data.sheets.subjects import OTHER_TIMES
 from outlast._data.units import words_of
 from outlast._lib import arguments as check
 
-_FOR_RESUPPLY = ("lead_time", "order_quantity", "fill_rate")
+_FOR_RESUPPLY = ("lead_time", "order_quantity", "reorder_point", "fill_rate")
 _WORDS_OF_TIMES = {
     "lead_time": Vocabulary("lead leadtime lt tat turnaround delivery resupply replenishment"),
     "ages": AGE_WORDS,

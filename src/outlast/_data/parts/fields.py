@@ -53,10 +53,38 @@ ORDER_QUANTITY = Field(
     ["order quantity, order qty", "reorder quantity, reorder qty, order size, lot size, eoq"],
     is_number=True,
 )
+REORDER_POINT = Field(
+    [
+        "reorder point, reorder level, order point, rop",
+        "min, minimum, min stock, minimum stock, min level, minimum level, min stock level, "
+        "minimum stock level",
+    ],
+    is_number=True,
+)
+MAX = Field(
+    [
+        "max, maximum, max stock, maximum stock, max level, maximum level, max stock level, "
+        "maximum stock level, max qty, order up to, order up to level"
+    ],
+    is_number=True,
+)
 LIFE_TIMES = ("scale", "mtbf", "shift", "life")
 SERVICE_TIMES = ("mission", "lead_time", "ages")  # those that are converted to the unit of the life
 FAMILIES = Vocabulary("*weibull* exp expon* gamma *normal* *logistic gumbel rayleigh")
 AGE_WORDS = Vocabulary("age ages")
+USAGE_WORDS = Vocabulary(
+    "since tsn tso tsi tsr csn cso run running operating operated flight flying flown fh efh block "
+    "engine motor meter odometer mileage usage accumulated betriebs* lauf* flug*"
+)
+RESUPPLY_WORDS = Vocabulary(
+    "lead leadtime lt tat turnaround delivery resupply replenishment transit transport shipping "
+    "customs review repair procurement processing receipt delay liefer* wiederbeschaffung*"
+)
+AVAILABILITY_WORDS = Vocabulary("availability avail uptime ao verfugbarkeit disponibili*")
+AVAILABILITY_ADVICE = (
+    "a catalog's target is a fill rate, or a mission's reliability; for an availability, use "
+    "outlast stock --availability"
+)
 PARAMETER_WORDS = Vocabulary("eta η beta β weibull mean mtbf mttf scale life characteristic")
 STOCK_ASSUMPTIONS = (
     "the fleet is long in service, orders take the lead time, and positions go on failing while "

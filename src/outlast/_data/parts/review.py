@@ -9,13 +9,15 @@ from outlast._data.parts.ages import holds_ages
 from outlast._data.parts.fields import (
     AGE_WORDS,
     AGES,
-    LEAD_TIME,
     LIFE_TIMES,
-    ORDER_QUANTITY,
+    PARAMETER_WORDS,
     POPULATION,
     QUANTITY,
+    RESUPPLY_WORDS,
     SERVICE_TIMES,
+    USAGE_WORDS,
 )
+from outlast._data.parts.review_resupply import units_of, warn_of_resupply
 from outlast._data.sheets.column import Column, names
 from outlast._data.sheets.headings import Field, Vocabulary, heading_key, matches
 from outlast._data.sheets.options import option
@@ -25,7 +27,10 @@ from outlast._data.units import bracketed, is_measure, is_money, unit_named, unk
 
 _STOCK = Vocabulary("stock hand spare spares reorder order min max bin failures")
 _RESULTS = Vocabulary("risk reliability fill backorders availability")
-_LOTS = Vocabulary("moq lot batch pack")
+_PLANNED = Vocabulary("mission interval period horizon shelf limit annual yearly b10 l10 shift")
+_THINGS = Vocabulary("engine motor block flight operating")  # alone, these name no time
+_SERVICE_LEVELS = Vocabulary("service* sla confidence")
+_NEARLY_ONE = 0.95  # from here to 1, numbers are likelier targets, and as shapes change little
 _FLEETS = Vocabulary("systems machines fleet aircraft vehicles sites")
 _COUNTS = Vocabulary("qty quantity units no number count pcs")
 _DUTY = Vocabulary("duty utilisation utilization")
@@ -47,7 +52,7 @@ def warn_of_columns(
         if has_start and "ages" not in sheet.places:
             _warn_of_ages(sheet, column)
         if "lead_time" in sheet.places or not has_start:
-            _warn_of_resupply(sheet, column)
+            warn_of_resupply(sheet, columns, column)
 
 
 def _warn_of_units(sheet: Sheet, columns: list[Column]) -> None:
@@ -133,13 +138,12 @@ def _warn_of_unused(sheet: Sheet, column: Column, *, is_settled: bool) -> None:
     is_shift = _THIRD_PARAMETER.meets(words) or words[:2] == ["failure", "free"]
     is_shift |= words[:1] == ["location"] and not column.is_serial
     is_rate = "per" in words and is_timed and not np.isin(column.guessed, [24, 168, 8760]).all()
-    is_mean_alone = "mtbf" in sheet.places and not sheet.places.keys() & {"shape", "life"}
     if is_shift and "scale" in sheet.places and "shift" not in sheet.places:
         sheet.reading.warn(
             f"the column {column} was not used; if it is the age before which no unit fails, head "
             f"it 'shift' (or give --column shift=COLUMN), {advice}"
         )
-    elif is_mean_alone and _may_be_shape(column, words):
+    elif _is_mean_alone(sheet) and _may_be_shape(column, words):
         sheet.reading.warn(
             f"each life was taken as exponential, but the column {column} may hold a Weibull "
             f"shape; if so, head it 'shape' (or give --column shape=COLUMN), {advice}"
@@ -165,9 +169,12 @@ def _warn_of_unused(sheet: Sheet, column: Column, *, is_settled: bool) -> None:
 
 
 def _warn_of_ages(sheet: Sheet, column: Column) -> None:
-    if not AGE_WORDS.meets(words_of(column.caption)) or column.kind == "empty":
+    if column.kind == "empty":
         return
     if column.kind == "number" and not column.guessed[~column.is_blank].any():
+        return
+    words = words_of(column.caption)
+    if not (AGE_WORDS.meets(words) or _may_be_usage(sheet, column, words)):
         return
     if holds_ages(column) or matches([column.caption], {"": AGES}):
         sheet.reading.warn(
@@ -178,32 +185,34 @@ def _warn_of_ages(sheet: Sheet, column: Column) -> None:
         )
 
 
-def _warn_of_resupply(sheet: Sheet, column: Column) -> None:
-    if column.kind != "number":
-        return
-    found = matches([column.caption], {"lead_time": LEAD_TIME, "order_quantity": ORDER_QUANTITY})
-    is_lot = "order_quantity" in found or _LOTS.meets(words_of(column.caption))
-    named = sheet.stated.columns or {}
-    lacks_mission = not {"mission", "cost"} & {*sheet.places, *named}  # a catalog has no costs
-    if "lead_time" in found and "lead_time" not in named:
-        problem = "if it is the time from an order to its arrival, give --column lead_time=COLUMN"
-    elif "mission" in words_of(column.caption) and lacks_mission:
-        problem = "each row was taken as a store that is resupplied; for missions, give --column "
-        problem += "mission=COLUMN"
-    elif is_lot and (column.guessed > 1).any() and "order_quantity" not in sheet.places:
-        problem = "spares were taken to be ordered one at a time; outlast catalog takes a column "
-        problem += "'order_quantity'"
-    else:
-        return
-    sheet.reading.warn(
-        f"the column {column} was not used: {problem}, or else pass over it with {option('ignore')}"
-    )
+def _may_be_usage(sheet: Sheet, column: Column, words: list[str]) -> bool:
+    """Any amount of time or use may be an age, unless its heading shows that it is another."""
+    if _is_mean_alone(sheet) or "ages" in (sheet.stated.columns or {}):
+        return False
+    if "since" in words:
+        return True
+    known = (OTHER_TIMES, RESUPPLY_WORDS, PARAMETER_WORDS, PROPERTIES, _STOCK, _PLANNED, _DUTY)
+    if any(vocabulary.meets(words) for vocabulary in known):
+        return False
+    if "operating" in words and (column.guessed == 8760).all():  # all the hours of each year
+        return False
+    if units := units_of(column):
+        return any(is_measure(unit) and unit.kind not in ("stress", "force") for unit in units)
+    is_other = _COUNTS.meets(words) or IDENTIFIERS.meets(words) or bracketed(column.caption)
+    return USAGE_WORDS.meets(words) and not is_other and not all(word in _THINGS for word in words)
+
+
+def _is_mean_alone(sheet: Sheet) -> bool:
+    """Whether all lives are exponential."""
+    return "mtbf" in sheet.places and not sheet.places.keys() & {"shape", "life"}
 
 
 def _may_be_shape(column: Column, words: list[str]) -> bool:
-    is_known = any(vocabulary.meets(words) for vocabulary in (PROPERTIES, OTHER_TIMES, _RESULTS))
+    known = (PROPERTIES, OTHER_TIMES, _RESULTS, _SERVICE_LEVELS)
+    is_known = any(vocabulary.meets(words) for vocabulary in known)
     is_in_range = not ((column.guessed < 0.3) | (column.guessed > 12)).any()
-    return is_in_range and not (is_known or column.is_whole or column.heading_unit)
+    is_share = not ((column.guessed < _NEARLY_ONE) | (column.guessed >= 1)).any()
+    return is_in_range and not (is_known or is_share or column.is_whole or column.heading_unit)
 
 
 def _may_count(column: Column, words: list[str]) -> bool:

@@ -121,4 +121,6 @@ class PartRows:
                 raise ValueError(f"{own} is no unit of time")
             return converted(value, own, unit) if own and unit else value
         except ValueError as error:
-            raise self.error(index, field, error) from None
+            advice = f"; give the {field.replace('_', ' ')} in {unit}, the unit of the life"
+            has_way_out = field in SERVICE_TIMES and is_measure(own) and is_measure(unit)
+            raise self.error(index, field, f"{error}{advice * has_way_out}") from None
