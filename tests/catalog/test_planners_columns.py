@@ -55,6 +55,7 @@ def test_a_min_that_cannot_be_used(ask):
     [
         ("Spares,Min,Max", "4,2,10", "spares=COLUMN"),
         ("Spares,Order qty,Min", "10,3,2", "not the spares less"),
+        ("Max qty,Min qty", "10,1", "reorder_point=COLUMN"),
         ("Target,Reorder point", "0.99,2", "one at a time"),
         ("Target,Max", "0.99,10", "the max less the min"),
         ("Target,Minimum order quantity", "0.99,8", "order_quantity=COLUMN"),

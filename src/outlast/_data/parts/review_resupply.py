@@ -23,6 +23,7 @@ _ORDERING = Vocabulary(
     "order* reorder* purchas* buy moq eoq roq rop lot* batch* pack* box carton multiple rounding "
     "min minimum max maximum *bestell* losgr* meldebestand commande pedido lote"
 )
+_MINS = Vocabulary("min minimum point level trigger meldebestand")
 _NO_AMOUNTS = Vocabulary("no number code on open cost costs price value weight temp temperature")
 _MAX_LOT = 10_000  # larger numbers are more often those of orders and batches than their sizes
 _SPANS = Vocabulary("time period interval *zeit *dauer")
@@ -69,10 +70,17 @@ def _problem(sheet: Sheet, columns: list[Column], column: Column) -> str | None:
         return "the spares of a store are its max; if that is here, give --column spares=COLUMN"
     if "order_quantity" in found or _may_set_orders(column, words):
         has_quantity = "order_quantity" in places or (is_rated and "reorder_point" in places)
-        if has_quantity or not (column.guessed > 1).any():
+        # As a min, even 0 or 1 sets the size of an order.
+        may_be_min = is_rated and _MINS.meets(words) and not {"order", "lot"} & set(words)
+        if has_quantity or not (may_be_min or (column.guessed > 1).any()):
             return None
         if not is_catalog:
             advice = "outlast catalog takes a column 'order_quantity'"
+        elif may_be_min:
+            advice = (
+                "if it is the stock at which an order is placed, give --column reorder_point=COLUMN"
+                ", and if the units in one order, --column order_quantity=COLUMN"
+            )
         elif "max" in found or matches([column.caption], {"": REORDER_POINT}):
             advice = "if they are not, add a column 'order_quantity' with the max less the min"
         else:
