@@ -52,5 +52,5 @@ clean:
 
 # Without isolation, so that only the kernels that changed are compiled again.
 build/installed: setup.py $(wildcard csrc/*) $(CYTHON) $(FOLDERS) .venv/build
-	$(BIN)/pip install -q --no-build-isolation --editable .
+	PYTHONWARNINGS="ignore:Editable installation" $(BIN)/pip install -q --no-build-isolation --editable .
 	touch $@

@@ -48,6 +48,14 @@ def test_a_public_name_pickles_by_the_top_level(name):
     assert pickle.loads(stored) is getattr(ol, name)
 
 
+def test_so_does_a_method_without_its_instance():
+    assert b"outlast._" not in pickle.dumps([ol.Distribution.sf, ol.RenewalProcess.count])
+    assert (
+        pickle.loads(b"\x80\x04coutlast._standby.renewal\nRenewalProcess.count\n.")
+        is ol.RenewalProcess.count
+    )
+
+
 @pytest.mark.parametrize("path", PICKLES, ids=lambda path: path.stem)
 def test_an_old_pickle_opens_in_a_new_process(path):
     code = f"""

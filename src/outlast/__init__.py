@@ -1,6 +1,7 @@
 """Exact reliability of systems with spares and of fibre bundles."""
 
 import sys as _sys
+import types as _types
 import typing as _typing
 
 from outlast._lib import old_modules as _old_modules
@@ -28,7 +29,9 @@ else:
             name: item for name, item in vars(_api).items() if name[0] != "_" and callable(item)
         }
         for item in public.values():
-            item.__module__ = __name__  # pickles give this, and so outlive a move of its file
+            methods = [x for x in vars(item).values() if isinstance(x, _types.FunctionType)]
+            for named in item, *methods:
+                named.__module__ = __name__  # pickles give this, and so outlive a move of its file
         globals().update(public, __all__=sorted(public))
 
     def __getattr__(name):

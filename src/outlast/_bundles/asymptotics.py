@@ -37,8 +37,8 @@ class BundleAsymptotics:
 
     References
     ----------
-    .. [1] R. L. Smith (1982), "The asymptotic distribution of the strength of a series-parallel
-       system with equal load-sharing", The Annals of Probability 10, 137-171.
+    R. L. Smith (1982), "The asymptotic distribution of the strength of a series-parallel
+    system with equal load-sharing", The Annals of Probability 10, 137-171.
 
     Examples
     --------

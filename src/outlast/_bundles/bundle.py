@@ -74,8 +74,8 @@ class Bundle(CurveDistribution):
 
     References
     ----------
-    .. [1] H. E. Daniels (1945), "The statistical theory of the strength of bundles of threads. I",
-       Proceedings of the Royal Society A 183, 405-435.
+    H. E. Daniels (1945), "The statistical theory of the strength of bundles of threads. I",
+    Proceedings of the Royal Society A 183, 405-435.
 
     Examples
     --------
@@ -131,7 +131,7 @@ class Bundle(CurveDistribution):
         return asymptotics_of(self.strength)
 
     def approx_cdf(self, x: ArrayLike, method: str) -> Any:
-        """Approximate the probability of failure by one of the formulas of Smith [1]_.
+        """Approximate the probability of failure by one of the formulas of Smith.
 
         Parameters
         ----------
@@ -158,8 +158,8 @@ class Bundle(CurveDistribution):
 
         References
         ----------
-        .. [1] R. L. Smith (1982), "The asymptotic distribution of the strength of a series-parallel
-           system with equal load-sharing", The Annals of Probability 10, 137-171.
+        R. L. Smith (1982), "The asymptotic distribution of the strength of a series-parallel
+        system with equal load-sharing", The Annals of Probability 10, 137-171.
 
         Examples
         --------

@@ -48,8 +48,8 @@ class BundleChain(LeastOfLike):
 
     References
     ----------
-    .. [1] R. L. Smith (1982), "The asymptotic distribution of the strength of a series-parallel
-       system with equal load-sharing", The Annals of Probability 10, 137-171.
+    R. L. Smith (1982), "The asymptotic distribution of the strength of a series-parallel
+    system with equal load-sharing", The Annals of Probability 10, 137-171.
 
     Examples
     --------
@@ -70,7 +70,7 @@ class BundleChain(LeastOfLike):
         self._set(strength=bundle.strength, fibers=bundle.fibers, links=links)
 
     def approx_cdf(self, x: ArrayLike, method: str) -> Any:
-        """Approximate the probability of failure by a Gumbel distribution, after Smith [1]_.
+        """Approximate the probability of failure by a Gumbel distribution, after Smith.
 
         The formula is ``1 - exp(-exp((x - location) / scale))``, with the scale
         ``spread / sqrt(2 * fibers * log(links))`` and the `spread` of `BundleAsymptotics`.
@@ -99,8 +99,8 @@ class BundleChain(LeastOfLike):
 
         References
         ----------
-        .. [1] R. L. Smith (1982), "The asymptotic distribution of the strength of a series-parallel
-           system with equal load-sharing", The Annals of Probability 10, 137-171.
+        R. L. Smith (1982), "The asymptotic distribution of the strength of a series-parallel
+        system with equal load-sharing", The Annals of Probability 10, 137-171.
 
         Examples
         --------

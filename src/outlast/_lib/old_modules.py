@@ -1,4 +1,4 @@
-"""Opens pickles that name a public function by the private module in which it once was.
+"""Opens pickles that name a public function or method by the private module in which it once was.
 
 Today's pickles name `outlast` alone, so this list does not grow when a file moves.
 """
@@ -11,9 +11,14 @@ _OLD_MODULES = [
     "_data.life_file",
     "_distributions",
     "_distributions.base",
+    "_distributions.fixed",
+    "_distributions.hot_standby",
+    "_distributions.mixture",
     "_distributions.table",
     "_repair.inspection",
+    "_standby.failure_count",
     "_standby.kit",
+    "_standby.renewal",
     "_standby.sizing",
 ]
 

@@ -182,7 +182,7 @@ def optimize_stock(
 
     References
     ----------
-    C. C. Sherbrooke (2004), Optimal Inventory Modeling of Systems, 2nd edition, chapter 2.
+    C. C. Sherbrooke (2004), Optimal Inventory Modeling of Systems, 2nd edition.
 
     Examples
     --------

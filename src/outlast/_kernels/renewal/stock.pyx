@@ -19,7 +19,7 @@ Preconditions
     are whole, and at most 1e15.
 
 Source
-    C. C. Sherbrooke, Optimal Inventory Modeling of Systems (2004), chapter 2; G. Hadley and
+    C. C. Sherbrooke, Optimal Inventory Modeling of Systems (2004); G. Hadley and
     T. M. Whitin, Analysis of Inventory Systems (1963), for the levels.
 
 Accuracy
