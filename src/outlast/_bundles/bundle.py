@@ -52,8 +52,6 @@ class Bundle(CurveDistribution):
     ----------
     strength : Distribution
     fibers : int
-    asymptotics : BundleAsymptotics
-        The constants of the normal limit for many fibres.
 
     Raises
     ------
