@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import outlast
 from outlast._kernels.common import vector
 
 
@@ -28,6 +29,7 @@ def _megabytes(field: str) -> float:
 
 
 def _growth(work: Callable[..., Any], *arguments: Any) -> float:
+    dir(outlast)  # loads the package, which otherwise waits for its first use
     before = _megabytes("VmRSS")
     work(*arguments)
     return _megabytes("VmHWM") - before
