@@ -6,11 +6,12 @@ from functools import partial
 from outlast._cli import file_options, fleet_options, mission_options, plans, plot_file
 from outlast._cli.option_types import add_option, convert_amounts, given, number
 from outlast._data.parts.kit import read_parts
+from outlast._numerics.precision import FLOOR
 from outlast._planning.kit import Kit, frontier_kits, optimize_kit
 from outlast._planning.part import Part
 from outlast._report.blocks import FactList, Facts, FactTable, Item, Report
 from outlast._report.pictures.spares import Subject, frontier
-from outlast._report.values import FLOOR, Fact, Formula, Notation
+from outlast._report.values import Fact, Formula, Notation
 
 EXAMPLE = "parts.csv --mission 8760 --budget 25000"
 

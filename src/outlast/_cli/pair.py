@@ -10,6 +10,7 @@ from outlast._cli import data_options, plot_file
 from outlast._cli.option_types import add_option, amount, amount_or_distribution, durations, number
 from outlast._core.distribution import Distribution
 from outlast._lib import arguments as check
+from outlast._numerics.precision import FLOOR
 from outlast._planning.inspection import NoBestIntervalError, best_inspection, checked_costs
 from outlast._planning.interval_scan import Costs
 from outlast._repair.cycle import STRATEGIES
@@ -18,7 +19,7 @@ from outlast._repair.pair import RepairablePair
 from outlast._report.blocks import FactList, FactTable, Item, Report
 from outlast._report.pictures.pair import by_interval
 from outlast._report.pictures.standby import system_life
-from outlast._report.values import FLOOR, Fact, Formula, Money, Notation, Number, Probability, Value
+from outlast._report.values import Fact, Formula, Money, Notation, Number, Probability, Value
 from outlast._text import parse_distribution
 
 EXAMPLE = (

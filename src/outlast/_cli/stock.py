@@ -8,11 +8,12 @@ from outlast._cli import data_options, file_options, mission_options, plans, plo
 from outlast._cli.option_types import add_option, amount, flag, given, number, probability, refuse
 from outlast._core.distribution import Distribution
 from outlast._families.weibull import Exponential
+from outlast._numerics.precision import FLOOR
 from outlast._planning.stock import MAX_STOCK, Stock, stock_needed
 from outlast._report.blocks import FactList, Facts, FactTable, Item, Paragraph, Report
 from outlast._report.pictures.spares import Subject, risk_by_spares
 from outlast._report.to_text import spelled
-from outlast._report.values import FLOOR, Fact, Notation, Value, counted
+from outlast._report.values import Fact, Notation, Value, counted
 from outlast._text import parse_distribution
 
 if TYPE_CHECKING:

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from outlast._data.parts.fields import STOCK_ASSUMPTIONS
+from outlast._numerics.precision import FLOOR
 from outlast._planning.stock import Stock
-from outlast._report.values import FLOOR, Fact, Notation, Probability, Value
+from outlast._report.values import Fact, Notation, Probability, Value
 
 if TYPE_CHECKING:
     from outlast._planning.stock_plan import StockPlan

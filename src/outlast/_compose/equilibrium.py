@@ -62,12 +62,11 @@ class Equilibrium(CurveDistribution):
             reach = min(2 * reach, limit)
 
 
-def check_steady(name: str, life: Distribution) -> float:
-    """The mean life, which must be finite and above 0 for a position to have a steady state."""
+def check_steady(life: Distribution) -> None:
+    """The mean life must be finite and above 0 for a position to have a steady state."""
     mean = life.mean()
     if not 0 < mean < math.inf:
         raise ValueError(
-            f"{name} must have a finite mean above 0, or failures never settle to a steady rate; "
+            "life must have a finite mean above 0, or failures never settle to a steady rate; "
             f"the mean of {life._brief()} is {mean:g}"
         )
-    return mean

@@ -61,7 +61,7 @@ class Distribution(Contract):
     def cdf(self, t: Floats) -> Checked:
         """The probability of failure at or before t: the risk.
 
-        {of_time}
+        {of_time_or_load}
 
         Examples
         --------
@@ -75,7 +75,7 @@ class Distribution(Contract):
     def sf(self, t: Floats) -> Checked:
         """The probability of outliving t: the reliability, or survival function.
 
-        {of_time}
+        {of_time_or_load}
 
         Examples
         --------
@@ -89,7 +89,7 @@ class Distribution(Contract):
     def logcdf(self, t: Floats) -> Checked:
         """The log of `cdf`, also where that underflows.
 
-        {of_time}
+        {of_time_or_load}
 
         Examples
         --------
@@ -103,7 +103,7 @@ class Distribution(Contract):
     def logsf(self, t: Floats) -> Checked:
         """The log of `sf`, also where that underflows.
 
-        {of_time}
+        {of_time_or_load}
 
         Examples
         --------
@@ -117,7 +117,7 @@ class Distribution(Contract):
     def pdf(self, t: Floats) -> Checked:
         """The density of the continuous part. A jump of the cdf adds nothing to it.
 
-        {of_time}
+        {of_time_or_load}
 
         Examples
         --------
@@ -131,7 +131,7 @@ class Distribution(Contract):
     def logpdf(self, t: Floats) -> Checked:
         """The log of `pdf`, also where that underflows.
 
-        {of_time}
+        {of_time_or_load}
 
         Examples
         --------
@@ -145,7 +145,7 @@ class Distribution(Contract):
     def hazard(self, t: Floats) -> Checked:
         """The failure rate, `pdf / sf`; infinite from the end of a bounded support on.
 
-        {of_time}
+        {of_time_or_load}
 
         Examples
         --------

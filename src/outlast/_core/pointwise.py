@@ -42,7 +42,10 @@ float or ndarray
     A float for one number, and otherwise an array of the same shape. NaN gives NaN."""
 # A docstring may hold one of these marks in place of its Parameters and Returns.
 _SECTIONS = {
-    "{of_time}": _SECTION.format(argument="t", meaning="The times; or the loads, for a strength."),
+    "{of_time}": _SECTION.format(argument="t", meaning="The times."),
+    "{of_time_or_load}": _SECTION.format(
+        argument="t", meaning="The times; or the loads, for a strength."
+    ),
     "{of_probability}": _SECTION.format(argument="q", meaning="The probabilities, from 0 to 1."),
 }
 

@@ -15,7 +15,8 @@ RTOL = 1e-9  # of the smaller tail
 ROUGH_RTOL = 1e-6  # for systems whose life has a kink or a jump in its density
 DENSITY_RTOL = 1e-6  # of logpdf and hazard: a derivative of a curve loses three digits
 PDF_RTOL = 1e-3  # wider, since a quadrature samples it a hair from a cusp and takes no harm
-FLOOR_LOG_ODDS = -math.log(1e-60)
+FLOOR = 1e-60  # no accuracy is promised for a smaller value
+FLOOR_LOG_ODDS = -math.log(FLOOR)
 NEGLIGIBLE = 1e-17  # below this x, 1 - exp(-x) is x to the last bit
 
 

@@ -1,9 +1,11 @@
 """Shares a budget among the spares of many parts. Kits and stock plans differ only in the loss."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 from outlast._lib.errors import warn_caller
+from outlast._numerics.precision import FLOOR
 from outlast._planning.knapsack.frontier import frontier
 from outlast._planning.knapsack.items import TIE, Choice, Item, LossFunction, choice_of
 from outlast._planning.knapsack.search import least_cost, least_loss
@@ -11,10 +13,10 @@ from outlast._planning.part import Part
 from outlast._planning.prices import Prices
 
 MAX_FRONTIER = 10_000  # each choice holds a count for every part, so this bounds the memory
-MIN_LOSS = 1e-60  # accuracy is promised down to here, so smaller losses count as equal
+MIN_LOSS = FLOOR  # smaller losses count as equal
 
 
-class Allocation:
+class Allocation(ABC):
     """The parts as a knapsack problem. Losses above `max_loss` count as equal too."""
 
     def __init__(
@@ -25,9 +27,9 @@ class Allocation:
         self._items = list(map(Item, self._prices.units, losses))
         self._empty = choice_of(self._items, [0] * len(parts))
 
+    @abstractmethod
     def resolves(self, loss: float) -> bool:
         """Whether the losses are accurate enough for a total of this size."""
-        return True
 
     def best_within(self, budget: float) -> Choice:
         """Of equally good choices, the cheapest."""

@@ -10,8 +10,9 @@ from outlast._lib import arguments as check
 from outlast._lib.errors import LimitError, warn_caller, warn_inaccurate
 from outlast._lib.sharing import cached_property
 from outlast._lib.value import Value
+from outlast._numerics.precision import FLOOR
 from outlast._planning.sizing import log_odds_of_target
-from outlast._renewal.pipeline import MIN_PROMISED, Pipeline, StockFigures, steady_positions
+from outlast._renewal.pipeline import Pipeline, StockFigures, steady_positions
 from outlast._renewal.positions import Positions
 
 MAX_STOCK = 10**15  # up to here a float holds every whole number
@@ -225,8 +226,10 @@ class Stock(Value):
         return self.operating / (self.operating + self.backorders)
 
     def _arguments(self) -> dict[str, Any]:
-        names = "life", "operating", "lead_time", "spares", "order_quantity"
-        return {name: getattr(self, name) for name in names[: 4 + (self.order_quantity > 1)]}
+        names = ["life", "operating", "lead_time", "spares"]
+        if self.order_quantity > 1:
+            names.append("order_quantity")
+        return {name: getattr(self, name) for name in names}
 
     @cached_property
     def _pipeline(self) -> Pipeline:
@@ -235,8 +238,8 @@ class Stock(Value):
         figures = pipeline.figures(self.spares, self.order_quantity)
         # With no spares, the fill rate and the stock on hand are exactly 0.
         least = min(figures) if self.spares else figures.shortage
-        is_resolved = least >= pipeline.floor or pipeline.floor == MIN_PROMISED
-        return pipeline if is_resolved else self._demand.pipeline(MIN_PROMISED)
+        is_resolved = least >= pipeline.floor or pipeline.floor == FLOOR
+        return pipeline if is_resolved else self._demand.pipeline(FLOOR)
 
     @cached_property
     def _figures(self) -> tuple[StockFigures, StockFigures]:
@@ -245,7 +248,7 @@ class Stock(Value):
 
     def _figure(self, name: str) -> float:
         value, error = (float(getattr(figures, name)) for figures in self._figures)
-        if error > self._pipeline.rtol * value and value + error >= MIN_PROMISED:
+        if error > self._pipeline.rtol * value and value + error >= FLOOR:
             relative = error / value if value else 1.0
             warn_inaccurate(f"{name} of {self._brief()}", relative, self._pipeline.rtol)
         return value
@@ -262,12 +265,12 @@ class StockTarget(NamedTuple):
         targets = {"fill_rate": fill_rate, "risk": risk, "availability": availability}
         name = check.exactly_one(**targets)
         share = check.open_probability(name, targets[name])
-        if share < MIN_PROMISED:
-            raise LimitError(f"{name} is {share:g}, below the limit of {MIN_PROMISED:g}; use that")
+        if share < FLOOR:
+            raise LimitError(f"{name} is {share:g}, below the limit of {FLOOR:g}; use that")
         return cls(log_odds_of_target(share, is_risk=name == "risk"), name == "availability")
 
     def least_stock(self, demand: Demand) -> tuple[int, Pipeline]:
-        floor = min(USUAL_FLOOR, max(math.exp(-abs(self.log_odds) - _TARGET_MARGIN), MIN_PROMISED))
+        floor = min(USUAL_FLOOR, max(math.exp(-abs(self.log_odds) - _TARGET_MARGIN), FLOOR))
         pipeline, quantity = demand.pipeline(floor), demand.order_quantity
 
         def excess(figures: StockFigures) -> float:

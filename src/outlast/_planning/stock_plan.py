@@ -7,11 +7,12 @@ from functools import cache, partial
 
 from outlast._lib import arguments as check
 from outlast._lib.errors import LimitError, warn_inaccurate
+from outlast._numerics.precision import FLOOR
 from outlast._planning.allocation import MIN_LOSS, Allocation, warn_if_unproved
 from outlast._planning.knapsack.items import TIE, Choice, LossFunction
 from outlast._planning.part import Part, checked_parts
 from outlast._planning.stock import USUAL_FLOOR, Demand
-from outlast._renewal.pipeline import MIN_PROMISED, StockFigures
+from outlast._renewal.pipeline import StockFigures
 
 
 @dataclass(frozen=True)
@@ -87,12 +88,15 @@ class _StockProblem(Allocation):
         return LossFunction(loss, self._pipelines[index].max_on_order)
 
     def resolves(self, loss: float) -> bool:
-        return self._floor == MIN_PROMISED or loss >= self._floor
+        return self._floor == FLOOR or loss >= self._floor
 
     def is_accurate(self, choice: Choice) -> bool:
         """With no spares the fill rate is exactly 0, and nothing is far in a tail."""
-        figures = [of(count) for of, count in zip(self._figures, choice.counts, strict=True)]
-        return not choice.cost or all(map(self.resolves, self._totals(figures)))
+        return not choice.cost or all(map(self.resolves, self._totals_of(choice)))
+
+    def _totals_of(self, choice: Choice) -> tuple[float, float, float]:
+        pairs = zip(self._figures, choice.counts, strict=True)
+        return self._totals([figures(count) for figures, count in pairs])
 
     def _totals(self, figures: Sequence[StockFigures]) -> tuple[float, float, float]:
         """The backorders, the fill rate and the risk."""
@@ -104,15 +108,16 @@ class _StockProblem(Allocation):
         )
 
     def plan(self, choice: Choice, budget: float) -> StockPlan:
-        figures = [of(count) for of, count in zip(self._figures, choice.counts, strict=True)]
-        return StockPlan(*self.spares_and_cost(choice, budget), *self._totals(figures), choice.gap)
+        return StockPlan(
+            *self.spares_and_cost(choice, budget), *self._totals_of(choice), choice.gap
+        )
 
     def warn_if_inaccurate(self, plan: StockPlan) -> None:
         pairs = zip(self._pipelines, plan.spares.values(), strict=True)
         errors = self._totals([pipeline.errors(spares) for pipeline, spares in pairs])
         rtol = max(pipeline.rtol for pipeline in self._pipelines)
         for name, error in zip(("backorders", "fill_rate", "risk"), errors, strict=True):
-            if error > rtol * (value := max(getattr(plan, name), MIN_PROMISED)):
+            if error > rtol * (value := max(getattr(plan, name), FLOOR)):
                 warn_inaccurate(f"{name} of the stock plan", error / value, rtol)
 
 
@@ -129,7 +134,7 @@ def _max_loss(backorders: object, fill_rate: object) -> float:
 def _solved(
     parts: Sequence[Part], budget: float, max_loss: float | None = None, *, by_risk: bool = False
 ) -> tuple[_StockProblem, Choice]:
-    for floor in USUAL_FLOOR, MIN_PROMISED:
+    for floor in USUAL_FLOOR, FLOOR:
         if max_loss is None or max_loss >= floor:
             problem = _StockProblem(parts, floor, by_risk=by_risk)
             best = problem.best_within(budget) if max_loss is None else problem.cheapest(max_loss)
@@ -209,7 +214,7 @@ def frontier_plans(parts: Iterable[Part], budget: float) -> tuple[list[StockPlan
     problem, best = _solved(items, money)
     choices, is_complete = problem.frontier(best)
     if not all(map(problem.is_accurate, choices)):
-        problem = _StockProblem(items, MIN_PROMISED)
+        problem = _StockProblem(items, FLOOR)
     return [problem.plan(choice, money) for choice in choices], is_complete
 
 

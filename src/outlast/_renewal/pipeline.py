@@ -16,7 +16,6 @@ from outlast._lib.errors import LimitError
 from outlast._renewal.positions import MAX_POSITIONS, MAX_SPARES, Positions
 from outlast._renewal.window_counts import Pmf, WindowCounts, counts_in_window
 
-MIN_PROMISED = 1e-60
 _NEGLIGIBLE = 1e-14  # of the floor, for each dropped term; some hundreds may be dropped
 _MIN_TERM = 1e-280  # a normal float, with room for the margins of the curves
 
@@ -50,16 +49,16 @@ class Pipeline:
     def __init__(self, positions: Positions, lead_time: float, floor: float) -> None:
         (life, _, operating), self.rtol = positions.groups[0], positions.rtol
         self.floor, self.mean_life = floor, life.mean()
-        self.mean = operating * (lead_time / self.mean_life)
-        if self.mean > MAX_SPARES:
+        mean = operating * (lead_time / self.mean_life)
+        if mean > MAX_SPARES:
             raise LimitError(
-                f"about {self.mean:.3g} units would be on order, past the limit of {MAX_SPARES:,}; "
+                f"about {mean:.3g} units would be on order, past the limit of {MAX_SPARES:,}; "
                 "check that lead_time is in the unit of the life. So many are close to normal, "
                 'with the mean and var of RenewalProcess(..., ages="steady") at the lead time'
             )
         # What is dropped at one position is dropped at all of them. The mean wait is the
         # backorders over the mean on order, so it needs more of them where that is small.
-        least = max(_NEGLIGIBLE * floor * min(self.mean, 1) / operating, _MIN_TERM)
+        least = max(_NEGLIGIBLE * floor * min(mean, 1) / operating, _MIN_TERM)
         counts, pessimistic = counts_in_window(life, self.mean_life, lead_time, operating, least)
         self._on_order = _OnOrder.of(counts, operating, least)
         self._pessimistic = pessimistic and _OnOrder.of(pessimistic, operating, least)

@@ -86,7 +86,7 @@ class Positions:
     def _check_lives(self) -> None:
         for life in self.lives:
             if self.ages == "steady":
-                check_steady("life", life)
+                check_steady(life)
             refuse_irregular("life", life)
             if life._atoms().size and not is_fixed(life):
                 raise ValueError(

@@ -14,13 +14,11 @@ from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
 from outlast._lib.sharing import cached_property, lock_of
 from outlast._lib.value import Value
-from outlast._numerics.precision import DENSITY_RTOL
+from outlast._numerics.precision import DENSITY_RTOL, FLOOR
 from outlast._renewal import approximations
 from outlast._renewal.failure_count import FailureCount
 from outlast._renewal.moments import Quantity, RenewalMoments
 from outlast._renewal.positions import Ages, AgesLike, Positions, is_fixed
-
-_MIN_PROMISED = 1e-60  # no accuracy is promised for a smaller value, so it draws no warning
 
 
 class RenewalProcess(Value):
@@ -90,17 +88,7 @@ class RenewalProcess(Value):
     def mean(self, t: Floats) -> Checked:
         """The expected number of failures by t: the renewal function.
 
-        Parameters
-        ----------
-        t : float or array_like
-            The times.
-        workers : int, default 1
-            The number of threads for a long array.
-
-        Returns
-        -------
-        float or ndarray
-            A float for one number, and otherwise an array of the same shape.
+        {of_time}
 
         Examples
         --------
@@ -115,17 +103,7 @@ class RenewalProcess(Value):
     def var(self, t: Floats) -> Checked:
         """The variance of the number of failures by t.
 
-        Parameters
-        ----------
-        t : float or array_like
-            The times.
-        workers : int, default 1
-            The number of threads for a long array.
-
-        Returns
-        -------
-        float or ndarray
-            A float for one number, and otherwise an array of the same shape.
+        {of_time}
 
         Examples
         --------
@@ -142,17 +120,7 @@ class RenewalProcess(Value):
 
         It is the slope of `mean`. The jumps that `Fixed` lives put into that are left out.
 
-        Parameters
-        ----------
-        t : float or array_like
-            The times.
-        workers : int, default 1
-            The number of threads for a long array.
-
-        Returns
-        -------
-        float or ndarray
-            A float for one number, and otherwise an array of the same shape.
+        {of_time}
 
         Examples
         --------
@@ -262,7 +230,7 @@ class RenewalProcess(Value):
 
         values, error = np.zeros(t.size), np.zeros(t.size)
         values[inside] = totals[indices]
-        error[inside] = np.where(totals > _MIN_PROMISED, errors / totals, 0.0)[indices]
+        error[inside] = np.where(totals > FLOOR, errors / totals, 0.0)[indices]
         if (t == math.inf).any():
             values[t == math.inf] = self._limit(quantity)
         if quantity is Quantity.RATE:

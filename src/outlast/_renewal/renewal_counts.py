@@ -18,7 +18,7 @@ from outlast._renewal.positions import Positions, is_fixed
 
 # Margins on max_log_odds. Both are empirical, and trade time for accuracy in the far tails.
 _RARE_LIFE_MARGIN = 12
-_INTERPOLATION_MARGIN = 100  # its nodes lie well outside the counts and ages that matter
+INTERPOLATION_MARGIN = 100  # its nodes lie well outside the counts and ages that matter
 _FEW_AGES = 16  # besides one for each life; ages are never interpolated with so few
 
 
@@ -43,7 +43,7 @@ class RenewalCounts:
         max_log_odds = precision.max_log_odds + _RARE_LIFE_MARGIN + log_lives
         ages = len(positions.groups) - len(positions.lives)
         interpolates = spares + 1 >= MIN_INTERPOLATED_COUNT or ages > _FEW_AGES
-        needed = Precision(precision.tolerance, max_log_odds + _INTERPOLATION_MARGIN * interpolates)
+        needed = Precision(precision.tolerance, max_log_odds + INTERPOLATION_MARGIN * interpolates)
         self._new: list[tuple[NewPosition, int]] = []
         age_ranges, copies = [], []
         for life, groups in positions.lives.items():

@@ -15,13 +15,12 @@ from outlast._lib.errors import LimitError
 from outlast._numerics.precision import STANDARD, Precision
 from outlast._renewal.convolution_powers import ConvolutionPowers
 from outlast._renewal.positions import MAX_SPARES, STEADY, is_fixed
-from outlast._renewal.renewal_counts import log_pmf_from_log_odds
+from outlast._renewal.renewal_counts import INTERPOLATION_MARGIN, log_pmf_from_log_odds
 
 _MAX_COUNT = 2 * MAX_SPARES  # at one position; it bounds the work of adding up the positions
 # A total's far tail takes the error of one position's probabilities 17 times for each standard
 # deviation of that total. With these two limits that is within the promise.
 _MAX_WEIBULL_MEAN, _MAX_WEIBULL_ERROR = 5000, 5e-13
-_INTERPOLATION_MARGIN = 100  # in log-odds: its nodes lie well outside the counts that matter
 _FEW_FAILURES = 50  # on average at one position; with fewer, counts are seldom interpolated
 
 
@@ -55,7 +54,7 @@ def counts_in_window(
         return counts, None
     cutoff = -math.log(least)
     precision = Precision(
-        STANDARD.tolerance, cutoff + _INTERPOLATION_MARGIN * (lives > _FEW_FAILURES)
+        STANDARD.tolerance, cutoff + INTERPOLATION_MARGIN * (lives > _FEW_FAILURES)
     )
     # A total in the far tail is seldom more than this many lives above twice its mean.
     powers = ConvolutionPowers(life, precision, int(2 * positions * lives + cutoff), duration)

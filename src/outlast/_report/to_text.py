@@ -5,8 +5,9 @@ import re
 from collections.abc import Sequence
 
 from outlast._data.units import Unit
+from outlast._numerics.precision import FLOOR
 from outlast._report import blocks, values
-from outlast._report.values import EXACT_DIGITS, FLOOR, Value
+from outlast._report.values import EXACT_DIGITS, Value
 
 _NEAR_ONE = 1e-8  # a smaller complement would show in the last digit at most
 

@@ -7,7 +7,6 @@ from outlast._core.distribution import Distribution
 from outlast._data.units import Unit
 
 EXACT_DIGITS = 9
-FLOOR = 1e-60  # no accuracy is promised for a smaller probability, so none is shown
 
 
 class Number(NamedTuple):

@@ -298,17 +298,7 @@ class ColdStandby(CurveDistribution):
 
         It has the same conditions and limit as `failure_patterns`.
 
-        Parameters
-        ----------
-        t : float or array_like
-            The times.
-        workers : int, default 1
-            The number of threads for a long array.
-
-        Returns
-        -------
-        float or ndarray
-            A float for one number, and otherwise an array of the same shape.
+        {of_time}
 
         Examples
         --------

@@ -11,8 +11,9 @@ from outlast._bundles.asymptotics import asymptotics_of
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._lib.errors import LimitError
+from outlast._numerics.precision import FLOOR
 from outlast._report.pictures.style import finish, mark_risks, with_unit
-from outlast._report.values import FLOOR, Notation
+from outlast._report.values import Notation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,7 +11,7 @@ from outlast._data.units import Unit
 from outlast._planning.replacement.plan import ReplacementPlan
 from outlast._planning.replacement.restricted_mean import corners
 from outlast._report.pictures.style import DIGITS, GUIDE, finish, literal, mark, with_unit
-from outlast._report.values import Number
+from outlast._report.values import Notation, Number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,5 +62,5 @@ def cost_by_interval(
     else:
         ax.plot([], [], " ", label=label)
     xlabel = with_unit("interval", unit)
-    ylabel = literal("cost per ", unit.singular if unit else "unit of time")
+    ylabel = literal("cost per ", Notation(unit=unit).time_unit)
     finish(ax, title="Long-run cost of replacement", xlabel=xlabel, ylabel=ylabel)

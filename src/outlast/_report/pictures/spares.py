@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from outlast._numerics.precision import FLOOR
 from outlast._report.pictures.style import (
     DIGITS,
     GUIDE,
@@ -16,7 +17,7 @@ from outlast._report.pictures.style import (
     probability,
     with_unit,
 )
-from outlast._report.values import FLOOR, Money, Number, Value, counted
+from outlast._report.values import Money, Number, Value, counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

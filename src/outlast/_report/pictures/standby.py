@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from outlast._core.distribution import Distribution
+from outlast._numerics.precision import FLOOR
 from outlast._report.pictures.style import finish, mark, mark_risks, with_unit
-from outlast._report.values import FLOOR, Notation
+from outlast._report.values import Notation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

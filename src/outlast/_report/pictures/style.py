@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from outlast._numerics.precision import FLOOR
 from outlast._report.to_text import spelled
-from outlast._report.values import FLOOR, Number, Probability, Value
+from outlast._report.values import Number, Probability, Value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
