@@ -47,7 +47,7 @@ class Pipeline:
     """Figures of `floor` or more keep the promised accuracy. A higher floor takes less time."""
 
     def __init__(self, positions: Positions, lead_time: float, floor: float) -> None:
-        (life, _, operating), self.rtol = positions.groups[0], positions.rtol
+        (life, _, operating, _), self.rtol = positions.groups[0], positions.rtol
         self.floor, self.mean_life = floor, life.mean()
         mean = operating * (lead_time / self.mean_life)
         if mean > MAX_SPARES:

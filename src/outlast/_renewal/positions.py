@@ -1,4 +1,4 @@
-"""The operating positions of a system: their lives and ages, in groups of like ones."""
+"""The operating positions of a system, in groups of like ones, and the store of their spares."""
 
 import math
 from collections import Counter
@@ -9,8 +9,11 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 
 from outlast._compose.equilibrium import Equilibrium, check_steady
-from outlast._core.adapters import as_distributions, as_named_distribution, refuse_irregular
+from outlast._compose.residual import Residual
+from outlast._compose.weakest import Series
+from outlast._core.adapters import as_distributions, as_named_distribution
 from outlast._core.distribution import Distribution
+from outlast._families import Fixed
 from outlast._lib import arguments as check
 from outlast._lib.errors import LimitError
 from outlast._lib.sharing import cached_property
@@ -21,22 +24,52 @@ from outlast._renewal.schedule import Schedule
 MAX_POSITIONS = 10**9
 STEADY = math.inf  # the age of a position in service for long, whose unit's own age is not known
 MAX_SPARES = 200_000
+MAX_WARM_SPARES = 2000  # for each position, since every draw there takes a convolution
 
 Ages = float | tuple[float, ...] | Literal["steady"] | None
 AgesLike = float | Iterable[float] | Literal["steady"] | None
 
 
 class Group(NamedTuple):
-    """`copies` positions with the same life, whose first units have the same age."""
+    """`copies` positions whose first units have the same life and age, and whose spares are alike.
+
+    Where the store gives the spares lives in turn, `spare` is the last of those.
+    """
 
     life: Distribution
     age: float
     copies: int
+    spare: Distribution
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether its failures come a fixed time apart, if the spares are cold."""
+        return is_fixed(self.life) and self.spare == self.life
 
     @property
     def is_scheduled(self) -> bool:
-        """Whether the time of every failure is known."""
-        return is_fixed(self.life) and self.age != STEADY
+        """Whether the time of every failure is then known."""
+        return self.is_periodic and self.age != STEADY
+
+
+class Store(NamedTuple):
+    """`lives` are those of a position's spares in turn, and the last serves for all later ones.
+
+    With none, a spare has the life of the position that it fills.
+    """
+
+    lives: tuple[Distribution, ...] = ()
+    dormancy: float = 0.0
+    shelf_life: Distribution | None = None
+
+    @property
+    def is_warm(self) -> bool:
+        return self.dormancy > 0 or self.shelf_life is not None
+
+    @property
+    def has_powers(self) -> bool:
+        """Whether the spares' times in service are independent and alike."""
+        return not self.is_warm and len(set(self.lives)) <= 1
 
 
 def is_fixed(life: Distribution) -> bool:
@@ -44,16 +77,47 @@ def is_fixed(life: Distribution) -> bool:
     return low == high
 
 
+def limited(life: Distribution, life_limit: float | None) -> Distribution:
+    """The time in service of a unit that is replaced at that age, if it has not failed."""
+    return life if life_limit is None else Series([life, Fixed(life_limit)])
+
+
+def checked_life_limit(life_limit: object) -> float | None:
+    """None for no limit, which is what an infinite one is."""
+    if life_limit is None:
+        return None
+    limit = check.number("life_limit", life_limit, "an age above 0, or None", lambda x: x > 0)
+    return limit if limit < math.inf else None
+
+
 @dataclass(frozen=True)
 class Positions:
-    """`life` is one for all or one per position, and so is `ages`, which is None for new units."""
+    """`life` is one for all or one per position, and so is `ages`, which is None for new units.
+
+    The fields are a model's arguments. `groups` and `store` have the life limit worked in.
+    """
 
     life: Distribution | tuple[Distribution, ...]
     count: int
     ages: Ages
+    life_limit: float | None = None
+    spare_life: Distribution | tuple[Distribution, ...] | None = None  # a tuple as in `Store`
+    dormancy: float | None = None
+    shelf_life: Distribution | None = None
 
     @classmethod
-    def checked(cls, life: object, count: object, ages: object, count_name: str) -> Self:
+    def checked(
+        cls,
+        life: object,
+        count: object,
+        ages: object,
+        count_name: str,
+        *,
+        life_limit: object = None,
+        spare_life: object = None,
+        dormancy: object = None,
+        shelf_life: object = None,
+    ) -> Self:
         lives: Any
         if check.is_sequence(life):
             lives = as_distributions("life", life)
@@ -73,7 +137,19 @@ class Positions:
         lengths = {name: len(value) for name, value in lists.items() if isinstance(value, tuple)}
         if count is None:
             count = next(iter(lengths.values()), 1)
-        positions = cls(lives, check.whole(count_name, count, 1), checked_ages)
+        if dormancy is not None:
+            check.exactly_one(dormancy=dormancy, shelf_life=shelf_life)
+            allowed = "a share of the working pace, from 0 to 1"
+            dormancy = check.number("dormancy", dormancy, allowed, lambda x: 0 <= x <= 1)
+        positions = cls(
+            lives,
+            check.whole(count_name, count, 1),
+            checked_ages,
+            checked_life_limit(life_limit),
+            None if spare_life is None else as_named_distribution("spare_life", spare_life),
+            dormancy,
+            None if shelf_life is None else as_named_distribution("shelf_life", shelf_life),
+        )
         for name, length in lengths.items():
             if length != positions.count:
                 raise ValueError(
@@ -84,31 +160,46 @@ class Positions:
         return positions
 
     def _check_lives(self) -> None:
-        for life in self.lives:
-            if self.ages == "steady":
-                check_steady(life)
-            refuse_irregular("life", life)
-            if life._atoms().size and not is_fixed(life):
-                raise ValueError(
-                    f"life must be continuous or Fixed, got {life._brief()}, which is partly "
-                    f"discrete: its cdf jumps at {life._atoms()[0]:g}"
-                )
-        for life, age, _ in self.groups:
+        for life in self.lives if self.ages == "steady" else ():
+            check_steady(life)
+        for life, age, _, _ in self.groups:
             if 0 < age < STEADY and age >= life.support()[1]:
                 raise ValueError(
                     f"ages must be below {life.support()[1]:g}, by when every "
                     f"{life._brief()} has failed, got {age:g}"
                 )
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """The optional arguments that were given."""
+        names = "ages", "spare_life", "life_limit", "dormancy", "shelf_life"
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+    @cached_property
+    def store(self) -> Store:
+        given = self.spare_life
+        lives = given if isinstance(given, tuple) else () if given is None else (given,)
+        in_service = tuple(limited(life, self.life_limit) for life in lives)
+        return Store(in_service, self.dormancy or 0.0, self.shelf_life)
+
     @cached_property
     def groups(self) -> tuple[Group, ...]:
         age = STEADY if self.ages == "steady" else self.ages or 0.0
         if not isinstance(self.life, tuple) and not isinstance(age, tuple):
-            return (Group(self.life, age, self.count),)
-        lives = self.life if isinstance(self.life, tuple) else [self.life] * self.count
-        ages = age if isinstance(age, tuple) else [age] * self.count
-        counts = Counter(zip(lives, ages, strict=True))
-        return tuple(Group(life, age, copies) for (life, age), copies in counts.items())
+            counts = {(self.life, age): self.count}
+        else:
+            lives = self.life if isinstance(self.life, tuple) else [self.life] * self.count
+            ages = age if isinstance(age, tuple) else [age] * self.count
+            counts = Counter(zip(lives, ages, strict=True))
+        # One object for each life, since it keeps its curves.
+        in_service = {life: limited(life, self.life_limit) for life, _ in counts}
+        merged: Counter[tuple[Distribution, float, Distribution]] = Counter()
+        for (given, age), copies in counts.items():
+            life = in_service[given]
+            spare = self.store.lives[-1] if self.store.lives else life
+            is_due = (self.life_limit or math.inf) <= age < STEADY
+            merged[(Fixed(0), 0.0, spare) if is_due else (life, age, spare)] += copies
+        return tuple(Group(life, age, n, spare) for (life, age, spare), n in merged.items())
 
     @cached_property
     def lives(self) -> dict[Distribution, list[Group]]:
@@ -119,15 +210,39 @@ class Positions:
         return by_life
 
     @cached_property
+    def kinds(self) -> list[list[Group]]:
+        """The groups that differ only in age, youngest first."""
+        by_lives: dict[tuple[Distribution, Distribution], list[Group]] = {}
+        for life, groups in self.lives.items():
+            for group in groups:
+                by_lives.setdefault((life, group.spare), []).append(group)
+        return list(by_lives.values())
+
+    @cached_property
     def steady_first_lives(self) -> dict[Distribution, Equilibrium]:
         """By life; none unless the ages are steady, which they are at all positions or at none."""
         return {life: Equilibrium(life) for life in self.lives if self.ages == "steady"}
 
     @property
     def common_life(self) -> Distribution | None:
-        """The life of all positions, if they are alike and new."""
+        """The life of all units, if they are alike and new."""
         first, *others = self.groups
-        return None if others or first.age else first.life
+        return None if others or first.age or not self.has_like_spares else first.life
+
+    @cached_property
+    def has_like_spares(self) -> bool:
+        """Whether each spare enters service as its position's first unit did when it was new."""
+        return self.store.has_powers and all(group.spare == group.life for group in self.groups)
+
+    def first_life(self, group: Group) -> Distribution:
+        """The time to a group's first failure."""
+        if group.age == STEADY:
+            return self.steady_first_lives[group.life]
+        if not group.age:
+            return group.life
+        if is_fixed(group.life) and group.life._atoms().size:
+            return Fixed(group.life.support()[0] - group.age)
+        return group.life if is_fixed(group.life) else Residual(group.life, group.age)
 
     @cached_property
     def earliest(self) -> Schedule:
@@ -142,16 +257,45 @@ class Positions:
     @cached_property
     def scheduled(self) -> Schedule:
         """The failures of the positions whose life is fixed, and whose age is known."""
-        return _schedule(tuple(group for group in self.groups if group.is_scheduled), 0)
+        known = [group for group in self.groups if group.is_scheduled and self.store.has_powers]
+        return _schedule(tuple(known), 0)
+
+    @cached_property
+    def distributions(self) -> list[Distribution]:
+        """All that the times of failure are made of, but for those that come periodically."""
+        store = self.store
+        groups = [group for group in self.groups if not (group.is_periodic and store.has_powers)]
+        shelf = [] if store.shelf_life is None else [store.shelf_life]
+        lives = [life for group in groups for life in (group.life, group.spare)]
+        return list(dict.fromkeys([*lives, *store.lives, *shelf])) if groups else []
+
+    @cached_property
+    def has_atoms(self) -> bool:
+        return any(life._atoms().size for life in self.distributions)
+
+    @cached_property
+    def has_later_atoms(self) -> bool:
+        """Whether any is after time 0, so that rounding may put a time on either side of it."""
+        return any(life._atoms().any() for life in self.distributions)
 
     @cached_property
     def rtol(self) -> float:
         """No finer than a life's own, and rough if a density has a kink, a jump or a finite end."""
-        is_rough = any(
-            life._kinks().size or (life.support()[1] < math.inf and not groups[0].is_scheduled)
-            for life, groups in self.lives.items()
+        lives = self.distributions
+        is_rough = self.has_later_atoms or any(
+            life._kinks().size
+            or life._periods()
+            or 0 < life.support()[1] < math.inf
+            # A sum with a spare that is dead, and one with a live one, then start apart.
+            or (self.store.is_warm and life.support()[0] > 0)
+            for life in lives
         )
-        return max(ROUGH_RTOL if is_rough else RTOL, *(life._rtol for life in self.lives))
+        is_rough |= any(group.is_periodic and group.age == STEADY for group in self.groups)
+        return max(ROUGH_RTOL if is_rough else RTOL, *(life._rtol for life in lives), 0)
+
+    @property
+    def max_spares(self) -> int:
+        return min(MAX_WARM_SPARES * self.count, MAX_SPARES) if self.store.is_warm else MAX_SPARES
 
     def check_limits(self, spares: int, count_name: str = "operating") -> None:
         for name, value, limit in (
@@ -163,6 +307,13 @@ class Positions:
                     f"{name} is {value:,}, past the limit of {limit:,}; a system this large is "
                     "close to normal, so use approx_cdf or standby_cdf_from_moments"
                 )
+
+    def check_warm_limit(self, spares: int) -> None:
+        if spares > self.max_spares:
+            raise LimitError(
+                f"spares is {spares:,}, past the limit of {MAX_WARM_SPARES:,} warm spares for each "
+                "position; use rvs, or ColdStandby and HotStandby as bounds"
+            )
 
 
 def _schedule(groups: tuple[Group, ...], end: int) -> Schedule:

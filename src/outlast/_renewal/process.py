@@ -242,7 +242,7 @@ class RenewalProcess(Value):
         if quantity is not Quantity.VARIANCE:
             return self._limit(Quantity.RATE) * (t if quantity is Quantity.MEAN else 1.0)
         variance = np.zeros(t.size)
-        for life, _, copies in self._positions.groups:
+        for life, _, copies, _ in self._positions.groups:
             if is_fixed(life):  # there is one failure more with the probability rest / period
                 period, rest = life.mean(), t % life.mean()
                 variance += copies * (rest / period) * ((period - rest) / period)
@@ -261,7 +261,7 @@ class RenewalProcess(Value):
         if self.ages == "steady":
             return np.where(t == 0, self._limit(Quantity.RATE), 0.0)
         rates = np.zeros(t.size)
-        for life, age, copies in self._positions.groups:
+        for life, age, copies, _ in self._positions.groups:
             start = max(life.support()[0] - age, 0)
             if not is_fixed(life) and (at_start := t == start).any():
                 rates[at_start] += copies * life.hazard(max(life.support()[0], age))

@@ -372,7 +372,7 @@ class ColdStandby(CurveDistribution):
         schedules = self._positions.earliest, self._positions.latest
         per_group = max(_MAX_KINKS // len(self._positions.groups), 2)
         points = [schedule.times_within(*self._support, per_group) for schedule in schedules]
-        points += [life._kinks() - age for life, age, _ in self._positions.groups]
+        points += [life._kinks() - age for life, age, _, _ in self._positions.groups]
         points += [first._kinks() for first in self._positions.steady_first_lives.values()]
         return between(np.concatenate(points), *self._support)
 

@@ -22,7 +22,7 @@ _ROUNDING, _MIN_TIME = 1e-12, 1e-290  # of the time, which is not relied on near
 
 def surely_failed_by(positions: Positions, spares: int, max_log_odds: float) -> float:
     """The sf there is below exp(-max_log_odds). The system outlives none of its groups."""
-    life, age, copies = max(positions.groups, key=lambda group: group.copies)
+    life, age, copies, _ = max(positions.groups, key=lambda group: group.copies)
     if age or positions.scheduled.periods.size:
         return math.inf
     if copies > 2 * spares:

@@ -87,7 +87,7 @@ def log_probabilities(positions: Positions, spares: int, switch: float, t: float
     if t <= 0 or t == math.inf:
         none = 0.0 if t < 0 or (t == 0 and not positions.scheduled.failures_by(0)) else -math.inf
         return np.append(none, np.full(spares, -math.inf))
-    life, age, _ = positions.groups[0]
+    life, age, _, _ = positions.groups[0]
     one = Positions(life, 1, "steady" if age == STEADY else age)
     precision = STANDARD.deeper(_LOG_ODDS_MARGIN + math.log(positions.count))
     counts = RenewalCounts(one, spares, 1.0, precision, t)

@@ -59,7 +59,7 @@ def _first_lives(
         # Renyi: between failures, the cumulative hazard grows by an exponential over the survivors.
         spacings = generator.standard_exponential((count, spares + 1))
         hazards = np.cumsum(spacings / (positions.count - np.arange(spares + 1)), axis=1)
-        life, age, _ = positions.groups[0]
+        life, age, _, _ = positions.groups[0]
         if age == STEADY:
             life, age = positions.steady_first_lives[life], 0.0
         return remaining_lives(life, np.array([age]), hazards.reshape(-1, 1)).reshape(hazards.shape)
