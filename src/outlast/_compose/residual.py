@@ -163,7 +163,7 @@ def log_sf_at(life: Distribution, ages: Floats) -> Floats:
 
 def remaining_lives(life: Distribution, ages: Floats, added: Floats) -> Floats:
     """The times in which units gather this much more hazard; `added` has a column per age."""
-    log_sf_now = log_sf_at(life, ages)
+    log_sf_now = np.where(ages > 0, log_sf_at(life, ages), 0.0)  # a new unit may be dead
     log_sf = (log_sf_now - added).ravel()
     log_odds = log_complement(log_sf) - log_sf
     # In chunks, since Ctrl-C cannot stop one call of a slow inverse.

@@ -27,16 +27,17 @@ def simulate(
 ) -> Floats:
     values = np.empty(count)
     width = _width(positions, spares)
-    in_batches = switch == 1 and len(positions.lives) == 1 and width <= _MAX_IN_BATCHES
+    are_alike = positions.store.has_powers and len({g.spare for g in positions.groups}) == 1
+    in_batches = switch == 1 and are_alike and width <= _MAX_IN_BATCHES
     rows = max(_BLOCK // (width + (min(spares, _MIN_DRAWS) if in_batches else 0)), 1)
     rows = -(-rows // BATCH_SIZE) * BATCH_SIZE if in_batches else rows
-    store = None if in_batches else _Store(positions, spares * count, generator)
+    pools = None if in_batches else _Pools(positions, spares * count, generator)
     for start in range(0, count, rows):
         out = values[start : start + rows]
-        if store is None:
+        if pools is None:
             out[:] = _in_batches(positions, spares, generator, out.size)
         else:
-            store.run(spares, switch, out)
+            pools.run(spares, switch, out)
     return values
 
 
@@ -86,17 +87,22 @@ def _in_batches(
     at_once = max(_BLOCK // (batches * BATCH_SIZE), 1)
     for done in range(0, spares, at_once):
         shape = batches, min(at_once, spares - done), BATCH_SIZE
-        lives = positions.groups[0].life._draw(generator, math.prod(shape))
+        lives = positions.groups[0].spare._draw(generator, math.prod(shape))
         replace_in_batches(due, lives.reshape(shape))
     return due[:, 0, :].ravel()[:count]
 
 
-class _Store:
-    """Pools of spare lives, one for each distinct life, drawn again as they run out."""
+class _Pools:
+    """Draws of each distinct life of the spares, and of the shelf life, refilled when used up."""
 
     def __init__(self, positions: Positions, needed: int, generator: np.random.Generator) -> None:
         self._positions, self._generator = positions, generator
-        self._lives: list[Distribution] = list(positions.lives)
+        groups = [group for groups in positions.lives.values() for group in groups]
+        kinds: dict[Distribution, int] = {}
+        self._kinds = np.array([kinds.setdefault(g.spare, len(kinds)) for g in groups], np.int64)
+        self._copies = [group.copies for group in groups]
+        shelf_life = positions.store.shelf_life
+        self._lives = [*kinds] if shelf_life is None else [*kinds, shelf_life]
         size = max(min(needed, _BLOCK) // len(self._lives), _MIN_DRAWS)
         self._pools = np.empty((len(self._lives), size))
         self._left = np.zeros(len(self._lives), np.int64)
@@ -106,11 +112,11 @@ class _Store:
 
     def run(self, spares: int, switch: float, out: Floats) -> None:
         first = _first_lives(self._positions, spares, self._generator, out.size)
-        copies = [sum(g.copies for g in groups) for groups in self._positions.lives.values()]
-        repeats = copies if len(copies) > 1 else first.shape[1]
-        kinds = np.repeat(np.arange(len(copies), dtype=np.int64), repeats)
+        kinds = np.repeat(self._kinds, self._copies if self._kinds.size > 1 else first.shape[1])
         replacements = np.full(out.size, spares, np.int64)
         if switch < 1:
             working = self._generator.geometric(1 - switch, out.size) - 1
             replacements = np.minimum(replacements, working)
-        replace_one_by_one(first, kinds, replacements, self._pools, self._left, self._refill, out)
+        store, pools = self._positions.store, (self._pools, self._left, self._refill)
+        has_shelf_life = store.shelf_life is not None
+        replace_one_by_one(first, kinds, replacements, *pools, store.dormancy, has_shelf_life, out)

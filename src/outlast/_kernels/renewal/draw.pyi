@@ -12,5 +12,7 @@ def replace_one_by_one(
     pools: Floats,
     left: Integers,
     refill: Callable[[int], None],
+    dormancy: float,
+    has_shelf_life: bool,
     out: Floats,
 ) -> None: ...
