@@ -99,6 +99,8 @@ class Mixture(Composite):
         return Estimate(total, weighted_error(errors, shares))
 
     def _raw_moment(self, order: int) -> float:
+        if self._is_defective():
+            return math.inf
         return float(self._shares @ [part.moment(order) for part in self._parts])
 
     def var(self) -> float:

@@ -12,7 +12,7 @@ from outlast._core.segments import segments_of
 from outlast._core.table_format import curves_node, pack
 from outlast._kernels.common import vector
 from outlast._kernels.tables.saved import SavedTable
-from outlast._lib.arrays import Floats, Integers, grouped, log_expit
+from outlast._lib.arrays import Flags, Floats, Integers, grouped, log_expit
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import AxisTimes, Times
 from outlast._numerics.precision import FLOOR_LOG_ODDS, STANDARD, Estimate, Precision, Tails
@@ -26,28 +26,49 @@ _NEAR_ATOM = 18
 
 
 class CurveDistribution(Distribution):
+    """With mass at infinity, the last curve levels off, and its end gives the tails at inf."""
+
     _tails_per_chunk = 1 << 18  # with fewer, threads would spend their time passing the GIL
 
     @abstractmethod
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]: ...
 
     def _located(self, times: Times) -> Iterator[tuple[Segment, Integers | slice, Floats]]:
-        """Each segment with the places of its times and their coordinates."""
-        segments = segments_of(self, times.precision)
-        if not self._atoms().size:
-            yield segments[0], slice(None), segments[0].axis.coordinate(times)
+        """Each segment that is not flat, with the places of its times and their coordinates."""
+        segments, atoms = segments_of(self, times.precision), self._atoms()
+        if not atoms.size:
+            for segment in segments:  # one, or none if it never fails
+                u = segment.axis.coordinate(times)
+                u = np.minimum(u, MAX_COORDINATE) if self._is_defective() else u
+                yield segment, slice(None), u
             return
-        bounds = [segment.axis.origin for segment in segments] + [self.support()[1]]
-        starts_with_atom = self._atoms()[0] == bounds[0]
-        for index, places in grouped(np.searchsorted(bounds, times.t, side="right") - 1):
-            if 0 <= index < len(segments):
-                u = segments[index].axis.coordinate(times.where(places))
-                least = -MAX_COORDINATE if index or starts_with_atom else -math.inf
-                yield segments[index], places, np.clip(u, least, MAX_COORDINATE)
+        inside, indexes = self._indexes(times)
+        rises = np.isnan(segments.levels[indexes])
+        inside = inside[rises]
+        for index, chosen in grouped(indexes[rises]):
+            segment, places = segments[index], inside[chosen]
+            u = segment.axis.coordinate(times.where(places))
+            least = -MAX_COORDINATE if atoms[0] <= segment.axis.origin else -math.inf
+            yield segment, places, np.clip(u, least, MAX_COORDINATE)
+
+    def _indexes(self, times: Times) -> tuple[Integers, Integers]:
+        """The places of the times that lie in a segment, and the index of that segment."""
+        indexes = np.searchsorted(segments_of(self, times.precision).origins, times.t, "right") - 1
+        inside = np.flatnonzero((indexes >= 0) & self._is_before_end(times))
+        return inside, indexes[inside]
+
+    def _is_before_end(self, times: Times) -> Flags:
+        return (times.t < self.support()[1]) | self._is_defective()
 
     def _log_tails(self, times: Times) -> Tails:
-        log_odds = np.where(times.t < self.support()[1], -math.inf, math.inf)
+        log_odds = np.where(self._is_before_end(times), -math.inf, math.inf)
         error = None
+        if self._atoms().size:
+            segments, (inside, indexes) = segments_of(self, times.precision), self._indexes(times)
+            log_odds[inside] = segments.levels[indexes]
+            if (level_errors := segments.level_errors[indexes]).any():
+                error = np.zeros(log_odds.size)
+                error[inside] = level_errors
         for segment, places, u in self._located(times):
             log_odds[places], found = segment.log_odds(u)
             if found is not None:
@@ -80,7 +101,7 @@ class CurveDistribution(Distribution):
     def _accurate_segment(self) -> Segment | None:
         """The one curve of a distribution without atoms, if it keeps the promise everywhere."""
         with np.errstate(all="ignore"):
-            if self._atoms().size:
+            if self._atoms().size or self.support()[0] == math.inf:
                 return None
         (segment,) = segments_of(self, STANDARD)
         worst_error = segment.worst_error * segment.precision.max_log_odds
@@ -90,8 +111,12 @@ class CurveDistribution(Distribution):
         if (segment := self._accurate_segment) is None:
             return super()._tail(t, upper)
         if vector.is_portable():
-            return Estimate(self._portable.tail(t, upper))
-        return Estimate(segment.curve.tail(t, *segment.axis, upper))
+            values = self._portable.tail(t, upper)
+        else:
+            values = segment.curve.tail(t, *segment.axis, upper)
+        if self._is_defective() and (is_infinite := t == math.inf).any():
+            values[is_infinite] = super()._tail(t[is_infinite], upper).value
+        return Estimate(values)
 
     def _scalar_tail(self, t: float, upper: bool) -> float | None:
         if (segment := self._accurate_segment) is None:
@@ -113,6 +138,10 @@ class CurveDistribution(Distribution):
     def _log_rate(self, times: Times, is_hazard: bool) -> Estimate:
         logs, error = np.full(times.t.size, -math.inf), np.zeros(times.t.size)
         has_atoms = self._atoms().size > 0
+        if has_atoms and (segments := segments_of(self, times.precision)).rising:
+            # Unless all are flat, a flat segment may hold a density that rounding hides.
+            inside, indexes = self._indexes(times)
+            error[inside[~np.isnan(segments.levels[indexes])]] = math.inf
         for segment, places, u in self._located(times):
             if has_atoms:
                 u = np.clip(u, -_NEAR_ATOM, _NEAR_ATOM if segment.axis.is_bounded else math.inf)
@@ -127,6 +156,8 @@ class CurveDistribution(Distribution):
             logs[places] = values
             if rate_error is not None:
                 error[places] = np.where(np.isinf(u), 0.0, rate_error)
+        if self._is_defective():
+            logs[times.t == math.inf], error[times.t == math.inf] = -math.inf, 0
         return Estimate(logs, error)
 
     def _quantile(self, log_odds: Floats, precision: Precision) -> Estimate:

@@ -14,7 +14,7 @@ from outlast._core.contract import Contract
 from outlast._core.moments import moment_by_quadrature
 from outlast._core.plot import draw
 from outlast._core.pointwise import Checked, elementwise, inverse_elementwise, tail_elementwise
-from outlast._core.segments import axis_for, continuous_ranges, segments_of
+from outlast._core.segments import segments_from_tails, segments_of
 from outlast._lib import arguments as check
 from outlast._lib.arrays import EPSILON, Floats, between
 from outlast._lib.errors import LimitError
@@ -498,18 +498,21 @@ class Distribution(Contract):
         return moment_by_quadrature(self, order, center=0.0, pivot=self.median())
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
-        return tuple(
-            Segment.of_function(self._log_tails, axis_for(self, *ends), precision, self._kinks())
-            for ends in continuous_ranges(self)
-        )
+        return segments_from_tails(self, precision)
 
     def _typical_excess(self, start: float) -> float:
-        """The median of the mass beyond `start`, at which the sf is half of what it is there."""
-        log_odds = self._log_tails(Times(np.array([start]))).log_odds
-        halfway = np.logaddexp(0, log_odds + math.log(2))
+        """The median of the finite mass beyond `start`."""
+        if self._is_defective():
+            log_cdf, log_sf, _ = self._log_tails(Times(np.array([start, math.inf])))
+            halfway = np.logaddexp(log_cdf[:1], log_cdf[1:]) - np.logaddexp(*log_sf)
+            if not np.isfinite(halfway[0]):
+                return math.inf
+        else:
+            log_odds = self._log_tails(Times(np.array([start]))).log_odds
+            halfway = np.logaddexp(0, log_odds + math.log(2))
         return float(self._quantile(halfway, STANDARD).value[0]) - start
 
     def _breakpoints(self, low: float, high: float) -> Floats:
         points = [self._atoms(), self._kinks(), np.array(self.support())]
-        points += [segment.breakpoints for segment in segments_of(self, PRECISIONS[1])]
+        points += [each.breakpoints for each in segments_of(self, PRECISIONS[1]).rising.values()]
         return between(np.concatenate(points), low, high)

@@ -8,7 +8,6 @@ from outlast._core.contract import Contract
 from outlast._core.pointwise import Checked, error_scale
 from outlast._core.segments import has_curves, segments_of
 from outlast._lib.arrays import EPSILON, Floats, least_float
-from outlast._numerics import segment
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import PRECISIONS, Estimate, Precision
 from outlast._numerics.quantile_search import least_times
@@ -80,8 +79,8 @@ def from_tails(distribution: Contract, log_odds: Floats, precision: Precision) -
 
 def from_curves(distribution: Contract, log_odds: Floats, precision: Precision) -> Estimate:
     segments = segments_of(distribution, precision)
-    if distribution._atoms().size:
-        return segment.quantiles(segments, log_odds, distribution.support()[1])
+    if distribution._atoms().size or distribution._is_defective():
+        return segments.quantiles(log_odds, distribution.support()[1])
     u = segments[0].curve.inverse(log_odds)
     return Estimate(segments[0].axis.time(u), segments[0].log_odds(u).error)
 

@@ -13,6 +13,7 @@ from outlast._core.segments import segments_of
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError
 from outlast._numerics.precision import Precision
+from outlast._numerics.segment import Segment
 
 MAGIC = b"\x89OUTLAST"
 VERSION = 1
@@ -50,15 +51,23 @@ class Node(NamedTuple):
 
 
 def curves_node(distribution: Contract, precision: Precision) -> Node:
-    segments, pieces, first = [], [np.empty((0, _WIDTHS[Kind.CURVES][-1]))], 0
-    for segment in segments_of(distribution, precision):
+    segments = segments_of(distribution, precision)
+    return node_of_segments(distribution, segments, distribution.support())
+
+
+def node_of_segments(
+    distribution: Contract, segments: Sequence[Segment], support: tuple[float, float]
+) -> Node:
+    """The segments cover `support`, which may end before that of the distribution."""
+    rows, pieces, first = [], [np.empty((0, _WIDTHS[Kind.CURVES][-1]))], 0
+    for segment in segments:
         curve, count = segment.curve, segment.edges.size - 1
-        segments.append([*segment.axis, *segment.precision, first, count])
+        rows.append([*segment.axis, *segment.precision, first, count])
         pieces.append(np.column_stack([curve.edges[:-1], curve.log_odds[:-1], curve.pieces]))
         first += count
-    head = np.array([distribution._rtol, *distribution.support()])
-    blocks = np.array(segments, float), np.concatenate(pieces)
-    return Node(Kind.CURVES, (head, distribution._atoms(), distribution._kinks(), *blocks))
+    head, atoms = np.array([distribution._rtol, *support]), distribution._atoms()
+    blocks = np.array(rows, float), np.concatenate(pieces)
+    return Node(Kind.CURVES, (head, atoms[atoms <= support[1]], distribution._kinks(), *blocks))
 
 
 def pack(root: Node, description: str = "") -> bytes:

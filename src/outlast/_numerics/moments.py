@@ -5,15 +5,15 @@ pivot - the integral of g' F below it. This needs no density, so it takes atoms 
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from outlast._lib.arrays import Floats, log_expit, saturating_exp, subdivided
+from outlast._lib.arrays import Floats, log_complement, log_expit, saturating_exp, subdivided
 from outlast._lib.quadrature import gauss_legendre
 from outlast._numerics.axis import Times, scaled_exp
 from outlast._numerics.segment import Segment
+from outlast._numerics.segments import Segments
 
 RULE = gauss_legendre(16)
 _VARIATION = 5.0  # of the integrand's log over one panel; the rule then errs below rounding
@@ -86,15 +86,36 @@ class Integrand(NamedTuple):
         return math.inf, 1.0 if is_flat or slope - earlier_slope > noise else 0.0
 
 
+def _flat_terms(
+    segments: Segments, center: float, order: int, pivot: float, upper: bool
+) -> tuple[Floats, Floats, Floats]:
+    """The logs, signs and errors of the integrals over flat, bounded segments, on one side."""
+    clip = np.maximum if upper else np.minimum
+    starts, stops = clip(segments.origins, pivot), clip(segments.ends, pivot)
+    chosen = (starts < stops) & (segments.ends < math.inf) & ~np.isnan(segments.levels)
+    starts, stops, side = starts[chosen], stops[chosen], 1.0 if upper else -1.0
+    far = np.maximum(stops - center, center - starts)
+    log_ratios = order * np.log1p(-np.minimum((stops - starts) / far, 1))
+    log_changes = order * np.log(far) + log_complement(log_ratios)  # of g
+    signs = np.where((starts < center) & (order % 2 == 0), -side, side)
+    errors = np.minimum(segments.level_errors[chosen], 1)
+    return log_changes + log_expit(-side * segments.levels[chosen]), signs, errors
+
+
 def moment_about(
-    segments: Sequence[Segment], center: float, order: int, pivot: float, unit: float
+    segments: Segments, center: float, order: int, pivot: float, unit: float
 ) -> Moment:
-    """Of (T - center) / unit."""
+    """Of (T - center) / unit, where the center is 0 or the pivot."""
     offset = pivot - center
     logs: list[Floats] = [np.array([order * np.log(abs(offset))])]
     weights: list[Floats] = [np.array([math.copysign(1, offset) ** order])]
     errors: list[Floats] = [np.zeros(1)]
-    for segment in segments:
+    for upper in False, True:
+        flat_terms = _flat_terms(segments, center, order, pivot, upper)
+        for found, term in zip((logs, weights, errors), flat_terms, strict=True):
+            found.append(term)
+    for index in np.flatnonzero(np.isnan(segments.levels) | (segments.ends == math.inf)).tolist():
+        segment = segments[index]
         integrand = Integrand(segment, center, order)
         split = float(segment.axis.coordinate(Times(np.array([pivot])))[0])
         middle = split if math.isfinite(split) else 0.0

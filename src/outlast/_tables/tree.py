@@ -16,6 +16,7 @@ from outlast._core.segments import has_curves
 from outlast._core.table_format import Kind, Node, curves_node
 from outlast._families import Fixed, Never
 from outlast._numerics.precision import SAVED
+from outlast._tables.given_failure import defective_node
 from outlast._tables.stored import StoredCurves, StoredPanels, panels_node
 
 
@@ -44,6 +45,8 @@ def node_without_curves(distribution: Contract) -> Node:
             kind, parameters = Kind.LEAST, [distribution.count]
         case HotStandby(operating=operating):
             kind, parameters = Kind.ORDER, [operating, distribution._units - operating]
+        case _ if not distribution._periods():
+            return defective_node(distribution)
         case _:
             raise TypeError(f"{distribution._brief()} is not outlast's own, and has no file")
     return Node(kind, [np.array(parameters, float)], [*map(node_of, distribution._parts)])
