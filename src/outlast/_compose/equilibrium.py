@@ -14,14 +14,14 @@ from outlast._core.curve_distribution import CurveDistribution
 from outlast._core.distribution import Distribution
 from outlast._core.segments import axis_for, segments_of
 from outlast._lib.arrays import Floats, between
-from outlast._numerics.axis import Times
-from outlast._numerics.precision import PRECISIONS, Precision, Tails
+from outlast._numerics.many_kinks import segment_with_kinks
+from outlast._numerics.precision import PRECISIONS, Precision
 from outlast._numerics.segment import Segment
 from outlast._numerics.survival_integral import SurvivalIntegral
 
 
 class Equilibrium(CurveDistribution):
-    """For a life that is continuous or fixed, with a finite mean above 0."""
+    """For a life without periods, with a finite mean above 0. Its atoms become kinks."""
 
     life: Distribution
 
@@ -35,28 +35,23 @@ class Equilibrium(CurveDistribution):
         return 0.0, self.life.support()[1]
 
     def _kinks(self) -> Floats:
-        return between(np.append(self.life._kinks(), self.life.support()[0]), *self.support())
+        points = [self.life._kinks(), self.life._atoms(), self.life.support()]
+        return between(np.concatenate(points), *self.support())
 
     def _typical_excess(self, start: float) -> float:
         return self.life.mean()
 
     def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
-        low, high = self.life.support()
-        axis = axis_for(self, *self.support())
-
-        def uniform(times: Times) -> Tails:
-            return Tails.from_log_odds(axis.coordinate(times))
-
-        log_tails = uniform if low == high else self._integral(precision).log_shares
-        return (Segment.of_function(log_tails, axis, precision, self._kinks()),)
+        axis, log_tails = axis_for(self, *self.support()), self._integral(precision).log_shares
+        return (segment_with_kinks(log_tails, axis, precision, self._kinks()),)
 
     def _integral(self, precision: Precision) -> SurvivalIntegral:
         """The life's curve must reach further than this one, and much further for a heavy tail."""
         needed, limit = precision.max_log_odds + PART_MARGIN, PRECISIONS[-1].max_log_odds
         reach = needed + PART_MARGIN
         while True:
-            (segment,) = segments_of(self.life, Precision(precision.tolerance, reach))
-            integral = SurvivalIntegral(segment)
+            segments = segments_of(self.life, Precision(precision.tolerance, reach))
+            integral = SurvivalIntegral(segments, self.life.support()[0])
             if integral.log_share_past_curve < -needed or reach >= limit:
                 return integral
             reach = min(2 * reach, limit)
