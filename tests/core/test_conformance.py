@@ -63,6 +63,8 @@ CASES = {
     "scipy-invgauss": ol.as_distribution(stats.invgauss(0.5, scale=2)),
     "scipy-uniform": ol.as_distribution(stats.uniform(1, 2)),
     "scipy-normal": ol.as_distribution(stats.norm(10, 2)),
+    "scipy-poisson": ol.as_distribution(stats.poisson(3)),
+    "scipy-ecdf": ol.as_distribution(stats.ecdf([0.7, 1.1, 1.1, 4, 9.5])),
     "standby": ol.ColdStandby(WEAR, operating=4, spares=6),
     "standby-no-spares": ol.ColdStandby(ol.Exponential(1), operating=3, spares=0),
     "standby-shifted": ol.ColdStandby(ol.Exponential(1, shift=1), operating=2, spares=4),
@@ -352,8 +354,10 @@ def test_moments_agree_with_the_sf(distribution):
             * max(distribution._periods())
             / distribution.std()
         )
+    start = distribution.sf(edges[0] / 2)  # below 1 after an atom at 0
     raw = [
-        edges[0] ** k + np.sum(k * t ** (k - 1) * distribution.sf(t) * weights) for k in (1, 2, 3)
+        start * edges[0] ** k + np.sum(k * t ** (k - 1) * distribution.sf(t) * weights)
+        for k in (1, 2, 3)
     ]
     raw = [part + moment_beyond(distribution, edges[-1], k) for k, part in enumerate(raw, 1)]
     assert [distribution.moment(k) for k in range(4)] == close([1, *raw], rel)

@@ -18,6 +18,7 @@ with warnings.catch_warnings():
     relife = pytest.importorskip("relife.lifetime_models")
     distributions = pytest.importorskip("reliability.Distributions")
     fitters = pytest.importorskip("reliability.Fitters")
+    nonparametric = pytest.importorskip("reliability.Nonparametric")
     repyability = pytest.importorskip("repyability")
 
 pytestmark = pytest.mark.filterwarnings(
@@ -130,8 +131,13 @@ def test_relife(family):
     [
         (lifelines.WeibullFitter, "fit it first"),
         (relife.Weibull, "fit it first"),
-        (lambda: lifelines.KaplanMeierFitter().fit(LIVES), "KaplanMeierFitter is not one of"),
-        (lambda: surpyval.KaplanMeier.fit(LIVES), "is not one of"),
+        (lifelines.KaplanMeierFitter, "fit it first"),
+        (lambda: lifelines.KaplanMeierFitter().fit(LIVES, timeline=TIMES), "without a timeline"),
+        (
+            lambda: lifelines.KaplanMeierFitter().fit_interval_censoring([1, 2], [3, 4]),
+            "only bounds",
+        ),
+        (lambda: lifelines.KaplanMeierFitter().fit([1, 2], [0, 0]), "must hold a failure"),
         (lambda: surpyval.Weibull, "is not one of"),
         (lambda: surpyval.Poisson.from_params([3]), "Poisson is not one of"),
         (lambda: surpyval.Weibull.from_params([90, 2], gamma=-30), "below zero"),
@@ -173,3 +179,49 @@ def test_importing_outlast_loads_nothing_optional():
     program = f"import sys, outlast._cli.main; print(set({heavy.split()}) & set(sys.modules))"
     output = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert output.stdout == "set()\n"
+
+
+AGES, FAILED = np.array([1.0, 2, 2, 2, 3, 5]), np.array([1, 1, 1, 0, 1, 0])
+QUIET = {"show_plot": False, "print_results": False}
+PRODUCT_LIMIT = [1, 5 / 6, 5 / 6, 1 / 2, 1 / 4, 1 / 4, 1 / 4]
+
+
+def exp_of_hazards(at_two):
+    return np.exp(-np.cumsum([0, 1 / 6, 0, at_two, 1 / 2, 0, 0]))
+
+
+ESTIMATES = {
+    "lifelines": (lambda: lifelines.KaplanMeierFitter().fit(AGES, FAILED), PRODUCT_LIMIT),
+    "surpyval": (lambda: surpyval.KaplanMeier.fit(AGES, 1 - FAILED), PRODUCT_LIMIT),
+    "reliability": (
+        lambda: nonparametric.KaplanMeier([1, 2, 2, 3], [2, 5], **QUIET),
+        PRODUCT_LIMIT,
+    ),
+    "lifelines-hazard": (
+        lambda: lifelines.NelsonAalenFitter().fit(AGES, FAILED),
+        exp_of_hazards(1 / 5 + 1 / 4),
+    ),
+    "surpyval-hazard": (lambda: surpyval.NelsonAalen.fit(AGES, 1 - FAILED), exp_of_hazards(2 / 5)),
+    "surpyval-ties": (
+        lambda: surpyval.FlemingHarrington.fit(AGES, 1 - FAILED),
+        exp_of_hazards(1 / 5 + 1 / 4),
+    ),
+    "reliability-hazard": (
+        lambda: nonparametric.NelsonAalen([1, 2, 2, 3], [2, 5], **QUIET),
+        exp_of_hazards(1 / 5 + 1 / 4),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ESTIMATES)
+def test_an_estimate_that_ends_above_zero_warns_and_keeps_its_steps(name):
+    make, expected = ESTIMATES[name]
+    with pytest.warns(ol.DataWarning, match=r"% of the units alive at its last time, 5,.*hopeful"):
+        life = ol.as_distribution(make())
+    np.testing.assert_allclose(life.sf([0.9, 1, 1.9, 2, 3, 5, math.inf]), expected, 1e-12)
+
+
+def test_turnbulls_estimate():
+    model = surpyval.Turnbull.fit([[1, 2], [2, 4], [3, 5], [6, 6]])
+    t = np.arange(0.5, 6.1, 0.25)
+    np.testing.assert_allclose(ol.as_distribution(model).sf(t), model.sf(t), 1e-11)

@@ -93,7 +93,7 @@ def test_a_cdf_that_contradicts_its_density_gives_a_warning():
         (stats.norm(4, 1), ValueError, "life has probability 3.17e-05 below zero.*truncnorm"),
         (stats.vonmises(4, 10), ValueError, "life is no distribution on the line.*vonmises_line"),
         (stats.levy_stable(1, 1, 100, 5), ValueError, "does not follow loc and scale.*S0"),
-        (stats.poisson(3), ValueError, "life is a discrete distribution"),
+        (stats.poisson(3, loc=-1), ValueError, "life has probability 0.0498 below zero"),
         (stats.weibull_min, TypeError, "frozen"),
         (stats.weibull_min(-1), ValueError, "does not allow"),
         (stats.weibull_min([1, 2]), TypeError, "c of life must be one number"),

@@ -84,7 +84,7 @@ def test_a_transformed_variable_is_a_part_like_any_other():
     ("variable", "reason"),
     [
         (stats.Normal(), "below zero"),
-        (stats.Binomial(n=3, p=0.5), "discrete"),
+        (stats.Binomial(n=[3, 4], p=0.5), "one valid number"),
         (stats.Normal(mu=[8, 9], sigma=1), "one valid number"),
         (stats.Normal(mu=8, sigma=-1), "one valid number"),
     ],

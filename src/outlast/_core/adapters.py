@@ -25,19 +25,27 @@ def as_distribution(obj: DistributionLike) -> Distribution:
     Parameters
     ----------
     obj : object
-        A continuous SciPy distribution, frozen or new style; a parametric model of lifelines,
-        reliability, surpyval or relife; a `Fit`; or a `Distribution`.
+        A SciPy distribution, frozen or new style, or a result of `scipy.stats.ecdf`; a parametric
+        model of lifelines, reliability, surpyval or relife; a Kaplan-Meier or Nelson-Aalen fit of
+        the first three; a `Fit`; or a `Distribution`.
 
     Returns
     -------
     Distribution
-        One with a negligible mass below zero (a normal five or more deviations above it) is
-        conditioned on being positive.
+        A continuous one with a negligible mass below zero (a normal five or more deviations above
+        it) is conditioned on being positive. A discrete family loses its tails past 1e-100.
 
     Raises
     ------
     ValueError
-        If it is discrete, or has more mass below zero.
+        If it has more mass below zero.
+    LimitError
+        If a discrete family has more than 100,000 values between those tails.
+
+    Warns
+    -----
+    DataWarning
+        If an estimate from data ends above 0. The units that are left are taken never to fail.
 
     Examples
     --------

@@ -13,12 +13,13 @@ from outlast._core.segments import segments_of
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError
 from outlast._numerics.precision import Precision
-from outlast._numerics.segment import Segment
+from outlast._numerics.segments import Segments
 
 MAGIC = b"\x89OUTLAST"
 VERSION = 1
 MAX_DEPTH = 32  # of the tree; it bounds the stack of the C evaluator
 _MAX_DESCRIPTION = 4000  # characters
+_SLOPE = 5  # the column of a piece's linear term
 _HEADER = struct.Struct("<8sIIQQ")
 _NODE = struct.Struct("<QQ")
 _WORD = struct.Struct("<Q")
@@ -56,14 +57,16 @@ def curves_node(distribution: Contract, precision: Precision) -> Node:
 
 
 def node_of_segments(
-    distribution: Contract, segments: Sequence[Segment], support: tuple[float, float]
+    distribution: Contract, segments: Segments, support: tuple[float, float]
 ) -> Node:
     """The segments cover `support`, which may end before that of the distribution."""
     rows, pieces, first = [], [np.empty((0, _WIDTHS[Kind.CURVES][-1]))], 0
-    for segment in segments:
+    for segment, is_flat in zip(segments, np.isfinite(segments.levels).tolist(), strict=True):
         curve, count = segment.curve, segment.edges.size - 1
         rows.append([*segment.axis, *segment.precision, first, count])
         pieces.append(np.column_stack([curve.edges[:-1], curve.log_odds[:-1], curve.pieces]))
+        if is_flat and count == 2:
+            pieces[-1][:, _SLOPE] = 0  # that of a ray, however small, would give a density
         first += count
     head, atoms = np.array([distribution._rtol, *support]), distribution._atoms()
     blocks = np.array(rows, float), np.concatenate(pieces)

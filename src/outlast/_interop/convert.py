@@ -6,7 +6,7 @@ from typing import Any
 
 from outlast._core.distribution import Distribution
 from outlast._families import Exponential, Gamma, Lognormal, Weibull
-from outlast._interop import models, scipy_variables
+from outlast._interop import discrete, empirical, models, scipy_variables
 from outlast._interop.foreign import FrozenScipy, split_parameters
 from outlast._lib import arguments as check
 
@@ -16,21 +16,19 @@ def from_foreign(name: str, obj: Any) -> Distribution:
     stats = sys.modules.get("scipy.stats")
     if stats is not None:
         family = getattr(obj, "dist", obj)
-        if isinstance(family, stats.rv_discrete):
-            raise ValueError(
-                f"{name} is a discrete distribution, which is not supported; use a continuous "
-                "distribution, or Fixed for a time that is known exactly"
-            )
-        if isinstance(family, stats.rv_continuous):
+        if isinstance(family, stats.rv_continuous | stats.rv_discrete):
             if family is obj and family.numargs:
                 raise TypeError(
                     f"{name} must be a frozen SciPy distribution: call scipy.stats.{family.name} "
                     f"with its parameters ({family.shapes})"
                 )
             frozen = obj() if family is obj else obj
+            if isinstance(family, stats.rv_discrete):
+                return discrete.from_frozen(stats, name, frozen)
             return _native(stats, name, frozen) or FrozenScipy(frozen, name)
-    if found := scipy_variables.convert(name, obj) or models.convert(name, obj):
-        return found
+    for convert in scipy_variables.convert, empirical.convert, models.convert:
+        if found := convert(name, obj):
+            return found
     allowed = "a distribution, such as Weibull(2, 1000), Fixed(5) or a frozen SciPy distribution"
     raise TypeError(check.refusal(name, allowed, obj))
 

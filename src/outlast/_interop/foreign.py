@@ -53,7 +53,7 @@ def _refuse_improper(name: str, family: ForeignFamily) -> None:
         )
 
 
-class _Call:
+class PickledCall:
     """Is pickled as the result of a call."""
 
     def __init__(self, function: Callable[[Any], Any], argument: object) -> None:
@@ -135,7 +135,9 @@ class FrozenScipy(CurveDistribution):
         if not self._is_scipys_own:
             return as_distribution, (self._table,)
         freeze = methodcaller(self._frozen.dist.name, *self._shapes, self._loc, self._scale)
-        return as_distribution, (_Call(freeze, _Call(importlib.import_module, "scipy.stats")),)
+        return as_distribution, (
+            PickledCall(freeze, PickledCall(importlib.import_module, "scipy.stats")),
+        )
 
     @cached_property
     def _table(self) -> Distribution:

@@ -116,8 +116,8 @@ def _family(
 ) -> Distribution:
     if name not in families:
         raise NotCarriedOverError(
-            f"{name} is not one of {', '.join(families)}; a model with covariates, a discrete one "
-            "or one without parameters has no counterpart, so fit a family to its data"
+            f"{name} is not one of {', '.join(families)}; a model with covariates or a discrete "
+            "family has no counterpart, so fit a family to its data"
         )
     values = list(parameters())
     if not values or any(value is None or np.isnan(value) for value in values):

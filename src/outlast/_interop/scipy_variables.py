@@ -9,6 +9,7 @@ import numpy as np
 from outlast._compose.mixture import Mixture
 from outlast._core.adapters import as_named_distribution
 from outlast._core.distribution import Distribution
+from outlast._interop.discrete import on_whole_numbers
 from outlast._interop.foreign import FrozenScipy
 from outlast._interop.foreign_family import quietly
 
@@ -33,8 +34,6 @@ def convert(name: str, variable: Any) -> Distribution | None:
     kinds = {kind.__name__ for kind in type(variable).__mro__ if kind.__module__[:6] == "scipy."}
     if "_ProbabilityDistribution" not in kinds:
         return None
-    if "DiscreteDistribution" in kinds:
-        raise ValueError(f"{name} is a discrete distribution, which is not supported")
     if "Mixture" in kinds:
         parts = [as_named_distribution(name, part) for part in variable.components]
         return Mixture(parts, variable.weights.tolist())
@@ -43,6 +42,8 @@ def convert(name: str, variable: Any) -> Distribution | None:
     start = variable.support()[0]
     if np.ndim(start) or np.isnan(start):
         raise ValueError(f"{name} must have one valid number for each parameter, got {variable}")
+    if "DiscreteDistribution" in kinds:
+        return on_whole_numbers(name, variable)
     inner, shift, scale = variable, 0.0, 1.0
     while type(inner).__name__ == "ShiftedScaledDistribution" and inner.scale > 0:
         inner, shift, scale = inner._dist, shift + scale * inner.loc, scale * inner.scale

@@ -78,12 +78,17 @@ def collected_warnings() -> Iterator[list[str]]:
 
 
 def warn_caller(message: str) -> None:
-    """Point the warning at the first line outside this package."""
+    """An accuracy warning, unless those are being collected."""
     if (messages := _collected.get()) is not None:
         messages.append(message)
-        return
+    else:
+        warn_at_caller(message, AccuracyWarning)
+
+
+def warn_at_caller(message: str, category: type[Warning]) -> None:
+    """Point the warning at the first line outside this package."""
     frame: FrameType | None = sys._getframe()
     stacklevel = 1
     while frame and frame.f_globals.get("__name__", "").startswith("outlast."):
         frame, stacklevel = frame.f_back, stacklevel + 1
-    warnings.warn(message, AccuracyWarning, stacklevel=stacklevel)
+    warnings.warn(message, category, stacklevel=stacklevel)

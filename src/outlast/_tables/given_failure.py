@@ -17,7 +17,7 @@ from outlast._kernels.curves.tabulate import FunctionSampler
 from outlast._lib.arrays import EPSILON, Floats, log_complement, log_expit
 from outlast._numerics.precision import SAVED, Estimate
 from outlast._numerics.segment import Segment
-from outlast._numerics.segments import flat_segment
+from outlast._numerics.segments import Segments, flat_segment
 
 # Where M - L is below this share of max(1, |M|), a few digits are left, and the curve goes on
 # straight. That moves neither tail of the mixture by more than the same share.
@@ -42,7 +42,8 @@ def defective_node(distribution: Contract) -> Node:
         for segment, level in zip(segments[:count], levels, strict=False)
     ]
     low = distribution.support()[0]
-    curves = node_of_segments(distribution, kept, (low, kept[-1].axis.end if kept else low))
+    high = kept[-1].axis.end if kept else low
+    curves = node_of_segments(distribution, Segments(kept), (low, high))
     weights = np.array([fails, max(never, sys.float_info.min)])  # a weight must be above 0
     return Node(Kind.MIXTURE, [weights], [curves, Node(Kind.NEVER)])
 
