@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from checks import close
+from checks import assert_sample_follows, close
 from scipy import stats
 
 import outlast as ol
@@ -94,3 +94,22 @@ def test_the_best_age_for_an_empirical_life_is_just_before_a_failure():
     rates = (SAMPLE.size + 4 * failed) / uptimes
     assert plan.cost_rate == close(rates.min())
     assert plan.interval == np.nextafter(SAMPLE[rates.argmin()], 0)
+
+
+def test_minimal_repair_warns_where_it_needs_the_tail_that_was_cut():
+    costs = {"planned_cost": 1, "failure_cost": 5, "policy": "minimal-repair"}
+    with pytest.warns(ol.AccuracyWarning, match="never replacing"):
+        ol.best_replacement(stats.geom(0.2), **costs)
+    limited = ol.Series([stats.geom(0.2), ol.Fixed(5)])
+    assert ol.best_replacement(limited, **costs).cost_rate == close(1)
+
+
+def test_a_discrete_life_in_series_with_a_continuous_one():
+    life = ol.Series([stats.geom(0.2), ol.Exponential(0.1)])
+    mean = 0.1 * -math.expm1(-10) / (1 - 0.8 * math.exp(-10))
+    assert life.mean() == close(mean)
+
+
+def test_a_pair_with_a_discrete_life_agrees_with_its_simulation():
+    pair = ol.RepairablePair(stats.poisson(3, loc=1), ol.Exponential(1.5))
+    assert_sample_follows(pair, pair.rvs(20_000, 1))

@@ -138,10 +138,11 @@ class CurveDistribution(Distribution):
     def _log_rate(self, times: Times, is_hazard: bool) -> Estimate:
         logs, error = np.full(times.t.size, -math.inf), np.zeros(times.t.size)
         has_atoms = self._atoms().size > 0
-        if has_atoms and (segments := segments_of(self, times.precision)).rising:
+        if has_atoms:
             # Unless all are flat, a flat segment may hold a density that rounding hides.
-            inside, indexes = self._indexes(times)
-            error[inside[~np.isnan(segments.levels[indexes])]] = math.inf
+            segments, (inside, indexes) = segments_of(self, times.precision), self._indexes(times)
+            is_unsure = (segments.level_errors[indexes] > 0) | bool(segments.rising)
+            error[inside[is_unsure & ~np.isnan(segments.levels[indexes])]] = math.inf
         for segment, places, u in self._located(times):
             if has_atoms:
                 u = np.clip(u, -_NEAR_ATOM, _NEAR_ATOM if segment.axis.is_bounded else math.inf)

@@ -32,7 +32,10 @@ def axis_for(distribution: Contract, low: float, high: float) -> Axis:
 
 
 def segments_from_tails(distribution: Contract, precision: Precision) -> tuple[Segment, ...]:
-    """A range with the same log-odds at both ends is flat, and needs no fit."""
+    """A range with the same log-odds at both ends is flat, and needs no fit.
+
+    Nor does a bounded one that starts past the precision's reach, where any value is marked unsure.
+    """
     ranges, kinks = continuous_ranges(distribution), distribution._kinks()
     levels = np.full(len(ranges), math.nan)
     if ranges and distribution._atoms().size:
@@ -44,6 +47,9 @@ def segments_from_tails(distribution: Contract, precision: Precision) -> tuple[S
             is_sure &= ~(tails.error > precision.tolerance)
         bottoms, tops = np.where(is_sure, tails.log_odds, math.nan).reshape(2, -1)
         levels[bottoms == tops] = bottoms[bottoms == tops]
+        starts = tails.log_odds[: lows.size]
+        is_beyond = (starts > precision.max_log_odds) & (np.maximum(starts, highs) < math.inf)
+        levels[is_beyond] = starts[is_beyond]
     return tuple(
         Segment.of_function(distribution._log_tails, axis, precision, kinks)
         if math.isnan(level)

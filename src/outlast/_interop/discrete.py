@@ -29,11 +29,11 @@ class Discrete(Distribution):
 
     _times: Floats
     _masses: Floats
-    _call: str | None
+    _call: str | None = None  # the text that made it, where that is shorter than its numbers
+    is_cut = False  # whether it stands for a distribution whose values go on without end
 
-    def __init__(self, times: Floats, masses: Floats, call: str | None = None) -> None:
-        """`call` is the text that made it, where that is shorter than its numbers."""
-        self._set(_times=times, _masses=masses, _call=call)
+    def __init__(self, times: Floats, masses: Floats) -> None:
+        self._set(_times=times, _masses=masses)
 
     def __repr__(self) -> str:
         values = self._times.tolist(), self._masses.tolist()
@@ -42,7 +42,7 @@ class Discrete(Distribution):
     def __reduce__(self) -> Any:
         make = methodcaller("rv_discrete", values=(self._times.tolist(), self._masses.tolist()))
         source = PickledCall(make, PickledCall(importlib.import_module, "scipy.stats"))
-        return as_distribution, (source,), {"_call": self._call}
+        return as_distribution, (source,), {"_call": self._call, "is_cut": self.is_cut}
 
     def _arguments(self) -> dict[str, Any]:
         return self._identity
@@ -97,14 +97,14 @@ class Discrete(Distribution):
         return self._times[choices]
 
 
-def of_masses(name: str, times: Floats, masses: Floats, call: str | None = None) -> Distribution:
+def of_masses(name: str, times: Floats, masses: Floats) -> Distribution:
     """For rising times."""
     times, masses = times[masses > 0] + 0.0, masses[masses > 0]  # the sum makes 0 of -0
     if times[0] < 0:
         raise _below_zero(name, float(masses[times < 0].sum() / masses.sum()))
     if not np.isfinite(times).all():
         raise ValueError(f"{name} must have finite values, got {times[-1]}; mix it with Never()")
-    return Discrete(times, masses, call) if times.size > 1 else Fixed(float(times[0]))
+    return Discrete(times, masses) if times.size > 1 else Fixed(float(times[0]))
 
 
 def from_frozen(stats: Any, name: str, frozen: Any) -> Distribution:
@@ -148,7 +148,10 @@ def on_whole_numbers(
     is_kept = (np.cumsum(masses) > _CUT) & (np.cumsum(masses[::-1])[::-1] > _CUT)
     if np.count_nonzero(masses[is_kept]) > MAX_ATOMS:
         raise _too_many(name)
-    return of_masses(name, counts[is_kept] + shift, masses[is_kept], call)
+    distribution = of_masses(name, counts[is_kept] + shift, masses[is_kept])
+    if isinstance(distribution, Discrete):
+        distribution._set(_call=call, is_cut=high == math.inf)
+    return distribution
 
 
 def _below_zero(name: str, share: float) -> ValueError:

@@ -8,8 +8,10 @@ import numpy as np
 from outlast._compose.hot_standby import HotStandby
 from outlast._compose.mixture import Mixture
 from outlast._compose.weakest import Series, WeakestLink
+from outlast._core.contract import Contract
 from outlast._core.distribution import Distribution
 from outlast._families.family import Family
+from outlast._interop.discrete import Discrete
 from outlast._lib.arrays import Floats, between
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import RTOL
@@ -44,7 +46,7 @@ def limiting_hazard(life: Distribution) -> tuple[float, float]:
     if life._is_defective():
         return 0.0, 0.0
     if life.support()[1] < math.inf:
-        return math.inf, 0.0
+        return math.inf, float(_is_cut_at(life, life.support()[1]))
     match life:
         case Family():
             return life.hazard(math.inf), 0.0
@@ -60,6 +62,13 @@ def limiting_hazard(life: Distribution) -> tuple[float, float]:
             # Spares multiply the sf by less than any exponential of the time.
             return _sum([(group.life, group.copies) for group in life._positions.groups])
     return _extrapolated(life)
+
+
+def _is_cut_at(life: Contract, end: float) -> bool:
+    """Whether its support ends there only because a discrete family was cut."""
+    if isinstance(life, Discrete):
+        return life.is_cut and life.support()[1] == end
+    return any(_is_cut_at(part, end) for part in life._parts)
 
 
 def _sum(terms: list[tuple[Distribution, float]]) -> tuple[float, float]:
