@@ -35,7 +35,7 @@ class Equilibrium(CurveDistribution):
         return 0.0, self.life.support()[1]
 
     def _kinks(self) -> Floats:
-        points = [self.life._kinks(), self.life._atoms(), self.life.support()]
+        points = [self.life._kinks(), self.life._atoms(), np.array(self.life.support())]
         return between(np.concatenate(points), *self.support())
 
     def _typical_excess(self, start: float) -> float:

@@ -40,7 +40,7 @@ def segments_from_tails(distribution: Contract, precision: Precision) -> tuple[S
     levels = np.full(len(ranges), math.nan)
     if ranges and distribution._atoms().size:
         lows, highs = np.array(ranges).T
-        t = np.append(lows, np.where(highs < math.inf, np.nextafter(highs, 0), highs))
+        t = np.concatenate([lows, np.where(highs < math.inf, np.nextafter(highs, 0), highs)])
         tails = distribution._log_tails(Times(t, precision))
         is_sure = np.isfinite(tails.log_odds)
         if tails.error is not None:

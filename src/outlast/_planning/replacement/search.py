@@ -6,7 +6,8 @@ log t gives a closer one: how far the trapezoid rule on the slopes misses the ch
 what the cell may hide. Cells that may hide a lower cost are split until none is left.
 
 C is flat at a smooth minimum, so the place is found as a root: there the marginal cost dN / dD
-equals C.
+equals C. N may also jump at times that nobody named. The bounds hold there too, and close in on a
+minimum just before such a jump.
 """
 
 import math
@@ -83,6 +84,14 @@ class _Grid:
         cell = int(lows.argmin())
         return cell if lows[cell] <= self.log_rate.min() + _COST_RTOL else None
 
+    def ends_in_jump(self, cell: int) -> bool:
+        """Whether the cost falls into this narrow cell, and leaves it higher than it came."""
+        if cell >= self.width.size or self.width[cell] > INTERVAL_RTOL:
+            return False
+        rise = self.log_rate[cell + 1] - self.log_rate[cell]
+        explained = self.width[cell] * abs(self.slope[cell + 1]) + _COST_RTOL
+        return bool(self.slope[cell] < 0 and rise > explained)
+
     def guess(self, cell: int, neighbours: int = _NEIGHBOURS) -> float:
         """Where the cell is lowest, as a share of its width."""
         if not self.has_root[cell]:
@@ -156,6 +165,9 @@ def _chosen(grid: _Grid, corners: Floats, noise: float, unresolved: float) -> Mi
     if corners.size and (at_corner := cheapest[np.isin(samples.t[cheapest], corners)]).size:
         best = at_corner[-1]
         interval, interval_error = samples.t[best], 0.0
+    elif grid.ends_in_jump(last := int(cheapest[-1])):
+        best = last
+        interval, interval_error = samples.t[best], grid.width[best]
     else:
         interval = samples.t[best]
         if (root := grid.best_root()) is not None and grid.max_change[root] <= _COST_RTOL:
