@@ -12,6 +12,8 @@ from outlast._core.curve_distribution import CurveDistribution
 from outlast._core.segments import segments_of
 from outlast._kernels.common import vector
 from outlast._kernels.tables.saved import SavedTable
+from outlast._numerics.axis import Axis, AxisTimes
+from outlast._numerics.precision import STANDARD
 
 WEAR = ol.Weibull(2.2, 1000)
 
@@ -113,3 +115,12 @@ def test_flat_segments_give_the_moments_and_no_hazard():
         assert each.cdf(times) == close(np.arange(1, 101) / 100, 1e-13)
         np.testing.assert_array_equal(each.ppf(np.arange(1, 101) / 100 - 0.004), times)
         assert not each.hazard(times[:-1] + 0.5).any()
+
+
+def test_a_curve_stays_level_where_its_times_near_overflow():
+    t = np.geomspace(1e300, 1e308, 50)
+    life = or_never([ol.Weibull(2, 1, shift=1), ol.Fixed(2)], [0.3, 0.3], 0.4)
+    with np.errstate(all="ignore"):
+        times = AxisTimes.at(Axis(2.0, 1.0, math.inf), np.log(t), STANDARD)
+        assert np.exp(life._log_tails(times).log_sf) == close(0.4)
+    assert Curves(life).sf(t) == close(0.4)

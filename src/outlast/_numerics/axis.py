@@ -127,7 +127,7 @@ class AxisTimes(Times):
         gap = scaled_exp(self.axis.unit, self._log_gap)
         distance = (self.axis.origin - start) + gap
         # Within rounding of a kink is at it, so that the kink can be the edge of a piece.
-        distance[distance < EPSILON * (4 * start + 8 * gap * np.abs(self._log_gap))] = 0
+        distance[distance < 4 * EPSILON * start + 8 * EPSILON * gap * np.abs(self._log_gap)] = 0
         return np.where(distance < math.inf, log_ratio(distance, scale), exact)
 
     def log_room(self, end: float, scale: float) -> Floats:
