@@ -1,16 +1,18 @@
 /* Quadrature of one panel of a convolution integral, on the includer's `vec`:
  *
  *     the integral from low to high of G(y(v)) dF(v),    dF = F (1 - F) L'(v) dv,
- *     y(v) = u + log(1 + r (1 - exp(v - u))) on axes with no end.
+ *     y(v) = y0 + log(1 + r (1 - exp(v - v0))) on axes with no end.
  *
  *     v, L, F  the coordinate, log-odds and cdf of the life in the piece `integrated`
- *     u        `total`, the coordinate of the sum of both lives; v <= u
  *     y, G     the coordinate of what is left for the piece `partner`, and its cdf or sf there
- *     r        `unit_ratio`
+ *     v0, y0   `start` and `partner_start`, one such pair of coordinates; v <= v0
+ *     r        `origin_ratio`
+ *
+ * With `shelf`, G is the tail of a partner whose life is 0 if it is dead.
  *
  * The panel lies within `integrated`, and y within `partner` and the pieces that `breakpoints`
- * lead to. docs/methods.md derives the integral. No term is negative where L rises, so the sums
- * are right to rounding; the rules, and so the error of the quadrature, are the caller's. */
+ * lead to. tail_integral.pyx has y(v) for all axes. No term is negative where L rises, so the
+ * sums are right to rounding; the rules, and so the error of the quadrature, are the caller's. */
 
 #define MAX_VECTORS (OUTLAST_MAX_PANELS * OUTLAST_PANEL_NODES / LANES)
 /* One vector's work is a long chain of dependent steps. With each stage a loop of its own over
@@ -37,26 +39,38 @@ TARGET OUTLAST_INLINE vec v_piece_value(const outlast_piece *piece, vec u)
     return sum;
 }
 
-/* y(v), given `share` = exp(v - u). On bounded axes it is u + log(grown / room), where these are
- * the partner's distances from its origin and its end, over what they are at y = u. */
+/* y(v), given `share` = exp(v - v0). It is y0 + log(grown / room), where these are the partner's
+ * distances from its origin and its end, over what they are at y0. */
 TARGET OUTLAST_INLINE vec partner_coordinate(const outlast_panel *panel, vec v, vec share)
 {
-    const vec one = v_set(1.0), total = v_set(panel->total), ratio = v_set(panel->unit_ratio);
-    vec gain = v_mul(ratio, v_sub(one, share));
-    if (!panel->bounded)
-        return v_add(total, v_log(v_add(one, gain)));
+    const vec one = v_set(1.0), start = v_set(panel->partner_start), fall = v_sub(one, share);
+    vec gain = v_mul(v_set(panel->origin_ratio), fall);
+    if (!panel->bounded && !panel->partner_bounded)
+        return v_add(start, v_log(v_add(one, gain)));
 
-    vec loss = v_div(gain, v_add(share, v_exp_clipped(v_set(-panel->total))));
-    vec grown = v_add(one, v_div(gain, v_add(one, v_exp_clipped(v))));
-    vec room = v_sub(one, loss), least_room = v_set(1e-200); /* keeps the quotient finite */
-    vec inside = v_add(total, v_log(v_div(grown, v_max(room, least_room))));
+    vec loss = v_mul(v_set(panel->end_ratio), fall);
+    if (panel->bounded) {
+        loss = v_div(loss, v_add(share, v_exp_clipped(v_set(-panel->start))));
+        gain = v_div(gain, v_add(one, v_exp_clipped(v)));
+    }
+    vec room = v_sub(one, loss), least_room = v_set(1e-100); /* keeps the quotient finite */
+    vec inside = v_add(start, v_log(v_div(v_add(one, gain), v_max(room, least_room))));
     return v_if_less(least_room, room, inside, v_set(OUTLAST_PAST_THE_END));
+}
+
+/* The log-odds of either of two independent events: the log of exp(a) + exp(b) + exp(a + b). */
+TARGET OUTLAST_INLINE vec v_either(vec a, vec b)
+{
+    vec both = v_add(a, b), largest = v_max(v_max(a, b), both);
+    vec sum = v_add(v_exp_floored(v_sub(a, largest)), v_exp_floored(v_sub(b, largest)));
+    return v_add(largest, v_log(v_add(sum, v_exp_floored(v_sub(both, largest)))));
 }
 
 TARGET static void panel_sums(outlast_panel *panels, int panel_count)
 {
     const vec zero = v_set(0.0), one = v_set(1.0);
     const outlast_panel *owners[MAX_VECTORS];
+    int firsts[MAX_VECTORS];
     vec x[MAX_VECTORS], y[MAX_VECTORS], exponent[MAX_VECTORS], term[MAX_VECTORS];
     int count = 0;
     if (!panel_count)
@@ -68,13 +82,14 @@ TARGET static void panel_sums(outlast_panel *panels, int panel_count)
         for (int first = 0; first < panel->node_count; first += LANES, count++) {
             vec node = v_load(panel->nodes + first);
             owners[count] = panel;
+            firsts[count] = first;
             y[count] = v_fma(node, v_set(radius), v_set(panel->low + radius));
             /* Not from that: a piece beside a kink may be only a few hundred floats wide. */
             x[count] = v_mul(v_fma(node, v_set(radius), v_set((panel->low - own->center) + radius)),
                              v_set(own->inverse_radius));
         }
     }
-    EACH_VECTOR term[i] = v_exp_floored(v_min(v_sub(y[i], v_set(owners[i]->total)), zero));
+    EACH_VECTOR term[i] = v_exp_floored(v_min(v_sub(y[i], v_set(owners[i]->start)), zero));
     EACH_VECTOR y[i] = partner_coordinate(owners[i], y[i], term[i]);
     EACH_VECTOR {
         const double *own = owners[i]->integrated->coefficients;
@@ -91,6 +106,8 @@ TARGET static void panel_sums(outlast_panel *panels, int panel_count)
             vec further = v_piece_value(owners[i]->partner + next + 1, y[i]);
             partner = v_if_less(v_set(owners[i]->breakpoints[next]), y[i], further, partner);
         }
+        if (owners[i]->shelf)
+            partner = v_either(partner, v_load(owners[i]->shelf + firsts[i]));
         term[i] = slope;
         x[i] = v_sub(zero, v_abs(log_odds));
         y[i] = v_mul(v_set(owners[i]->side), partner);

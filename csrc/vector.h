@@ -25,14 +25,15 @@ typedef struct {
     const double *breakpoints; /* the edges past which the partner goes on in its next pieces */
     int breakpoint_count;
     double low, high; /* the range of v */
-    double total;
-    double unit_ratio; /* the unit of the integrated distribution over its partner's */
+    double start, partner_start;
+    double origin_ratio, end_ratio;
     double side;       /* 1 if G is the partner's cdf, -1 if it is its sf */
     double log_scale; /* the sums come out divided by exp(log_scale) */
-    int bounded;
+    int bounded, partner_bounded;
     int node_count;      /* a multiple of 8, up to OUTLAST_PANEL_NODES */
     const double *nodes; /* on [-1, 1] */
     const double *rules; /* OUTLAST_PANEL_RULES rows of OUTLAST_PANEL_NODES weights */
+    const double *shelf; /* NULL, or for each node the log-odds that the partner is dead */
     double sums[OUTLAST_PANEL_RULES]; /* the result of each rule */
     double largest;                   /* the largest exponent met, after scaling */
 } outlast_panel;

@@ -41,6 +41,8 @@ from outlast._repair.pair import RepairablePair as RepairablePair
 from outlast._standby.approximations import standby_cdf_from_moments as standby_cdf_from_moments
 from outlast._standby.cold_standby import ColdStandby as ColdStandby
 from outlast._standby.patterns import partitions as partitions
+from outlast._standby.sum import Sum as Sum
+from outlast._standby.warm_standby import WarmStandby as WarmStandby
 from outlast._tables.table import Table as Table
 from outlast._tables.table import get_include as get_include
 from outlast._tables.table import load_table as load_table

@@ -81,15 +81,19 @@ static void test_panels(const outlast_vector_ops *ops, int n)
     double nodes[OUTLAST_PANEL_NODES], rules[OUTLAST_PANEL_RULES * OUTLAST_PANEL_NODES];
     fill(nodes, OUTLAST_PANEL_NODES, -1, 1);
     fill(rules, OUTLAST_PANEL_RULES * OUTLAST_PANEL_NODES, 0, 1);
+    double shelf[OUTLAST_PANEL_NODES];
+    fill(shelf, OUTLAST_PANEL_NODES, -9, 3);
     outlast_piece own = rising_piece(-3, 1);
     outlast_piece partners[] = {rising_piece(-1, 3), rising_piece(0, 3)};
     double breakpoint = -1.5;
     outlast_panel got[OUTLAST_MAX_PANELS], expected[OUTLAST_MAX_PANELS];
     int count = 1 + n % OUTLAST_MAX_PANELS;
     for (int i = 0; i < count; i++) {
-        outlast_panel panel = {&own, partners, &breakpoint, i >> 2, uniform(-4, -3), -2.5, -2, 1,
-                               i & 1 ? 1 : -1, -5, i >> 1 & 1, 8 + 8 * ((n + i) % 3), nodes, rules,
-                               {0}, 0};
+        int partner_bounded = (n >> 3 ^ i >> 1) & 1;
+        outlast_panel panel = {&own, partners, &breakpoint, i >> 2, uniform(-4, -3), -2.5, -2, -2.1,
+                               1, 0.5 * partner_bounded, i & 1 ? 1 : -1, -5, i >> 1 & 1,
+                               partner_bounded, 8 + 8 * ((n + i) % 3), nodes, rules,
+                               (n + i) % 5 ? NULL : shelf, {0}, 0};
         got[i] = expected[i] = panel;
         portable->panel_sums(&expected[i], 1);
     }

@@ -68,3 +68,9 @@ def least_float(holds: Callable[[Floats], Flags], low: float, high: float, size:
         met = holds(middle.view(np.float64))
         below, above = np.where(met, below, middle), np.where(met, middle, above)
     return above.view(np.float64)
+
+
+def log_pmf_from_log_odds(above: Floats, below: Floats) -> Floats:
+    """The log of the difference of two probabilities, from their log-odds, without cancellation."""
+    logs = log_expit(above) + log_expit(-below) + log_complement(below - above)
+    return np.where(below < above, logs, -math.inf)

@@ -29,6 +29,10 @@ class Precision(NamedTuple):
     def deeper(self, by: float) -> Self:
         return self._replace(max_log_odds=self.max_log_odds + by)
 
+    def rough(self) -> Self:
+        """For an answer that has `ROUGH_RTOL`; beside kinks, each digit takes many pieces."""
+        return self._replace(tolerance=min(20 * self.tolerance, max(self.tolerance, 1e-10)))
+
 
 # Just past the floor, where the tolerance times |L| is 7e-10, and so within RTOL.
 STANDARD = Precision(5e-12, 140.0)

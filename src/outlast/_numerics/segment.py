@@ -3,21 +3,26 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
 from outlast._kernels.curves.curve import Curve
 from outlast._kernels.curves.tabulate import FunctionSampler, Sampler, tabulate
-from outlast._lib.arrays import EPSILON, Floats, Integers, grouped, log_expit, subdivided
+from outlast._lib.arrays import EPSILON, NO_POINTS, Floats, Integers, grouped, log_expit, subdivided
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis, AxisTimes, Times
 from outlast._numerics.precision import DENSITY_RTOL, Estimate, Precision, Tails
+from outlast._numerics.ties import TIE, jump_coordinates
 
 MAX_COORDINATE = 5e4  # where a curve has reached its limit at an atom, as in tabulate.pyx
 _MIN_HORIZON = -1e4  # stands for the coordinate -inf, of a horizon at the start of the axis
 _FLOAT_RANGE = 750  # past this coordinate a time's distance from the end under- or overflows
 _MAX_RISE = 4  # of the log-odds between breakpoints, over which 16 Gauss nodes reach rounding
+_ROW_WIDTH = 22  # as `Curve.of_rows` takes them
+_LEVEL_SLOPE = 1e-300  # of a level ray, which can then be inverted; as in tabulate.pyx
 _USUAL_ERROR = 0.1  # of a piece, as a share of its tolerance
 _SLOPE_GAIN = 30  # a piece's slope errs by about so many times its error, over its radius
 
@@ -40,29 +45,37 @@ class Segment:
         step: float = 1.0,
         start: float = 0.0,
         horizon: float = math.inf,
+        atoms: Floats | None = None,
     ) -> Self:
-        """`kinks` and `horizon` are times; `start` and the first `step` are coordinates."""
-        if kinks.size:
-            kinks = axis.coordinate(Times(kinks[(kinks > axis.origin) & (kinks < axis.end)]))
-            # Just past each kink, so that the time itself falls in the smooth piece before it.
-            kinks = np.unique(kinks + EPSILON * (1 + 3 * np.abs(kinks)))
+        """`kinks`, `horizon` and `atoms` are times; `start` and the first `step` are coordinates.
+
+        With `atoms`, even none, the curve may be level. One with jumps is for the kernels alone.
+        """
         if horizon < math.inf:
             horizon = max(axis.coordinate(Times(np.array([horizon])))[0], _MIN_HORIZON)
         curve = tabulate(
             sampler,
             tolerance=precision.tolerance,
             max_log_odds=precision.max_log_odds,
-            kinks=kinks,
+            kinks=kink_coordinates(axis, kinks),
             start=start,
             step=step,
             horizon=horizon,
             monotone=True,
+            may_be_level=atoms is not None,
+            jumps=None if atoms is None else jump_coordinates(axis, atoms),
         )
         return cls(axis, curve, precision)
 
     @classmethod
     def of_function(
-        cls, log_tails: Callable[[Times], Tails], axis: Axis, precision: Precision, kinks: Floats
+        cls,
+        log_tails: Callable[[Times], Tails],
+        axis: Axis,
+        precision: Precision,
+        kinks: Floats,
+        horizon: float = math.inf,
+        atoms: Floats | None = None,
     ) -> Self:
         # Curves behind the function must be finer than this one, or their breakpoints would show.
         inner = Precision(precision.tolerance / 4, precision.max_log_odds + 10)
@@ -71,7 +84,33 @@ class Segment:
             tails = log_tails(AxisTimes.at(axis, u, inner))
             return tails.log_odds, tails.error
 
-        return cls.sampling(FunctionSampler(sample), axis, precision, kinks)
+        sampler = FunctionSampler(sample)
+        return cls.sampling(sampler, axis, precision, kinks, horizon=horizon, atoms=atoms)
+
+    def split(self, ends: Floats, precision: Precision, kinks: Floats) -> tuple["Segment", ...]:
+        """A curve with jumps as one segment between each two of those, with an axis of its own."""
+        inside = np.column_stack([ends[:-1] * (1 + TIE), ends[1:] * (1 - TIE)])
+        limits = self.axis.coordinate(Times(inside.ravel())).reshape(-1, 2)
+        # Only an atom needs room; a continuous end keeps the digits of its tail.
+        limits = np.clip(limits, -MAX_COORDINATE, MAX_COORDINATE)
+        limits[0, 0], limits[-1, 1] = -MAX_COORDINATE, MAX_COORDINATE
+        values, errors = self.log_odds(limits.ravel())
+        is_level = values[::2] == values[1::2]
+        if errors is not None:
+            is_level &= (errors[::2] == 0) | (np.abs(values[::2]) > precision.max_log_odds)
+        segments = []
+        for i, (low, high) in enumerate(pairwise(ends.tolist())):
+            axis = Axis.over(low, high, max(self.axis.unit, low))
+            if is_level[i]:
+                curve = step_curve(np.zeros(1), values[[2 * i, 2 * i]])
+                segments.append(Segment(axis, curve, precision))
+            else:
+                tails = partial(self._tails_within, limits[i])
+                segments.append(Segment.of_function(tails, axis, precision, kinks, atoms=NO_POINTS))
+        return tuple(segments)
+
+    def _tails_within(self, limits: Floats, times: Times) -> Tails:
+        return Tails.from_log_odds(*self.log_odds(np.clip(self.axis.coordinate(times), *limits)))
 
     @cached_property
     def edges(self) -> Floats:
@@ -125,6 +164,23 @@ class Segment:
             return math.copysign(math.inf, 1 - power)
         log_odds = self.curve.values(u)
         return float((self.log_rate(u).value + log_expit(log_odds) + log_expit(-log_odds))[0])
+
+
+def kink_coordinates(axis: Axis, kinks: Floats) -> Floats:
+    if not kinks.size:
+        return kinks
+    u = axis.coordinate(Times(kinks[(kinks > axis.origin) & (kinks < axis.end)]))
+    # Just past each kink, so that the time itself falls in the smooth piece before it.
+    return np.unique(u + EPSILON * (1 + 3 * np.abs(u)))
+
+
+def step_curve(edges: Floats, log_odds: Floats) -> Curve:
+    """Constant before the first edge, and from each to the next."""
+    rows = np.zeros((log_odds.size, _ROW_WIDTH))
+    rows[:, 0], rows[:, 1] = np.append(-math.inf, edges), np.append(-math.inf, log_odds[1:])
+    rows[:, 3], rows[:, 4] = 1, log_odds
+    rows[[0, -1], 5] = _LEVEL_SLOPE
+    return Curve.of_rows(rows)
 
 
 def quantiles(segments: Sequence[Segment], log_odds: Floats, highest: float) -> Estimate:

@@ -16,13 +16,14 @@ def checked_mission(
     switch: object,
     duration: object,
     max_log_odds: float,
+    **options: object,
 ) -> Mission:
-    return Mission(
-        Positions.checked(life, operating, ages, "operating"),
-        check.non_negative("mission", duration),
-        check.probability("switch", switch),
-        max_log_odds,
-    )
+    """`options` are the keywords of `Positions.checked`."""
+    positions = Positions.checked(life, operating, ages, "operating", **options)
+    duration, switch = check.non_negative("mission", duration), check.probability("switch", switch)
+    if switch < 1 and positions.store.is_warm:
+        raise ValueError(f"switch must be 1 with dormancy or shelf_life, got {switch:g}")
+    return Mission(positions, duration, switch, max_log_odds)
 
 
 def target_log_odds(reliability: object, risk: object) -> float:
@@ -49,8 +50,12 @@ def spares_needed(
     risk: float | None = None,
     ages: AgesLike = None,
     switch: float = 1.0,
+    spare_life: DistributionLike | None = None,
+    life_limit: float | None = None,
+    dormancy: float | None = None,
+    shelf_life: DistributionLike | None = None,
 ) -> int:
-    """The least number of spares with which a `ColdStandby` system outlives a mission.
+    """The least number of spares with which a standby system outlives a mission.
 
     The store is not resupplied during the mission. Give one of `reliability` and `risk`. A number
     of spares that misses the target only by rounding is taken to meet it.
@@ -59,8 +64,7 @@ def spares_needed(
     ----------
     life : Distribution or list of Distribution
         The life of a new unit, or a list with one for each position. A spare takes the life of the
-        position that it fills. Each is continuous or `Fixed`, and may be anything that
-        `as_distribution` takes.
+        position that it fills. Each may be anything that `as_distribution` takes.
     operating : int, optional
         The number of positions, each with one unit in service. By default it is the length of
         `life` or `ages`, or else 1.
@@ -76,6 +80,16 @@ def spares_needed(
         "steady" is a fleet long in service, whose ages are not known; it needs a finite mean life.
     switch : float, default 1
         The probability that one changeover works. A failed one ends the system.
+    spare_life : Distribution, optional
+        The life of a spare, where that is not the life of the first units.
+    life_limit : float, optional
+        The age at which a unit is replaced if it has not failed, which takes a spare. A unit whose
+        age is already that or more is replaced at time 0.
+    dormancy : float, optional
+        A waiting spare ages at this share of the working pace, as in `WarmStandby`.
+    shelf_life : Distribution, optional
+        A waiting spare dies by this distribution. Give at most one of these two, and neither with
+        a `switch` below 1.
 
     Returns
     -------
@@ -88,7 +102,7 @@ def spares_needed(
         If failed changeovers put the target out of reach. The message gives the best reachable
         reliability.
     LimitError
-        If more than 200,000 spares are needed.
+        If more than 200,000 spares are needed, or 2,000 warm ones for each position.
 
     Warns
     -----
@@ -105,5 +119,16 @@ def spares_needed(
     12
     """
     target = target_log_odds(reliability, risk)
-    risks = checked_mission(life, operating, ages, switch, mission, abs(target) + TARGET_MARGIN)
+    risks = checked_mission(
+        life,
+        operating,
+        ages,
+        switch,
+        mission,
+        abs(target) + TARGET_MARGIN,
+        spare_life=spare_life,
+        life_limit=life_limit,
+        dormancy=dormancy,
+        shelf_life=shelf_life,
+    )
     return risks.least_spares(target)

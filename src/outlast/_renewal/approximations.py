@@ -28,6 +28,8 @@ class Moments(NamedTuple):
         """Unlike lives are covered if the moments that the method uses agree (Remark 7.1)."""
         if any(group.age for group in positions.groups):
             raise not_covered(method, "aged units")
+        if not positions.has_like_spares:
+            raise not_covered(method, "spares unlike the first units")
         found = []
         for life in positions.lives:
             mean, std, skewness = life.mean(), life.std(), 0.0

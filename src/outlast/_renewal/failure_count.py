@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from outlast._core.pointwise import Checked, elementwise_of_count, inverse_elementwise
-from outlast._lib.arrays import Floats, log_expit
+from outlast._lib.arrays import Floats, log_expit, log_pmf_from_log_odds
 from outlast._lib.errors import LimitError
 from outlast._lib.sharing import lock_of
 from outlast._lib.value import Value
 from outlast._numerics.precision import DENSITY_RTOL, FLOOR_LOG_ODDS
 from outlast._renewal.mission import LOG_ODDS_TIE, Mission
 from outlast._renewal.positions import MAX_SPARES, Positions
-from outlast._renewal.renewal_counts import log_pmf_from_log_odds
 from outlast._renewal.schedule import ENDLESS
 
 _MAX_LOG_ODDS = 170.0  # 1e-74, so that the differences at the floor of 1e-60 are right

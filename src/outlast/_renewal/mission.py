@@ -35,11 +35,12 @@ class Mission:
         self._counts: RenewalCounts | None = None
         self._capacity = -1
         self._known: dict[int, tuple[float, float]] = {}
-        self.rtol = positions.rtol
+        self.rtol, self.max_spares = positions.rtol, positions.max_spares
 
     def log_odds_and_error(self, spares: int) -> tuple[float, float]:
         spares = spares if self._switch else 0
         if spares not in self._known:
+            self._positions.check_warm_limit(spares)
             if self._counts is None or spares > self._capacity:
                 self._capacity = next(size for size in _CAPACITIES if spares <= size)
                 switch = self._switch or 1.0
@@ -66,12 +67,11 @@ class Mission:
         while self.log_odds(enough) > target:
             if too_few >= 0 and self._is_limited_by_switch(too_few, enough):
                 raise self._out_of_reach(enough)
-            if enough == MAX_SPARES or (enough == _CAPACITIES[0] and self._is_hopeless(target)):
-                raise LimitError(
-                    f"this mission needs more than the limit of {MAX_SPARES:,} spares; so many "
-                    "failures are close to normal, so use RenewalProcess.mean and .var"
-                )
-            too_few, enough = enough, min(2 * enough + 2, MAX_SPARES)
+            if enough == self.max_spares or (
+                enough == _CAPACITIES[0] and self._is_hopeless(target)
+            ):
+                raise self._past_the_limit()
+            too_few, enough = enough, min(2 * enough + 2, self.max_spares)
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
             is_met = not self.log_odds(middle) > target
@@ -81,10 +81,20 @@ class Mission:
 
     def _is_hopeless(self, target: float) -> bool:
         """Try the limit at once where it looks too low, and not after a long search."""
+        if self._positions.store.is_warm:
+            return False  # each further spare takes a convolution, so the search is no dearer
         groups = self._positions.groups[:_SAMPLED_GROUPS]
-        rate = sum(group.copies / max(group.life.median(), 1e-300) for group in groups)
+        rate = sum(group.copies / max(group.spare.median(), 1e-300) for group in groups)
         is_suspect = self._switch == 1 and rate * self._duration > 2 * MAX_SPARES
         return is_suspect and self.log_odds(MAX_SPARES) > target
+
+    def _past_the_limit(self) -> LimitError:
+        advice = "so many failures are close to normal, so use RenewalProcess.mean and .var"
+        if self._positions.store.is_warm:
+            advice = "if nearly all spares die in the store before it ends, no number is enough"
+        return LimitError(
+            f"this mission needs more than the limit of {self.max_spares:,} spares; {advice}"
+        )
 
     def _is_limited_by_switch(self, fewer: int, more: int) -> bool:
         """Whether only failed changeovers are left, which no spare can help."""

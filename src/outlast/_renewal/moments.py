@@ -1,4 +1,4 @@
-"""The mean, variance and rate of the failures at all positions that have one continuous life."""
+"""The mean, variance and rate of the failures at all positions that differ only in age."""
 
 import math
 from enum import IntEnum
@@ -7,11 +7,12 @@ from functools import cache
 import numpy as np
 
 from outlast._compose.residual import log_sf_at
-from outlast._core.distribution import Distribution
 from outlast._kernels.renewal.count_moments import MAX_COUNT, count_moments
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError
+from outlast._numerics.axis import Times
 from outlast._numerics.precision import Precision
+from outlast._numerics.ties import just_after
 from outlast._renewal.convolution_powers import ConvolutionPowers
 from outlast._renewal.interpolation import Rows, interpolated, joined
 from outlast._renewal.positions import Group
@@ -44,14 +45,17 @@ class RenewalMoments:
     It keeps its convolution powers between calls. Not for use by two threads at once.
     """
 
-    def __init__(self, life: Distribution, groups: list[Group], horizon: float = math.inf) -> None:
-        self._life = life
+    def __init__(self, groups: list[Group], horizon: float = math.inf) -> None:
+        first, life = groups[0].life, groups[0].spare
+        self._first_life, self._life = first, life
+        self._has_atoms = bool(first._atoms().size or life._atoms().size)
         self._ages = np.array([group.age for group in groups])
         self._copies = np.array([float(group.copies) for group in groups])
-        self._median = life.median()
+        self._median = life.median() or life.mean()
+        horizon = just_after(horizon) if self._has_atoms else horizon
         powers = cache(lambda precision: ConvolutionPowers(life, precision, 1, horizon))
         self._powers = powers  # not read through self below, which would make a reference cycle
-        self._position = cache(lambda precision, age: powers(precision).position(float(age)))
+        self._position = cache(lambda precision, age: powers(precision).position(float(age), first))
         self._asymptotes: dict[tuple[Quantity, float], float | None] = {}
 
     def at(self, quantity: Quantity, t: Floats) -> Rows:
@@ -98,9 +102,10 @@ class RenewalMoments:
 
     def _value_if_straight(self, quantity: Quantity, start: float) -> float | None:
         # Lives longer than `start` must add next to nothing to the moments in the slope.
-        log_share = float(log_sf_at(self._life, np.array([start]))[0])
+        lives = self._life, self._first_life
+        log_share = max(float(log_sf_at(life, np.array([start]))[0]) for life in lives)
         if quantity is Quantity.VARIANCE:
-            log_share += 2 * math.log(start / self._life.std())
+            log_share += 2 * math.log(start / (self._life.std() or start))
         else:
             log_share += math.log(start / self._life.mean())
         if log_share > math.log(_ASYMPTOTE_RTOL):
@@ -121,20 +126,21 @@ class RenewalMoments:
             values, errors = map(np.array, zip(*rows, strict=True))
             return values, errors
 
-        young = np.searchsorted(self._ages, self._life.support()[0], side="right")
+        young = np.searchsorted(self._ages, self._first_life.support()[0], side="right")
         parts = [for_ages(self._ages[:young])] if young else []
         if young < self._ages.size:
             powers = self._powers(Precision(_TOLERANCES[quantity], _MAX_LOG_ODDS[0]))
             old = self._ages[young:]
-            u = powers.coordinates(old)
-            parts.append(interpolated(for_ages, old, u, powers.ages_at, _INTERPOLATION_RTOL))
+            axis = powers.age_axis(self._first_life)
+            u = axis.coordinate(Times(old))
+            parts.append(interpolated(for_ages, old, u, axis.time, _INTERPOLATION_RTOL))
         values, errors = joined(parts)
         return self._copies @ values, self._copies @ errors
 
     def _at_position(self, quantity: Quantity, age: float, t: Floats) -> Rows:
         """At one position, with a larger max_log_odds for the times that need it."""
         values, errors, left = np.zeros(t.size), np.zeros(t.size), np.arange(t.size)
-        needed = np.zeros(t.size)
+        needed, t = np.zeros(t.size), just_after(t) if self._has_atoms else t
         for max_log_odds in _MAX_LOG_ODDS:
             now = left[needed[left] <= max_log_odds]
             if now.size:

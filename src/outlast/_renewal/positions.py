@@ -1,4 +1,4 @@
-"""The operating positions of a system, in groups of like ones, and the store of their spares."""
+"""The operating positions of a system: their lives, ages and spares, in groups of like ones."""
 
 import math
 from collections import Counter
@@ -19,6 +19,7 @@ from outlast._lib.errors import LimitError
 from outlast._lib.sharing import cached_property
 from outlast._numerics.precision import ROUGH_RTOL, RTOL
 from outlast._renewal.schedule import Schedule
+from outlast._renewal.store import Store
 
 # The largest system that the tests check for accuracy.
 MAX_POSITIONS = 10**9
@@ -47,29 +48,14 @@ class Group(NamedTuple):
         return is_fixed(self.life) and self.spare == self.life
 
     @property
+    def is_steady(self) -> bool:
+        """Whether it has long been failing at a constant rate, and goes on so."""
+        return self.age == STEADY and self.spare == self.life
+
+    @property
     def is_scheduled(self) -> bool:
         """Whether the time of every failure is then known."""
         return self.is_periodic and self.age != STEADY
-
-
-class Store(NamedTuple):
-    """`lives` are those of a position's spares in turn, and the last serves for all later ones.
-
-    With none, a spare has the life of the position that it fills.
-    """
-
-    lives: tuple[Distribution, ...] = ()
-    dormancy: float = 0.0
-    shelf_life: Distribution | None = None
-
-    @property
-    def is_warm(self) -> bool:
-        return self.dormancy > 0 or self.shelf_life is not None
-
-    @property
-    def has_powers(self) -> bool:
-        """Whether the spares' times in service are independent and alike."""
-        return not self.is_warm and len(set(self.lives)) <= 1
 
 
 def is_fixed(life: Distribution) -> bool:
@@ -80,6 +66,15 @@ def is_fixed(life: Distribution) -> bool:
 def limited(life: Distribution, life_limit: float | None) -> Distribution:
     """The time in service of a unit that is replaced at that age, if it has not failed."""
     return life if life_limit is None else Series([life, Fixed(life_limit)])
+
+
+def remaining_life(life: Distribution, age: float) -> Distribution:
+    """The time to the failure of a unit of that age. At age 0 it is new, and may be dead."""
+    if age == STEADY:
+        return Equilibrium(life)
+    if not age or life.support()[0] == math.inf:
+        return life
+    return Fixed(life.support()[0] - age) if is_fixed(life) else Residual(life, age)
 
 
 def checked_life_limit(life_limit: object) -> float | None:
@@ -160,6 +155,11 @@ class Positions:
         return positions
 
     def _check_lives(self) -> None:
+        if self.store.dormancy and len({group.spare for group in self.groups}) > 1:
+            raise ValueError(
+                "with dormancy and a life for each position, give spare_life: a spare ages in the "
+                "store before it is known which position it will fill"
+            )
         for life in self.lives if self.ages == "steady" else ():
             check_steady(life)
         for life, age, _, _ in self.groups:
@@ -234,15 +234,11 @@ class Positions:
         """Whether each spare enters service as its position's first unit did when it was new."""
         return self.store.has_powers and all(group.spare == group.life for group in self.groups)
 
-    def first_life(self, group: Group) -> Distribution:
-        """The time to a group's first failure."""
-        if group.age == STEADY:
-            return self.steady_first_lives[group.life]
-        if not group.age:
-            return group.life
-        if is_fixed(group.life) and group.life._atoms().size:
-            return Fixed(group.life.support()[0] - group.age)
-        return group.life if is_fixed(group.life) else Residual(group.life, group.age)
+    def lives_in_turn(self, group: Group) -> tuple[Distribution, ...]:
+        """The time to a group's first failure, and its spares' lives; the last serves for ever."""
+        first = remaining_life(group.life, group.age)
+        lives = first, *(self.store.lives or [group.spare])
+        return lives[:1] if len(set(lives)) == 1 else lives
 
     @cached_property
     def earliest(self) -> Schedule:
@@ -277,6 +273,10 @@ class Positions:
     def has_later_atoms(self) -> bool:
         """Whether any is after time 0, so that rounding may put a time on either side of it."""
         return any(life._atoms().any() for life in self.distributions)
+
+    @cached_property
+    def may_stop_failing(self) -> bool:
+        return any(life._is_defective() for life in self.distributions)
 
     @cached_property
     def rtol(self) -> float:
@@ -317,10 +317,14 @@ class Positions:
 
 
 def _schedule(groups: tuple[Group, ...], end: int) -> Schedule:
-    """As if every life were at one end of its support."""
-    periods = np.array([group.life.support()[end] for group in groups])
+    """As if every life were at one end of its support, and the spares were cold."""
+    firsts = np.array([group.life.support()[end] for group in groups])
+    periods = np.array([group.spare.support()[end] for group in groups])
     ages = np.array([group.age for group in groups])
     if end:  # a steady position's first unit may be new; at the other end it may be due
         ages[ages == STEADY] = 0
+    ages = np.minimum(ages, firsts)
     copies = np.array([group.copies for group in groups], np.int64)
-    return Schedule(periods, np.minimum(ages, periods), copies)
+    is_unlike = firsts != periods
+    ages[is_unlike] -= firsts[is_unlike]
+    return Schedule(periods, ages, copies, is_unlike.astype(float))

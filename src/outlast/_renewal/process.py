@@ -1,6 +1,7 @@
 """Failures under unlimited spares."""
 
 import math
+import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -18,7 +19,15 @@ from outlast._numerics.precision import DENSITY_RTOL, FLOOR
 from outlast._renewal import approximations
 from outlast._renewal.failure_count import FailureCount
 from outlast._renewal.moments import Quantity, RenewalMoments
-from outlast._renewal.positions import Ages, AgesLike, Positions, is_fixed
+from outlast._renewal.positions import (
+    STEADY,
+    Ages,
+    AgesLike,
+    Group,
+    Positions,
+    is_fixed,
+    remaining_life,
+)
 
 
 class RenewalProcess(Value):
@@ -35,18 +44,22 @@ class RenewalProcess(Value):
     ----------
     life : Distribution or list of Distribution
         The life of a new unit, or a list with one for each position. A spare takes the life of the
-        position that it fills. Each is continuous or `Fixed`, and may be anything that
-        `as_distribution` takes.
+        position that it fills. Each may be anything that `as_distribution` takes.
     positions : int, optional
         The number of positions, each with one unit in service. By default it is the length of
         `life` or `ages`, or else 1.
     ages : float or list of float or "steady", optional
         The age of each unit in service at time 0, or one age for all. By default they are new.
         "steady" is a fleet long in service, whose ages are not known; it needs a finite mean life.
+    spare_life : Distribution, optional
+        The life of a spare, where that is not the life of the first units.
+    life_limit : float, optional
+        The age at which a unit is replaced if it has not failed, which takes a spare. A unit whose
+        age is already that or more is replaced at time 0. Each counts as a failure.
 
     Attributes
     ----------
-    life, positions, ages
+    life, positions, ages, spare_life, life_limit
         The arguments, with lists as tuples.
 
     See Also
@@ -68,6 +81,8 @@ class RenewalProcess(Value):
     life: Distribution | tuple[Distribution, ...]
     positions: int
     ages: Ages
+    spare_life: Distribution | None
+    life_limit: float | None
     _positions: Positions
     _horizon = math.inf  # no later time will be asked
 
@@ -77,12 +92,16 @@ class RenewalProcess(Value):
         *,
         positions: int | None = None,
         ages: AgesLike = None,
+        spare_life: DistributionLike | None = None,
+        life_limit: float | None = None,
     ) -> None:
-        checked = Positions.checked(life, positions, ages, "positions")
-        if any(life.support()[1] == 0 for life in checked.lives):
+        checked = Positions.checked(
+            life, positions, ages, "positions", spare_life=spare_life, life_limit=life_limit
+        )
+        if any(group.spare.support()[1] == 0 for group in checked.groups):
             raise ValueError("life must be above 0: Fixed(0) fails endlessly at time 0")
         self._set(life=checked.life, positions=checked.count, ages=checked.ages)
-        self._set(_positions=checked)
+        self._set(_positions=checked, spare_life=checked.spare_life, life_limit=checked.life_limit)
 
     @elementwise
     def mean(self, t: Floats) -> Checked:
@@ -118,7 +137,7 @@ class RenewalProcess(Value):
     def rate(self, t: Floats) -> Checked:
         """The expected failures per unit of time at t: the renewal density.
 
-        It is the slope of `mean`. The jumps that `Fixed` lives put into that are left out.
+        It is the slope of `mean`. The jumps that atoms of a life put into that are left out.
 
         {of_time}
 
@@ -201,32 +220,30 @@ class RenewalProcess(Value):
         return approximations.count_cdf(count, t, moments, self.positions, method)
 
     def _arguments(self) -> dict[str, Any]:
-        ages = {} if self.ages is None else {"ages": self.ages}
-        return {"life": self.life, "positions": self.positions} | ages
+        return {"life": self.life, "positions": self.positions} | self._positions.options
 
     @cached_property
-    def _moments(self) -> list[RenewalMoments]:
-        lives = self._positions.lives.items()
-        return [
-            RenewalMoments(life, groups, self._horizon)
-            for life, groups in lives
-            if not is_fixed(life)
-        ]
+    def _moments(self) -> list[tuple[RenewalMoments, bool]]:
+        """Each with whether its positions fail at a constant rate, which needs no counts."""
+        kinds = [groups for groups in self._positions.kinds if not groups[0].is_periodic]
+        return [(RenewalMoments(groups, self._horizon), groups[0].is_steady) for groups in kinds]
 
     def _quantity(self, quantity: Quantity, t: Floats) -> Checked:
-        inside = (t > 0) & (t < math.inf)
+        positions = self._positions
+        # Units that are dead on arrival, or due, fail at time 0.
+        counts_at_zero = positions.has_atoms and quantity is not Quantity.RATE
+        inside = ((t >= 0) if counts_at_zero else (t > 0)) & (t < math.inf)
         times, indices = np.unique(t[inside], return_inverse=True)
-        totals, errors = np.zeros(times.size), np.zeros(times.size)
-        is_steady = self.ages == "steady"
-        if is_steady:
-            totals += self._steady_part(quantity, times)
-        needs_counts = times.size and (quantity is Quantity.VARIANCE or not is_steady)
+        totals, errors = self._steady_part(quantity, times), np.zeros(times.size)
         with lock_of(self):
-            for moments in self._moments if needs_counts else ():
-                found, found_errors = moments.at(quantity, times)
-                totals, errors = totals + found, errors + found_errors
+            for moments, is_steady in self._moments if times.size else ():
+                if quantity is Quantity.VARIANCE or not is_steady:
+                    found, found_errors = moments.at(
+                        quantity, np.maximum(times, sys.float_info.min)
+                    )
+                    totals, errors = totals + found, errors + found_errors
         if quantity is Quantity.MEAN:
-            totals += self._positions.scheduled.counts_by(times)
+            totals += positions.scheduled.counts_by(times)
 
         values, error = np.zeros(t.size), np.zeros(t.size)
         values[inside] = totals[indices]
@@ -235,37 +252,64 @@ class RenewalProcess(Value):
             values[t == math.inf] = self._limit(quantity)
         if quantity is Quantity.RATE:
             return Checked(values + self._starting_rates(t), error, DENSITY_RTOL)
-        return Checked(values, error, self._positions.rtol)
+        return Checked(values, error, positions.rtol)
 
-    def _steady_part(self, quantity: Quantity, t: Floats) -> Floats | float:
+    def _steady_part(self, quantity: Quantity, t: Floats) -> Floats:
         """Steady positions fail at a constant rate. Of the variance, that of the fixed lives."""
-        if quantity is not Quantity.VARIANCE:
-            return self._limit(Quantity.RATE) * (t if quantity is Quantity.MEAN else 1.0)
-        variance = np.zeros(t.size)
-        for life, _, copies, _ in self._positions.groups:
-            if is_fixed(life):  # there is one failure more with the probability rest / period
-                period, rest = life.mean(), t % life.mean()
-                variance += copies * (rest / period) * ((period - rest) / period)
-        return variance
+        total = np.zeros(t.size)
+        for group in self._positions.groups:
+            if group.is_steady and quantity is not Quantity.VARIANCE:
+                total += group.copies / group.life.mean() * (t if quantity is Quantity.MEAN else 1)
+            elif group.is_steady and group.is_periodic:
+                # There is one failure more with the probability rest / period.
+                period, rest = group.life.mean(), t % group.life.mean()
+                total += group.copies * (rest / period) * ((period - rest) / period)
+        return total
 
     def _limit(self, quantity: Quantity) -> float:
-        groups = [group for group in self._positions.groups if not group.is_scheduled]
-        if quantity is Quantity.RATE:
-            return sum(group.copies / group.life.mean() for group in groups)
-        if groups and quantity is Quantity.VARIANCE and all(map(is_fixed, self._positions.lives)):
-            return math.nan  # it rises and falls for ever
-        return math.inf if groups or quantity is Quantity.MEAN else 0.0
+        """As time goes to infinity."""
+        limits = [group.copies * _limit_at(group, quantity) for group in self._positions.groups]
+        return math.inf if math.inf in limits else sum(limits)
 
     def _starting_rates(self, t: Floats) -> Floats:
         """The density at the very start of a first life, which the convolution powers leave out."""
-        if self.ages == "steady":
-            return np.where(t == 0, self._limit(Quantity.RATE), 0.0)
         rates = np.zeros(t.size)
-        for life, age, copies, _ in self._positions.groups:
-            start = max(life.support()[0] - age, 0)
-            if not is_fixed(life) and (at_start := t == start).any():
-                rates[at_start] += copies * life.hazard(max(life.support()[0], age))
+        for group in self._positions.groups:
+            life, age, copies, spare = group
+            start = 0 if age == STEADY else max(life.support()[0] - age, 0)
+            if group.is_steady:
+                rates[t == 0] += copies / life.mean()
+            elif not group.is_periodic and (at_start := t == start).any():
+                if start == 0 or not self._positions.has_atoms:
+                    rates[at_start] += copies * _starting_rate(life, age, spare)
         return rates
+
+
+def _starting_rate(life: Distribution, age: float, spare: Distribution) -> float:
+    """A failure brings more at once, one for each spare in a row that is dead on arrival."""
+    lives = 1 / spare.sf(0)
+    if age == STEADY:
+        return lives * life.sf(0) / life.mean()
+    low, high = life.support()
+    dead = 0.0 if age else life.cdf(0)
+    rate = (1 - dead) * life.hazard(max(low, age)) if low < high else 0.0
+    return lives * (rate + (dead * lives * spare.pdf(0) if dead else 0.0))
+
+
+def _limit_at(group: Group, quantity: Quantity) -> float:
+    """At one position. With spares that may never fail, the failures stop at a geometric count."""
+    first = remaining_life(group.life, group.age)
+    fails, never_fails = first.cdf(math.inf), first.sf(math.inf)
+    if not fails or (quantity is Quantity.RATE and is_fixed(group.spare) and not group.is_steady):
+        return 0.0
+    if quantity is Quantity.RATE:
+        return fails / group.spare.mean()
+    if stops := group.spare.sf(math.inf):
+        variance = fails * (never_fails + group.spare.cdf(math.inf)) / stops / stops
+        return fails / stops if quantity is Quantity.MEAN else variance
+    if quantity is Quantity.VARIANCE and is_fixed(group.spare) and not never_fails:
+        return 0.0 if is_fixed(first) else math.nan  # it rises and falls for ever
+    return math.inf
 
 
 def expected_failures(life: Distribution, positions: int, t: float, ages: Ages = None) -> float:

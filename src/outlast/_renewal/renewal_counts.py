@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache, partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,17 +11,22 @@ from outlast._kernels.renewal.age_range import AgeRange
 from outlast._kernels.renewal.count_range import MIN_INTERPOLATED_COUNT
 from outlast._kernels.renewal.fleet import Fleet
 from outlast._kernels.renewal.position import NewPosition, PeriodicPosition
-from outlast._lib.arrays import Floats, log_complement, log_expit
+from outlast._lib.arrays import Floats
 from outlast._numerics.axis import Axis
 from outlast._numerics.precision import Precision
 from outlast._numerics.segment import Segment
+from outlast._numerics.ties import just_after
 from outlast._renewal.convolution_powers import ConvolutionPowers
-from outlast._renewal.positions import Positions, is_fixed
+from outlast._renewal.positions import STEADY, Positions
 
 # Margins on max_log_odds. Both are empirical, and trade time for accuracy in the far tails.
 _RARE_LIFE_MARGIN = 12
 INTERPOLATION_MARGIN = 100  # its nodes lie well outside the counts and ages that matter
 _FEW_AGES = 16  # besides one for each life; ages are never interpolated with so few
+# Past an atom the cdf may rise as a low power of the distance. The value just after it is then too
+# high by its change over as far again, times this at most, for a power down to 0.15.
+_SINGULAR_GAIN = 10
+_MIN_TIME = 1e-300  # an earlier one stands for time 0, at which there is no rounding
 
 
 class RenewalCounts:
@@ -37,47 +44,98 @@ class RenewalCounts:
         precision: Precision,
         horizon: float = math.inf,
     ) -> None:
-        self._positions, self._precision, self._horizon = positions, precision, horizon
+        self._positions, self._precision = positions, precision
+        self._horizon = just_after(just_after(horizon)) if positions.has_atoms else horizon
         # Any of the positions, and any of their lives, may be the one that is far in its tail.
         log_lives = math.log(positions.count * (spares + 1))
         max_log_odds = precision.max_log_odds + _RARE_LIFE_MARGIN + log_lives
-        ages = len(positions.groups) - len(positions.lives)
-        interpolates = spares + 1 >= MIN_INTERPOLATED_COUNT or ages > _FEW_AGES
-        needed = Precision(precision.tolerance, max_log_odds + INTERPOLATION_MARGIN * interpolates)
+        store, ages = positions.store, len(positions.groups) - len(positions.lives)
+        is_many = spares + 1 >= MIN_INTERPOLATED_COUNT or ages > _FEW_AGES
+        margin = INTERPOLATION_MARGIN if is_many and store.has_powers else 0
+        needed = Precision(precision.tolerance, max_log_odds + margin)
+        powers_of = cache(
+            partial(
+                ConvolutionPowers,
+                precision=needed,
+                max_lives=spares + 1,
+                horizon=self._horizon,
+                store=store,
+            )
+        )
+        # Among other atoms, those of Fixed lives are not counted apart: one curve has all jumps.
+        self._is_scheduled = store.has_powers and not positions.has_later_atoms
         self._new: list[tuple[NewPosition, int]] = []
         age_ranges, copies = [], []
-        for life, groups in positions.lives.items():
-            if not is_fixed(life):
-                powers = ConvolutionPowers(life, needed, spares + 1, horizon)
+        for groups in positions.kinds:
+            first = groups[0]
+            if not store.has_powers:
+                news = [powers_of(positions.lives_in_turn(group)).new for group in groups]
+                age_ranges.append(AgeRange(news, lambda new: new))
+                self._new.append((news[0], first.copies))
+            elif first.is_periodic and first.age == STEADY:
+                age_ranges.append(AgeRange([first.life.mean()], PeriodicPosition))
+            elif first.is_scheduled and self._is_scheduled:
+                continue
+            else:
+                powers = powers_of(first.spare)
                 self._new.append((powers.new, sum(group.copies for group in groups)))
-                age_ranges += powers.age_ranges([group.age for group in groups])
-                copies += [group.copies for group in groups]
-            elif not groups[0].is_scheduled:
-                age_ranges.append(AgeRange([life.mean()], PeriodicPosition))
-                copies.append(groups[0].copies)
+                age_ranges += powers.age_ranges([group.age for group in groups], first.life)
+            copies += [group.copies for group in groups]
         self._fleet = Fleet(age_ranges, copies, switch, max_log_odds)
 
     def log_odds_at(self, t: float, spares: Sequence[int]) -> tuple[Floats, Floats]:
         """The log-odds of failure by t for each number of spares, and their errors."""
-        scheduled = self._positions.scheduled.failures_by(t)
-        return self._fleet.log_odds_at(t, np.array(spares, np.int64), scheduled)
+        arguments = np.array(spares, np.int64), self._scheduled_by(t)
+        if not self._positions.has_atoms:
+            return self._fleet.log_odds_at(t, *arguments)
+        log_odds, errors = self._fleet.log_odds_at(t := just_after(t), *arguments)
+        if not self._positions.has_later_atoms or t < _MIN_TIME:
+            return log_odds, errors
+        with np.errstate(invalid="ignore"):
+            rise = self._fleet.log_odds_at(just_after(t), *arguments)[0] - log_odds
+        return log_odds, errors + _SINGULAR_GAIN * np.where(rise > 0, rise, 0.0)
 
-    def segment(self, spares: int, low: float, high: float, kinks: Floats) -> Segment:
-        """The system's curve from low to high, with no scheduled failure between them."""
-        excess, step = 1.0, 1.0
+    def _scheduled_by(self, t: float) -> int:
+        return self._positions.scheduled.failures_by(t) if self._is_scheduled else 0
+
+    def segments(
+        self, spares: int, ends: Floats, atoms: Floats, kinks: Floats
+    ) -> tuple[Segment, ...]:
+        """The system's curve between each two `ends`, which are its atoms and its support."""
+        positions, precision = self._positions, self._precision
+        if not positions.has_later_atoms:
+            may_be_level = positions.has_atoms or positions.may_stop_failing
+            no_jumps = atoms[:0] if may_be_level else None
+            ranges = pairwise(ends.tolist())
+            return tuple(
+                self._segment(spares, *each, precision, kinks, no_jumps) for each in ranges
+            )
+        if ends.size < 2:
+            return ()
+        # The costly samples go into one curve with jumps, which takes far fewer than the segments.
+        rough = precision.rough()
+        finer = Precision(rough.tolerance / 4, rough.max_log_odds + 5)
+        return self._segment(spares, ends[0], ends[-1], finer, kinks, atoms).split(
+            ends, rough, kinks
+        )
+
+    def _segment(
+        self,
+        spares: int,
+        low: float,
+        high: float,
+        precision: Precision,
+        kinks: Floats,
+        atoms: Floats | None,
+    ) -> Segment:
+        excess, step = 0.0, 1.0
         if self._new:
             # The system ends when a typical position has had its share of the failures.
             new, _ = max(self._new, key=lambda pair: pair[1])
             excess, step = new.median_excess(-(-(spares + 1) // self._positions.count))
-        axis = Axis.over(low, high, min(excess, self._horizon - low))
-        self._fleet.set_system(spares, self._positions.scheduled.failures_by(low), axis)
+        axis = Axis.over(low, high, min(excess or low or 1.0, self._horizon - low))
+        self._fleet.set_system(spares, self._scheduled_by(low), axis)
         step /= math.sqrt(min(self._positions.count, spares + 1))
         return Segment.sampling(
-            self._fleet, axis, self._precision, kinks, step, horizon=self._horizon
+            self._fleet, axis, precision, kinks, step, horizon=self._horizon, atoms=atoms
         )
-
-
-def log_pmf_from_log_odds(above: Floats, below: Floats) -> Floats:
-    """log P(N = j) from the log-odds of N >= j and N > j, without cancellation in either tail."""
-    logs = log_expit(above) + log_expit(-below) + log_complement(below - above)
-    return np.where(below < above, logs, -math.inf)

@@ -10,12 +10,13 @@ from outlast._families import Exponential, Weibull
 from outlast._kernels.renewal.count_range import counts_that_matter
 from outlast._kernels.renewal.weibull_counts import new_and_steady
 from outlast._kernels.special import incomplete_gamma
-from outlast._lib.arrays import Floats
+from outlast._lib.arrays import Floats, log_pmf_from_log_odds
 from outlast._lib.errors import LimitError
 from outlast._numerics.precision import STANDARD, Precision
+from outlast._numerics.ties import just_after
 from outlast._renewal.convolution_powers import ConvolutionPowers
 from outlast._renewal.positions import MAX_SPARES, STEADY, is_fixed
-from outlast._renewal.renewal_counts import INTERPOLATION_MARGIN, log_pmf_from_log_odds
+from outlast._renewal.renewal_counts import INTERPOLATION_MARGIN
 
 _MAX_COUNT = 2 * MAX_SPARES  # at one position; it bounds the work of adding up the positions
 # A total's far tail takes the error of one position's probabilities 17 times for each standard
@@ -44,7 +45,8 @@ def counts_in_window(
     If any error is recorded, they come again with every tail raised by its error.
     """
     lives = duration / mean_life
-    if duration == 0 or is_fixed(life):
+    has_atoms = life._atoms().size > 0
+    if is_fixed(life) or (duration == 0 and not has_atoms):
         whole, rest = divmod(duration, mean_life)
         shares = np.array([mean_life - rest, rest]) / mean_life
         return WindowCounts(Pmf(int(whole), np.ones(1)), Pmf(int(whole), shares)), None
@@ -52,7 +54,7 @@ def counts_in_window(
         counts := _of_weibull(life, duration, lives, least)
     ):
         return counts, None
-    cutoff = -math.log(least)
+    cutoff, duration = -math.log(least), just_after(duration) if has_atoms else duration
     precision = Precision(
         STANDARD.tolerance, cutoff + INTERPOLATION_MARGIN * (lives > _FEW_FAILURES)
     )

@@ -49,8 +49,8 @@ def dedicated_spares(
 
 def _is_nbue(life: Distribution) -> bool:
     """New better than used in expectation: the mean residual life never exceeds the mean life."""
-    if life._atoms().size:
-        return True  # a Fixed life
+    if life._atoms().size or life._periods() or life._is_defective():
+        return life.support()[0] == life.support()[1]  # for the others it is not checked
     (segment,) = segments_of(life, STANDARD)
     curve, axis = segment.curve, segment.axis
     by_odds = curve.inverse(_CHECKED_LOG_ODDS)

@@ -8,29 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outlast._core.adapters import DistributionLike
-from outlast._core.curve_distribution import CurveDistribution
 from outlast._core.distribution import Distribution
 from outlast._core.pointwise import Checked, elementwise
-from outlast._core.segments import continuous_ranges
 from outlast._kernels.renewal.partitions import Patterns, pattern_sum
 from outlast._lib import arguments as check
-from outlast._lib.arrays import NO_POINTS, Floats, between
-from outlast._lib.errors import LimitError
-from outlast._lib.sharing import cached_property
-from outlast._numerics.precision import Precision
-from outlast._numerics.segment import Segment
+from outlast._lib.arrays import Floats
 from outlast._renewal.approximations import Moments, not_covered
 from outlast._renewal.positions import Ages, AgesLike, Positions
-from outlast._renewal.renewal_counts import RenewalCounts
 from outlast._standby import approximations, bounds, patterns
-from outlast._standby.horizon import surely_failed_by
-from outlast._standby.simulation import simulate, systems_per_chunk
-
-MAX_JUMPS = 2000  # each needs a curve of its own
-_MAX_KINKS = 4000  # over all groups; later ones are faint, since each life smooths them further
+from outlast._standby.system import StandbySystem
 
 
-class ColdStandby(CurveDistribution):
+class ColdStandby(StandbySystem):
     """The life of a system that replaces its failed units from a store of spares.
 
     Each of `operating` positions holds one unit in service. A failed unit is replaced at once, and
@@ -41,14 +30,14 @@ class ColdStandby(CurveDistribution):
 
     It is a `Distribution`: `sf` is its reliability, `cdf` its risk, and it has `ppf`, `mean`, `rvs`
     and the rest. The first call builds the whole distribution, and later ones read it. The smaller
-    tail is right to nine digits down to 1e-60, or to six if a life's density has a kink or a jump.
+    tail is right to nine digits down to 1e-60, or to six if a life's density has a kink or a jump,
+    or its cdf jumps after time 0.
 
     Parameters
     ----------
     life : Distribution or list of Distribution
         The life of a new unit, or a list with one for each position. A spare takes the life of the
-        position that it fills. Each is continuous or `Fixed`, and may be anything that
-        `as_distribution` takes.
+        position that it fills. Each may be anything that `as_distribution` takes.
     operating : int, optional
         The number of positions, each with one unit in service. By default it is the length of
         `life` or `ages`, or else 1.
@@ -59,21 +48,28 @@ class ColdStandby(CurveDistribution):
         "steady" is a fleet long in service, whose ages are not known; it needs a finite mean life.
     switch : float, default 1
         The probability that one changeover works. A failed one ends the system.
+    spare_life : Distribution, optional
+        The life of a spare, where that is not the life of the first units.
+    life_limit : float, optional
+        The age at which a unit is replaced if it has not failed, which takes a spare. A unit whose
+        age is already that or more is replaced at time 0.
 
     Attributes
     ----------
-    life, operating, spares, ages, switch
+    life, operating, spares, ages, switch, spare_life, life_limit
         The arguments, with lists as tuples.
 
     Raises
     ------
     LimitError
-        From the methods that are exact, past 1e9 positions or 200,000 spares.
+        From the methods that are exact, past 1e9 positions or 200,000 spares, or if the lives put
+        more than 2,000 jumps into the cdf (20,000 if they are all discrete).
 
     See Also
     --------
     spares_needed : The least number of spares for one mission.
     RenewalProcess : The failures when the store never runs out.
+    WarmStandby : Spares that age in the store.
     HotStandby : Spares that age as if they were in service.
 
     References
@@ -96,6 +92,11 @@ class ColdStandby(CurveDistribution):
     >>> worn = ol.ColdStandby(pump, ages=[0, 4000, 9000, 15_000], spares=6, switch=0.995)
     >>> worn.sf([8760, 17_520]).round(4)
     array([0.9802, 0.481 ])
+
+    Replacing each pump at 6,000 hours takes spares too:
+
+    >>> round(ol.ColdStandby(pump, operating=4, spares=6, life_limit=6000).cdf(8760), 4)
+    0.0
     """
 
     life: Distribution | tuple[Distribution, ...]
@@ -103,7 +104,8 @@ class ColdStandby(CurveDistribution):
     spares: int
     ages: Ages
     switch: float
-    _positions: Positions
+    spare_life: Distribution | None
+    life_limit: float | None
 
     def __init__(
         self,
@@ -113,8 +115,12 @@ class ColdStandby(CurveDistribution):
         spares: int,
         ages: AgesLike = None,
         switch: float = 1.0,
+        spare_life: DistributionLike | None = None,
+        life_limit: float | None = None,
     ) -> None:
-        positions = Positions.checked(life, operating, ages, "operating")
+        positions = Positions.checked(
+            life, operating, ages, "operating", spare_life=spare_life, life_limit=life_limit
+        )
         self._set(
             _positions=positions,
             life=positions.life,
@@ -122,7 +128,10 @@ class ColdStandby(CurveDistribution):
             spares=check.whole("spares", spares, 0),
             ages=positions.ages,
             switch=check.probability("switch", switch),
+            spare_life=positions.spare_life,
+            life_limit=positions.life_limit,
         )
+        self._set(_spares=self.spares, _switch=self.switch)
 
     @classmethod
     def k_out_of_n(cls, life: DistributionLike, k: int, n: int) -> Self:
@@ -151,9 +160,6 @@ class ColdStandby(CurveDistribution):
         """
         k = check.whole("k", k, 1)
         return cls(life, operating=k, spares=check.whole("n", n, k) - k)
-
-    def support(self) -> tuple[float, float]:
-        return self._support
 
     def approx_cdf(self, t: ArrayLike, method: str) -> Any:
         """A normal approximation to `cdf`, by one of Kroese & Kallenberg's formulas.
@@ -316,7 +322,7 @@ class ColdStandby(CurveDistribution):
         return patterns.log_probabilities(self._positions, self.spares, self.switch, t)
 
     def _without_spares(self) -> "ColdStandby":
-        return ColdStandby(self.life, operating=self.operating, spares=0, ages=self.ages)
+        return ColdStandby(self.life, operating=self.operating, spares=0, **self._positions.options)
 
     def _mean_bounds(self, method: str) -> bounds.Bounds:
         life, size = self._positions.common_life, (self.operating, self.spares)
@@ -334,62 +340,5 @@ class ColdStandby(CurveDistribution):
 
     def _arguments(self) -> dict[str, Any]:
         arguments = {"life": self.life, "operating": self.operating, "spares": self.spares}
-        ages = {} if self.ages is None else {"ages": self.ages}
-        return arguments | ages | ({} if self.switch == 1 else {"switch": self.switch})
-
-    @property
-    def _usable_spares(self) -> int:
-        return self.spares if self.switch else 0
-
-    @cached_property
-    def _support(self) -> tuple[float, float]:
-        self._positions.check_limits(self.spares)
-        last = self._usable_spares + 1
-        first = last if self.switch == 1 else 1
-        return self._positions.earliest.time_of(first), self._positions.latest.time_of(last)
-
-    @property
-    def _rtol(self) -> float:
-        return self._positions.rtol
-
-    @cached_property
-    def _jumps(self) -> Floats:
-        if not self._positions.scheduled.periods.size:
-            return NO_POINTS
-        jumps = self._positions.scheduled.times_within(*self._support, MAX_JUMPS)
-        if jumps.size > MAX_JUMPS:
-            raise LimitError(
-                f"the Fixed lives put more than the limit of {MAX_JUMPS:,} jumps into this "
-                "system's cdf; use spares_needed for one mission, or rvs"
-            )
-        return jumps
-
-    def _atoms(self) -> Floats:
-        return self._jumps
-
-    def _kinks(self) -> Floats:
-        """Where one more failure at a position becomes possible, or certain."""
-        schedules = self._positions.earliest, self._positions.latest
-        per_group = max(_MAX_KINKS // len(self._positions.groups), 2)
-        points = [schedule.times_within(*self._support, per_group) for schedule in schedules]
-        points += [life._kinks() - age for life, age, _, _ in self._positions.groups]
-        points += [first._kinks() for first in self._positions.steady_first_lives.values()]
-        return between(np.concatenate(points), *self._support)
-
-    def _build_segments(self, precision: Precision) -> tuple[Segment, ...]:
-        ranges, spares = continuous_ranges(self), self._usable_spares
-        horizon = surely_failed_by(self._positions, spares, precision.max_log_odds)
-        counts = RenewalCounts(self._positions, spares, self.switch or 1.0, precision, horizon)
-        kinks = self._kinks()
-        return tuple(counts.segment(spares, low, high, kinks) for low, high in ranges)
-
-    def _check_draws(self, count: int) -> None:
-        for life in self._positions.lives:
-            life._check_draws(count * (self.spares + 1))
-
-    def _draws_per_chunk(self) -> int:
-        self._positions.check_limits(self.spares)
-        return systems_per_chunk(self._positions, self.spares)
-
-    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
-        return simulate(self._positions, self.spares, self.switch, generator, count)
+        switch = {} if self.switch == 1 else {"switch": self.switch}
+        return arguments | self._positions.options | switch

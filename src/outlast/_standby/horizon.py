@@ -7,7 +7,7 @@ import numpy as np
 from outlast._core.distribution import Distribution
 from outlast._core.quantiles import times_at
 from outlast._families.family import Family
-from outlast._renewal.positions import Positions
+from outlast._renewal.positions import Group, Positions, remaining_life
 
 # A bound holds for any of these. They are empirical, and trade its cost against its nearness.
 _FIRST_UNITS_MARGIN, _TOTAL_LIFE_MARGIN = 10, 5  # on max_log_odds
@@ -22,16 +22,33 @@ _ROUNDING, _MIN_TIME = 1e-12, 1e-290  # of the time, which is not relied on near
 
 def surely_failed_by(positions: Positions, spares: int, max_log_odds: float) -> float:
     """The sf there is below exp(-max_log_odds). The system outlives none of its groups."""
-    life, age, copies, _ = max(positions.groups, key=lambda group: group.copies)
-    if age or positions.scheduled.periods.size:
+    group = max(positions.groups, key=lambda group: group.copies)
+    life, age, copies, spare = group
+    if positions.scheduled.periods.size or len(set(positions.store.lives)) > 1:
         return math.inf
-    if copies > 2 * spares:
+    if positions.has_later_atoms:
+        t = _by_longest_lives(group, spares, max_log_odds + _FIRST_UNITS_MARGIN)
+    elif age:
+        return math.inf
+    elif copies > 2 * spares:
         t = _by_first_units(life, copies, spares, max_log_odds + _FIRST_UNITS_MARGIN)
-    elif copies > 1 and spares > _FEW_SPARES and isinstance(life, Family):  # it has fast quantiles
+    # A family has fast quantiles.
+    elif copies > 1 and spares > _FEW_SPARES and isinstance(life, Family) and spare == life:
         t = _by_total_life(life, copies, spares, max_log_odds + _TOTAL_LIFE_MARGIN)
     else:
         return math.inf
     return t * (1 + _ROUNDING) if t > _MIN_TIME else math.inf
+
+
+def _by_longest_lives(group: Group, spares: int, max_log_odds: float) -> float:
+    """The group has failed when each position has had its share, of lives that are all long."""
+    lives = -(-(spares + 1) // group.copies)
+    log_odds = np.array([max_log_odds + math.log(lives * group.copies)])
+    first, later = (
+        float(times_at(life, log_odds).value[0])
+        for life in (remaining_life(group.life, group.age), group.spare)
+    )
+    return first + (lives - 1) * later if lives > 1 else first
 
 
 def _by_first_units(life: Distribution, copies: int, spares: int, max_log_odds: float) -> float:

@@ -1,17 +1,18 @@
 """The second route to a system's sf: the ways in which failures fall on its positions."""
 
 import math
+import sys
 from collections.abc import Iterator
 
 import numpy as np
 
 from outlast._kernels.renewal.partitions import Partitions
 from outlast._lib import arguments as check
-from outlast._lib.arrays import Floats
+from outlast._lib.arrays import Floats, log_pmf_from_log_odds
 from outlast._lib.errors import LimitError, warn_inaccurate
 from outlast._numerics.precision import STANDARD
 from outlast._renewal.positions import STEADY, Positions
-from outlast._renewal.renewal_counts import RenewalCounts, log_pmf_from_log_odds
+from outlast._renewal.renewal_counts import RenewalCounts
 
 MAX_PATTERNS = 10**10  # each is visited, so this bounds the time
 MAX_PARTS = 10**7  # the kernel keeps 16 bytes for each
@@ -84,11 +85,13 @@ def check_enumerable(positions: Positions, spares: int) -> None:
 
 def log_probabilities(positions: Positions, spares: int, switch: float, t: float) -> Floats:
     """Of 0 to `spares` failures at one position by time t, with every changeover working."""
-    if t <= 0 or t == math.inf:
+    life, age, _, spare = positions.groups[0]
+    if t == math.inf and (life._is_defective() or spare._is_defective()):
+        t = sys.float_info.max
+    if t < 0 or t == math.inf or (t == 0 and not positions.has_atoms):
         none = 0.0 if t < 0 or (t == 0 and not positions.scheduled.failures_by(0)) else -math.inf
         return np.append(none, np.full(spares, -math.inf))
-    life, age, _, _ = positions.groups[0]
-    one = Positions(life, 1, "steady" if age == STEADY else age)
+    one = Positions(life, 1, "steady" if age == STEADY else age, spare_life=spare)
     precision = STANDARD.deeper(_LOG_ODDS_MARGIN + math.log(positions.count))
     counts = RenewalCounts(one, spares, 1.0, precision, t)
     log_odds, errors = np.full(spares + 1, -math.inf), np.zeros(spares + 1)

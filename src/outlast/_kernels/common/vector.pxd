@@ -26,10 +26,11 @@ cdef extern from "vector.h" nogil:
         const outlast_piece *partner
         const double *breakpoints
         int breakpoint_count
-        double low, high, total, unit_ratio, side, log_scale
-        int bounded, node_count
+        double low, high, start, partner_start, origin_ratio, end_ratio, side, log_scale
+        int bounded, partner_bounded, node_count
         const double *nodes
         const double *rules
+        const double *shelf
         double sums[PANEL_RULES]
         double largest
 

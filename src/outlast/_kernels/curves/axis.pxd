@@ -13,3 +13,7 @@ cdef AxisTime time_on_axis(Axis axis, double u) noexcept nogil
 cdef AxisTime plain_time(double t) noexcept nogil
 cdef double coordinate(Axis axis, const AxisTime *at) noexcept nogil
 cdef double jacobian(Axis axis, double u) noexcept nogil
+
+
+cdef enum:
+    MAX_COORDINATE = 50000  # the |u| at which pieces end in any case; table files rely on it

@@ -10,11 +10,12 @@ its distances from both beside t. Between axes that share an origin or an end, t
 distance then changes by a constant, and is right to rounding. Otherwise the distance comes from a
 subtraction, and counts as 0 where that has cancelled all its digits.
 
-Origins and ends are not negative, and units are positive. `_numerics/axis.py` is the same map for
-arrays. The standby tests of shifted and bounded lives cover this one.
+Origins and ends are not negative. A unit of 0 stands for a support that is one point, on whose axis
+every coordinate is infinite. `_numerics/axis.py` is the same map for arrays. The standby tests of
+shifted and bounded lives cover this one.
 """
 
-from libc.float cimport DBL_EPSILON
+from libc.float cimport DBL_EPSILON, DBL_MIN
 from libc.math cimport INFINITY, exp, fabs, log
 
 from outlast._kernels.common.logmath cimport log_expit
@@ -45,13 +46,17 @@ cdef double log_distance(
     """
     cdef double rounding = 4 * DBL_EPSILON * to, offset = sign * (start - to)
     if fabs(offset) <= rounding or (share == INFINITY and log_share < INFINITY):
-        return log_share + log(unit / scale)
+        return log_share + (log(unit / scale) if unit / scale > DBL_MIN else log(unit) - log(scale))
     offset += unit * share
     rounding += 8 * DBL_EPSILON * unit * share * fabs(log_share)
     return log(offset / scale) if offset > rounding else -INFINITY
 
 
 cdef double coordinate(Axis axis, const AxisTime *at) noexcept nogil:
+    if axis.origin == INFINITY:
+        return -INFINITY
+    if axis.unit == 0:
+        return INFINITY if at.t >= axis.origin else -INFINITY
     cdef double u = log_distance(
         at.axis.origin, axis.origin, 1, at.axis.unit, at.from_origin, at.log_from_origin, axis.unit
     )

@@ -42,6 +42,14 @@ cdef int allocate(outlast_curve *curve, Py_ssize_t count) except -1 nogil:
     return 0
 
 
+cdef int copy(const outlast_curve *curve, outlast_curve *out) except -1 nogil:
+    allocate(out, curve.count)
+    memcpy(out.pieces, curve.pieces, curve.count * sizeof(outlast_piece))
+    memcpy(out.edges, curve.edges, (curve.count + 1) * sizeof(double))
+    memcpy(out.log_odds, curve.log_odds, (curve.count + 1) * sizeof(double))
+    return 0
+
+
 cdef void release(outlast_curve *curve) noexcept nogil:
     free(curve.pieces)
     curve.pieces = NULL

@@ -3,6 +3,12 @@ from libc.math cimport exp, fabs
 from outlast._kernels.common.vector cimport outlast_curve
 
 
+# The coordinate of a jump, and two just clear of its rounding, at which its sides are sampled. At an
+# end of the axis only the inner one is finite.
+cdef struct Jump:
+    double below, at, above
+
+
 cdef struct FitOptions:
     double tolerance  # on the log-odds L, as a share of max(1, |L|)
     double max_log_odds  # the |L| up to which the tolerance holds
@@ -12,6 +18,9 @@ cdef struct FitOptions:
     const double *kinks  # rising coordinates at which the function may not be smooth
     Py_ssize_t kink_count
     bint monotone  # for a curve that users read; a convolution power need not rise everywhere
+    bint may_be_level  # between jumps, or towards an atom at an end of the axis
+    const Jump *jumps  # rising; if there are any, it may be level
+    Py_ssize_t jump_count
 
 
 cdef class Sampler:

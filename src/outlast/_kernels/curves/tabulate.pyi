@@ -18,4 +18,6 @@ def tabulate(
     step: float = ...,
     horizon: float = ...,
     monotone: bool = ...,
+    may_be_level: bool = ...,
+    jumps: Floats | None = ...,
 ) -> Curve: ...

@@ -29,6 +29,8 @@ The algorithm:
    - Otherwise the width shrinks to about h (0.3 / r)^(1/11), or to a kink that the caller named.
    - Where a much smaller width does not lower E, the samples are noisy, and `extra` rises.
    - Where floats allow no narrower piece, a straight line is accepted.
+   - At a jump that the caller named, a piece ends and the next starts from a sample of its own.
+   - Where L is no higher at the next jump or at the end of the axis, one constant piece will do.
 4. `assemble` joins the two runs of pieces, and continues each in a straight ray.
 
 Preconditions: L does not fall by more than its errors, the tolerance and the first step are
@@ -49,9 +51,10 @@ from libc.stdlib cimport free
 from libc.string cimport memset
 
 from outlast._kernels.common.runtime cimport copied, resized
-from outlast._kernels.common.vector cimport DEGREE, outlast_piece, piece_slope
+from outlast._kernels.common.vector cimport DEGREE, outlast_piece, piece_index, piece_slope
+from outlast._kernels.curves.axis cimport MAX_COORDINATE
 from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
-from outlast._kernels.curves.curve cimport Curve, allocate
+from outlast._kernels.curves.curve cimport Curve, allocate, is_constant
 
 
 cdef class Sampler:
@@ -105,6 +108,9 @@ cdef struct Stepper:
     double step  # the width to try next
     double extra_tolerance
     double rejected_width, rejected_error  # of the trial that `is_noise` compares others with
+    Point limit  # the near side of the next jump, or else the end; sampled only if L may be level
+    Py_ssize_t jump  # the index of that jump
+    bint has_ended  # at an atom that is an end of the axis
     Trial *accepted
     Py_ssize_t count
 
@@ -293,7 +299,6 @@ cdef double KINK_RATIO = 1e-3
 # The last piece aims this far past end_log_odds, and may be this many times the planned width.
 # Both spare a further, short piece.
 cdef double OVERSHOOT = 6, MAX_STRETCH = 1.3
-cdef double MAX_COORDINATE = 5e4  # the |u| at which pieces end in any case; table files rely on it
 
 # Noise is an error that stays within these factors while the width falls...
 cdef double NOISE_FALL = 4, NOISE_RISE = 30
@@ -307,6 +312,7 @@ cdef double NOISE_MARGIN = 3, QUIET = 30
 # Two fallbacks make every run end. So many narrow pieces in a row are noise that `is_noise` missed,
 # and get this wider margin. Past MANY_PIECES the tolerance grows by RELAXATION with each piece.
 cdef double MAX_NARROW_PIECES = 32, NARROW_MARGIN = 10, MANY_PIECES = 1500, RELAXATION = 1.02
+cdef double PIECES_PER_JUMP = 30  # are allowed besides, for an infinite density just after it
 
 
 cdef double shrink_factor(const Trial *rejected) noexcept nogil:
@@ -379,8 +385,7 @@ cdef int next_piece(
 ) except -1 nogil:
     """Find the piece that starts at the edge, and the next step. Returns 0 if there is none,
     because the function is not finite beyond the edge."""
-    cdef double near = stepper.edge.u, direction = stepper.direction
-    cdef double limit = min(MAX_COORDINATE, options.horizon) if direction > 0 else -MAX_COORDINATE
+    cdef double near = stepper.edge.u, direction = stepper.direction, limit = stepper.limit.u
     cdef double far = near + direction * max(stepper.step, min_width(near)), wanted
     if direction * (far - limit) > 0:
         far = limit
@@ -438,19 +443,104 @@ cdef double slope_at_edge(const Stepper *stepper) noexcept nogil:
 
 cdef bint is_finished(const FitOptions *options, const Stepper *stepper) noexcept nogil:
     return (
-        stepper.direction * stepper.edge.log_odds >= options.end_log_odds
+        stepper.has_ended
+        or stepper.direction * stepper.edge.log_odds >= options.end_log_odds
         or stepper.direction * stepper.edge.u >= MAX_COORDINATE
         or (stepper.direction > 0 and stepper.edge.u >= options.horizon - min_width(stepper.edge.u))
     )
+
+
+# ---- Jumps, and level stretches ----
+
+cdef double LEVEL_SHARE = 0.5  # of the allowed error, by which L may rise over a constant piece
+# Past an atom the cdf may rise as the power p of the distance. The first sample is then too high by
+# its slope times that distance over p, and this covers p down to 0.1.
+cdef double SINGULAR_GAIN = 10
+
+
+cdef const Jump *next_jump(const FitOptions *options, const Stepper *stepper) noexcept nogil:
+    if 0 <= stepper.jump < options.jump_count:
+        if stepper.direction < 0 or options.jumps[stepper.jump].below < options.horizon:
+            return &options.jumps[stepper.jump]
+    return NULL
+
+
+cdef int find_limit(Sampler sampler, const FitOptions *options, Stepper *stepper) except -1 nogil:
+    cdef const Jump *jump = next_jump(options, stepper)
+    cdef Point *limit = &stepper.limit
+    if stepper.direction > 0:
+        limit.u = jump.below if jump else min(<double>MAX_COORDINATE, options.horizon)
+    else:
+        limit.u = jump.above if jump else -MAX_COORDINATE
+    if options.may_be_level:
+        sampler.sample(&limit.u, 1, &limit.log_odds, &limit.error)
+    return 0
+
+
+cdef bint is_level(const FitOptions *options, const Stepper *stepper, Trial *trial) noexcept nogil:
+    """Whether L is constant from the edge to the limit. If so, the trial is that piece."""
+    cdef Point edge = stepper.edge, limit = stepper.limit
+    cdef double size = max(1.0, fabs(edge.log_odds)), rise = fabs(limit.log_odds - edge.log_odds)
+    cdef double width = fabs(limit.u - edge.u), error = max(edge.error, limit.error) / size
+    cdef double allowed = allowed_error(options.tolerance, options.max_log_odds, size)
+    if not rise <= LEVEL_SHARE * min(allowed, 1.0):
+        if width > min_width(edge.u):
+            return False
+        error += min(1.0, rise / size)
+    memset(trial, 0, sizeof(Trial))
+    trial.far, trial.width = Point(limit.u, edge.log_odds, edge.error), max(width, stepper.step)
+    trial.piece.center, trial.piece.inverse_radius = edge.u, stepper.direction
+    trial.piece.coefficients[0] = edge.log_odds
+    trial.piece.error = error if error > 2 * options.tolerance else 0
+    return True
+
+
+cdef int cross_jump(
+    Sampler sampler, const FitOptions *options, const Jump *jump, Stepper *stepper
+) except -1 nogil:
+    cdef Point *edge = &stepper.edge
+    if not isfinite(jump.at):
+        stepper.has_ended = True
+        return 0
+    stepper.accepted[stepper.count - 1].far.u = jump.at
+    edge.u = jump.above if stepper.direction > 0 else jump.below
+    sampler.sample(&edge.u, 1, &edge.log_odds, &edge.error)
+    if not isfinite(edge.log_odds):
+        edge.log_odds = stepper.direction * 2 * options.end_log_odds
+    stepper.jump += <int>stepper.direction
+    stepper.step = max(stepper.step, options.step)
+    return find_limit(sampler, options, stepper)
+
+
+cdef void record_errors_past_jumps(const FitOptions *options, outlast_curve *out) noexcept nogil:
+    cdef const Jump *jump
+    cdef outlast_piece *piece
+    for i in range(options.jump_count):
+        jump = &options.jumps[i]
+        if not jump.above < options.horizon:
+            break
+        piece = &out.pieces[piece_index(out, jump.above + min_width(jump.above) / 2)]
+        error = SINGULAR_GAIN * piece_slope(piece, jump.above) * min(jump.above - jump.at, 1.0)
+        error /= max(1.0, fabs(piece.coefficients[0]))
+        if error > 2 * options.tolerance:
+            piece.error = max(piece.error, error)
+            if jump.at == -INFINITY:
+                out.pieces[0].error = piece.error
 
 
 cdef int advance(Sampler sampler, const FitOptions *options, Stepper *stepper) except -1 nogil:
     """Lay pieces in one direction, to the end."""
     cdef Trial trial
     cdef Py_ssize_t capacity = 0, narrow_count = 0
-    while not is_finished(options, stepper) and next_piece(sampler, options, stepper, &trial):
+    cdef double many = MANY_PIECES + PIECES_PER_JUMP * options.jump_count
+    cdef const Jump *jump
+    find_limit(sampler, options, stepper)
+    while not is_finished(options, stepper):
+        if not (options.may_be_level and is_level(options, stepper, &trial)):
+            if not next_piece(sampler, options, stepper, &trial):
+                break
         if stepper.count == capacity:
-            capacity += 32
+            capacity += 32 + capacity // 2
             stepper.accepted = <Trial *>resized(stepper.accepted, capacity * sizeof(Trial))
         stepper.accepted[stepper.count], stepper.edge = trial, trial.far
         stepper.count += 1
@@ -462,9 +552,13 @@ cdef int advance(Sampler sampler, const FitOptions *options, Stepper *stepper) e
         if narrow_count > MAX_NARROW_PIECES and trial.relative_error < SMALL_NOISE:
             fallback = NARROW_MARGIN * trial.relative_error
             stepper.extra_tolerance = max(stepper.extra_tolerance, fallback)
-        if stepper.count > MANY_PIECES:
-            fallback = options.tolerance * pow(RELAXATION, stepper.count - MANY_PIECES)
+        if stepper.count > many:
+            fallback = options.tolerance * pow(RELAXATION, stepper.count - many)
             stepper.extra_tolerance = max(stepper.extra_tolerance, fallback)
+
+        jump = next_jump(options, stepper)
+        if jump != NULL and stepper.direction * (stepper.limit.u - stepper.edge.u) <= 0:
+            cross_jump(sampler, options, jump, stepper)
     return 0
 
 
@@ -482,7 +576,7 @@ cdef int find_start(Sampler sampler, const FitOptions *options, Point *best) exc
     """Improve on `best` until it is near the median, or as near as the function gets. If that is
     finite nowhere, this returns 0, with a point past end_log_odds for the rays to go through."""
     cdef double low = -INFINITY, high = INFINITY, stride = options.step
-    cdef double top = min(options.horizon, MAX_COORDINATE)
+    cdef double top = min(options.horizon, <double>MAX_COORDINATE)
     cdef Point probe = Point(min(options.start, top), 0, 0)
     for _ in range(MAX_PROBES):
         sampler.sample(&probe.u, 1, &probe.log_odds, &probe.error)
@@ -496,12 +590,29 @@ cdef int find_start(Sampler sampler, const FitOptions *options, Point *best) exc
         if isfinite(high - low):
             probe.u = 0.5 * (low + high)
         else:
-            probe.u = max(-MAX_COORDINATE, min(top, probe.u - copysign(stride, probe.log_odds)))
+            probe.u = min(top, probe.u - copysign(stride, probe.log_odds))
+            probe.u = max(probe.u, -<double>MAX_COORDINATE)
             stride *= 2
     if isfinite(best.log_odds):
         return 1
     best[0] = Point(probe.u, copysign(2 * options.end_log_odds, probe.log_odds), 0)
     return 0
+
+
+cdef Py_ssize_t clear_of_jumps(
+    Sampler sampler, const FitOptions *options, Point *start
+) except -1 nogil:
+    """Move the start out of a jump's rounding. Returns the number of jumps below it."""
+    cdef Py_ssize_t i = 0
+    cdef bint is_inner
+    while i < options.jump_count and options.jumps[i].above <= start.u:
+        i += 1
+    if i < options.jump_count and options.jumps[i].below < start.u:
+        is_inner = options.jumps[i].at < INFINITY
+        start.u = options.jumps[i].above if is_inner else options.jumps[i].below
+        sampler.sample(&start.u, 1, &start.log_odds, &start.error)
+        i += is_inner
+    return i
 
 
 cdef void assemble(
@@ -523,6 +634,10 @@ cdef void assemble(
     memset(piece, 0, sizeof(outlast_piece))
     piece.center, piece.inverse_radius, piece.coefficients[0] = run.edge.u, 1, run.edge.log_odds
     piece.coefficients[1] = max(slope_at_edge(run), 1e-300) if run.count else 1.0  # invertible
+    if run.has_ended:
+        piece.coefficients[1] = 1e-300
+    elif run.count and is_constant(piece) and direction * run.edge.log_odds >= options.end_log_odds:
+        piece.coefficients[1] = 1  # a jump took it past the end, and it must not stay there
     if direction * run.edge.log_odds < options.max_log_odds and not is_finished(options, run):
         piece.error = 1  # the function gave out early, so the ray is a guess
 
@@ -530,18 +645,20 @@ cdef void assemble(
 cdef int fit_curve(Sampler sampler, const FitOptions *options, outlast_curve *out) except -1 nogil:
     cdef Point start = Point(0, INFINITY, 0)
     cdef bint found = find_start(sampler, options, &start)
-    cdef Stepper down = Stepper(start, -1, options.step, 0, 0, 0, NULL, 0)
-    cdef Stepper up = Stepper(start, 1, options.step, 0, 0, 0, NULL, 0)
+    cdef Py_ssize_t jump = clear_of_jumps(sampler, options, &start) if found else 0
+    cdef Stepper down = Stepper(start, -1, options.step, 0, 0, 0, start, jump - 1, False, NULL, 0)
+    cdef Stepper up = Stepper(start, 1, options.step, 0, 0, 0, start, jump, False, NULL, 0)
     try:
         if found:
             advance(sampler, options, &down)
-            if down.count:
+            if down.count and not is_constant(&down.accepted[0].piece):
                 up.step = max(down.accepted[0].width, MIN_FIRST_STEP * options.step)
             advance(sampler, options, &up)
         allocate(out, down.count + up.count + 2)
         out.edges[down.count + 1], out.log_odds[down.count + 1] = start.u, start.log_odds
         assemble(options, &down, down.count + 1, out)
         assemble(options, &up, down.count + 1, out)
+        record_errors_past_jumps(options, out)
     finally:
         free(down.accepted)
         free(up.accepted)
@@ -558,11 +675,17 @@ def tabulate(
     double step=1,
     double horizon=INFINITY,
     bint monotone=False,
+    bint may_be_level=False,
+    const double[:, ::1] jumps=None,
 ):
     """`fit_curve` for Python. The keywords are fields of `FitOptions`, with one for both limits."""
     cdef FitOptions options = FitOptions(
-        tolerance, max_log_odds, max_log_odds, start, step, horizon, &kinks[0], len(kinks), monotone
+        tolerance, max_log_odds, max_log_odds, start, step, horizon, &kinks[0], len(kinks),
+        monotone, may_be_level, NULL, 0,
     )
+    if jumps is not None and jumps.shape[0]:
+        options.jumps, options.jump_count = <const Jump *>&jumps[0, 0], jumps.shape[0]
+        options.may_be_level = True
     cdef Curve curve = Curve()
     with nogil:
         fit_curve(sampler, &options, &curve.data)

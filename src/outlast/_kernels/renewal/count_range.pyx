@@ -52,7 +52,7 @@ cdef bint interpolate(
 ) except -1 nogil:
     """Returns whether the block can be interpolated, and has been."""
     # L_j is singular at j = 0, which must be at least a block's length away.
-    if not (query.max_count >= MIN_COUNT and MIN_BLOCK <= size <= low):
+    if not (position.is_smooth and query.max_count >= MIN_COUNT and MIN_BLOCK <= size <= low):
         return False
     cdef double[NODES] points, values, slopes, at_nodes
     cdef double worst = 0, worst_slope = 0, smallest = INFINITY

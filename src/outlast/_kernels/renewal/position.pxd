@@ -11,6 +11,7 @@ cdef struct LogOdds:
 
 cdef class Position:
     cdef double tolerance, max_log_odds, max_lives
+    cdef bint is_smooth  # in the count, so that runs of counts may be interpolated
 
     cdef double tolerance_at(self, int64_t count) noexcept nogil
     cdef int read(self, int64_t count, const AxisTime *at, bint slope, LogOdds *out) except -1 nogil

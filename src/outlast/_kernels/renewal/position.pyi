@@ -1,4 +1,9 @@
+from collections.abc import Callable
+from typing import Any
+
 from outlast._kernels.curves.curve import Curve
+from outlast._kernels.renewal.convolution import Convolution
+from outlast._lib.arrays import Floats
 
 END_MARGIN: float
 
@@ -9,14 +14,16 @@ class Position: ...
 class NewPosition(Position):
     def __init__(
         self,
-        life: Curve,
-        axis: tuple[float, float, float],
+        lives: list[tuple[Any, Curve]],
+        convolution: Convolution,
         tolerance: float,
         max_log_odds: float,
         *,
         max_lives: float,
         horizon: float,
-        is_analytic: bool,
+        is_stepwise: bool,
+        may_be_level: bool,
+        layout: Callable[[int], tuple[Any, Floats, Floats, Curve | None]] | None,
     ) -> None: ...
     def median_excess(self, count: int) -> tuple[float, float]: ...
 
@@ -24,7 +31,9 @@ class ShiftedPosition(Position):
     def __init__(self, new: NewPosition, age: float) -> None: ...
 
 class AgedPosition(Position):
-    def __init__(self, new: NewPosition, first: Curve, axis: tuple[float, ...]) -> None: ...
+    def __init__(
+        self, new: NewPosition, axis: tuple[float, ...], curve: Curve, has_jumps: bool
+    ) -> None: ...
 
 class PeriodicPosition(Position):
     def __init__(self, period: float) -> None: ...

@@ -5,10 +5,12 @@
     new first unit     F_1 = F,  F_(i+k) = F_i * F_k, the convolution powers of F
     age within shift   the same, read at t + age
     any other age      F_1 = G,  F_j = G * (the power j - 1 of F)
+    warm, or unlike    F_(j+1) from F_j and the next life, one spare at a time
     a fixed life a, in service for long: F_j is uniform from (j - 1) a to j a
 
 Each power is a curve, fitted to samples of `Convolution` when it is first read, and then kept.
-Its axis has j times the origin, unit and end of the life's, so that shifts add exactly.
+Its axis has j times the origin, unit and end of the life's, so that shifts add exactly. Where that
+does not hold, or the curve has jumps, the caller gives a layout for each count.
 
 Symbols
     j     count          the number of failures, 1 or more
@@ -19,10 +21,9 @@ Symbols
     *                    convolution
 
 Preconditions
-    The life is continuous, but in the last case.
-    Its curve, and G's, meet `power_tolerance(tolerance, max_lives)` out to
-    max_log_odds + END_MARGIN. No time is past the horizon. One thread uses a position at a time,
-    together with all that share its NewPosition.
+    The lives' curves, and G's, meet `power_tolerance(tolerance, max_lives)` out to
+    max_log_odds + END_MARGIN. No time is past the horizon, or within rounding of an atom after
+    time 0. One thread uses a position at a time, together with all that share its NewPosition.
 
 Source
     D. R. Cox, Renewal Theory (1962), for the first line; docs/methods.md, "Cold standby".
@@ -41,9 +42,10 @@ from outlast._kernels.common.runtime cimport zeroed
 from outlast._kernels.common.vector cimport outlast_curve, outlast_piece
 from outlast._kernels.common.vector cimport piece_index, piece_slope, piece_value
 from outlast._kernels.curves.axis cimport Axis, coordinate, jacobian, plain_time, time_on_axis
-from outlast._kernels.curves.curve cimport Curve, coordinate_at, release
-from outlast._kernels.curves.tabulate cimport FitOptions, fit_curve
-from outlast._kernels.renewal.convolution cimport Convolution
+from outlast._kernels.curves.curve cimport Curve, coordinate_at, copy, release
+from outlast._kernels.curves.tabulate cimport FitOptions, Jump, fit_curve
+from outlast._kernels.renewal.convolution cimport Convolution, axis_of_sum
+from outlast._kernels.renewal.tail_integral cimport Life
 
 cdef enum:
     MAX_KINKS = 24  # the kinks of longer sums of bounded lives are too faint to fit separately
@@ -59,6 +61,9 @@ cdef double MIN_TOLERANCE = 4e-15  # a fit cannot get below its own rounding
 cdef double SLOPE_GAIN = 30  # a polynomial's slope has tens of times its error, over its radius
 cdef double TYPICAL_ERROR = 0.1  # of a piece that meets its tolerance, as a share of that
 cdef double FIRST_WIDTH = 1.65  # in radii of the longer part's piece: under 2, as a sum is narrower
+cdef double MIN_WIDTH = 0.3, MAX_WIDTH = 2  # of that piece, if the part's may be level or a sliver
+cdef double MAX_START = 30  # a curve's edges beyond this coordinate are where it has levelled off
+cdef double MIN_STEPWISE_TOLERANCE = 2e-14  # finer steps would each chase the last one's rounding
 cdef double MIN_HORIZON = -1e4  # stands for the coordinate -inf, of a horizon before the origin
 cdef double HORIZON_SLACK = 1e-9  # keeps the horizon inside the curve, however it rounds
 cdef double STEP_SHARE = 0.01, MAX_STEP = 0.004  # of a piece's radius, and in all; empirical
@@ -69,6 +74,7 @@ cdef double SLOPE_RTOL = 1e-9  # a thousandth of what is promised for a rate
 cdef struct Slot:
     int64_t count  # 0 in an empty slot
     outlast_curve *curve
+    Axis axis
 
 
 cpdef double power_tolerance(double tolerance, double uses) noexcept nogil:
@@ -98,11 +104,25 @@ cdef inline double inverse_radius_at(const outlast_curve *curve, double u) noexc
     return curve.pieces[piece_index(curve, u)].inverse_radius
 
 
+cdef double middle_edge(const outlast_curve *curve) noexcept nogil:
+    """The edge nearest the median, for a curve that may never reach that."""
+    cdef double best = 0, size = INFINITY
+    for i in range(1, curve.count):
+        if fabs(curve.log_odds[i]) + fabs(curve.edges[i]) / MAX_START < size:
+            best, size = curve.edges[i], fabs(curve.log_odds[i]) + fabs(curve.edges[i]) / MAX_START
+    return best
+
+
+cdef inline Life as_life(axis, Curve curve):
+    return Life(&curve.data, Axis(axis[0], axis[1], axis[2]))
+
+
 cdef class Position:
     """Answers that add up to `max_lives` lives are to meet `tolerance`, out to `max_log_odds`."""
 
     def __init__(self, double tolerance, double max_log_odds, double max_lives):
         self.tolerance, self.max_log_odds, self.max_lives = tolerance, max_log_odds, max_lives
+        self.is_smooth = True
 
     cdef double tolerance_at(self, int64_t count) noexcept nogil:
         return power_tolerance(self.tolerance, self.max_lives / count)
@@ -122,20 +142,35 @@ cdef class Position:
 cdef class NewPosition(Position):
     """The first unit is new. It owns the powers, in a hash table with linear probing.
 
-    `is_analytic` says that the life's density has no kink.
+    `lives` are the axes and curves of the units in turn; the last serves for all later ones.
+    `is_stepwise` adds one at a time, as any but like, cold lives need. `may_be_level` says that
+    there are atoms, or mass at infinity. `layout(count)` gives the axis of that many lives, the
+    coordinates of its jumps and kinks, and its curve or None.
     """
 
-    cdef Curve life
-    cdef Axis life_axis
+    cdef list owned  # keeps alive what `lives` points to
+    cdef Life *lives
+    cdef Py_ssize_t life_count
     cdef Convolution convolution
+    cdef object layout
+    cdef bint is_stepwise, may_be_level, has_own_axes
     cdef double horizon
     cdef Slot *slots
     cdef int64_t capacity, used
 
-    def __init__(self, life, axis, tolerance, max_log_odds, *, max_lives, horizon, is_analytic):
+    def __init__(
+        self, list lives, Convolution convolution, tolerance, max_log_odds, *, max_lives, horizon,
+        is_stepwise, may_be_level, layout,
+    ):
         Position.__init__(self, tolerance, max_log_odds, max_lives)
-        self.life, self.life_axis, self.horizon = life, Axis(axis[0], axis[1], axis[2]), horizon
-        self.convolution = Convolution(max_log_odds, axis[2] < INFINITY, is_analytic)
+        self.owned, self.life_count = lives, len(lives)
+        self.lives = <Life *>zeroed(len(lives), sizeof(Life))
+        for i, (axis, curve) in enumerate(lives):
+            self.lives[i] = as_life(axis, curve)
+        self.convolution, self.horizon, self.layout = convolution, horizon, layout
+        self.is_stepwise, self.may_be_level = is_stepwise, may_be_level
+        self.has_own_axes = convolution.is_warm or len(lives) > 1
+        self.is_smooth = not (is_stepwise or convolution.has_jumps)
         self.make_room()
 
     def __dealloc__(self):
@@ -144,17 +179,39 @@ cdef class NewPosition(Position):
                 release(self.slots[i].curve)
                 free(self.slots[i].curve)
         free(self.slots)
+        free(self.lives)
 
     def median_excess(self, int64_t count):
         """The median of a power above its origin, and the width of its piece there."""
         with nogil:
             curve = self.power(count)
         cdef Axis axis = self.axis(count)
-        cdef double u = coordinate_at(curve, 0)
-        return axis.unit * time_on_axis(axis, u).from_origin, 2 / inverse_radius_at(curve, u)
+        if axis.unit == 0:
+            return 0.0, 1.0
+        cdef double u = self.middle(curve)
+        return axis.unit * time_on_axis(axis, u).from_origin, self.width(curve, u, 2, count)
+
+    cdef double middle(self, const outlast_curve *curve) noexcept nogil:
+        return middle_edge(curve) if self.may_be_level else coordinate_at(curve, 0)
+
+    cdef double width(
+        self, const outlast_curve *curve, double u, double radii, int64_t count
+    ) noexcept nogil:
+        cdef double width = radii / inverse_radius_at(curve, u)
+        return max(MIN_WIDTH / sqrt(count), min(width, MAX_WIDTH)) if self.may_be_level else width
+
+    cdef double tolerance_at(self, int64_t count) noexcept nogil:
+        if not self.is_stepwise:
+            return Position.tolerance_at(self, count)
+        # Every step's error stays in all later sums, with either sign.
+        cdef double tolerance = power_tolerance(self.tolerance, self.max_lives) / sqrt(count)
+        return max(tolerance, MIN_STEPWISE_TOLERANCE)
 
     cdef Axis axis(self, int64_t count) noexcept nogil:
-        cdef Axis one = self.life_axis
+        """With axes of their own, the power must have been built."""
+        if self.has_own_axes and count > 1:
+            return self.slot(count).axis
+        cdef Axis one = self.lives[0].axis
         return Axis(count * one.origin, count * one.unit, count * one.end)
 
     cdef Slot *slot(self, int64_t count) noexcept nogil:
@@ -181,34 +238,68 @@ cdef class NewPosition(Position):
         free(old)
         return 0
 
-    cdef int fit(self, int64_t longer, int64_t shorter, outlast_curve *out) except -1 nogil:
+    cdef int fit(self, int64_t longer, int64_t shorter, Slot *out) except -1 nogil:
         cdef int64_t i, count = longer + shorter
-        cdef const outlast_curve *first = self.power(longer)
-        cdef const outlast_curve *second = self.power(shorter)
-        cdef double tolerance = self.tolerance_at(count), start = coordinate_at(first, 0)
-        self.convolution.set_parts(first, second, <double>longer / shorter, tolerance)
-
+        cdef Life first, second = self.lives[min(count, self.life_count) - 1]
+        first.curve = self.power(longer)
+        first.axis = self.axis(longer)
+        if shorter > 1:
+            second = Life(self.power(shorter), self.axis(shorter))
         cdef double kinks[MAX_KINKS]
-        cdef AxisTime horizon = plain_time(self.horizon)
         cdef FitOptions options = FitOptions(
-            tolerance=tolerance, max_log_odds=self.max_log_odds,
-            end_log_odds=self.max_log_odds + <int>MARGIN,
-            start=start, step=FIRST_WIDTH / inverse_radius_at(first, start),
-            horizon=INFINITY, kinks=&kinks[0], kink_count=0, monotone=False,
+            tolerance=self.tolerance_at(count), max_log_odds=self.max_log_odds,
+            end_log_odds=self.max_log_odds + <int>MARGIN, start=0, step=1, horizon=INFINITY,
+            kinks=&kinks[0], kink_count=0, monotone=False, may_be_level=self.may_be_level,
+            jumps=NULL, jump_count=0,
         )
-        if self.horizon < INFINITY:
-            options.horizon = max(coordinate(self.axis(count), &horizon), MIN_HORIZON)
-            options.horizon += HORIZON_SLACK
-        if self.convolution.is_bounded and count <= MAX_KINKS:
+        if self.layout is not None:
+            with gil:
+                return self.fit_by_layout(count, first, second, &options, out)
+        out.axis = self.axis(count)
+        if out.axis.end < INFINITY and count <= MAX_KINKS:
             # Where i lives are at the top of their range, and the rest at the bottom.
             options.kink_count = count - 1
             for i in range(1, count):
                 kinks[i - 1] = log(<double>i / (count - i))
-        return fit_curve(self.convolution, &options, out)
+        return self.fit_sum(count, first, second, &options, out)
+
+    cdef int fit_by_layout(
+        self, int64_t count, Life first, Life second, FitOptions *options, Slot *out
+    ) except -1:
+        cdef const double[:, ::1] jumps
+        cdef const double[::1] kinks
+        cdef Curve curve
+        axis, jumps, kinks, curve = self.layout(count)
+        out.axis = Axis(axis[0], axis[1], axis[2])
+        if curve is not None:
+            return copy(&curve.data, out.curve)
+        options.kinks, options.kink_count = &kinks[0], kinks.shape[0]
+        options.jumps, options.jump_count = <const Jump *>&jumps[0, 0], jumps.shape[0]
+        options.may_be_level |= jumps.shape[0] > 0
+        with nogil:
+            return self.fit_sum(count, first, second, options, out)
+
+    cdef int fit_sum(
+        self, int64_t count, Life first, Life second, FitOptions *options, Slot *out
+    ) except -1 nogil:
+        if out.axis.unit == 0:
+            return 0  # a fixed time needs no curve
+        cdef AxisTime horizon = plain_time(self.horizon)
+        if first.axis.unit:
+            options.start = self.middle(first.curve)
+            options.step = self.width(first.curve, options.start, FIRST_WIDTH, count)
+        if self.horizon < INFINITY:
+            options.horizon = max(coordinate(out.axis, &horizon), MIN_HORIZON) + HORIZON_SLACK
+        self.convolution.set_parts(first, second, out.axis, options.tolerance)
+        return fit_curve(self.convolution, options, out.curve)
 
     cdef const outlast_curve *power(self, int64_t count) except NULL nogil:
         if count == 1:
-            return &self.life.data
+            return self.lives[0].curve
+        if self.is_stepwise:
+            while self.used + 1 < count:
+                self.power_from(self.used + 1, 1)
+            return self.slot(count).curve
         # High powers are made of the same binary parts, so that neighbours share their errors.
         cdef int64_t shorter = count % MAX_HALVED if count % MAX_HALVED else count & -count
         if count <= MAX_HALVED or shorter == count:
@@ -221,22 +312,25 @@ cdef class NewPosition(Position):
         cdef Slot *slot = self.slot(count)
         if slot.count:
             return slot.curve
-        cdef outlast_curve *curve = <outlast_curve *>zeroed(1, sizeof(outlast_curve))
+        cdef Slot made
+        made.count, made.curve = count, <outlast_curve *>zeroed(1, sizeof(outlast_curve))
         try:
-            self.fit(longer, shorter, curve)
+            self.fit(longer, shorter, &made)
             self.make_room()
             slot = self.slot(count)
-            slot.count, slot.curve, curve = count, curve, NULL
+            slot[0], made.curve = made, NULL
             self.used += 1
         finally:
-            if curve != NULL:
-                release(curve)
-                free(curve)
+            if made.curve != NULL:
+                release(made.curve)
+                free(made.curve)
         return slot.curve
 
     cdef inline int read_shifted(
         self, double age, int64_t count, const AxisTime *at, bint slope, LogOdds *out
     ) except -1 nogil:
+        if self.has_own_axes:
+            self.power(count)
         cdef Axis axis = self.axis(count)
         axis.origin, axis.end = axis.origin - age, axis.end - age
         cdef double u = coordinate(axis, at)
@@ -264,7 +358,7 @@ cdef class ShiftedPosition(Position):
 
     def __init__(self, NewPosition new, double age):
         Position.__init__(self, new.tolerance, new.max_log_odds, new.max_lives)
-        self.new, self.age = new, age
+        self.new, self.age, self.is_smooth = new, age, new.is_smooth
 
     cdef int read(
         self, int64_t count, const AxisTime *at, bint slope, LogOdds *out
@@ -282,34 +376,38 @@ cdef class AgedPosition(Position):
     """
 
     cdef NewPosition new
-    cdef Curve first
-    cdef Axis first_axis
+    cdef Curve owned
+    cdef Life first
     cdef Convolution convolution
 
-    def __init__(self, NewPosition new, Curve first, axis):
+    def __init__(self, NewPosition new, axis, Curve curve, bint has_jumps):
         Position.__init__(self, new.tolerance, new.max_log_odds, new.max_lives)
-        self.new, self.first, self.first_axis = new, first, Axis(axis[0], axis[1], axis[2])
-        self.convolution = Convolution(new.max_log_odds, axis[2] < INFINITY, False)
+        self.new, self.owned, self.first = new, curve, as_life(axis, curve)
+        has_jumps |= new.convolution.has_jumps
+        self.convolution = Convolution(new.max_log_odds, is_analytic=False, has_jumps=has_jumps)
+        self.is_smooth = new.is_smooth
 
     cdef int read(
         self, int64_t count, const AxisTime *at, bint slope, LogOdds *out
     ) except -1 nogil:
-        cdef Axis rest = self.new.axis(count - 1), axis = self.first_axis
-        if count > 1:
-            axis = Axis(axis.origin + rest.origin, axis.unit + rest.unit, axis.end + rest.end)
+        cdef Life later = Life(NULL, self.new.axis(count - 1))
+        cdef Axis axis = axis_of_sum(self.first.axis, later.axis) if count > 1 else self.first.axis
         cdef double u = coordinate(axis, at), tolerance = self.tolerance_at(count)
         out[0] = LogOdds(u, 0, 0, 0)
         if not isfinite(u):
             return 0
-        if count == 1:
-            read_curve(&self.first.data, axis, u, tolerance, slope, out)
+        if count == 1 or later.axis.unit == 0:
+            read_curve(self.first.curve, axis, u, tolerance, slope, out)
             return 0
-        cdef const outlast_curve *later = self.new.power(count - 1)
-        cdef double unit_ratio = self.first_axis.unit / rest.unit
-        self.convolution.set_parts(&self.first.data, later, unit_ratio, tolerance)
+        later.curve = self.new.power(count - 1)
+        if self.first.axis.unit == 0:
+            read_curve(later.curve, axis, u, tolerance, slope, out)
+            return 0
+        self.convolution.set_parts(self.first, later, axis, tolerance)
         self.convolution.sample(&u, 1, &out.value, &out.error)
         if slope:
-            self.differentiate(u, min(STEP_SHARE / inverse_radius_at(later, u), MAX_STEP), out)
+            step = min(STEP_SHARE / inverse_radius_at(later.curve, u), MAX_STEP)
+            self.differentiate(u, step, out)
             out.slope /= jacobian(axis, u)
             out.slope_error /= jacobian(axis, u)
         return 0

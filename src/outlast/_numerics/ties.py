@@ -1,0 +1,37 @@
+"""Times that rounding may put on either side of an atom.
+
+An atom of a sum is at a sum of floats, and 0.1 + 0.2 is not 0.3. So a time within the share `TIE`
+of an atom has reached it, and no curve is sampled nearer to an atom than that.
+"""
+
+import sys
+from typing import TypeVar
+
+import numpy as np
+
+from outlast._lib.arrays import Floats
+from outlast._numerics.axis import Axis, Times
+
+TIE = 2.0**-44  # 256 roundings, which covers the sums and the way to a coordinate and back
+SAME_TIME = 4 * TIE  # atoms nearer than this are one, so that there is room to sample between any
+
+_Time = TypeVar("_Time", float, Floats)
+
+
+def just_after(t: _Time) -> _Time:
+    return t * (1 + TIE) + sys.float_info.min
+
+
+def merged(times: Floats, low: float, high: float) -> Floats:
+    """The distinct times within [low, high]. Those that round to an end are that end."""
+    times = np.sort(times[(times >= low * (1 - SAME_TIME)) & (times <= high * (1 + SAME_TIME))])
+    times[times <= low * (1 + SAME_TIME)] = low
+    times[times >= high * (1 - SAME_TIME)] = high
+    return times[np.append(True, times[1:] > times[:-1] * (1 + SAME_TIME))[: times.size]]
+
+
+def jump_coordinates(axis: Axis, atoms: Floats) -> Floats:
+    """A row for each atom after time 0: just below it, at it, and just above it."""
+    times = merged(atoms[atoms > 0], axis.origin, axis.end)[:, None] * [1 - TIE, 1, 1 + TIE]
+    with np.errstate(all="ignore"):
+        return axis.coordinate(Times(times.ravel())).reshape(-1, 3)
