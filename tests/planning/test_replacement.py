@@ -273,6 +273,31 @@ def test_against_a_simulation(life, policy):
         assert abs(cost(life, interval, 0.2, policy) - rate) < 4 * error < 0.03 * rate
 
 
+JUMPY = {
+    "sudden": SUDDEN,
+    "immune": IMMUNE,
+    "dead-on-arrival": ol.Mixture([ol.Fixed(0), ol.Weibull(2.5, 1)], [0.1, 0.9]),
+    "limited": ol.Series([ol.Weibull(2.5, 1), ol.Fixed(0.6)]),
+}
+
+
+@pytest.mark.parametrize("name", JUMPY)
+def test_block_replacement_of_irregular_lives_against_a_simulation(name):
+    life, rng = JUMPY[name], np.random.default_rng(1)
+    for interval in 0.5, 1.3:
+        costs, _ = simulated_cycles(life, interval, 0.2, "block", rng)
+        error = costs.std() / math.sqrt(costs.size)
+        assert abs(cost(life, interval, 0.2, "block") * interval - costs.mean()) < 4 * error
+    scanned = cost(life, np.linspace(0.01, 3, 300), 0.2, "block").min()
+    assert best(life, 0.2, "block").cost_rate <= scanned * (1 + 1e-9)
+
+
+def test_the_best_block_may_end_just_before_a_sum_of_atoms():
+    plan = best(ol.Mixture([ol.Fixed(1), ol.Fixed(2.1)], [0.5, 0.5]), 0.55, "block")
+    assert 2 - 1e-9 < plan.interval < 2
+    assert plan.cost_rate == close((0.55 + 0.5) / 2, 1e-9)
+
+
 PERIODIC = ol.RepairablePair(WEAR, 10, inspection=400, maintenance=4)
 
 
@@ -287,7 +312,6 @@ PERIODIC = ol.RepairablePair(WEAR, 10, inspection=400, maintenance=4)
         ({"life": 1000}, TypeError, "life must be a distribution"),
         ({"life": ol.Fixed(0)}, ValueError, "life must be above 0"),
         ({"life": PERIODIC}, ValueError, "life must have no fixed period"),
-        ({"life": SUDDEN, "policy": "block"}, ValueError, "life must be .* the policy 'block'"),
     ],
 )
 def test_bad_arguments(changed, error, message):
@@ -304,8 +328,6 @@ def test_other_refusals():
             cost(WEAR, interval, 0.2)
     with pytest.raises(ValueError, match=r"planned_cost must be .* above 0"):
         best(WEAR, 0)
-    with pytest.raises(ValueError, match="life must be sure to fail"):
-        cost(IMMUNE, 1, 0.2, "block")
     for policy in POLICIES:
         with pytest.raises(ol.LimitError, match="smaller unit of time"):
             best(ol.Fixed(1e-320), 0.2, policy)

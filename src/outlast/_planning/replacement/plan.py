@@ -151,7 +151,7 @@ def best_replacement(
     """The interval with the least `replacement_cost`, among all intervals.
 
     "never" wins unless an interval saves more than the error of the costs: 1e-9 of them for most
-    lives. If the cdf jumps, the best interval may be the last float before the jump.
+    lives. If the cost jumps, the best interval may lie just before the jump.
 
     Parameters
     ----------

@@ -32,7 +32,6 @@ from outlast._planning.replacement.restricted_mean import (
 )
 from outlast._planning.replacement.search import Minimum, Samples, global_minimum
 from outlast._renewal.moments import Quantity
-from outlast._renewal.positions import is_fixed
 from outlast._renewal.process import RenewalProcess
 
 # Replacing at an age saves less than the share of units that reach it: here 1e-12, which no result
@@ -138,9 +137,6 @@ class Block(Policy):
 
     @cached_property
     def _process(self) -> RenewalProcess:
-        if self.life._is_defective() or (self.life._atoms().size and not is_fixed(self.life)):
-            allowed = "sure to fail, and either continuous or Fixed, under the policy 'block'"
-            raise ValueError(f"life must be {allowed}, got {self.life._brief()}")
         return RenewalProcess(self.life)
 
     @property
