@@ -124,3 +124,13 @@ def test_a_curve_stays_level_where_its_times_near_overflow():
         times = AxisTimes.at(Axis(2.0, 1.0, math.inf), np.log(t), STANDARD)
         assert np.exp(life._log_tails(times).log_sf) == close(0.4)
     assert Curves(life).sf(t) == close(0.4)
+
+
+@pytest.mark.parametrize("never", [0.5, 1e-20])
+def test_the_table_of_a_system_that_may_never_fail(never):
+    life = or_never([ol.Exponential(1)], [1 - never], never)
+    in_c = SavedTable(ol.ColdStandby(life, spares=1).tabulate()._saved.content)
+    t = np.array([1e-20, 1, 10, 45, 60, 1e300, math.inf])
+    both_fail = (1 - never) ** 2
+    assert in_c.tail(t, False) == close(both_fail * stats.gamma.cdf(t, 2))
+    assert in_c.tail(t, True) == close(never * (2 - never) + both_fail * stats.gamma.sf(t, 2))

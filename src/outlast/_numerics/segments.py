@@ -4,25 +4,19 @@ import math
 
 import numpy as np
 
-from outlast._kernels.curves.curve import Curve
 from outlast._lib.arrays import EPSILON, Floats
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis
 from outlast._numerics.precision import Estimate, Precision
-from outlast._numerics.segment import MAX_COORDINATE, Segment, quantiles
+from outlast._numerics.segment import MAX_COORDINATE, Segment, quantiles, step_curve
 
 _ENDS = np.array([-MAX_COORDINATE, MAX_COORDINATE])
 _FLAT_RISE = 16 * EPSILON  # of the log-odds over a segment, relatively: no more than rounding
-# Two rays that meet at u = 0, as rows of `Curve.of_rows`. A ray must rise, to be invertible.
-_FLAT_ROWS = np.zeros((2, 22))
-_FLAT_ROWS[0, :2], _FLAT_ROWS[:, 3], _FLAT_ROWS[:, 5] = -math.inf, 1, 1e-300
 
 
 def flat_segment(axis: Axis, log_odds: float, precision: Precision) -> Segment:
     """One that holds no mass."""
-    rows = _FLAT_ROWS.copy()
-    rows[1, 1] = rows[:, 4] = log_odds
-    return Segment(axis, Curve.of_rows(rows), precision)
+    return Segment(axis, step_curve(np.zeros(1), np.full(2, log_odds)), precision)
 
 
 class Segments(tuple[Segment, ...]):
