@@ -92,17 +92,17 @@ class Segment:
         inside = np.column_stack([ends[:-1] * (1 + TIE), ends[1:] * (1 - TIE)])
         limits = self.axis.coordinate(Times(inside.ravel())).reshape(-1, 2)
         # Only an atom needs room; a continuous end keeps the digits of its tail.
-        limits = np.clip(limits, -MAX_COORDINATE, MAX_COORDINATE)
         limits[0, 0], limits[-1, 1] = -MAX_COORDINATE, MAX_COORDINATE
         values, errors = self.log_odds(limits.ravel())
-        is_level = values[::2] == values[1::2]
-        if errors is not None:
-            is_level &= (errors[::2] == 0) | (np.abs(values[::2]) > precision.max_log_odds)
+        first, last = values[::2], values[1::2]
+        is_level = (first == last) & (errors is None or errors[::2] == 0)
+        is_beyond = (first > precision.max_log_odds) | (last < -precision.max_log_odds)
+        is_level |= is_beyond & (ends[1:] < math.inf)
         segments = []
         for i, (low, high) in enumerate(pairwise(ends.tolist())):
             axis = Axis.over(low, high, max(self.axis.unit, low))
             if is_level[i]:
-                curve = step_curve(np.zeros(1), values[[2 * i, 2 * i]])
+                curve = step_curve(np.zeros(1), first[[i, i]])
                 segments.append(Segment(axis, curve, precision))
             else:
                 tails = partial(self._tails_within, limits[i])

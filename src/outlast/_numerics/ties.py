@@ -4,16 +4,18 @@ An atom of a sum is at a sum of floats, and 0.1 + 0.2 is not 0.3. So a time with
 of an atom has reached it, and no curve is sampled nearer to an atom than that.
 """
 
+import math
 import sys
 from typing import TypeVar
 
 import numpy as np
 
-from outlast._lib.arrays import Floats
+from outlast._lib.arrays import EPSILON, Floats
 from outlast._numerics.axis import Axis, Times
 
 TIE = 2.0**-44  # 256 roundings, which covers the sums and the way to a coordinate and back
 SAME_TIME = 4 * TIE  # atoms nearer than this are one, so that there is room to sample between any
+_DIGITS, _MAX_PLACES = 13, 22
 
 _Time = TypeVar("_Time", float, Floats)
 
@@ -27,7 +29,18 @@ def merged(times: Floats, low: float, high: float) -> Floats:
     times = np.sort(times[(times >= low * (1 - SAME_TIME)) & (times <= high * (1 + SAME_TIME))])
     times[times <= low * (1 + SAME_TIME)] = low
     times[times >= high * (1 - SAME_TIME)] = high
-    return times[np.append(True, times[1:] > times[:-1] * (1 + SAME_TIME))[: times.size]]
+    return times[np.diff(times, prepend=-math.inf) > times * SAME_TIME]
+
+
+def as_written(times: Floats, roundings: float = 3) -> Floats:
+    """Each time, or a short decimal that is within so many roundings below it: 0.3 for 3 * 0.1."""
+    with np.errstate(all="ignore"):
+        places = _DIGITS - 1 - np.floor(np.log10(times))
+        # Within these the power of ten is a float, so that the quotient is rounded just once.
+        scale = 10.0 ** np.clip(places, 0, _MAX_PLACES)
+        decimals = np.round(times * scale) / scale
+        is_near = (decimals <= times) & (decimals >= times * (1 - roundings * EPSILON))
+    return np.where(is_near, decimals, times)
 
 
 def jump_coordinates(axis: Axis, atoms: Floats) -> Floats:

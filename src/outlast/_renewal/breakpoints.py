@@ -58,7 +58,7 @@ class Breakpoints(NamedTuple):
                 )
             is_discrete = bool(is_level.all()) and not life._periods()
         is_kept = (atoms <= horizon) & (masses > 0)
-        kinks = [life._kinks(), [low, high]]
+        kinks = [life._kinks(), np.array([low, high])]
         kinks += [np.arange(0, horizon, period) for period in life._periods() if horizon < math.inf]
         points = NO_POINTS if is_discrete else np.unique(np.concatenate(kinks))
         points = points[(points <= horizon) & (points < math.inf)]

@@ -94,7 +94,7 @@ class ConvolutionPowers:
             horizon=horizon + self._start,
             is_stepwise=times is not None and times.is_stepwise,
             may_be_level=any(life._atoms().size or life._is_defective() for life in every),
-            layout=times and partial(_layout, times, [axis for axis, _ in curves], store),
+            layout=partial(_layout, times, [axis for axis, _ in curves], store) if times else None,
         )
 
     def _curve_of(self, life: Distribution) -> LifeCurve:
@@ -141,7 +141,7 @@ class ConvolutionPowers:
 def _layout(
     times: FailureTimes, axes: list[Axis], store: Store, count: int
 ) -> tuple[Axis, Floats, Floats, Curve | None]:
-    """The axis of the sum of `count` lives, its jumps and kinks, and its curve if it is discrete."""
+    """The axis of a sum of `count` lives, its jumps and kinks, and its curve if discrete."""
     points, last = times.at(count), axes[-1]
     if store.is_warm:
         # The unit only sets a scale. An old spare adds little, so the sums grow ever more slowly.

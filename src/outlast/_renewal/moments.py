@@ -59,7 +59,9 @@ class RenewalMoments:
         self._asymptotes: dict[tuple[Quantity, float], float | None] = {}
 
     def at(self, quantity: Quantity, t: Floats) -> Rows:
-        """Values and absolute errors, at rising finite times above 0."""
+        """Values and absolute errors, at rising finite times."""
+        if t.size and t[0] == 0 and not (0 in self._first_life._atoms() and self._ages[0] == 0):
+            return joined([(np.zeros(1), np.zeros(1)), self.at(quantity, t[1:])])
         values, errors = np.zeros(t.size), np.zeros(t.size)
         near = np.searchsorted(t, _NEAR_LIVES * self._median, side="right")
         if near:

@@ -270,6 +270,10 @@ class Positions:
         return any(life._atoms().size for life in self.distributions)
 
     @cached_property
+    def has_atom_at_zero(self) -> bool:
+        return any(0 in life._atoms() for life in self.distributions)
+
+    @cached_property
     def has_later_atoms(self) -> bool:
         """Whether any is after time 0, so that rounding may put a time on either side of it."""
         return any(life._atoms().any() for life in self.distributions)

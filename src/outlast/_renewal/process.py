@@ -1,7 +1,6 @@
 """Failures under unlimited spares."""
 
 import math
-import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -231,16 +230,14 @@ class RenewalProcess(Value):
     def _quantity(self, quantity: Quantity, t: Floats) -> Checked:
         positions = self._positions
         # Units that are dead on arrival, or due, fail at time 0.
-        counts_at_zero = positions.has_atoms and quantity is not Quantity.RATE
+        counts_at_zero = positions.has_atom_at_zero and quantity is not Quantity.RATE
         inside = ((t >= 0) if counts_at_zero else (t > 0)) & (t < math.inf)
         times, indices = np.unique(t[inside], return_inverse=True)
         totals, errors = self._steady_part(quantity, times), np.zeros(times.size)
         with lock_of(self):
             for moments, is_steady in self._moments if times.size else ():
                 if quantity is Quantity.VARIANCE or not is_steady:
-                    found, found_errors = moments.at(
-                        quantity, np.maximum(times, sys.float_info.min)
-                    )
+                    found, found_errors = moments.at(quantity, times)
                     totals, errors = totals + found, errors + found_errors
         if quantity is Quantity.MEAN:
             totals += positions.scheduled.counts_by(times)
@@ -277,11 +274,12 @@ class RenewalProcess(Value):
         for group in self._positions.groups:
             life, age, copies, spare = group
             start = 0 if age == STEADY else max(life.support()[0] - age, 0)
+            if start and (life._atoms().size or spare._atoms().size):
+                continue  # those positions are read just after each time
             if group.is_steady:
                 rates[t == 0] += copies / life.mean()
             elif not group.is_periodic and (at_start := t == start).any():
-                if start == 0 or not self._positions.has_atoms:
-                    rates[at_start] += copies * _starting_rate(life, age, spare)
+                rates[at_start] += copies * _starting_rate(life, age, spare)
         return rates
 
 

@@ -69,9 +69,9 @@ class RenewalCounts:
         for groups in positions.kinds:
             first = groups[0]
             if not store.has_powers:
-                news = [powers_of(positions.lives_in_turn(group)).new for group in groups]
-                age_ranges.append(AgeRange(news, lambda new: new))
-                self._new.append((news[0], first.copies))
+                by_age = {g.age: powers_of(positions.lives_in_turn(g)).new for g in groups}
+                age_ranges.append(AgeRange(list(by_age), by_age.__getitem__))
+                self._new.append((by_age[first.age], first.copies))
             elif first.is_periodic and first.age == STEADY:
                 age_ranges.append(AgeRange([first.life.mean()], PeriodicPosition))
             elif first.is_scheduled and self._is_scheduled:
@@ -86,7 +86,7 @@ class RenewalCounts:
     def log_odds_at(self, t: float, spares: Sequence[int]) -> tuple[Floats, Floats]:
         """The log-odds of failure by t for each number of spares, and their errors."""
         arguments = np.array(spares, np.int64), self._scheduled_by(t)
-        if not self._positions.has_atoms:
+        if not (self._positions.has_atoms if t else self._positions.has_atom_at_zero):
             return self._fleet.log_odds_at(t, *arguments)
         log_odds, errors = self._fleet.log_odds_at(t := just_after(t), *arguments)
         if not self._positions.has_later_atoms or t < _MIN_TIME:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outlast._lib.arrays import NO_POINTS, Floats, Integers, least_float
+from outlast._numerics.ties import as_written
 
 ENDLESS = 1e18  # stands for endless failures: it is far past any store, and fits in 64 bits
 
@@ -23,7 +24,8 @@ class Schedule(NamedTuple):
 
     def _times(self, counts: Floats) -> Floats:
         periods = counts - self.lags
-        return np.maximum(periods * np.where(periods > 0, self.periods, 0) - self.ages, 0)
+        times = periods * np.where(periods > 0, self.periods, 0) - self.ages
+        return as_written(np.maximum(times, 0))
 
     def _counts(self, t: float | Floats) -> Floats:
         counts = np.where(self.periods > 0, np.floor((t + self.ages) / self.periods), math.inf)

@@ -28,7 +28,7 @@ class Store(NamedTuple):
         return not self.is_warm and len(set(self.lives)) <= 1
 
     def next_support(self, last: Support, life: Support) -> Support:
-        """That of the time of the next draw, given those of the last one and of the spare's life."""
+        """That of the next draw's time, given those of the last one and of the spare's life."""
         if self.shelf_life is None:
             pace = 1 - self.dormancy
             low, high = (

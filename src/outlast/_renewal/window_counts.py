@@ -46,7 +46,7 @@ def counts_in_window(
     """
     lives = duration / mean_life
     has_atoms = life._atoms().size > 0
-    if is_fixed(life) or (duration == 0 and not has_atoms):
+    if is_fixed(life) or (duration == 0 and 0 not in life._atoms()):
         whole, rest = divmod(duration, mean_life)
         shares = np.array([mean_life - rest, rest]) / mean_life
         return WindowCounts(Pmf(int(whole), np.ones(1)), Pmf(int(whole), shares)), None

@@ -7,7 +7,7 @@ import numpy as np
 
 from outlast._lib.arrays import NO_POINTS, Floats, between
 from outlast._lib.errors import LimitError
-from outlast._numerics.ties import merged
+from outlast._numerics.ties import as_written, merged
 from outlast._renewal.breakpoints import MAX_MIXED_ATOMS, MAX_ORDER, FailureTimes, too_many_jumps
 from outlast._renewal.life_curve import periodic_horizon
 from outlast._renewal.positions import Positions
@@ -17,6 +17,7 @@ from outlast._standby.horizon import surely_failed_by
 MAX_JUMPS = MAX_MIXED_ATOMS  # each needs a curve of its own
 MAX_DISCRETE_JUMPS = 20_000  # between which the cdf is constant
 ATOM_LOG_ODDS = 200.0  # a lighter atom is no part of any probability above the floor of 1e-60
+_SUM_ROUNDINGS = 32  # that a long sum of atoms may gather; far fewer than make a tie
 _MAX_KINKS = 4000  # over all groups; later ones are faint, since each life smooths them further
 
 
@@ -43,7 +44,7 @@ def time_of_failure(positions: Positions, failure: int, end: int) -> float:
         order = np.argsort(times, axis=None)
         reached = np.searchsorted(np.cumsum(np.repeat(copies, count)[order]), failure)
         if (time := times.ravel()[order[reached]]) <= times[:, -1].min():
-            return float(time)
+            return float(as_written(np.array(time)))
         count *= 2
 
 
@@ -83,7 +84,7 @@ def system_breakpoints(
         for count in range(1, spares + 2):
             points = times.at(count)
             if count >= first:
-                atoms = merged(np.append(atoms, points.atoms), *support)
+                atoms = merged(np.append(atoms, as_written(points.atoms, _SUM_ROUNDINGS)), *support)
                 more_kinks.append(points.kinks)
             if atoms.size > (limit := MAX_DISCRETE_JUMPS if is_discrete else MAX_JUMPS):
                 raise too_many_jumps(group.spare, f"{limit:,}")

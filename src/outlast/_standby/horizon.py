@@ -45,7 +45,7 @@ def _by_longest_lives(group: Group, spares: int, max_log_odds: float) -> float:
     lives = -(-(spares + 1) // group.copies)
     log_odds = np.array([max_log_odds + math.log(lives * group.copies)])
     first, later = (
-        float(times_at(life, log_odds).value[0])
+        high if (high := life.support()[1]) < math.inf else float(times_at(life, log_odds).value[0])
         for life in (remaining_life(group.life, group.age), group.spare)
     )
     return first + (lives - 1) * later if lives > 1 else first

@@ -88,7 +88,7 @@ def log_probabilities(positions: Positions, spares: int, switch: float, t: float
     life, age, _, spare = positions.groups[0]
     if t == math.inf and (life._is_defective() or spare._is_defective()):
         t = sys.float_info.max
-    if t < 0 or t == math.inf or (t == 0 and not positions.has_atoms):
+    if t < 0 or t == math.inf or (t == 0 and not positions.has_atom_at_zero):
         none = 0.0 if t < 0 or (t == 0 and not positions.scheduled.failures_by(0)) else -math.inf
         return np.append(none, np.full(spares, -math.inf))
     one = Positions(life, 1, "steady" if age == STEADY else age, spare_life=spare)

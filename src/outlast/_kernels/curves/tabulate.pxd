@@ -3,8 +3,8 @@ from libc.math cimport exp, fabs
 from outlast._kernels.common.vector cimport outlast_curve
 
 
-# The coordinate of a jump, and two just clear of its rounding, at which its sides are sampled. At an
-# end of the axis only the inner one is finite.
+# The coordinate of a jump, and two just clear of its rounding, at which its sides are sampled. At
+# an end of the axis only the inner one is finite.
 cdef struct Jump:
     double below, at, above
 

@@ -13,7 +13,7 @@ Preconditions
     The times rise, and are finite and not negative. So are the shifts. 0 <= s <= 1.
 
 Source
-    The definition of the sum of two independent lives; docs/methods.md, "Spares that are not ideal".
+    The definition of a sum of independent lives; docs/methods.md, "Spares that are not ideal".
 
 Accuracy
     The masses are sums of positive terms. Discrete lives are held against enumeration in

@@ -29,8 +29,8 @@ Symbols
 
 Preconditions
     The curves rise. u is finite. Without dormancy or a shelf life, `axis` is `axis_of_sum` of the
-    parts'. No time is within rounding of an atom of Z inside its support. `is_analytic` is true only
-    if no density has a kink, and `has_jumps` is true if a curve has one. One thread uses a
+    parts'. No time is within rounding of an atom of Z inside its support. `is_analytic` is true
+    only if no density has a kink, and `has_jumps` is true if a curve has one. One thread uses a
     Convolution at a time.
 
 Source

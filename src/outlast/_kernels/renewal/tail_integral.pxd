@@ -3,7 +3,7 @@ from outlast._kernels.curves.axis cimport Axis
 
 cdef enum:
     CERTAIN = 1000000  # stands for infinite log-odds, where sums must not become NaN
-    END_OF_SUPPORT = 30  # this far up a bounded axis, rounding hides the distance left
+    END_OF_SUPPORT = 33  # this far up a bounded axis, rounding hides the distance left
 
 
 cdef struct Life:
