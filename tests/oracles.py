@@ -2,6 +2,7 @@
 
 import decimal
 from decimal import Decimal
+from fractions import Fraction
 
 import mpmath as mp
 import numpy as np
@@ -97,6 +98,17 @@ def poisson_probabilities(mean):
     above = np.cumprod(mean / np.arange(mode + 1, most + 1))
     probabilities = np.concatenate([below, [1], above])
     return probabilities / probabilities.sum()
+
+
+def fiber_load(load, survivors, fibers, atoms):
+    """The load on each survivor, moved to the side of every atom that the documented rule gives."""
+    carried = mp.mpf(load) * fibers / survivors
+    for atom in atoms:
+        if load >= float(Fraction(repr(atom)) * survivors / fibers):
+            carried = max(carried, mp.mpf(atom))
+        elif carried >= atom:
+            carried = atom * (1 - mp.mpf(10) ** -30)
+    return carried
 
 
 def smaller_tail_error(distribution, t, cdf, sf):

@@ -3,11 +3,12 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
+from bundle_oracles import by_daniels, by_plain_walk
 from checks import assert_sample_follows, close, counts, log_uniform
 from hypothesis import example, given
 from hypothesis import strategies as st
-from oracles import poisson_probabilities, smaller_tail_error, times_across
-from scipy import special, stats
+from oracles import smaller_tail_error, times_across
+from scipy import stats
 
 import outlast as ol
 
@@ -19,44 +20,6 @@ STRENGTHS = st.one_of(
     st.builds(ol.Lognormal, st.just(0), log_uniform(0.05, 3)),
     st.sampled_from([TWO_PEAKS, *map(ol.as_distribution, [stats.uniform(), stats.pareto(1)])]),
 )
-
-
-def boundary_tails(strength, fibers, load):
-    loads = load * (fibers / np.arange(fibers, 0, -1))
-    return strength.cdf(loads), strength.sf(loads)
-
-
-def by_daniels(strength, fibers, load):
-    """Smith's recursion (1.4) in effect: the volume under the boundary, in high precision."""
-    with mp.workdps(200):
-        tails = zip(*boundary_tails(strength, fibers, load), strict=True)
-        bounds = [mp.mpf(cdf) if cdf < 0.5 else 1 - mp.mpf(sf) for cdf, sf in tails]
-        volumes = [mp.mpf(1)]
-        for m in range(1, fibers + 1):
-            terms = (mp.binomial(m, k) * (-bounds[k]) ** (m - k) * volumes[k] for k in range(m))
-            volumes.append(-mp.fsum(terms))
-        return volumes[-1], 1 - volumes[-1]
-
-
-def by_plain_walk(strength, fibers, load):
-    """Every point of the boundary and every count, with no window and no jump."""
-    cdfs, sfs = (
-        np.append(start, tail)
-        for start, tail in zip((0, 1), boundary_tails(strength, fibers, load), strict=True)
-    )
-    means = fibers * np.maximum(np.where(cdfs[:-1] < 0.5, np.diff(cdfs), -np.diff(sfs)), 0)
-    pmf, held = np.ones(1), 0.0
-
-    def rest(broken, sf):
-        left = fibers - broken
-        return np.exp(special.xlogy(left, fibers * sf) - math.lgamma(left + 1) - fibers * sf)
-
-    for broken, mean in enumerate(means):
-        pmf = np.convolve(pmf, poisson_probabilities(mean))[: fibers - broken + 1]
-        held += pmf[0] * rest(broken, sfs[broken + 1])
-        pmf = pmf[1:]
-    whole = rest(0, 1.0)
-    return pmf[0] * rest(fibers, sfs[-1]) / whole, held / whole
 
 
 @given(STRENGTHS, counts(1, 30))
@@ -172,6 +135,7 @@ def test_logs_below_the_floor_are_right_or_warn():
     with mp.workdps(400):
         assert bundle.logcdf(1e-3) == close(float(mp.log(by_daniels(FIBER, 10, 1e-3)[0])))
     assert bundle.cdf(1e-30) == 0
+    assert (bundle.sf(np.geomspace(1e-8, 1e-6, 40)) == 1).all()
     with pytest.warns(ol.AccuracyWarning):
         bundle.logcdf(1e-30)
 
@@ -182,7 +146,6 @@ def test_logs_below_the_floor_are_right_or_warn():
         (lambda: ol.Bundle(FIBER, 0), ValueError, "fibers must be a whole number, 1 or more"),
         (lambda: ol.BundleChain(FIBER, 5, 2.5), ValueError, "links"),
         (lambda: ol.Bundle(3, 5), TypeError, "strength"),
-        (lambda: ol.Bundle(ol.Mixture([FIBER, ol.Fixed(1)], [0.5, 0.5]), 5), ValueError, "partly"),
         (lambda: ol.Bundle(FIBER, 10**9).cdf(0.5), ol.LimitError, "approx_cdf.*rvs"),
         (lambda: ol.BundleChain(FIBER, 10**9, 2).mean(), ol.LimitError, "approx_cdf.*rvs"),
         (lambda: ol.Bundle(FIBER, 10**13).rvs(), ol.LimitError, "for rvs"),

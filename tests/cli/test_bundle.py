@@ -123,3 +123,28 @@ def test_bad_input_exits_2_with_one_message(run, line, message):
     status, out, err = run(line)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+def test_a_total_load_at_a_jump_breaks_the_bundle(answer):
+    """0.6 / 3 is the float below 0.2, at which one sound fibre of three breaks."""
+    found = answer(
+        '--strength "Mixture([Fixed(0), Fixed(0.6)], [0.5, 0.5])" --fibers 3 --total-load 0.6'
+    )
+    assert found["at"][0]["risk"] == close(0.5)
+    assert found["mean"] == close(0.3)
+    assert "has an atom at 0" in found["unavailable"]["normal"]
+
+
+def test_an_infinite_strength_is_null_and_has_a_picture(answer, tmp_path):
+    strength, path = '"Mixture([Weibull(5, 1), Never()], [0.5, 0.5])"', tmp_path / "risk.svg"
+    found = answer(f"--strength {strength} --fibers 2000 --plot {shlex.quote(str(path))}")
+    assert found["mean"] is found["quantiles"][0]["load"] is None
+    assert "<svg" in path.read_text(encoding="utf-8")
+
+
+def test_past_the_limit_on_jumps_the_loads_are_answered(run):
+    strength = '"Mixture([Fixed(0), Fixed(1)], [0.5, 0.5])"'
+    status, out, err = run(f"--strength {strength} --fibers 1000001 --load 0.5 --json")
+    assert status == 0
+    assert "use a smooth strength" in err
+    assert json.loads(out)["at"][0]["risk"] == close(0.5)

@@ -267,8 +267,6 @@ def test_breaks_of_a_composition_hold_the_jumps_of_its_parts():
         (ol.RenewalProcess, "life"),
         (lambda distribution: ol.spares_needed(distribution, mission=1, risk=0.1), "life"),
         (lambda distribution: ol.Part("pump", distribution, cost=1), "life"),
-        (lambda distribution: ol.Bundle(distribution, 5), "strength"),
-        (lambda distribution: ol.BundleChain(distribution, 5, 2), "strength"),
     ],
 )
 def test_the_other_models_refuse_by_name(distribution, flaw, model, argument):

@@ -94,6 +94,11 @@ CASES = {
     "bundle-large": ol.Bundle(ol.Lognormal(0, 0.3), 2000),
     "bundle-bounded": ol.Bundle(stats.uniform(1, 3), 3),
     "bundle-fixed": ol.Bundle(ol.Fixed(2), 10),
+    "bundle-damaged": ol.Bundle(ol.Mixture([ol.Fixed(0), ol.Weibull(5, 1)], [0.1, 0.9]), 4),
+    "bundle-capped": ol.Bundle(ol.Series([ol.Weibull(5, 1), ol.Fixed(0.9)]), 3),
+    "bundle-discrete": ol.Bundle(ol.Mixture([ol.Fixed(0.4), ol.Fixed(1)], [0.7, 0.3]), 7),
+    "bundle-unbreakable": ol.Bundle(ol.Mixture([ol.Weibull(5, 1), ol.Never()], [0.99, 0.01]), 4),
+    "chain-capped": ol.BundleChain(ol.Series([ol.Weibull(5, 1), ol.Fixed(0.9)]), 3, 5),
     "chain": ol.BundleChain(ol.Weibull(5, 1), 10, 20),
     "chain-long": ol.BundleChain(ol.Weibull(10, 1), 300, 10**18),
     "table": WEAR.tabulate(),
@@ -185,6 +190,8 @@ def panel_edges(distribution):
             edges, distribution._breakpoints(0, min(edges.max(), resolved_until(distribution)))
         )
     edges = edges[edges > 0]
+    if distribution.cdf(0) > 0 and edges.size:  # the quantiles leap past the start
+        edges = np.append(edges, 1e-6 * edges.min())
     return np.unique(np.append(edges, np.geomspace(edges.min(), edges.max(), 300)))
 
 

@@ -217,6 +217,7 @@ PAST_A_LIMIT = [
     "HotStandby(WEAR, operating=10**10, spares=1).sf(1)",
     "Bundle(WEAR, 10**8 + 1).cdf(0.4)",
     "Bundle(WEAR, 10**13).rvs()",
+    "Bundle(Series([Weibull(5, 1), Fixed(0.6)]), 10**7).mean()",
     "RepairablePair(WEAR, 1e-6).rvs()",
     "best_replacement(WEAR, planned_cost=1e-300, failure_cost=1)",
     "Gamma(1e11, 1).cdf(1e11)",

@@ -255,12 +255,34 @@ def compositions(rng):
             yield found._replace(what="in C: " + found.what, compute=in_both)
 
 
+def any_strength(rng, scale):
+    """Half are continuous. The others have atoms, mass at infinity, or both."""
+    kind = rng.integers(8)
+    if kind < 4:
+        return continuous(rng, scale)
+    fixed = [ol.Fixed(scale * spread(rng, 0.2, 5)) for _ in range(rng.integers(1, 4))]
+    smooth = family(rng, scale)
+    capped = ol.Series([smooth, ol.Fixed(smooth.ppf(rng.uniform(0.02, 0.999)))])
+    parts = [[smooth], [capped], [smooth, fixed[0]], fixed][kind - 4]
+    parts += [ol.Fixed(0)] * (rng.random() < 0.5) + [ol.Never()] * (rng.random() < 0.3)
+    weights = np.array([spread(rng, 1e-4, 1) for _ in parts])
+    weights[0] = 1
+    return ol.Mixture(parts, weights / weights.sum())
+
+
 def small_bundles(rng):
     """Smith's recursion (1.4), with the hundreds of digits that it loses."""
-    strength, fibers = continuous(rng, any_scale(rng)), count(rng, 1, 40)
+    strength, fibers = any_strength(rng, any_scale(rng)), count(rng, 1, 40)
     bundle = ol.Bundle(strength, fibers)
-    for x in times(rng, bundle, 2):
-        tails = [exact_tails(strength, mp.mpf(x) * fibers / k) for k in range(1, fibers + 1)]
+    loads, atoms = times(rng, bundle, 2), strength._atoms().tolist()
+    if atoms:
+        jump = rng.choice(bundle._atoms())
+        loads += [float(jump), math.nextafter(jump, 0)]
+    for x in loads:
+        tails = [
+            exact_tails(strength, oracles.fiber_load(x, k, fibers, atoms))
+            for k in range(1, fibers + 1)
+        ]
         with mp.workdps(400):
             bounds, fails = [cdf if cdf < sf else 1 - sf for cdf, sf in tails], [1]
             for n in range(1, fibers + 1):
@@ -270,7 +292,15 @@ def small_bundles(rng):
                 )
                 fails.append(-mp.fsum(terms))
             cdf, sf = fails[-1], 1 - fails[-1]
-        yield from smaller_tail(bundle, x, cdf, sf)
+        for found in smaller_tail(bundle, x, cdf, sf):
+            yield found
+            if atoms or strength._is_defective():
+                curve = partial(by_curve, bundle.cdf if cdf < sf else bundle.sf, x)
+                yield found._replace(what="by the curve: " + found.what, compute=curve)
+
+
+def by_curve(tail, x):
+    return tail(np.full(101, x))[0]
 
 
 def erlang_pairs(rng):

@@ -39,7 +39,7 @@ class BundleChain(LeastOfLike):
 
     Raises
     ------
-    ValueError, LimitError
+    LimitError
         As for `Bundle`.
 
     Notes
@@ -113,6 +113,10 @@ class BundleChain(LeastOfLike):
 
     def _arguments(self) -> dict[str, Any]:
         return {"strength": self.strength, "fibers": self.fibers, "links": self.links}
+
+    def _check_draws(self, count: int) -> None:
+        if self.links <= MAX_SIMULATED_LINKS:
+            self._parts[0]._check_draws(count * self.links)
 
     def _draws_per_chunk(self) -> int:
         if self.links > MAX_SIMULATED_LINKS:

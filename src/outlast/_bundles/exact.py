@@ -59,6 +59,11 @@ def log_odds_and_error(strength: Distribution, n: int, points_at: PointsAt) -> t
         bound = min(abs(log_odds) + 2, MAX_LOG_ODDS)
 
 
+def rough_log_odds(strength: Distribution, n: int, points_at: PointsAt) -> float:
+    """From Chernoff's bound, without a walk."""
+    return _select_points(strength, n, points_at, 0)[1]
+
+
 def _select_points(
     strength: Distribution, n: int, points_at: PointsAt, cutoff: float
 ) -> tuple[Floats, float, float]:

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from outlast._bundles.atoms import between_atoms
 from outlast._core.distribution import Distribution
 from outlast._lib.arrays import EPSILON, Floats, Integers
 from outlast._numerics.axis import Axis, AxisTimes, Times
@@ -35,7 +37,8 @@ def boundaries(
     strength: Distribution, fibers: int, loads: Times, chosen: Integers
 ) -> Iterator[tuple[int, PointsAt]]:
     """The boundary of each chosen load, with the load's place."""
-    is_near_start = loads.t[chosen] <= _NEAR * strength.support()[0]
+    low = strength.support()[0]
+    is_near_start = (loads.t[chosen] <= _NEAR * low) & (low > 0)
     batch = _CHUNK // fibers if fibers <= _FEW_FIBERS else 1
     for are_near in True, False:
         group = chosen[is_near_start == are_near]
@@ -69,6 +72,7 @@ class _FiberLoads:
     def __init__(self, strength: Distribution, fibers: int, loads: Times, are_near: bool) -> None:
         self._strength, self._fibers, self._loads = strength, fibers, loads
         self._precision, self._kinks = loads.precision, strength._kinks()
+        self._atoms, self._is_periodic = strength._atoms(), bool(strength._periods())
         # Errors near the end of the strength's precision belong to tails too small to count.
         self._max_log_odds = loads.precision.max_log_odds - 10
         self._is_near_start = are_near
@@ -80,10 +84,15 @@ class _FiberLoads:
         rows[..., 2] = broken
         for start in range(0, broken.size, _CHUNK):
             part = slice(start, start + _CHUNK)
-            carried = self._carried(broken[part] / (self._fibers - broken[part]))
+            survivors, bounds = self._fibers - broken[part], None
+            carried = self._carried(broken[part] / survivors)
+            if self._atoms.size:
+                t = self._loads.t
+                bounds = between_atoms(self._atoms, carried.t, t, survivors, self._fibers)
+                carried = replace(carried, t=np.clip(carried.t, *bounds))
             self._fill(rows[:, part], errors[:, part], self._strength._log_tails(carried))
-            if self._kinks.size:
-                rounding = self._errors_near_kinks(carried.t).reshape(shape[0], -1)
+            if self._kinks.size or self._is_periodic:
+                rounding = self._errors_near_kinks(carried.t, bounds).reshape(shape[0], -1)
                 errors[:, part] = np.maximum(errors[:, part], rounding * (broken[part] > 0))
         if broken[0] == 0 and (self._is_near_start or isinstance(self._loads, AxisTimes)):
             # The load itself may be too near an end of the support to bear any rounding.
@@ -105,13 +114,21 @@ class _FiberLoads:
             counts = np.abs(tails.log_odds) < self._max_log_odds
             np.maximum(errors, np.where(counts, tails.error, 0).reshape(errors.shape), out=errors)
 
-    def _errors_near_kinks(self, carried: Floats) -> Floats:
-        """Where the strength's cdf soars, the rounding of a fibre's load changes it."""
-        below = np.searchsorted(self._kinks, carried * (1 + 2 * EPSILON), side="right") - 1
-        is_near = (below >= 0) & (carried < self._kinks[below] * (1 + _NEAR_KINK))
+    def _errors_near_kinks(self, carried: Floats, bounds: tuple[Floats, Floats] | None) -> Floats:
+        """Where the strength's cdf soars, the rounding of a fibre's load changes it.
+
+        `bounds` keep each load on its side of the listed atoms, which rounding does not decide.
+        """
+        if self._is_periodic:  # only its first jumps and kinks are listed
+            is_near = carried < math.inf
+        else:
+            below = np.searchsorted(self._kinks, carried * (1 + 2 * EPSILON), side="right") - 1
+            is_near = (below >= 0) & (carried < self._kinks[below] * (1 + _NEAR_KINK))
         rounding = np.zeros(carried.size)
         if is_near.any():
             around = np.outer([1 - 2 * EPSILON, 1 + 2 * EPSILON], carried[is_near])
+            if bounds is not None:
+                around = np.clip(around, bounds[0][is_near], bounds[1][is_near])
             low, high = np.split(self._strength._log_tails(Times(around.ravel())).log_odds, 2)
             counts = np.minimum(np.abs(low), np.abs(high)) < self._max_log_odds
             rounding[is_near] = np.where(counts, np.minimum(high - low, 1), 0)

@@ -101,6 +101,11 @@ def highest_peak(strength: Distribution) -> Peak:
 
 def _curve_past_its_peak(strength: Distribution) -> tuple[_LoadCurve, Floats]:
     curve = _LoadCurve(strength, PRECISIONS[0])
+    if strength._is_defective():
+        raise curve.refusal("a strength that is finite", "has mass at infinity")
+    if periods := strength._periods():
+        found = f"has a jump or a kink in every period of {periods[0]:.6g}"
+        raise curve.refusal("a smooth strength", found)
     if strength._atoms().size:
         raise curve.refusal("a continuous strength", f"has an atom at {strength._atoms()[0]:.6g}")
     grid = curve.grid()

@@ -12,6 +12,7 @@ import numpy as np
 
 from outlast._bundles import approximations
 from outlast._bundles.asymptotics import asymptotics_of
+from outlast._bundles.atoms import load_per_fiber
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._cli import data_options, plot_file
@@ -56,7 +57,10 @@ def run(options: argparse.Namespace) -> Report:
     fibers = system.fibers
     per_fiber = [check.non_negative("--load", load) for load in options.load]
     totals = [check.non_negative("--total-load", load) for load in options.total_load]
-    loads = [(x, x * fibers) for x in per_fiber] + [(total / fibers, total) for total in totals]
+    loads = [(x, x * fibers) for x in per_fiber]
+    # A total load that is exactly at a jump must not be rounded to just below it.
+    has_atoms = strength._atoms().size > 0
+    loads += [(load_per_fiber(x, 1, fibers) if has_atoms else x / fibers, x) for x in totals]
     answer = _Answer(system, loads, shown)
 
     lengths = {"gauge_length": options.gauge_length, "length": options.length}

@@ -71,17 +71,3 @@ def as_named_distribution(name: str, obj: object) -> Distribution:
 def as_distributions(name: str, items: object) -> tuple[Distribution, ...]:
     checked = check.sequence(name, items, "a list of distributions")
     return tuple(as_named_distribution(f"{name}[{i}]", item) for i, item in enumerate(checked))
-
-
-def refuse_irregular(name: str, distribution: Distribution) -> None:
-    """For the models that work on a distribution's curves."""
-    if distribution._is_defective():
-        flaw = "may never fail: it has mass at infinity"
-    elif periods := distribution._periods():
-        flaw = f"has a jump or a kink in every period of {periods[0]:g}"
-    else:
-        return
-    raise ValueError(
-        f"{name} must be sure to fail and have no fixed period, got {distribution._brief()}, "
-        f"which {flaw}; only Mixture, Series, WeakestLink and HotStandby take one like it"
-    )

@@ -4,7 +4,7 @@
 
     symbol  meaning
     n       the number of fibres
-    X_(i)   the i-th weakest of their strengths, which must be continuous
+    X_(i)   the i-th weakest of their strengths, which may be equal or infinite
     H_(i)   the cumulative hazard at X_(i)
 
 `draw_every_fiber` gets the fibres in order from H_(i) = H_(i-1) + E_i / (n - i + 1), with E_i
@@ -16,8 +16,9 @@ split of their gap (Devroye 1986, Non-Uniform Random Variate Generation, chapter
 between two ranks carries more than the upper strength would with the lower rank's survivors, so
 most intervals are never split.
 
-Both are exact in distribution, but for the tolerance of the curve of quantiles. test_bundle.py
-compares their samples with the exact cdf for up to 20,000 fibres, and with the limit for 1e12.
+Both return the bundles' strengths, and the X_(i) that decides each. They are exact in distribution,
+but for the tolerance of the curves. test_bundle.py and test_atoms.py compare their samples with the
+exact cdf for up to 20,000 fibres, and with the limit for 1e12.
 """
 
 import numpy as np
@@ -28,10 +29,10 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from outlast._kernels.common.runtime cimport Buffer, check_interrupt, reserve
-from outlast._kernels.common.vector cimport ops
-from outlast._kernels.curves.axis cimport Axis
-from outlast._kernels.curves.curve cimport Curve
+from outlast._kernels.common.runtime cimport Buffer, check_interrupt, reserve, resized
+from outlast._kernels.common.vector cimport last_below, ops, outlast_curve
+from outlast._kernels.curves.axis cimport Axis, time_on_axis
+from outlast._kernels.curves.curve cimport Curve, coordinate_at
 
 cdef enum:
     BATCH = 64  # values in one call of a vector primitive
@@ -45,16 +46,12 @@ cdef enum:
     CELLS = 46 * 128
 
 
-@cython.final
 cdef class Quantiles:
-    """Strengths from their odds. `inverse` maps log-odds L to L + u, with u on the axis."""
+    """Strengths from their odds, and a table of upper bounds on them."""
 
-    cdef Curve inverse
-    cdef Axis axis
     cdef double bounds[CELLS + 1]
 
-    def __init__(self, Curve inverse, axis):
-        self.inverse, self.axis = inverse, Axis(axis[0], axis[1], axis[2])
+    cdef void set_bounds(self) noexcept:
         cdef int64_t bits, cell
         for cell in range(CELLS):
             bits = (FIRST_CELL + cell + 1) << CELL_SHIFT
@@ -66,6 +63,20 @@ cdef class Quantiles:
 
     cdef void convert(self, double *odds, int count) noexcept nogil:
         """In place, for at most BATCH odds."""
+
+
+@cython.final
+cdef class CurveQuantiles(Quantiles):
+    """`inverse` maps log-odds L to L + u, with u on the axis."""
+
+    cdef Curve inverse
+    cdef Axis axis
+
+    def __init__(self, Curve inverse, axis):
+        self.inverse, self.axis = inverse, Axis(axis[0], axis[1], axis[2])
+        self.set_bounds()
+
+    cdef void convert(self, double *odds, int count) noexcept nogil:
         cdef double u[BATCH]
         ops().log(odds, count, odds)
         ops().curve_values(&self.inverse.data, odds, count, u)
@@ -79,6 +90,52 @@ cdef class Quantiles:
             odds[i] = self.axis.origin + self.axis.unit * u[i]
 
 
+cdef struct Segment:
+    Axis axis
+    const outlast_curve *curve
+    double bottom  # the log-odds at its origin
+
+
+@cython.final
+cdef class SegmentQuantiles(Quantiles):
+    """Inverts the curves between the atoms. Odds beyond the last give the `highest` strength."""
+
+    cdef object owners
+    cdef Segment *segments
+    cdef double[::1] edges  # the log-odds that are reached before each segment, and after the last
+    cdef double highest
+
+    def __init__(self, segments, double highest, double max_coordinate):
+        cdef Curve curve
+        self.owners, self.highest = segments, highest
+        self.segments = <Segment *>resized(NULL, (len(segments) + 1) * sizeof(Segment))
+        edges = [-INFINITY]
+        for i, segment in enumerate(segments):
+            curve, (origin, unit, end) = segment.curve, segment.axis
+            bottom, top = curve.values(np.array([-max_coordinate, max_coordinate]))
+            self.segments[i] = Segment(Axis(origin, unit, end), &curve.data, bottom)
+            edges.append(top)
+        self.edges = np.maximum.accumulate(edges)
+        self.set_bounds()
+
+    def __dealloc__(self):
+        free(self.segments)
+
+    cdef void convert(self, double *odds, int count) noexcept nogil:
+        cdef Py_ssize_t index, size = self.edges.shape[0]
+        cdef const Segment *segment
+        ops().log(odds, count, odds)
+        for i in range(count):
+            index = last_below(&self.edges[0], size, odds[i])
+            segment = &self.segments[index]
+            if index == size - 1:
+                odds[i] = self.highest
+            elif odds[i] <= segment.bottom:
+                odds[i] = segment.axis.origin
+            else:
+                odds[i] = time_on_axis(segment.axis, coordinate_at(segment.curve, odds[i])).t
+
+
 cdef inline double upper_bound(const double *bounds, double hazard) noexcept nogil:
     """A strength that is no less than that at this cumulative hazard."""
     cdef int64_t bits
@@ -87,7 +144,7 @@ cdef inline double upper_bound(const double *bounds, double hazard) noexcept nog
 
 
 cdef void greatest_loads(
-    Quantiles quantiles, int fibers, double *hazards, double *best
+    Quantiles quantiles, int fibers, double *hazards, double *best, double *deciding
 ) noexcept nogil:
     """For BATCH bundles, from a row of uniforms per rank. Few strengths are computed exactly."""
     cdef double[BATCH] odds, leaders, runners_up
@@ -114,13 +171,14 @@ cdef void greatest_loads(
     quantiles.convert(odds, BATCH)
     for i in range(BATCH):
         leader = rank_of(leaders[i])
-        best[i] = odds[i] * (fibers - leader)
+        best[i], deciding[i] = odds[i] * (fibers - leader), odds[i]
         for rank in range(fibers if runners_up[i] > best[i] else 0):
             hazard = hazards[rank * BATCH + i]
             if (fibers - rank) * upper_bound(bounds, hazard) > best[i] and rank != leader:
                 bound = expm1(hazard)
                 quantiles.convert(&bound, 1)
-                best[i] = max(best[i], bound * (fibers - rank))
+                if bound * (fibers - rank) > best[i]:
+                    best[i], deciding[i] = bound * (fibers - rank), bound
         best[i] /= fibers
 
 
@@ -142,17 +200,19 @@ cdef inline int rank_of(double bound) noexcept nogil:
 def draw_every_fiber(Quantiles quantiles, int fibers, generator, Py_ssize_t count):
     """For up to RANK_MASK + 1 fibres."""
     cdef Py_ssize_t batches = (count + BATCH - 1) // BATCH, done = 0, i, now
-    result, uniforms = np.empty(batches * BATCH), np.empty((BATCHES_PER_FILL, fibers * BATCH))
-    cdef double[::1] out = result
+    result, uniforms = np.empty((2, batches * BATCH)), np.empty((BATCHES_PER_FILL, fibers * BATCH))
+    cdef double[:, ::1] out = result
     cdef double[:, ::1] rows = uniforms
     while done < batches:
         now = min(BATCHES_PER_FILL, batches - done)
         generator.random(out=uniforms[:now])
         with nogil:
             for i in range(now):
-                greatest_loads(quantiles, fibers, &rows[i, 0], &out[done * BATCH])
+                greatest_loads(
+                    quantiles, fibers, &rows[i, 0], &out[0, done * BATCH], &out[1, done * BATCH]
+                )
                 done += 1
-    return result[:count]
+    return result[0, :count], result[1, :count]
 
 
 @cython.final
@@ -214,11 +274,11 @@ cdef inline int push(Buffer *buffer, Py_ssize_t *size, Interval interval) except
 
 
 cdef double split_intervals(
-    Quantiles quantiles, Gammas gammas, double fibers, Buffer *queue
+    Quantiles quantiles, Gammas gammas, double fibers, Buffer *queue, double *deciding
 ) except -1 nogil:
     """Draw the middle fibre of each interval that may still hold the strongest load."""
     cdef Py_ssize_t size = 0, head = 0
-    cdef double best = 0, rank, lower, upper, share
+    cdef double best = 0, rank, lower, upper, share, load
     cdef double strengths[BATCH]
     cdef Interval[BATCH] lows, highs
     cdef int count, i
@@ -240,7 +300,9 @@ cdef double split_intervals(
             count += 1
         quantiles.convert(strengths, count)
         for i in range(count):
-            best = max(best, strengths[i] * (fibers - lows[i].high_rank + 1))
+            load = strengths[i] * (fibers - lows[i].high_rank + 1)
+            if load >= best:
+                best, deciding[0] = load, strengths[i]
             lows[i].strongest = strengths[i]
             push(queue, &size, lows[i])
             push(queue, &size, highs[i])
@@ -249,16 +311,16 @@ cdef double split_intervals(
 
 def draw_by_splitting(Quantiles quantiles, double fibers, generator, Py_ssize_t count):
     """About 5 n^(1/3) fibres are drawn for each bundle."""
-    result = np.empty(count)
-    cdef double[::1] out = result
+    result = np.empty((2, count))
+    cdef double[:, ::1] out = result
     cdef Gammas gammas = Gammas(generator)
     cdef Buffer queue = Buffer(NULL, 0)
     cdef double work = 0, cost = 600 * fibers ** (1.0 / 3)
     try:
         with nogil:
             for i in range(count):
-                out[i] = split_intervals(quantiles, gammas, fibers, &queue)
+                out[0, i] = split_intervals(quantiles, gammas, fibers, &queue, &out[1, i])
                 check_interrupt(&work, cost)
     finally:
         free(queue.data)
-    return result
+    return result[0], result[1]

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _POINTS = 120
+_SINGLE_POINTS = 100  # the most that a bundle computes without its interpolant
 _MARGIN = 0.15  # of the range of the quantiles, at each end
 _MAX_LINEAR_RATIO = 30  # loads that differ by more hide the lower tail, but on a log axis
 _LEAST_RISK = 1e-8  # that is shown, unless a load that was asked about has a smaller one
@@ -33,16 +34,20 @@ def bundle_strength(
     figure: "Figure",
 ) -> None:
     """`exact` and `approximate` hold rising quantiles, and `asked` the risk at the user's loads."""
-    known = exact if math.isfinite(exact[0]) else list(approximate.values())[-1]
     asked = {load: risk for load, risk in asked.items() if not math.isnan(risk)}
     resolved = {load: risk for load, risk in asked.items() if risk >= FLOOR}
+    known = [load for load in exact if math.isfinite(load)]
+    is_coarse = not known and not approximate  # past the limit on jumps, or all but unbreakable
+    if not known:
+        known = list(list(approximate.values())[-1]) if approximate else _rough_range(system, asked)
     low, high, ax = min([known[0], *resolved]), known[-1], figure.subplots()
+    points = _SINGLE_POINTS if is_coarse else _POINTS
     if high > _MAX_LINEAR_RATIO * low > 0:
-        loads = np.geomspace(low / 2, high * 2, _POINTS)
+        loads = np.geomspace(low / 2, high * 2, points)
         ax.set_xscale("log")
     else:
         margin = _MARGIN * (high - low) or _MARGIN * low or 1.0
-        loads = np.linspace(max(low - margin, 0), high + margin, _POINTS)
+        loads = np.linspace(max(low - margin, 0), high + margin, points)
     try:
         ax.plot(loads, system.cdf(loads), "k", linewidth=2, label="exact")
     except LimitError:
@@ -57,8 +62,15 @@ def bundle_strength(
         except ValueError:  # the report says why
             continue
     least = min([_LEAST_RISK, *(risk / 10 for risk in resolved.values())])
-    ax.set(yscale="log", ylim=(least, 2))
+    ax.set_ylim(least, 2)  # first, or a risk that is 0 throughout could not be scaled
+    ax.set_yscale("log")
     mark_risks(ax, list(map(shown.given, asked)), asked.values())
     finish(
         ax, title="Risk of failure", xlabel=with_unit("load per fibre", shown.unit), ylabel="risk"
     )
+
+
+def _rough_range(system: Bundle | BundleChain, asked: Mapping[float, float]) -> list[float]:
+    """The loads that were asked about, or else the strengths of single fibres."""
+    loads = list(asked) or system.strength.ppf([1e-3, 0.1, 0.5, 0.9]).tolist()
+    return sorted(filter(math.isfinite, loads)) or [1.0]
