@@ -10,6 +10,8 @@ from outlast._text import parse_distribution
         ol.Lognormal(-2, 0.5, shift=1e-9),
         ol.Mixture([ol.Exponential(1), ol.Fixed(2)], [0.2, 0.8]),
         ol.ColdStandby([ol.Gamma(2, 1), ol.Weibull(2, 1)], spares=2, ages=[0, 1], switch=0.9),
+        ol.WarmStandby(ol.Gamma(2, 1), spares=2, shelf_life=ol.Fixed(3), life_limit=2),
+        ol.Sum([ol.Gamma(2, 1), ol.Mixture([ol.Never(), ol.Fixed(0)], [0.5, 0.5])]),
     ],
     ids=repr,
 )

@@ -17,12 +17,14 @@ from outlast._core.distribution import Distribution
 from outlast._lib.foreign_warnings import ignoring_warnings
 from outlast._repair.pair import RepairablePair
 from outlast._standby.cold_standby import ColdStandby
+from outlast._standby.sum import Sum
+from outlast._standby.warm_standby import WarmStandby
 
 MAX_CHARACTERS = 200_000
 _MAX_DEPTH = 24
 _FAMILIES = [family for family in vars(_families).values() if isinstance(family, type)]
 _COMPOSITIONS = [Mixture, Series, WeakestLink, HotStandby]
-_MODELS = [ColdStandby, RepairablePair, Bundle, BundleChain]
+_MODELS = [ColdStandby, WarmStandby, Sum, RepairablePair, Bundle, BundleChain]
 _MAKERS: dict[str, Callable[..., Distribution]] = {
     maker.__name__.lower(): maker for maker in _FAMILIES + _COMPOSITIONS + _MODELS
 }

@@ -66,7 +66,7 @@ def test_each_kind_of_life_and_goal():
         ({"mission": 1e12}, "limit"),
         ({"life": "Gamma(2, 1)"}, "give only one"),
         ({"life": 7, "shape": None, "scale": None}, "life must be a distribution"),
-        ({"life": ol.Never(), "shape": None, "scale": None}, "may never fail"),
+        ({"life": "Mixture([Never()], [2, 3])", "shape": None, "scale": None}, "weights"),
     ],
 )
 def test_a_bad_row_does_not_stop_the_rest(change, message):

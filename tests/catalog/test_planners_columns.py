@@ -79,7 +79,7 @@ def test_a_column_that_may_change_a_store(ask, headings, cells, message):
 
 
 def test_columns_that_change_no_store(ask):
-    headings = "Target,Service level,On order,Order no,Shelf life (months),Repair cost,TSN (h),MOQ"
+    headings = "Target,Service level,On order,Order no,Warranty (months),Repair cost,TSN (h),MOQ"
     assert ask(headings, "0.9,0.999,3,4711,24,250,9000,1")[1] == ""
 
 

@@ -121,6 +121,10 @@ def test_a_tree_past_the_limit():
         (f"'{PUMPS!r}'", PUMPS),
         ("--life 'weibull(2.2, 12000)' --operating 4 --spares 6", PUMPS),
         ("--life 'Fixed(3)'", ol.Fixed(3)),
+        (
+            "--life 'Gamma(2, 9)' --spares 2 --dormancy 30%",
+            ol.WarmStandby(ol.Gamma(2, 9), spares=2, dormancy=0.3),
+        ),
         ("--life 'Gamma(2, 9)' --repair 1", ol.RepairablePair(ol.Gamma(2, 9), 1)),
         ("--strength 'Weibull(5, 1)' --fibers 9 --links 4", ol.BundleChain(ol.Weibull(5, 1), 9, 4)),
     ],
@@ -137,6 +141,7 @@ def test_export(run, tmp_path, line, distribution):
     [
         ("'Fixed(1)' --links 3", "--links needs --fibers"),
         ("'Fixed(1)' --spares 1 --fibers 2", "different systems"),
+        ("'Fixed(1)' --life-limit 3", "--life-limit needs --spares"),
         ("'Fixed(-1)'", "value"),
         ("", "required"),
     ],

@@ -50,6 +50,26 @@ def test_the_example_gives_the_numbers_of_the_portable_path(build, tmp_path):
     np.testing.assert_allclose(rows.T, expected, 1e-12)
 
 
+def test_exports_of_spares_that_are_not_ideal(build, run, tmp_path):
+    program = build("-O1", ROOT / "examples/embed.c", EVALUATOR)
+    life, t = ol.Weibull(2.2, 12), [0, 0.5, 4, 6, 7, 12, 17.5, 40]
+    dead = ol.Mixture([ol.Fixed(0), life, ol.Never()], [0.1, 0.7, 0.2])
+    fleet = {"life": life, "operating": 2, "spares": 3}
+    line = f"--life '{life!r}' --operating 2 --spares 3"
+    systems = {
+        f"{line} --life-limit 6 --ages 1 7": ol.ColdStandby(**fleet, life_limit=6, ages=[1, 7]),
+        f"{line} --spare-life '{dead!r}'": ol.ColdStandby(**fleet, spare_life=dead),
+        f"{line} --dormancy 0.3": ol.WarmStandby(**fleet, dormancy=0.3),
+        f"{line} --shelf-life 10": ol.WarmStandby(**fleet, shelf_life=ol.Fixed(10)),
+        f"'Sum([{dead!r}, Gamma(2, 1)])'": ol.Sum([dead, ol.Gamma(2, 1)]),
+    }
+    for options, system in systems.items():
+        assert run(f"export {options} --output '{tmp_path / 'a'}'")[::2] == (0, "")
+        rows = np.loadtxt(output_of(program, tmp_path / "a", *t).splitlines())
+        expected = [system.sf(t), system.cdf(t)]
+        np.testing.assert_allclose(rows.T[1:3], expected, 1e-6, err_msg=options)
+
+
 @pytest.mark.parametrize(("compiler", "language"), [("cc", "c"), ("c++", "c++")])
 def test_the_evaluator_against_a_closed_form(build, compiler, language):
     if not shutil.which(compiler):

@@ -65,7 +65,9 @@ def answer(requests: Sequence[Request]) -> Answers:
 
 def _for_mission(job: MissionJob) -> tuple[float, ...]:
     life = Weibull(*job.life) if isinstance(job.life, tuple) else job.life
-    positions = Positions.checked(life, job.operating, job.ages, "operating")
+    positions = Positions.checked(
+        life, job.operating, job.ages, "operating", life_limit=job.life_limit
+    )
     is_rating = math.isnan(job.log_odds)
     max_log_odds = 40.0 if is_rating else abs(job.log_odds) + 20
     mission = Mission(positions, job.mission, 1.0, max_log_odds)
@@ -73,13 +75,13 @@ def _for_mission(job: MissionJob) -> tuple[float, ...]:
     positions.check_limits(spares)
     if abs(mission.log_odds(spares)) > max_log_odds:
         mission = Mission(positions, job.mission, 1.0, STANDARD.max_log_odds)
-    failures = expected_failures(life, positions.count, job.mission, job.ages)
+    failures = expected_failures(life, positions.count, job.mission, job.ages, job.life_limit)
     return spares, *mission.probabilities(spares), failures
 
 
 def _for_stock(job: StockJob) -> list[float]:
-    life, operating, lead_time, spares, log_odds, quantity = job
-    demand, known = Demand.checked(life, operating, lead_time, quantity), None
+    life, operating, lead_time, spares, log_odds, quantity, life_limit = job
+    demand, known = Demand.checked(life, operating, lead_time, quantity, life_limit), None
     if math.isnan(spares):
         spares, known = StockTarget(log_odds).least_stock(demand)
     store = Stock._of(demand, spares, known)

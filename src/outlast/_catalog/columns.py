@@ -100,8 +100,9 @@ def evaluate_catalog(
         `target`, which wins where a row has both. A row with a mission is a `ColdStandby` system,
         whose target is its reliability, and may have `ages`: one for all, a list, or "steady". A
         row with only a lead time is a `Stock`, whose target is its fill rate, and may have an
-        `order_quantity`. In a dict, one value may stand for a whole column. A time may have a
-        unit, in its cell or in its heading.
+        `order_quantity`. Either may have a `life_limit`, the age at which units are replaced; that
+        takes a spare, and counts as a failure. In a dict, one value may stand for a whole column. A
+        time may have a unit, in its cell or in its heading.
     workers : int, optional
         A number of threads, or -1 for all cores.
     executor : concurrent.futures.Executor, optional

@@ -13,12 +13,14 @@ from outlast._data.parts.fields import (
     AVAILABILITY_ADVICE,
     AVAILABILITY_WORDS,
     LEAD_TIME,
+    LIFE_LIMIT,
     MAX,
     ORDER_QUANTITY,
     PART_FIELDS,
     REORDER_POINT,
     STOCK_ASSUMPTIONS,
 )
+from outlast._data.parts.life_limit import life_limit_of
 from outlast._data.parts.lives import life_field, life_of
 from outlast._data.parts.resupply import lead_time_of, warn_of_zero_mission
 from outlast._data.parts.rows import PartRows
@@ -45,6 +47,7 @@ FIELDS = {
 # These play no part in finding the table, since a sheet of suppliers has such headings too.
 _OTHER_FIELDS = {
     "ages": AGES,
+    "life_limit": LIFE_LIMIT,
     "lead_time": LEAD_TIME,
     "order_quantity": ORDER_QUANTITY,
     "reorder_point": REORDER_POINT,
@@ -71,6 +74,7 @@ class MissionJob(NamedTuple):
     spares: float
     log_odds: float
     ages: Ages
+    life_limit: float | None
 
 
 class StockJob(NamedTuple):
@@ -82,6 +86,7 @@ class StockJob(NamedTuple):
     spares: float
     log_odds: float
     order_quantity: int
+    life_limit: float | None
 
 
 Request: TypeAlias = MissionJob | StockJob | str  # or why the row cannot be read
@@ -174,15 +179,17 @@ def _mission_job(parts: PartRows, index: int, life: Distribution, unit: Unit | N
     mission = parts.time(index, "mission", check.non_negative, unit)
     if not mission:
         warn_of_zero_mission(parts, index)
-    compact = _compact(life) if ages is None else life
+    limit = life_limit_of(parts, index, unit)
+    compact = _compact(life) if ages is None and limit is None else life
     if parts.has(index, "target"):
         log_odds = target_log_odds(parts.share(index, "target"), None)
-        return MissionJob(compact, operating, mission, math.nan, log_odds, ages)
-    return MissionJob(compact, operating, mission, _spares(parts, index), math.nan, ages)
+        return MissionJob(compact, operating, mission, math.nan, log_odds, ages, limit)
+    return MissionJob(compact, operating, mission, _spares(parts, index), math.nan, ages, limit)
 
 
 def _stock_job(parts: PartRows, index: int, life: Distribution, unit: Unit | None) -> StockJob:
     operating, lead_time, quantity = parts.operating(index), lead_time_of(parts, index, unit), 1
+    limit = life_limit_of(parts, index, unit)
     if parts.has(index, "order_quantity"):
         quantity = int(parts.number(index, "order_quantity", _ORDER_QUANTITY))
     for field in ("fill_rate", "target"):
@@ -195,11 +202,11 @@ def _stock_job(parts: PartRows, index: int, life: Distribution, unit: Unit | Non
                     "a column 'order_quantity' with the max less the min, or else pass over it "
                     f"with {option('ignore')}"
                 )
-            return StockJob(life, operating, lead_time, math.nan, target.log_odds, quantity)
+            return StockJob(life, operating, lead_time, math.nan, target.log_odds, quantity, limit)
     spares = _spares(parts, index)
     if parts.has(index, "reorder_point"):
         quantity = _quantity_from_min(parts, index, int(spares), quantity)
-    return StockJob(life, operating, lead_time, spares, math.nan, quantity)
+    return StockJob(life, operating, lead_time, spares, math.nan, quantity, limit)
 
 
 def _quantity_from_min(parts: PartRows, index: int, spares: int, quantity: int) -> int:

@@ -26,7 +26,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     add_option(where, "--workers N", "threads, or -1 for all cores", type=number, default=1)
     add_option(where, "--scheduler ADDRESS", "run on this Dask cluster")
-    columns = f"{file_options.LIFE}, operating, mission or lead_time, and spares or target"
+    columns = f"{file_options.LIFE}, operating, mission or lead_time, spares or target, and "
+    columns += "perhaps ages and life_limit"
     file_options.add_for_parts(parser, columns)
 
 

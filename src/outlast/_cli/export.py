@@ -6,20 +6,19 @@ import os
 from outlast._bundles.bundle import Bundle
 from outlast._bundles.chain import BundleChain
 from outlast._cli import data_options, fleet_options
-from outlast._cli.option_types import add_option, amount_or_distribution, durations, number
+from outlast._cli.option_types import add_option, amount_or_distribution, durations, flag, number
 from outlast._core.distribution import Distribution
 from outlast._core.table_format import VERSION
 from outlast._repair.cycle import STRATEGIES
 from outlast._repair.pair import RepairablePair
 from outlast._report.blocks import FactList, Report
 from outlast._report.values import Fact, Formula
-from outlast._standby.cold_standby import ColdStandby
 from outlast._text import parse_distribution
 
 EXAMPLE = '"ColdStandby(Weibull(2.2, 12000), operating=4, spares=6)" --output pumps.table'
 # The option that asks for each system, and those that go with it.
 _SYSTEMS = {
-    "spares": ("operating", "ages", "switch"),
+    "spares": ("operating", "ages", "switch", *fleet_options.SPARES_OPTIONS),
     "repair": ("inspection", "maintenance", "strategy"),
     "fibers": ("links",),
 }
@@ -63,7 +62,7 @@ def _check_one_system(options: argparse.Namespace) -> None:
     for name, companions in _SYSTEMS.items():
         for companion in companions:
             if name not in asked and getattr(options, companion) is not None:
-                raise ValueError(f"--{companion} needs --{name}")
+                raise ValueError(f"{flag(companion)} needs --{name}")
     if options.life and len(options.life) > 1 and options.spares is None:
         raise ValueError("a life for each position needs --spares")
 
@@ -72,7 +71,7 @@ def _system(options: argparse.Namespace, fitted: Distribution | None) -> Distrib
     options.life = options.life or [options.strength or options.distribution or ""]
     if options.spares is not None:
         options.switch = 1.0 if options.switch is None else options.switch
-        return ColdStandby(**fleet_options.keywords(options, fitted), spares=options.spares)
+        return fleet_options.system(fleet_options.keywords(options, fitted), options.spares)
     part = fitted or parse_distribution("the distribution", options.life[0])
     if options.repair is not None:
         times = durations(options, _TIMES)

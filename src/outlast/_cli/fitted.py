@@ -68,15 +68,18 @@ class Fitted:
                 digits = max(digits, 2 + math.ceil(math.log10(abs(high) / (high - low))))
         return Notation(min(digits, EXACT_DIGITS), self.reading.unit)
 
-    def warn_if_fleet_outlives_data(self, mission: float, ages: "Ages") -> None:
-        """Steady ages rest on the whole life, whatever the mission."""
+    def warn_if_fleet_outlives_data(
+        self, mission: float, ages: "Ages", life_limit: float | None
+    ) -> None:
+        """Steady ages rest on the whole life up to its limit, whatever the mission."""
+        limit = life_limit or math.inf
         if ages == "steady":
             oldest = self.distribution.isf(_OLDEST_SHARE)
-            self.warn_if_extrapolated(oldest, f"one unit in {1 / _OLDEST_SHARE:g}")
+            span = f"one unit in {1 / _OLDEST_SHARE:g}" if oldest < limit else "the life limit"
+            self.warn_if_extrapolated(min(oldest, limit), span)
         else:
-            self.warn_if_extrapolated(
-                mission + (max(ages) if isinstance(ages, tuple) else ages or 0)
-            )
+            oldest = mission + (max(ages) if isinstance(ages, tuple) else ages or 0)
+            self.warn_if_extrapolated(min(oldest, limit))
 
     def shape_interval(self) -> tuple[float, float]:
         """The fit's own; a Weibull's if its family has no shape, and all shapes if none fits."""

@@ -23,7 +23,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     mission_options.add_targets(goal)
     plans.add_frontier(parser, "kit")
     file_options.add_for_parts(
-        parser, f"name, {file_options.LIFE}, operating, cost and perhaps ages"
+        parser, f"name, {file_options.LIFE}, operating, cost, and perhaps ages and life_limit"
     )
     plot_file.add(parser, "the frontier of risk against cost")
 
@@ -38,11 +38,12 @@ def run(options: argparse.Namespace) -> Report:
     summary = [*question, *_facts(kit), plans.gap(kit, "risk" if "budget" in goal else "cost")]
     if kit.reliability < FLOOR:
         summary.append(Fact("note", ("no kit within the budget has a reliability of even ", FLOOR)))
-    ages_shown = shown if "ages" in reading.columns else None
+    has_ages, has_limits = "ages" in reading.columns, any(part.life_limit for part in parts)
+    rows = [_part_row(part, kit, shown, has_ages, has_limits) for part in parts]
     items: list[Item] = [
         FactList(("Part types read: ", len(parts)), file_options.facts(reading)),
         FactList(("Spares in the kit: ", sum(kit.spares.values())), [*summary, {"goal": goal}]),
-        FactTable("", [_part_row(part, kit, ages_shown) for part in parts], "parts"),
+        FactTable("", rows, "parts"),
     ]
     if not options.frontier and options.plot is None:
         return Report(items)
@@ -62,12 +63,12 @@ def _facts(kit: Kit) -> Facts:
     return [*plans.spares_and_cost(kit), *figures]
 
 
-def _part_row(part: Part, kit: Kit, ages_shown: Notation | None) -> Facts:
-    """The ages are shown only for a table that has them."""
-    ages = ages_shown and fleet_options.ages_in_words(part.ages, ages_shown)
+def _part_row(part: Part, kit: Kit, shown: Notation, has_ages: bool, has_limits: bool) -> Facts:
+    """Ages and limits are shown only for a table that has them."""
     return [
         *plans.part_facts(part, kit.spares[part.name]),
-        Fact("ages", ages),
+        Fact("ages", fleet_options.ages_in_words(part.ages, shown) if has_ages else None),
+        *(plans.life_limit(part, shown) if has_limits else []),
         Fact("life", Formula(part.life, is_brief=True), "life"),
-        {"ages": part.ages} if ages_shown else {},
+        {"ages": part.ages} if has_ages else {},
     ]

@@ -20,7 +20,7 @@ _COMMANDS = {
     "stock": "How many spares to keep, of one part or many, in a store that is resupplied.",
     "kit": "The best kit of spares for several part types.",
     "pair": "How long two units with repair last, and how often to maintain them.",
-    "replace": "When to replace a unit before it fails, and what that saves.",
+    "replace": "When to replace a unit before it fails, what that saves, and the spares it takes.",
     "bundle": "How much load a bundle of fibres, or a chain of bundles, carries.",
     "fit": "The life distribution that fits a file of failures.",
     "catalog": "The spares of every part in a table, for a mission or with resupply.",

@@ -96,9 +96,9 @@ def durations(options: argparse.Namespace, names: Iterable[str]) -> dict[str, Di
     found = {}
     for name in names:
         if isinstance(value := getattr(options, name), str):
-            found[name] = parse_distribution(f"--{name}", value)
+            found[name] = parse_distribution(flag(name), value)
         elif value is not None:
-            found[name] = Fixed(check.non_negative(f"--{name}", value))
+            found[name] = Fixed(check.non_negative(flag(name), value))
     return found
 
 

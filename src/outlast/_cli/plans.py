@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from outlast._planning.part import Part
 from outlast._report.blocks import Facts, FactTable, Item
-from outlast._report.values import Fact, Formatted, Money, Value, joined
+from outlast._report.values import Fact, Formatted, Money, Notation, Value, joined
 
 if TYPE_CHECKING:
     from outlast._planning.kit import Kit
@@ -40,6 +40,11 @@ def part_facts(part: Part, spares: int) -> list[Fact]:
         Fact("cost", Money(part.cost * spares)),
         Fact("operating", part.operating, "operating"),
     ]
+
+
+def life_limit(part: Part, shown: Notation) -> Facts:
+    limit = "-" if part.life_limit is None else shown.given(part.life_limit)
+    return [Fact("life limit", limit), {"life_limit": part.life_limit}]
 
 
 def frontier_items(

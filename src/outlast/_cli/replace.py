@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from outlast._cli import data_options, plot_file
+from outlast._cli import data_options, plot_file, replace_spares
 from outlast._cli.option_types import add_option, amount, number
 from outlast._core.distribution import Distribution
-from outlast._data.units import checked_unit, converted
 from outlast._lib import arguments as check
 from outlast._lib.errors import DataWarning, collected_warnings
 from outlast._planning.replacement.plan import ReplacementPlan, best_replacement, replacement_cost
@@ -61,6 +60,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     text = 'an interval to price beside the best one, such as 750 or "6 months"'
     add_option(parser, "--interval TIME", text, type=amount)
+    replace_spares.add_options(parser)
     plot_file.add(parser, "the cost against the interval")
 
 
@@ -68,6 +68,7 @@ def run(options: argparse.Namespace) -> Report:
     planned_cost = check.positive("--planned-cost", options.planned_cost)
     failure_cost = check.positive("--failure-cost", options.failure_cost)
     fitted, shown = data_options.prepare(options)
+    replace_spares.check_options(options)
     life = fitted.distribution if fitted else parse_distribution("--life", options.life)
     given = None if options.interval is None else check.positive("--interval", options.interval)
     terms = {"planned_cost": planned_cost, "failure_cost": failure_cost, "policy": options.policy}
@@ -101,11 +102,14 @@ def run(options: argparse.Namespace) -> Report:
     title: Value = "Never replace a unit that works: no interval pays"
     if plan.kind == "interval":
         title = "Replace at the age: " if options.policy == "age" else "Replace every: ", best
+    intervals = {"best": plan.interval} if plan.kind == "interval" else {}
+    intervals |= ({} if given is None else {"given": given}) | {"never": math.inf}
     items: list[Item] = [
         *data_options.items(fitted),
         vars(plan) | {"never_cost_rate": never, "given": priced, "life": life, "unit": shown.unit},
         FactList(title, question),
         FactTable("", rows),
+        *replace_spares.items(options, life, intervals, shown),
     ]
     return Report(items, partial(cost_by_interval, life, cost_at, plan, given, shown.unit))
 
@@ -118,11 +122,7 @@ def _best_interval(plan: ReplacementPlan, life: Distribution, shown: Notation) -
 
 
 def _row(name: str, interval: Value, rate: float, saving: float, shown: Notation) -> Facts:
-    facts = [Fact("plan", name), Fact("interval", interval)]
-    facts.append(Fact(f"cost per {shown.time_unit}", shown.number(rate)))
-    year = checked_unit("years")
-    if year and shown.unit and shown.unit.kind == year.kind and shown.unit != year:
-        facts.append(Fact("per year in service", shown.number(converted(rate, year, shown.unit))))
+    facts = [Fact("plan", name), Fact("interval", interval), *shown.rates(rate, "cost")]
     return [*facts, Fact("saving", Formatted(saving, ".1%") if saving > _MIN_SAVING else "-")]
 
 

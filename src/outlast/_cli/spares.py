@@ -10,7 +10,6 @@ from outlast._renewal.positions import MAX_SPARES
 from outlast._report.blocks import FactList, FactTable, Item, Paragraph, Report
 from outlast._report.pictures.spares import Subject, risk_by_spares
 from outlast._report.values import Fact
-from outlast._standby.cold_standby import ColdStandby
 
 EXAMPLE = '--life "Weibull(2.2, 12000)" --operating 4 --mission 8760 --reliability 0.999'
 _NO_RESUPPLY = (
@@ -41,7 +40,7 @@ def run(options: argparse.Namespace) -> Report:
     ]
     reliability, risk = mission.probabilities(spares)
     goal = given(options, "reliability", "risk")
-    system = ColdStandby(**fleet, spares=spares)
+    system = fleet_options.system(fleet, spares)
     facts = fleet_options.facts(system, shown)
     question = [*facts, mission_options.mission(options, shown), *mission_options.in_words(goal)]
     items: list[Item] = [
@@ -51,7 +50,7 @@ def run(options: argparse.Namespace) -> Report:
         FactTable("", nearby, "nearby"),
     ]
     if fitted:
-        fitted.warn_if_fleet_outlives_data(options.mission, system.ages)
+        fitted.warn_if_fleet_outlives_data(options.mission, system.ages, system.life_limit)
         del fleet["life"]
         needed = partial(spares_needed, **fleet, **goal, mission=options.mission)
         items += fitted.spares_range(needed, spares)

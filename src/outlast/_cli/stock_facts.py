@@ -4,18 +4,34 @@ import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from outlast._core.distribution import Distribution
 from outlast._data.parts.fields import STOCK_ASSUMPTIONS
+from outlast._families.weibull import Exponential
 from outlast._numerics.precision import FLOOR
 from outlast._planning.stock import Stock
+from outlast._renewal.positions import limited
 from outlast._report.values import Fact, Notation, Probability, Value
 
 if TYPE_CHECKING:
     from outlast._planning.stock_plan import StockPlan
 
 ASSUMED = Fact("assumed", STOCK_ASSUMPTIONS)
-POISSON = "A constant failure rate with the same mean life (Poisson demand) would "
+ASSUMED_OF_LIMIT = Fact(
+    "assumed", "replacements at the limit count as failures, and are not ordered ahead"
+)
 _MIN_AVAILABILITY = 0.99
 _MAX_NAMED_PARTS = 5
+
+
+def constant_rate(life: Distribution, life_limit: float | None) -> Distribution:
+    """The life, with no limit, whose Poisson demand takes as many spares in the long run."""
+    return Exponential(limited(life, life_limit).mean())
+
+
+def poisson_would(has_limit: bool) -> str:
+    if has_limit:
+        return "Poisson demand at the same rate, with the replacements at the limit, would "
+    return "A constant failure rate with the same mean life (Poisson demand) would "
 
 
 def service(store: "Stock | StockPlan", shown: Notation) -> list[Fact]:

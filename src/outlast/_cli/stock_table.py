@@ -10,11 +10,10 @@ from outlast._data.parts.fields import LIFE_TIMES
 from outlast._data.parts.kit import read_parts
 from outlast._data.parts.resupply import is_running_time
 from outlast._data.sheets.reading import Reading
-from outlast._families.weibull import Exponential
 from outlast._lib import arguments as check
 from outlast._lib.errors import collected_warnings
 from outlast._planning.part import Part
-from outlast._planning.stock import Stock
+from outlast._planning.stock import Demand, Stock
 from outlast._planning.stock_plan import StockPlan, frontier_plans, optimize_stock
 from outlast._report.blocks import FactList, Facts, FactTable, Item, Paragraph, Report
 from outlast._report.pictures.spares import Subject, frontier
@@ -35,13 +34,16 @@ def report(options: argparse.Namespace) -> Report:
     stores = {part.name: _store(part, plan) for part in parts}
     stock_facts.warn_if_positions_wait(stores)
 
-    summary = [*mission_options.in_words(goal), stock_facts.ASSUMED, *_facts(plan), {"goal": goal}]
+    has_limits = any(part.life_limit for part in parts)
+    assumed = [stock_facts.ASSUMED, *[stock_facts.ASSUMED_OF_LIMIT] * has_limits]
+    summary = [*mission_options.in_words(goal), *assumed, *_facts(plan), {"goal": goal}]
+    rows = [_part_row(part, stores[part.name], shown, has_limits) for part in parts]
     summary.append(plans.gap(plan, "backorders" if "budget" in goal else "cost"))
     items: list[Item] = [
         FactList(("Part types read: ", len(parts)), file_options.facts(reading)),
         FactList(("Spares in stock: ", sum(plan.spares.values())), summary),
-        FactTable("", [_part_row(part, stores[part.name], shown) for part in parts], "parts"),
-        *_comparison(parts, goal, plan),
+        FactTable("", rows, "parts"),
+        *_comparison(parts, goal, plan, has_limits),
     ]
     if not options.frontier and options.plot is None:
         return Report(items)
@@ -80,20 +82,20 @@ def _with_lead_time(part: Part, otherwise: float | None) -> Part:
 
 
 def _store(part: Part, plan: StockPlan) -> Stock:
-    assert part.lead_time is not None
-    spares = plan.spares[part.name]
-    return Stock(part.life, operating=part.operating, lead_time=part.lead_time, spares=spares)
+    demand = Demand.checked(part.life, part.operating, part.lead_time, 1, part.life_limit)
+    return Stock._of(demand, plan.spares[part.name], None)
 
 
 def _facts(plan: StockPlan) -> Facts:
     return [*plans.spares_and_cost(plan), *stock_facts.service(plan, Notation())]
 
 
-def _part_row(part: Part, store: Stock, shown: Notation) -> Facts:
+def _part_row(part: Part, store: Stock, shown: Notation, has_limits: bool) -> Facts:
     fill_rate, _, backorders = stock_facts.service(store, Notation(_PART_DIGITS))
     return [
         *plans.part_facts(part, store.spares),
         Fact("lead time", shown.given(store.lead_time), "lead_time"),
+        *(plans.life_limit(part, shown) if has_limits else []),
         fill_rate,
         backorders,
         Fact("life", Formula(part.life, is_brief=True), "life"),
@@ -101,13 +103,22 @@ def _part_row(part: Part, store: Stock, shown: Notation) -> Facts:
     ]
 
 
-def _comparison(parts: list[Part], goal: dict[str, float], plan: StockPlan) -> list[Item]:
+def _comparison(
+    parts: list[Part], goal: dict[str, float], plan: StockPlan, has_limits: bool
+) -> list[Item]:
     """People see it only where it differs."""
     with collected_warnings():  # they would be taken for the answer's
-        constant_rates = [_changed(part, life=Exponential(part.life.mean())) for part in parts]
+        constant_rates = [
+            _changed(
+                part, life=stock_facts.constant_rate(part.life, part.life_limit), life_limit=None
+            )
+            for part in parts
+        ]
         poisson = optimize_stock(constant_rates, **goal)
     found = {"poisson": {"spares": poisson.spares, "cost": poisson.cost}}
     differing = sum(poisson.spares[name] != count for name, count in plan.spares.items())
     claim = "ask for another stock of ", counted(differing, "part"), ", at a cost of "
-    text = Paragraph((stock_facts.POISSON, claim, Money(poisson.cost), " in all."))
+    text = Paragraph(
+        (stock_facts.poisson_would(has_limits), claim, Money(poisson.cost), " in all.")
+    )
     return [text, found] if differing else [found]

@@ -25,7 +25,7 @@ class Part(Value):
     name : str
         Its key in the `spares` of a plan. The parts of one plan have different names.
     life : Distribution
-        The life of a new unit. It is continuous or `Fixed`.
+        The life of a new unit.
     operating : int, default 1
         The number of units in service. If it is not given, a list of `ages` sets it.
     cost : float
@@ -36,10 +36,13 @@ class Part(Value):
     ages : float or list of float or "steady", optional
         The ages of the units at the start of a kit's mission, as for `ColdStandby`; by default they
         are new. `optimize_stock` is for the long run, and does not use them.
+    life_limit : float, optional
+        The age at which a unit that still works is replaced. That takes a spare, and counts as a
+        failure. A unit that starts a mission at or past that age is replaced at once.
 
     Attributes
     ----------
-    name, life, operating, cost, lead_time, ages
+    name, life, operating, cost, lead_time, ages, life_limit
         The arguments.
 
     Examples
@@ -56,6 +59,7 @@ class Part(Value):
     cost: float
     lead_time: float | None
     ages: Ages
+    life_limit: float | None
     _positions: Positions
 
     def __init__(
@@ -67,6 +71,7 @@ class Part(Value):
         cost: float,
         lead_time: float | None = None,
         ages: AgesLike = None,
+        life_limit: float | None = None,
     ) -> None:
         if not isinstance(name, str):
             raise TypeError(check.refusal("name", "text", name))
@@ -77,12 +82,13 @@ class Part(Value):
         cost = check.positive("cost", cost)
         if lead_time is not None:
             lead_time = check.non_negative("lead_time", lead_time)
-        positions = Positions.checked(life, count, ages, "operating")
+        positions = Positions.checked(life, count, ages, "operating", life_limit=life_limit)
         self._set(name=str(name), life=life, operating=positions.count, cost=cost)
-        self._set(lead_time=lead_time, ages=positions.ages, _positions=positions)
+        self._set(lead_time=lead_time, ages=positions.ages)
+        self._set(life_limit=positions.life_limit, _positions=positions)
 
     def _arguments(self) -> dict[str, Any]:
-        names = "name", "life", "operating", "cost", "lead_time", "ages"
+        names = "name", "life", "operating", "cost", "lead_time", "ages", "life_limit"
         return {name: value for name in names if (value := getattr(self, name)) is not None}
 
 

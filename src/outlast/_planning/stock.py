@@ -28,11 +28,18 @@ class Demand(NamedTuple):
     order_quantity: int
 
     @classmethod
-    def checked(cls, life: object, operating: object, lead_time: object, quantity: object) -> Self:
+    def checked(
+        cls,
+        life: object,
+        operating: object,
+        lead_time: object,
+        quantity: object,
+        life_limit: object = None,
+    ) -> Self:
         life, count = as_named_distribution("life", life), check.whole("operating", operating, 1)
         duration = check.non_negative("lead_time", lead_time)
         quantity = _amount("order_quantity", quantity, 1)
-        return cls(steady_positions(life, count), duration, quantity)
+        return cls(steady_positions(life, count, life_limit), duration, quantity)
 
     def pipeline(self, floor: float) -> Pipeline:
         return Pipeline(self.positions, self.lead_time, floor)
@@ -57,12 +64,13 @@ class Stock(Value):
 
     Positions are taken to go on failing at their usual pace while they wait, as in Sherbrooke's
     models. That overstates the shortages, and matters once `availability` is below about 0.99.
-    Each figure is right to nine digits down to 1e-60, or to six if the life's density has a kink.
+    Each figure is right to nine digits down to 1e-60, or to six with a `life_limit`, or if the
+    life's cdf jumps or its density has a kink.
 
     Parameters
     ----------
     life : Distribution
-        The life of a new unit: continuous or `Fixed`, with a finite mean.
+        The life of a new unit. Its mean must be finite, unless there is a `life_limit`.
     operating : int, default 1
         The number of positions, each with one unit in service.
     lead_time : float
@@ -72,16 +80,19 @@ class Stock(Value):
     order_quantity : int, default 1
         An order of so many goes out when the stock on hand and on order, less the backorders,
         falls to `spares - order_quantity`: the "min".
+    life_limit : float, optional
+        The age at which a unit that still works is replaced. That takes a spare and orders one, so
+        it counts as a failure in every figure.
 
     Attributes
     ----------
-    life, operating, lead_time, spares, order_quantity
+    life, operating, lead_time, spares, order_quantity, life_limit
         The arguments.
 
     Raises
     ------
     ValueError
-        If the mean life is infinite, since there is then no steady state.
+        If the mean life is infinite and has no limit, since there is then no steady state.
     LimitError
         From a figure, if more than 200,000 units would be on order on average.
 
@@ -108,6 +119,11 @@ class Stock(Value):
     >>> store = ol.Stock(pump, operating=20, lead_time=2000, spares=12, order_quantity=6)
     >>> round(store.fill_rate, 4)
     0.987
+
+    Units that are replaced at an age draw on the store more often:
+
+    >>> round(ol.Stock(pump, operating=20, lead_time=2000, spares=9, life_limit=6000).fill_rate, 2)
+    0.79
     """
 
     life: Distribution
@@ -115,6 +131,7 @@ class Stock(Value):
     lead_time: float
     spares: int
     order_quantity: int
+    life_limit: float | None
     _demand: Demand
     _known: Pipeline | None
 
@@ -126,8 +143,10 @@ class Stock(Value):
         lead_time: float,
         spares: int,
         order_quantity: int = 1,
+        life_limit: float | None = None,
     ) -> None:
-        self._define(Demand.checked(life, operating, lead_time, order_quantity), spares, None)
+        demand = Demand.checked(life, operating, lead_time, order_quantity, life_limit)
+        self._define(demand, spares, None)
 
     @classmethod
     def _of(cls, demand: Demand, spares: object, known: Pipeline | None) -> Self:
@@ -137,7 +156,8 @@ class Stock(Value):
         return store
 
     def _define(self, demand: Demand, spares: object, known: Pipeline | None) -> None:
-        self._set(life=demand.positions.life, operating=demand.positions.count, _demand=demand)
+        self._set(life=demand.positions.life, life_limit=demand.positions.life_limit)
+        self._set(operating=demand.positions.count, _demand=demand)
         self._set(lead_time=demand.lead_time, order_quantity=demand.order_quantity)
         self._set(spares=_amount("spares", spares, 0), _known=known)
 
@@ -217,6 +237,8 @@ class Stock(Value):
     def availability(self) -> float:
         """The share of the time for which a position works: mean life / (that + `mean_wait`).
 
+        Under a `life_limit`, the mean life is that of a unit's time in service.
+
         Examples
         --------
         >>> import outlast as ol
@@ -229,6 +251,8 @@ class Stock(Value):
         names = ["life", "operating", "lead_time", "spares"]
         if self.order_quantity > 1:
             names.append("order_quantity")
+        if self.life_limit is not None:
+            names.append("life_limit")
         return {name: getattr(self, name) for name in names}
 
     @cached_property
@@ -304,13 +328,14 @@ def stock_needed(
     risk: float | None = None,
     availability: float | None = None,
     order_quantity: int = 1,
+    life_limit: float | None = None,
 ) -> int:
     """The least `spares` with which a `Stock` meets a target. Give one of the three targets.
 
     Parameters
     ----------
     life : Distribution
-        The life of a new unit: continuous or `Fixed`, with a finite mean.
+        The life of a new unit. Its mean must be finite, unless there is a `life_limit`.
     operating : int, default 1
         The number of positions, each with one unit in service.
     lead_time : float
@@ -324,6 +349,9 @@ def stock_needed(
     order_quantity : int, default 1
         The units in one order. The answer is then the "max" of a min and max rule, and the "min"
         is that less `order_quantity`.
+    life_limit : float, optional
+        The age at which a unit that still works is replaced. That takes a spare and orders one, so
+        it counts as a failure in each target.
 
     Returns
     -------
@@ -346,6 +374,12 @@ def stock_needed(
 
     >>> ol.stock_needed(ol.Exponential(pump.mean()), operating=20, lead_time=2000, fill_rate=0.99)
     10
+
+    To replace each unit at the age of 6,000 takes four more:
+
+    >>> ol.stock_needed(pump, operating=20, lead_time=2000, fill_rate=0.99, life_limit=6000)
+    13
     """
     target = StockTarget.checked(fill_rate, risk, availability)
-    return target.least_stock(Demand.checked(life, operating, lead_time, order_quantity))[0]
+    demand = Demand.checked(life, operating, lead_time, order_quantity, life_limit)
+    return target.least_stock(demand)[0]

@@ -66,7 +66,9 @@ class _StockProblem(Allocation):
                     "mission with no resupply"
                 )
             try:
-                demand = Demand.checked(part.life, part.operating, part.lead_time, 1)
+                demand = Demand.checked(
+                    part.life, part.operating, part.lead_time, 1, part.life_limit
+                )
                 self._pipelines.append(pipeline_of(demand))
             except ValueError as error:
                 raise type(error)(f"part {part.name!r}: {error}") from None
@@ -154,9 +156,10 @@ def optimize_stock(
 ) -> StockPlan:
     """The stock with the fewest backorders within a budget, or the cheapest that meets a target.
 
-    Each part is a `Stock` that orders one unit for each failure. Give one of the three goals. The
-    plan is proved the best, which buying by the best ratio of gain to cost does not ensure. Of
-    equally good plans the cheapest is taken, and of equally cheap ones the best.
+    Each part is a `Stock` that orders one unit for each failure. A replacement at a part's
+    `life_limit` counts as a failure. Give one of the three goals. The plan is proved the best,
+    which buying by the best ratio of gain to cost does not ensure. Of equally good plans the
+    cheapest is taken, and of equally cheap ones the best.
 
     Parameters
     ----------

@@ -78,8 +78,8 @@ class Pipeline:
         return StockFigures(*(abs(worse - value) for value, worse in pairs))
 
 
-def steady_positions(life: Distribution, operating: int) -> Positions:
-    positions = Positions.checked(life, operating, "steady", "operating")
+def steady_positions(life: Distribution, operating: int, life_limit: object) -> Positions:
+    positions = Positions.checked(life, operating, "steady", "operating", life_limit=life_limit)
     if operating > MAX_POSITIONS:
         raise LimitError(f"operating is {operating:,}, past the limit of {MAX_POSITIONS:,}")
     return positions

@@ -310,8 +310,10 @@ def _limit_at(group: Group, quantity: Quantity) -> float:
     return math.inf
 
 
-def expected_failures(life: Distribution, positions: int, t: float, ages: Ages = None) -> float:
+def expected_failures(
+    life: Distribution, positions: int, t: float, ages: Ages = None, life_limit: float | None = None
+) -> float:
     """`RenewalProcess.mean` at one time, with convolution powers that end there."""
-    process = RenewalProcess(life, positions=positions, ages=ages)
+    process = RenewalProcess(life, positions=positions, ages=ages, life_limit=life_limit)
     process._set(_horizon=t)
     return process.mean(t)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
 from outlast._core.distribution import Distribution
-from outlast._data.units import Unit
+from outlast._data.units import Unit, checked_unit, converted
 
 EXACT_DIGITS = 9
 
@@ -83,6 +83,16 @@ class Notation(NamedTuple):
 
     def formula(self, distribution: Distribution) -> Formula:
         return Formula(distribution, self.digits)
+
+    def rates(self, rate: float, noun: str) -> list[Fact]:
+        """For each unit of time, and also for each year if the unit converts to that."""
+        facts, year = (
+            [Fact(f"{noun} per {self.time_unit}", self.number(rate))],
+            checked_unit("years"),
+        )
+        if year and self.unit and self.unit.kind == year.kind and self.unit != year:
+            facts.append(Fact("per year in service", self.number(converted(rate, year, self.unit))))
+        return facts
 
     def reliability_and_risk(self, reliability: float, risk: float) -> list[Fact]:
         return [

@@ -5,7 +5,14 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from outlast._data.parts.ages import holds_ages
-from outlast._data.parts.fields import AGE_WORDS, FAMILIES, LIFE_TIMES, PARAMETER_WORDS
+from outlast._data.parts.fields import (
+    AGE_WORDS,
+    FAMILIES,
+    LIFE_TIMES,
+    LIMIT_ASSUMPTION,
+    PARAMETER_WORDS,
+)
+from outlast._data.parts.life_limit import holds_limits
 from outlast._data.parts.resupply import has_resupplied_rows
 from outlast._data.parts.review import warn_of_columns
 from outlast._data.sheets.column import Column, holds_units, names
@@ -17,6 +24,7 @@ from outlast._lib import arguments as check
 
 _FOR_RESUPPLY = ("lead_time", "order_quantity", "reorder_point", "fill_rate")
 _WORDS_OF_TIMES = {
+    "life_limit": Vocabulary("limit tbo hard replace replacement retire* overhaul* discard"),
     "lead_time": Vocabulary("lead leadtime lt tat turnaround delivery resupply replenishment"),
     "ages": AGE_WORDS,
 }
@@ -81,6 +89,8 @@ def use_columns(
     if has_start:
         which = "units with no age" if "ages" in places else "all units"
         sheet.reading.assume(f"{which} are new at the start")
+    if "life_limit" in places:
+        sheet.reading.assume(LIMIT_ASSUMPTION)
 
 
 def _idle_fields(sheet: Sheet, columns: list[Column], found: Mapping[str, list[int]]) -> list[str]:
@@ -92,7 +102,10 @@ def _idle_fields(sheet: Sheet, columns: list[Column], found: Mapping[str, list[i
         is_resupplied = len(lead_times) == 1 and has_resupplied_rows(sheet, mission, lead_times[0])
     has_ages = len(ages) == 1 and holds_ages(columns[ages[0]])
     has_ages &= "mission" in found or not is_resupplied
-    return [*(() if is_resupplied else _FOR_RESUPPLY), *(() if has_ages else ["ages"])]
+    limits = found.get("life_limit", [])
+    is_used = dict.fromkeys(_FOR_RESUPPLY, is_resupplied) | {"ages": has_ages}
+    is_used["life_limit"] = len(limits) == 1 and holds_limits(columns[limits[0]])
+    return [field for field in is_used if not is_used[field]]
 
 
 def _holds_families(column: Column) -> bool:

@@ -39,6 +39,18 @@ PART_FIELDS = {
 AGES = Field(
     ["ages", "unit ages, current age, current ages, age now, age in service, ages in service"]
 )
+# "Replacement interval" may be a schedule that takes no heed of ages, so it only draws a warning.
+LIFE_LIMIT = Field(
+    [
+        "life limit",
+        "service life limit, lifetime limit, age limit, hard time, hard time limit, hard life, "
+        "hard time interval, safe life, retirement life, retirement age, retire at, discard at, "
+        "discard life, scrap life, replace at, replace at age, replace after, replacement age, "
+        "planned replacement age, preventive replacement age, tbo, time between overhaul, "
+        "time between overhauls, overhaul life, overhaul limit, overhaul at",
+    ],
+    is_number=True,
+)
 LEAD_TIME = Field(
     [
         "lead time",
@@ -69,7 +81,8 @@ MAX = Field(
     is_number=True,
 )
 LIFE_TIMES = ("scale", "mtbf", "shift", "life")
-SERVICE_TIMES = ("mission", "lead_time", "ages")  # those that are converted to the unit of the life
+# Those that are converted to the unit of the life.
+SERVICE_TIMES = ("mission", "lead_time", "ages", "life_limit")
 FAMILIES = Vocabulary("*weibull* exp expon* gamma *normal* *logistic gumbel rayleigh")
 AGE_WORDS = Vocabulary("age ages")
 USAGE_WORDS = Vocabulary(
@@ -86,6 +99,7 @@ AVAILABILITY_ADVICE = (
     "outlast stock --availability"
 )
 PARAMETER_WORDS = Vocabulary("eta η beta β weibull mean mtbf mttf scale life characteristic")
+LIMIT_ASSUMPTION = "a replacement at the life limit takes a spare, and counts as a failure"
 STOCK_ASSUMPTIONS = (
     "the fleet is long in service, orders take the lead time, and positions go on failing while "
     "they wait"

@@ -5,7 +5,8 @@ from collections import Counter
 from outlast._data.formats.source import FilePath, file_name
 from outlast._data.parts.ages import ages_and_operating
 from outlast._data.parts.columns import use_columns
-from outlast._data.parts.fields import AGES, LEAD_TIME, PART_FIELDS
+from outlast._data.parts.fields import AGES, LEAD_TIME, LIFE_LIMIT, PART_FIELDS
+from outlast._data.parts.life_limit import life_limit_of
 from outlast._data.parts.lives import life_field, life_of, life_unit
 from outlast._data.parts.resupply import lead_time_of
 from outlast._data.parts.rows import PartRows
@@ -47,7 +48,7 @@ def read_parts(
     added = {"lead_time": LEAD_TIME} if is_resupplied else {"ages": AGES}
     try:
         sheet = Sheet(find_by_headings(path, _FIELDS, stated), stated)
-        use_columns(sheet, _FIELDS | added, ("name", "cost"))
+        use_columns(sheet, _FIELDS | added | {"life_limit": LIFE_LIMIT}, ("name", "cost"))
         ((body, _),) = sheet.bodies()
         rows = sheet.selected(sheet.data_of(body, is_end=True))
         if not rows.size:
@@ -93,9 +94,18 @@ def _parts(cells: PartRows) -> list[Part]:
         if is_money(unit) and unit != (currency := currency or unit):
             problem = f"it is not in {currency}, as the cells above it are; use one unit"
             raise cells.error(index, "cost", problem)
+        limit = life_limit_of(cells, index, cells.sheet.reading.unit)
         try:
             parts.append(
-                Part(name, life, operating=operating, cost=cost, lead_time=lead_time, ages=ages)
+                Part(
+                    name,
+                    life,
+                    operating=operating,
+                    cost=cost,
+                    lead_time=lead_time,
+                    ages=ages,
+                    life_limit=limit,
+                )
             )
         except ValueError as error:
             field = "ages" if str(error).startswith("ages") else life_field(cells, index)

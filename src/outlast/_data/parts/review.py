@@ -18,6 +18,7 @@ from outlast._data.parts.fields import (
     USAGE_WORDS,
 )
 from outlast._data.parts.review_resupply import units_of, warn_of_resupply
+from outlast._data.parts.review_spares import warn_of_spares
 from outlast._data.sheets.column import Column, names
 from outlast._data.sheets.headings import Field, Vocabulary, heading_key, matches
 from outlast._data.sheets.options import option
@@ -48,6 +49,8 @@ def warn_of_columns(
     if "cost" in sheet.places:
         _warn_of_costs(sheet, columns, unused)
     for column in unused:
+        if warn_of_spares(sheet, column):
+            continue
         _warn_of_unused(sheet, column, is_settled=is_settled)
         if has_start and "ages" not in sheet.places:
             _warn_of_ages(sheet, column)

@@ -40,8 +40,8 @@ def _lower_tail(system: Distribution, times: Sequence[float], ax: "Axes") -> Non
     (line,) = system.plot("logcdf", ax).lines
     line.set_label("")
     start = np.min(line.get_xdata())
-    earliest = min((time for time in times if system.cdf(time) >= FLOOR), default=start)
-    if 0 < earliest < start:
+    earliest = min((time for time in times if time and system.cdf(time) >= FLOOR), default=start)
+    if earliest < start:
         t = np.geomspace(earliest, start, _POINTS)
         ax.plot(t, system.cdf(t), color=line.get_color())
         if start > 10 * earliest:
