@@ -360,8 +360,8 @@ class Bundle(CurveDistribution):
         def log_odds_at(load: float) -> float:
             return float(self._walk(Times(np.array([load]), precision))[0][0])
 
-        starts, ends = np.array(ranges).T
-        lasts = np.where(ends < math.inf, np.nextafter(ends, 0), ends)
+        starts, ends = (np.array(side, float) for side in zip(*ranges, strict=True))
+        lasts: Floats = np.where(ends < math.inf, np.nextafter(ends, 0), ends)
         first = bisect_left(lasts.tolist(), -precision.max_log_odds, key=log_odds_at)
         stop = bisect_left(starts.tolist(), precision.max_log_odds, first, key=log_odds_at)
         # A bound on the upper tail tells a moment whether that counts. But a rising curve ends in
