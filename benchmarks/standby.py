@@ -13,6 +13,8 @@ import outlast as ol
 # shape, scale, operating, spares, last time
 CASES = [(3.0, 1 / 0.3, 2, 18, 45.0), (1.5, 1.0, 10, 100, 15.0)]
 CHECKED_PLACES = (410, 480)  # in the lower tails; later, the series would take hours
+WARM_SHAPE, WARM_SCALE, WARM_SPARES, DORMANCY = 2.2, 12_000.0, 10, 0.3
+WARM_TIMES = np.linspace(0, 80_000, 1000)
 
 
 def ours(shape: float, scale: float, operating: int, spares: int, last: float) -> np.ndarray:
@@ -23,6 +25,16 @@ def ours(shape: float, scale: float, operating: int, spares: int, last: float) -
 def peer(shape: float, scale: float, operating: int, spares: int, last: float) -> np.ndarray:
     units = [surpyval.Weibull.from_params([scale, shape])] * (operating + spares)
     return StandbyModel(units, k=operating).sf(np.linspace(0, last, 1000))
+
+
+def ours_warm() -> np.ndarray:
+    life = ol.Weibull(WARM_SHAPE, WARM_SCALE)
+    return ol.WarmStandby(life, spares=WARM_SPARES, dormancy=DORMANCY).sf(WARM_TIMES)
+
+
+def peer_warm() -> np.ndarray:
+    units = [surpyval.Weibull.from_params([WARM_SCALE, WARM_SHAPE])] * (1 + WARM_SPARES)
+    return StandbyModel(units, dormancy_factor=DORMANCY).sf(WARM_TIMES)
 
 
 def errors(case: tuple[float, float, int, int, float], place: int, *sides: np.ndarray) -> str:
@@ -57,6 +69,14 @@ def run() -> None:
             + errors(case, place, exact, rough),
         )
         on_each_instruction_set(partial(ours, *case))
+    (seconds, exact), (peer_seconds, rough) = best_time(ours_warm), best_time(peer_warm)
+    compare(
+        f"Weibull({WARM_SHAPE:g}), 1 operating, {WARM_SPARES} warm spares, dormancy {DORMANCY:g}",
+        seconds,
+        "RePyability",
+        peer_seconds,
+        f"the two sfs differ by at most {np.abs(exact - rough).max():.0e}",
+    )
     for spares in (50, 2000):
         seconds = best_time(partial(aged_fleet, spares))[0]
         print(f"2,000 distinct ages, {spares:,} spares, the whole curve: {seconds:.2f} s")
