@@ -8,6 +8,7 @@ import outlast as ol
 # Each kind is held to about ten times its worst error, which is far inside the promise.
 TOLERANCES = {
     ol.ColdStandby: 1e-10,
+    ol.WarmStandby: 1e-10,
     ol.RenewalProcess: 1e-12,
     ol.Bundle: 1e-12,
     ol.BundleChain: 4e-12,
@@ -470,6 +471,60 @@ CASES = [
             ("cdf", 100000000.0, 2.6341564190592594e-06),
         ],
     ),
+    (
+        ol.WarmStandby(ol.Weibull(shape=2.0, scale=100.0), operating=1, spares=1, dormancy=0.3),
+        [
+            ("cdf", 1.0, 3.116496055405995e-09),
+            ("cdf", 50.0, 0.01701276163233042),
+            ("sf", 150.0, 0.4814701698645047),
+            ("sf", 300.0, 0.009812186316533385),
+        ],
+    ),
+    (
+        ol.WarmStandby(ol.Weibull(shape=2.2, scale=12000.0), operating=4, spares=6, dormancy=0.1),
+        [
+            ("cdf", 500.0, 2.9640209486939135e-23),
+            ("cdf", 8760.0, 0.00015194834544648641),
+            ("cdf", 15000.0, 0.0683732939376232),
+            ("sf", 22000.0, 0.31676893225387265),
+        ],
+    ),
+    (
+        ol.WarmStandby(ol.Weibull(shape=0.7, scale=5.0), operating=3, spares=4, dormancy=0.5),
+        [
+            ("cdf", 0.001, 1.2962341891108056e-12),
+            ("cdf", 1.0, 0.013142956275721238),
+            ("sf", 6.0, 0.4859121644275051),
+            ("sf", 25.0, 0.0052769095938662676),
+        ],
+    ),
+    (
+        ol.WarmStandby(
+            ol.Weibull(shape=1.5, scale=10.0),
+            operating=5,
+            spares=7,
+            shelf_life=ol.Weibull(shape=1.5, scale=40.0),
+        ),
+        [
+            ("cdf", 0.5, 6.477765863387285e-16),
+            ("cdf", 6.0, 0.0010307869271057655),
+            ("cdf", 14.0, 0.4011137282720064),
+            ("sf", 25.0, 0.007603290780585068),
+        ],
+    ),
+    (
+        ol.ColdStandby(
+            ol.Weibull(shape=2.0, scale=10.0),
+            operating=3,
+            spares=5,
+            spare_life=ol.Weibull(shape=2.0, scale=16.0),
+        ),
+        [
+            ("cdf", 1.0, 1.0179190439602558e-15),
+            ("cdf", 12.0, 0.0023322110887686602),
+            ("cdf", 25.0, 0.4186342837440079),
+        ],
+    ),
 ]
 
 # Each case: the pair, and its mean, alpha and cycle mean.
@@ -653,6 +708,34 @@ def test_reference_values(model, rows):
     tolerance = TOLERANCES[type(model)]
     for function, t, expected in rows:
         assert getattr(model, function)(t) == pytest.approx(expected, rel=tolerance, abs=0)
+
+
+def test_a_system_of_lives_that_are_cut_short():
+    life = ol.Series([ol.Exponential(10.0), ol.Fixed(4.0)])
+    system = ol.ColdStandby(life, operating=3, spares=8)
+    expected = [4.142197536190125e-11, 0.0001314389312049533, 0.06586797061473576]
+    assert system.cdf([1.0, 5.0, 8.5]) == pytest.approx(expected, rel=1e-8, abs=0)
+    assert system.sf(11.5) == pytest.approx(0.45575187365073744, rel=1e-8, abs=0)
+
+
+def test_a_store_of_lives_that_are_cut_short():
+    store = ol.Stock(
+        ol.Series([ol.Exponential(scale=100.0), ol.Fixed(value=30.0)]),
+        operating=12,
+        lead_time=45.0,
+        spares=26,
+    )
+    expected = {
+        "risk": 0.014091216260521894,
+        "fill_rate": 0.9859087837394781,
+        "shortage": 0.008233346436098833,
+        "backorders": 0.011988144568137097,
+        "on_hand": 5.177190211613691,
+        "mean_wait": 0.02589257199912143,
+        "availability": 0.999001984981682,
+    }
+    found = {name: getattr(store, name) for name in expected}
+    assert found == pytest.approx(expected, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize(("pair", "expected"), PAIR_CONSTANTS, ids=repr)

@@ -19,6 +19,8 @@ from outlast._kernels.tables.saved import SavedTable
 
 WEAR = ol.Weibull(2.2, 12_000)
 JUMPY = ol.Mixture([ol.Fixed(1), ol.Fixed(2.5), ol.Gamma(2, 1)], [0.2, 0.3, 0.5])
+PARTLY_IMMUNE = ol.Mixture([ol.Never(), WEAR], [0.2, 0.8])
+DISCRETE = ol.Mixture([ol.Fixed(0.1), ol.Fixed(0.7), ol.Fixed(2)], [0.2, 0.3, 0.5])
 
 
 def serviced(strategy, inspection=4000):
@@ -82,6 +84,15 @@ CASES = {
     "standby-fleet": ol.ColdStandby(
         [WEAR, WEAR, ol.Gamma(3, 3000)], spares=4, ages=[0, 30_000, 500], switch=0.97
     ),
+    "standby-unlike": ol.ColdStandby(WEAR, operating=2, spares=3, spare_life=ol.Gamma(3, 3000)),
+    "standby-limit": ol.ColdStandby(WEAR, operating=2, spares=3, life_limit=9000),
+    "standby-immune": ol.ColdStandby(PARTLY_IMMUNE, operating=2, spares=3),
+    "standby-discrete": ol.ColdStandby(DISCRETE, operating=2, spares=3),
+    "warm": ol.WarmStandby(WEAR, operating=2, spares=3, dormancy=0.3),
+    "warm-shelf": ol.WarmStandby(WEAR, ages=[0, 5000], spares=3, shelf_life=ol.Gamma(2, 9000)),
+    "warm-limit": ol.WarmStandby(WEAR, spares=2, dormancy=0.5, life_limit=9000),
+    "sum": ol.Sum([WEAR, ol.Exponential(500), ol.Lognormal(8, 0.5)]),
+    "sum-atoms": ol.Sum([JUMPY, DISCRETE]),
     "hot": ol.HotStandby(WEAR, operating=2, spares=3),
     "hot-large": ol.HotStandby(ol.Lognormal(0, 1), operating=10**6, spares=3000),
     "hot-atoms": ol.HotStandby(JUMPY, operating=2, spares=1),
@@ -189,6 +200,8 @@ def panel_edges(distribution):
         edges = np.append(
             edges, distribution._breakpoints(0, min(edges.max(), resolved_until(distribution)))
         )
+    if 0 in distribution._atoms():  # it holds the early quantiles, so none lie just after it
+        edges = np.append(edges, 1e-15 * edges[edges > 0].min())
     edges = edges[edges > 0]
     if distribution.cdf(0) > 0 and edges.size:  # the quantiles leap past the start
         edges = np.append(edges, 1e-6 * edges.min())

@@ -1,5 +1,6 @@
 """Every kind of random case that has a right answer."""
 
-from sweeps import long_runs, replacement_policies, stocks, valid_systems
+from sweeps import imperfect_spares, long_runs, replacement_policies, stocks, valid_systems
 
 VALID = valid_systems.KINDS + stocks.KINDS + long_runs.KINDS + replacement_policies.KINDS
+VALID += imperfect_spares.KINDS
