@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 import spare_oracles as exact
+import stock_oracles
 from spare_oracles import dead_on_arrival, discrete, partly_immune
 from sweeps import stocks
 from sweeps.valid_systems import (
@@ -208,6 +209,43 @@ def stocks_with_a_limit(rng):
     yield from stocks.against(store, *counts, 1e-6)
 
 
+def irregular_missions(rng):
+    """One time alone, which the moments, the count and the sizing reach without the whole curve."""
+    scale, kind, keywords = any_scale(rng), rng.integers(5), {}
+    life = erlang(rng, scale, 4) if kind > 2 else ol.Gamma(spread(rng, 0.5, 100), scale)
+    t = rounded(life.mean() * spread(rng, 0.01, 5))
+    age = rounded(t * spread(rng, 0.25, 2))
+    if kind == 0:
+        keywords["spare_life"] = ol.Gamma(life.shape * spread(rng, 0.5, 10), scale)
+    elif kind == 1:
+        life = dead_on_arrival(life, spread(rng, 1e-12, 0.3))
+    elif kind == 2:
+        life = partly_immune(life, any_share(rng))
+    elif kind == 3:
+        keywords["life_limit"] = age
+    else:
+        life = ol.Mixture([ol.Fixed(age), life], rng.dirichlet([1, 1]))
+    keywords["ages"] = "steady" if kind != 2 and rng.random() < 0.3 else None
+    copies, promise = count(rng, 1, 100), 1e-6 if kind > 2 else 1e-9
+    process = ol.RenewalProcess(life, positions=copies, **keywords)
+    ((position, _),) = exact.positions_of(process, copies)
+    pmf = stock_oracles.power(position.pmf(t), copies)
+    failures = np.arange(pmf.size)
+    mean = pmf @ failures
+    for moment, expected in (process.mean, mean), (process.var, pmf @ (failures - mean) ** 2):
+        if expected > 1e-60:
+            what = f"{process!r}.{moment.__name__}({t!r})"
+            yield Comparison(what, partial(moment, t), expected, promise)
+    risks, risk = np.cumsum(pmf[::-1])[::-1][1:], 0.5 * 10 ** -(55 * rng.random() ** 2)
+    spares = int(np.count_nonzero(risks > risk))
+    keywords |= {"operating": copies, "mission": t, "risk": risk}
+    needed = partial(ol.spares_needed, life, **keywords)
+    yield Comparison(f"1 + spares_needed({life!r}, **{keywords})", lambda: 1 + needed(), 1 + spares)
+    if spares and risks[spares - 1] < 0.5:
+        what = f"{process!r}.count({t!r}).sf({spares - 1})"
+        yield Comparison(what, lambda: process.count(t).sf(spares - 1), risks[spares - 1], promise)
+
+
 KINDS = [
     warm_spares,
     shelf_lives,
@@ -218,4 +256,5 @@ KINDS = [
     atoms_inside,
     discrete_lives,
     stocks_with_a_limit,
+    irregular_missions,
 ]
