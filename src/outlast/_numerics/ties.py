@@ -6,6 +6,7 @@ of an atom has reached it, and no curve is sampled nearer to an atom than that.
 
 import math
 import sys
+from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
@@ -22,6 +23,17 @@ _Time = TypeVar("_Time", float, Floats)
 
 def just_after(t: _Time) -> _Time:
     return t * (1 + TIE) + sys.float_info.min
+
+
+def error_after(value_at: Callable[[_Time], Floats], t: _Time, values: Floats) -> Floats:
+    """How far values that were taken just after an atom may be from those at it.
+
+    An infinite density may start there, and the cdf then rise as a low power of the distance. Its
+    rise over three ties more is at least a fifth of that error, for a power down to 0.13.
+    """
+    with np.errstate(invalid="ignore"):
+        change = np.abs(value_at(t * (1 + 3 * TIE)) - values)
+    return 5 * np.where(change < math.inf, change, 0.0)
 
 
 def merged(times: Floats, low: float, high: float) -> Floats:

@@ -21,7 +21,8 @@ from outlast._renewal.store import Store
 
 MAX_ATOMS = 100_000  # of a sum of discrete lives; its curve takes 180 bytes for each
 MAX_MIXED_ATOMS = 2000  # of a sum that has a density too, and so needs a fit between each two
-MAX_PAIRS = 10**9  # of atoms, added up over all the sums of one position: some seconds of work
+# Over all the sums at one position: the atoms, which bound the memory, and their pairs, the work.
+MAX_TOTAL_ATOMS, MAX_PAIRS = 3 * 10**6, 10**9
 MAX_ORDER = 24  # a kink with more continuous lives in it is too faint to be worth naming
 _MAX_KINKS = 500  # the sharpest are named, and the fit finds any other that matters
 _FEW_ATOMS = 2  # with more, adding one life at a time is cheaper than doubling
@@ -90,9 +91,10 @@ class FailureTimes:
         self._horizon, self._least = horizon, max(math.exp(-max_log_odds), _MIN_MASS)
         self._precision = STANDARD._replace(max_log_odds=min(max_log_odds, -math.log(_MIN_MASS)))
         self.of_lives = [Breakpoints.of(life, self._precision, horizon) for life in lives]
-        self._known, self._pairs = {1: self.of_lives[0]}, 0
+        self._known, self._atoms, self._pairs = {1: self.of_lives[0]}, 0, 0
         for points in self.of_lives:
-            self._check(points.atoms.size <= self._limit(points.is_discrete), points.is_discrete)
+            if points.atoms.size > (limit := self._limit(points.is_discrete)):
+                raise self._too_many(f"{limit:,}")
         self.is_stepwise = (
             store.is_warm or len(lives) > 1 or self.of_lives[0].atoms.size > _FEW_ATOMS
         )
@@ -108,22 +110,20 @@ class FailureTimes:
     def _limit(self, is_discrete: bool) -> int:
         return self._max_atoms if is_discrete else MAX_MIXED_ATOMS
 
-    def _check(self, is_within: bool, is_discrete: bool) -> None:
-        if not is_within or self._pairs > MAX_PAIRS:
-            life = max(self._lives, key=lambda life: life._atoms().size)
-            limit = f"{MAX_PAIRS:.0e} sums of two" if is_within else f"{self._limit(is_discrete):,}"
-            raise too_many_jumps(life, limit)
+    def _too_many(self, limit: str) -> LimitError:
+        return too_many_jumps(max(self._lives, key=lambda life: life._atoms().size), limit)
 
     def _add(
         self, first: Sequence[Floats], second: Sequence[Floats], pace: float, is_discrete: bool
     ) -> tuple[Floats, Floats, float]:
+        self._atoms += first[0].size
         self._pairs += first[0].size * second[0].size
-        self._check(True, is_discrete)
+        if self._atoms > MAX_TOTAL_ATOMS or self._pairs > MAX_PAIRS:
+            raise self._too_many(f"{MAX_TOTAL_ATOMS:,} in all, from {MAX_PAIRS:.0e} pairs")
         limits = SAME_TIME, self._horizon, self._least, self._limit(is_discrete)
-        found = add_atoms(first[0], first[1], second[0], second[1], pace, *limits)
-        self._check(found is not None, is_discrete)
-        assert found is not None
-        return found
+        if found := add_atoms(first[0], first[1], second[0], second[1], pace, *limits):
+            return found
+        raise self._too_many(f"{self._limit(is_discrete):,}")
 
     def _next(self, last: Breakpoints, life: Breakpoints, index: int) -> Breakpoints:
         dormancy, shelf_life = self._store.dormancy, self._store.shelf_life

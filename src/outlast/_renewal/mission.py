@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from outlast._compose.residual import log_sf_at
 from outlast._lib.errors import LimitError, warn_caller, warn_inaccurate
 from outlast._numerics.precision import FLOOR_LOG_ODDS, STANDARD, Precision
 from outlast._renewal.positions import MAX_SPARES, Positions
@@ -64,6 +65,8 @@ class Mission:
     def least_spares(self, target: float) -> int:
         """The least number whose log-odds are at most the target, by doubling and bisection."""
         too_few, enough = -1, 0
+        if self._positions.store.is_warm and self._log_reliability_bound() < -np.logaddexp(0, target):
+            raise self._past_the_limit()
         while self.log_odds(enough) > target:
             if too_few >= 0 and self._is_limited_by_switch(too_few, enough):
                 raise self._out_of_reach(enough)
@@ -87,6 +90,18 @@ class Mission:
         rate = sum(group.copies / max(group.spare.median(), 1e-300) for group in groups)
         is_suspect = self._switch == 1 and rate * self._duration > 2 * MAX_SPARES
         return is_suspect and self.log_odds(MAX_SPARES) > target
+
+    def _log_reliability_bound(self) -> float:
+        """With the most warm spares: some unit must last so long, in service or in the store."""
+        positions, t = self._positions, self._duration
+        store, lives = positions.store, positions.lives_in_turn(positions.groups[0])
+        if store.shelf_life is None:
+            spans = [(lives[-1], store.dormancy * t)]
+        else:
+            spans = [(store.shelf_life, t / 2), (lives[-1], t / 2)]
+        with np.errstate(all="ignore"):
+            logs = [float(log_sf_at(life, np.array([x]))[0]) for life, x in [(lives[0], t), *spans]]
+        return max(logs) + math.log(2 * self.max_spares + 1)
 
     def _past_the_limit(self) -> LimitError:
         advice = "so many failures are close to normal, so use RenewalProcess.mean and .var"

@@ -2,7 +2,7 @@
 
 import math
 from enum import IntEnum
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import Precision
-from outlast._numerics.ties import just_after
+from outlast._numerics.ties import error_after, just_after
 from outlast._renewal.convolution_powers import ConvolutionPowers
 from outlast._renewal.interpolation import Rows, interpolated, joined
 from outlast._renewal.positions import Group
@@ -52,10 +52,11 @@ class RenewalMoments:
         self._ages = np.array([group.age for group in groups])
         self._copies = np.array([float(group.copies) for group in groups])
         self._median = life.median() or life.mean()
-        horizon = just_after(horizon) if self._has_atoms else horizon
-        powers = cache(lambda precision: ConvolutionPowers(life, precision, 1, horizon))
+        self._is_rough = any(each._atoms().any() or each._periods() for each in (first, life))
+        self._horizon = just_after(horizon) if self._has_atoms else horizon
+        powers = cache(lambda precision, horizon: ConvolutionPowers(life, precision, 1, horizon))
         self._powers = powers  # not read through self below, which would make a reference cycle
-        self._position = cache(lambda precision, age: powers(precision).position(float(age), first))
+        self._position = cache(lambda age, *key: powers(*key).position(float(age), first))
         self._asymptotes: dict[tuple[Quantity, float], float | None] = {}
 
     def at(self, quantity: Quantity, t: Floats) -> Rows:
@@ -131,7 +132,8 @@ class RenewalMoments:
         young = np.searchsorted(self._ages, self._first_life.support()[0], side="right")
         parts = [for_ages(self._ages[:young])] if young else []
         if young < self._ages.size:
-            powers = self._powers(Precision(_TOLERANCES[quantity], _MAX_LOG_ODDS[0]))
+            precision = Precision(_TOLERANCES[quantity], _MAX_LOG_ODDS[0])
+            powers = self._powers(precision, self._horizon_for(t))
             old = self._ages[young:]
             axis = powers.age_axis(self._first_life)
             u = axis.coordinate(Times(old))
@@ -139,14 +141,27 @@ class RenewalMoments:
         values, errors = joined(parts)
         return self._copies @ values, self._copies @ errors
 
+    def _horizon_for(self, t: Floats) -> float:
+        """Jumps and kinks multiply with time, so with those the powers end soon after the last."""
+        if not self._is_rough or t.max() > 1e300:
+            return self._horizon
+        return min(self._horizon, 1.001 * 2.0 ** math.ceil(math.log2(just_after(float(t.max())))))
+
     def _at_position(self, quantity: Quantity, age: float, t: Floats) -> Rows:
+        sums = partial(self._sums, quantity, age, self._horizon_for(t))
+        values, errors = sums(t := just_after(t) if self._has_atoms else t)
+        if self._is_rough and quantity is not Quantity.RATE:
+            errors += error_after(lambda t: sums(t)[0], t, values)
+        return values, errors
+
+    def _sums(self, quantity: Quantity, age: float, horizon: float, t: Floats) -> Rows:
         """At one position, with a larger max_log_odds for the times that need it."""
         values, errors, left = np.zeros(t.size), np.zeros(t.size), np.arange(t.size)
-        needed, t = np.zeros(t.size), just_after(t) if self._has_atoms else t
+        needed = np.zeros(t.size)
         for max_log_odds in _MAX_LOG_ODDS:
             now = left[needed[left] <= max_log_odds]
             if now.size:
-                position = self._position(Precision(_TOLERANCES[quantity], max_log_odds), age)
+                position = self._position(age, Precision(_TOLERANCES[quantity], max_log_odds), horizon)
                 values[now], errors[now], needed[now] = count_moments(position, t[now], quantity)
             left = left[needed[left] > max_log_odds]
         if np.isnan(values).any():

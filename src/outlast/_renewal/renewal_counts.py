@@ -15,7 +15,7 @@ from outlast._lib.arrays import Floats
 from outlast._numerics.axis import Axis
 from outlast._numerics.precision import Precision
 from outlast._numerics.segment import Segment
-from outlast._numerics.ties import just_after
+from outlast._numerics.ties import error_after, just_after
 from outlast._renewal.convolution_powers import ConvolutionPowers
 from outlast._renewal.positions import STEADY, Positions
 
@@ -23,10 +23,6 @@ from outlast._renewal.positions import STEADY, Positions
 _RARE_LIFE_MARGIN = 12
 INTERPOLATION_MARGIN = 100  # its nodes lie well outside the counts and ages that matter
 _FEW_AGES = 16  # besides one for each life; ages are never interpolated with so few
-# Past an atom the cdf may rise as a low power of the distance. The value just after it is then too
-# high by its change over as far again, times this at most, for a power down to 0.15.
-_SINGULAR_GAIN = 10
-_MIN_TIME = 1e-300  # an earlier one stands for time 0, at which there is no rounding
 
 
 class RenewalCounts:
@@ -88,12 +84,10 @@ class RenewalCounts:
         arguments = np.array(spares, np.int64), self._scheduled_by(t)
         if not (self._positions.has_atoms if t else self._positions.has_atom_at_zero):
             return self._fleet.log_odds_at(t, *arguments)
-        log_odds, errors = self._fleet.log_odds_at(t := just_after(t), *arguments)
-        if not self._positions.has_later_atoms or t < _MIN_TIME:
-            return log_odds, errors
-        with np.errstate(invalid="ignore"):
-            rise = self._fleet.log_odds_at(just_after(t), *arguments)[0] - log_odds
-        return log_odds, errors + _SINGULAR_GAIN * np.where(rise > 0, rise, 0.0)
+        log_odds, errors = self._fleet.log_odds_at(after := just_after(t), *arguments)
+        if t and self._positions.has_later_atoms:
+            errors += error_after(lambda t: self._fleet.log_odds_at(t, *arguments)[0], after, log_odds)
+        return log_odds, errors
 
     def _scheduled_by(self, t: float) -> int:
         return self._positions.scheduled.failures_by(t) if self._is_scheduled else 0

@@ -454,8 +454,8 @@ cdef bint is_finished(const FitOptions *options, const Stepper *stepper) noexcep
 
 cdef double LEVEL_SHARE = 0.5  # of the allowed error, by which L may rise over a constant piece
 # Past an atom the cdf may rise as the power p of the distance. The first sample is then too high by
-# its slope times that distance over p, and this covers p down to 0.1.
-cdef double SINGULAR_GAIN = 10
+# its slope times that distance over p, and this covers p down to 0.05.
+cdef double SINGULAR_GAIN = 20
 
 
 cdef const Jump *next_jump(const FitOptions *options, const Stepper *stepper) noexcept nogil:

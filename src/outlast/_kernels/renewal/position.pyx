@@ -61,6 +61,7 @@ cdef double MIN_TOLERANCE = 4e-15  # a fit cannot get below its own rounding
 cdef double SLOPE_GAIN = 30  # a polynomial's slope has tens of times its error, over its radius
 cdef double TYPICAL_ERROR = 0.1  # of a piece that meets its tolerance, as a share of that
 cdef double FIRST_WIDTH = 1.65  # in radii of the longer part's piece: under 2, as a sum is narrower
+cdef double STEPWISE_WIDTH = 2.1  # over 2, or the pieces would shrink with every step
 cdef double MIN_WIDTH = 0.3, MAX_WIDTH = 2  # of that piece, if the part's may be level or a sliver
 cdef double MAX_START = 30  # a curve's edges beyond this coordinate are where it has levelled off
 cdef double MIN_STEPWISE_TOLERANCE = 2e-14  # finer steps would each chase the last one's rounding
@@ -287,7 +288,8 @@ cdef class NewPosition(Position):
         cdef AxisTime horizon = plain_time(self.horizon)
         if first.axis.unit:
             options.start = self.middle(first.curve)
-            options.step = self.width(first.curve, options.start, FIRST_WIDTH, count)
+            radii = STEPWISE_WIDTH if self.is_stepwise and count > 2 else FIRST_WIDTH
+            options.step = self.width(first.curve, options.start, radii, count)
         if self.horizon < INFINITY:
             options.horizon = max(coordinate(out.axis, &horizon), MIN_HORIZON) + HORIZON_SLACK
         self.convolution.set_parts(first, second, out.axis, options.tolerance)

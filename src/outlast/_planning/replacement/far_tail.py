@@ -58,7 +58,7 @@ def limiting_hazard(life: Distribution) -> tuple[float, float]:
             return _sum([(life.part, life.count)])
         case HotStandby():
             return _sum([(life.life, life.operating)])
-        case ColdStandby():
+        case ColdStandby() if life._positions.has_like_spares:
             # Spares multiply the sf by less than any exponential of the time.
             return _sum([(group.life, group.copies) for group in life._positions.groups])
     return _extrapolated(life)
