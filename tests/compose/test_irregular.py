@@ -241,35 +241,13 @@ def test_breaks_of_a_composition_hold_the_jumps_of_its_parts():
     assert (np.diff([7000.1, *breaks, 7003.1]) > 0).all()
 
 
-@pytest.mark.parametrize(
-    ("distribution", "flaw"),
-    [
-        (TRAIN, "every period of 0.7"),
-        (ol.Series([Train(2.0, 0.1), ol.Exponential(1)]).tabulate(), "every period of 2"),
-        (
-            ol.RepairablePair(ol.Weibull(2, 1), 0.1, inspection=0.5, maintenance=0.01),
-            "period of 0.5",
-        ),
-        (NEVER, "mass at infinity"),
-        (ol.Mixture([HALF, ol.Exponential(1)], [0.5, 0.5]), "mass at infinity"),
-    ],
-)
-@pytest.mark.parametrize(
-    ("model", "argument"),
-    [
-        (lambda distribution: ol.ColdStandby(distribution, spares=1), "life"),
-        (
-            lambda distribution: ol.ColdStandby(
-                [ol.Exponential(1), distribution], spares=1, ages=[0, 1]
-            ),
-            "life",
-        ),
-        (ol.RenewalProcess, "life"),
-        (lambda distribution: ol.spares_needed(distribution, mission=1, risk=0.1), "life"),
-        (lambda distribution: ol.Part("pump", distribution, cost=1), "life"),
-    ],
-)
-def test_the_other_models_refuse_by_name(distribution, flaw, model, argument):
-    with pytest.raises(ValueError, match=f"^{argument} must .*{flaw}") as refusal:
-        model(distribution)
+def test_a_life_with_a_period_serves_for_a_limited_number_of_them():
+    # Each period ends a life with the probability q, so the failures in ten are binomial.
+    distribution, q = Train(0.7, 0.1), -math.expm1(-0.1)
+    count = ol.RenewalProcess(distribution).count(7)
+    assert count.pmf([0, 1, 10]) == pytest.approx([(1 - q) ** 10, 10 * q * (1 - q) ** 9, q**10])
+    steep = ol.ColdStandby(Train(0.7, 3.0), spares=1)
+    assert steep.mean() == pytest.approx(2 * 0.7 / -math.expm1(-3), rel=1e-6)
+    with pytest.raises(ol.LimitError, match=r"every period of 0\.7.*250 periods") as refusal:
+        ol.ColdStandby(distribution, spares=1).mean()
     assert distribution._brief() in str(refusal.value)

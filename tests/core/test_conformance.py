@@ -19,6 +19,7 @@ from outlast._kernels.tables.saved import SavedTable
 
 WEAR = ol.Weibull(2.2, 12_000)
 JUMPY = ol.Mixture([ol.Fixed(1), ol.Fixed(2.5), ol.Gamma(2, 1)], [0.2, 0.3, 0.5])
+DEAD_ON_ARRIVAL = ol.Mixture([ol.Fixed(0), WEAR], [0.1, 0.9])
 PARTLY_IMMUNE = ol.Mixture([ol.Never(), WEAR], [0.2, 0.8])
 DISCRETE = ol.Mixture([ol.Fixed(0.1), ol.Fixed(0.7), ol.Fixed(2)], [0.2, 0.3, 0.5])
 
@@ -86,6 +87,7 @@ CASES = {
     ),
     "standby-unlike": ol.ColdStandby(WEAR, operating=2, spares=3, spare_life=ol.Gamma(3, 3000)),
     "standby-limit": ol.ColdStandby(WEAR, operating=2, spares=3, life_limit=9000),
+    "standby-dead": ol.ColdStandby(DEAD_ON_ARRIVAL, operating=2, spares=3),
     "standby-immune": ol.ColdStandby(PARTLY_IMMUNE, operating=2, spares=3),
     "standby-discrete": ol.ColdStandby(DISCRETE, operating=2, spares=3),
     "warm": ol.WarmStandby(WEAR, operating=2, spares=3, dormancy=0.3),

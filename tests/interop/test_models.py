@@ -49,8 +49,8 @@ def test_a_cured_share_never_fails():
     distribution = assert_carried_over(model, model.survival_function_at_times)
     assert distribution.sf(math.inf) == pytest.approx(0.2, abs=1e-3)
     assert (distribution.ppf(0.9), distribution.mean()) == (math.inf, math.inf)
-    with pytest.raises(ValueError, match="may never fail"):
-        ol.spares_needed(model, mission=100, reliability=0.9)
+    # However long the mission, each further spare is needed with the probability 0.8.
+    assert ol.spares_needed(model, mission=1e9, reliability=0.9) == 10
 
 
 WEIBULL = distributions.Weibull_Distribution(alpha=90, beta=2.5, gamma=10)

@@ -30,6 +30,7 @@ SHOCK = ol.Mixture([ol.Fixed(2), EXPONENTIAL], [0.3, 0.7])
         (partly_immune(ERLANG, 0.3), {"ages": [0, 20]}, 1e-9),
         (discrete({1: 0.3, 2.5: 0.6, math.inf: 0.1}), {"positions": 3}, 1e-9),
         (discrete({1: 0.3, 2.5: 0.7}), {"ages": [0.5, 1]}, 1e-9),
+        (discrete({1: 0.3, 2.5: 0.7}), {"positions": 2, "ages": "steady"}, 1e-6),
         (EXPONENTIAL, {"positions": 3, "life_limit": 4}, 1e-6),
         (ERLANG, {"ages": [1, 6], "life_limit": 5}, 1e-6),
         (ERLANG, {"positions": 2, "ages": "steady", "life_limit": 5}, 1e-6),

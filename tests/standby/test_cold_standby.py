@@ -187,11 +187,6 @@ def test_k_out_of_n():
         (lambda: ol.ColdStandby(WEAR, spares="2"), TypeError, "spares"),
         (lambda: ol.ColdStandby(WEAR, operating=0, spares=1), ValueError, "operating .* 1 or more"),
         (lambda: ol.ColdStandby.k_out_of_n(WEAR, 3, 2), ValueError, "n must be .* 3 or more"),
-        (
-            lambda: ol.ColdStandby(ol.Mixture([ol.Fixed(1), WEAR], [0.5, 0.5]), spares=1),
-            ValueError,
-            "life must be continuous or Fixed",
-        ),
     ],
 )
 def test_bad_input_is_named(make, error, message):

@@ -151,3 +151,20 @@ def test_fixed_lives_with_a_random_shelf_life():
     # The second replacement needs both spares alive at 1, and the one that is left alive at 2.
     expected = [1, 1 - (1 - at_one) ** 2, at_one * at_two, 0]
     assert system.sf([0.99, 1, 2, 3]) == close(expected)
+
+
+def test_a_thousand_draws_keep_the_promise():
+    system = ol.WarmStandby(ol.Exponential(1), spares=1000, dormancy=1)
+    hot = ol.HotStandby(ol.Exponential(1), operating=1, spares=1000)
+    assert system.cdf([2, 3, 5]) == pytest.approx(hot.cdf([2, 3, 5]), rel=1e-9)
+
+
+def test_a_store_that_expires_serves_as_a_cold_one_until_then_and_not_at_all_after():
+    life, options = ol.Exponential(10), {"operating": 2, "shelf_life": ol.Fixed(4)}
+    cold = ol.spares_needed(life, operating=2, mission=4, risk=1e-25)
+    assert ol.spares_needed(life, mission=4, risk=1e-25, **options) == cold
+    # No failure in the one unit of time that is left: exp(-0.2).
+    with pytest.raises(ValueError, match=r"all spares die.*reliability is 0\.818730"):
+        ol.spares_needed(life, mission=5, reliability=0.9, **options)
+    with pytest.raises(ol.LimitError, match="nearly all spares die"):
+        ol.spares_needed(life, mission=1e4, reliability=0.9, dormancy=0.5)

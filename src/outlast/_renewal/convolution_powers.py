@@ -105,6 +105,8 @@ class ConvolutionPowers:
         life = life or self._life
         if life == self._life and self._is_young(life, age):
             return ShiftedPosition(self.new, age) if age else self.new
+        if age == STEADY:  # what is left of its life depends on the whole of that
+            periodic_horizon(life, self._needed.max_log_odds, math.inf)
         first = remaining_life(life, age)
         return AgedPosition(self.new, *self._curve_of(first), has_jumps(first))
 

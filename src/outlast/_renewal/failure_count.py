@@ -93,7 +93,12 @@ class FailureCount(Value):
         """
         (above, above_error), (below, below_error) = self._log_odds(k - 1), self._log_odds(k)
         logs = np.where(k == np.floor(k), log_pmf_from_log_odds(above, below), -math.inf)
-        error = (above_error + below_error + _ROUNDING) / -np.expm1(below - above)
+        # Each error moves its own tail, which may be a small part of this difference.
+        error = _ROUNDING / -np.expm1(below - above)
+        for log_odds, found in (above, above_error), (below, below_error):
+            error += np.nan_to_num(
+                found * np.exp(log_expit(log_odds) + log_expit(-log_odds) - logs)
+            )
         return Checked(np.exp(logs), np.where(logs > -FLOOR_LOG_ODDS, error, 0.0), DENSITY_RTOL)
 
     @elementwise_of_count

@@ -17,7 +17,7 @@ from outlast._numerics.segment import Segment, step_curve
 from outlast._numerics.ties import SAME_TIME
 from outlast._renewal.breakpoints import Breakpoints
 
-MAX_PERIODS = 100  # of a life whose jumps or kinks recur; each takes pieces in every sum
+MAX_PERIODS = 250  # of a life whose jumps or kinks recur; each takes pieces in every sum
 _CERTAIN = 5000.0  # stands for infinite log-odds: it is past the reach of every curve
 
 

@@ -1,6 +1,7 @@
 """The risk of one mission, as a function of the number of spares."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,8 @@ TARGET_MARGIN = 20  # of max_log_odds past a target, which keeps the counts next
 _CAPACITIES = (254, 16_382, MAX_SPARES)
 _SAMPLED_GROUPS = 50  # enough for a guess at the failures, since each median may take a search
 _FLAT = 1e-13  # log-odds that fall by no more than this differ only by rounding
+_WARM_FLAT = 1e-6  # likewise with warm spares, whose sums are each fitted anew
+_MIN_WARM_LOG_ODDS = 60  # of max_log_odds, so that a small best reliability shows as flat
 _NEGLIGIBLE = 30  # in log-odds: a risk this far below another is 1e-13 of it
 
 
@@ -32,6 +35,7 @@ class Mission:
     ) -> None:
         positions.check_limits(0)
         self._positions, self._duration, self._switch = positions, duration, switch
+        max_log_odds = max(max_log_odds, _MIN_WARM_LOG_ODDS * positions.store.is_warm)
         self._precision = Precision(STANDARD.tolerance, max_log_odds)
         self._counts: RenewalCounts | None = None
         self._capacity = -1
@@ -65,10 +69,12 @@ class Mission:
     def least_spares(self, target: float) -> int:
         """The least number whose log-odds are at most the target, by doubling and bisection."""
         too_few, enough = -1, 0
-        if self._positions.store.is_warm and self._log_reliability_bound() < -np.logaddexp(0, target):
+        if self._positions.store.is_warm and self._log_reliability_bound() < -np.logaddexp(
+            0, target
+        ):
             raise self._past_the_limit()
         while self.log_odds(enough) > target:
-            if too_few >= 0 and self._is_limited_by_switch(too_few, enough):
+            if too_few >= 0 and self._is_flat(too_few, enough):
                 raise self._out_of_reach(enough)
             if enough == self.max_spares or (
                 enough == _CAPACITIES[0] and self._is_hopeless(target)
@@ -105,27 +111,38 @@ class Mission:
 
     def _past_the_limit(self) -> LimitError:
         advice = "so many failures are close to normal, so use RenewalProcess.mean and .var"
-        if self._positions.store.is_warm:
+        if any(group.spare.support()[1] == 0 for group in self._positions.groups):
+            advice = "every spare fails at once, since its life is 0"
+        elif self._positions.store.is_warm:
             advice = "if nearly all spares die in the store before it ends, no number is enough"
         return LimitError(
             f"this mission needs more than the limit of {self.max_spares:,} spares; {advice}"
         )
 
-    def _is_limited_by_switch(self, fewer: int, more: int) -> bool:
-        """Whether only failed changeovers are left, which no spare can help."""
-        if self._switch == 1 or not self.log_odds(fewer) - self.log_odds(more) <= _FLAT:
+    def _is_flat(self, fewer: int, more: int) -> bool:
+        """Whether only failed changeovers or a dead store are left, which no spare can help."""
+        is_warm, fall = self._positions.store.is_warm, self.log_odds(fewer) - self.log_odds(more)
+        if is_warm and not (
+            fall <= _WARM_FLAT and self.log_odds(more) < self._precision.max_log_odds
+        ):
+            return False
+        if not is_warm and (self._switch == 1 or not fall <= _FLAT):
             return self._switch == 0
         # The risk is also flat in a gap between two populations; the count itself decides.
         max_log_odds = self._precision.max_log_odds + 2 * TARGET_MARGIN
-        perfect_switch = Mission(self._positions, self._duration, 1.0, max_log_odds)
-        return perfect_switch.log_odds(more) < -abs(self.log_odds(more)) - _NEGLIGIBLE
+        cold = replace(self._positions, dormancy=None, shelf_life=None)
+        perfect = Mission(cold, self._duration, 1.0, max_log_odds)
+        return perfect.log_odds(more) < -abs(self.log_odds(more)) - _NEGLIGIBLE
 
     def _out_of_reach(self, spares: int) -> ValueError:
         # The search's own log-odds are accurate only as far as the target.
         mission = Mission(self._positions, self._duration, self._switch, STANDARD.max_log_odds)
         reliability, risk = mission.probabilities(spares)
+        cause = f"with switch={self._switch:g}"
+        if self._positions.store.is_warm:
+            cause = "since all spares die in the store before the mission ends"
         return ValueError(
-            f"the target is out of reach with switch={self._switch:g}: however many spares there "
+            f"the target is out of reach {cause}: however many spares there "
             f"are, the best reachable reliability is {reliability:.9g} (a risk of {risk:.6g})"
         )
 

@@ -15,7 +15,7 @@ from outlast._numerics.precision import Precision
 from outlast._numerics.ties import error_after, just_after
 from outlast._renewal.convolution_powers import ConvolutionPowers
 from outlast._renewal.interpolation import Rows, interpolated, joined
-from outlast._renewal.positions import Group
+from outlast._renewal.positions import STEADY, Group
 
 
 class Quantity(IntEnum):
@@ -149,7 +149,9 @@ class RenewalMoments:
 
     def _at_position(self, quantity: Quantity, age: float, t: Floats) -> Rows:
         sums = partial(self._sums, quantity, age, self._horizon_for(t))
-        values, errors = sums(t := just_after(t) if self._has_atoms else t)
+        if not self._has_atoms or age == STEADY:  # a steady first life smooths all jumps
+            return sums(t)
+        values, errors = sums(t := just_after(t))
         if self._is_rough and quantity is not Quantity.RATE:
             errors += error_after(lambda t: sums(t)[0], t, values)
         return values, errors
@@ -161,7 +163,9 @@ class RenewalMoments:
         for max_log_odds in _MAX_LOG_ODDS:
             now = left[needed[left] <= max_log_odds]
             if now.size:
-                position = self._position(age, Precision(_TOLERANCES[quantity], max_log_odds), horizon)
+                position = self._position(
+                    age, Precision(_TOLERANCES[quantity], max_log_odds), horizon
+                )
                 values[now], errors[now], needed[now] = count_moments(position, t[now], quantity)
             left = left[needed[left] > max_log_odds]
         if np.isnan(values).any():

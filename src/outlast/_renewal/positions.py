@@ -270,8 +270,16 @@ class Positions:
         return any(life._atoms().size for life in self.distributions)
 
     @cached_property
+    def may_jump(self) -> bool:
+        """Whether the time of a failure may have an atom. A continuous first life smooths all."""
+        firsts = [group.life for group in self.groups if group.age != STEADY]
+        if self.store.dormancy == 1:  # then a spare's own life is the time of its failure
+            firsts += [group.spare for group in self.groups]
+        return self.has_atoms and any(life._atoms().size for life in firsts)
+
+    @cached_property
     def has_atom_at_zero(self) -> bool:
-        return any(0 in life._atoms() for life in self.distributions)
+        return self.may_jump and any(0 in life._atoms() for life in self.lives)
 
     @cached_property
     def has_later_atoms(self) -> bool:

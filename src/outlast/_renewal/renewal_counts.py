@@ -82,11 +82,13 @@ class RenewalCounts:
     def log_odds_at(self, t: float, spares: Sequence[int]) -> tuple[Floats, Floats]:
         """The log-odds of failure by t for each number of spares, and their errors."""
         arguments = np.array(spares, np.int64), self._scheduled_by(t)
-        if not (self._positions.has_atoms if t else self._positions.has_atom_at_zero):
+        if not (self._positions.may_jump if t else self._positions.has_atom_at_zero):
             return self._fleet.log_odds_at(t, *arguments)
         log_odds, errors = self._fleet.log_odds_at(after := just_after(t), *arguments)
         if t and self._positions.has_later_atoms:
-            errors += error_after(lambda t: self._fleet.log_odds_at(t, *arguments)[0], after, log_odds)
+            errors += error_after(
+                lambda t: self._fleet.log_odds_at(t, *arguments)[0], after, log_odds
+            )
         return log_odds, errors
 
     def _scheduled_by(self, t: float) -> int:
@@ -97,7 +99,9 @@ class RenewalCounts:
     ) -> tuple[Segment, ...]:
         """The system's curve between each two `ends`, which are its atoms and its support."""
         positions, precision = self._positions, self._precision
-        if not positions.has_later_atoms:
+        rough = precision.rough()
+        if not (positions.has_later_atoms and atoms.size):
+            precision = rough if positions.has_later_atoms else precision
             may_be_level = positions.has_atoms or positions.may_stop_failing
             no_jumps = atoms[:0] if may_be_level else None
             ranges = pairwise(ends.tolist())
@@ -107,7 +111,6 @@ class RenewalCounts:
         if ends.size < 2:
             return ()
         # The costly samples go into one curve with jumps, which takes far fewer than the segments.
-        rough = precision.rough()
         finer = Precision(rough.tolerance / 4, rough.max_log_odds + 5)
         return self._segment(spares, ends[0], ends[-1], finer, kinks, atoms).split(
             ends, rough, kinks

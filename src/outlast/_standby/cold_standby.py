@@ -96,7 +96,7 @@ class ColdStandby(StandbySystem):
     Replacing each pump at 6,000 hours takes spares too:
 
     >>> round(ol.ColdStandby(pump, operating=4, spares=6, life_limit=6000).cdf(8760), 4)
-    0.0
+    0.0033
     """
 
     life: Distribution | tuple[Distribution, ...]

@@ -52,6 +52,7 @@ from libc.string cimport memset
 
 from outlast._kernels.common.runtime cimport copied, resized
 from outlast._kernels.common.vector cimport DEGREE, outlast_piece, piece_index, piece_slope
+from outlast._kernels.common.vector cimport piece_value
 from outlast._kernels.curves.axis cimport MAX_COORDINATE
 from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
 from outlast._kernels.curves.curve cimport Curve, allocate, is_constant
@@ -211,7 +212,7 @@ cdef double least_allowed_error(
         rounding = DBL_EPSILON * (2 * size + slope * (1 + fabs(at.u[i])))
         excused = AMPLIFICATION * max(at.errors[before], at.errors[i], at.errors[after])
         if not options.monotone:
-            excused = min(excused, MAX_EXCUSED * size)
+            excused = 0 if options.is_strict else min(excused, MAX_EXCUSED * size)
         tolerance = options.tolerance / max(least_margin, min(size / MARGIN_ONSET, tail_margin))
         tolerance = max(tolerance, min(options.tolerance, MIN_TOLERANCE)) + extra_tolerance
         allowed = allowed_error(tolerance, options.max_log_odds, size) + rounding + excused
@@ -495,6 +496,20 @@ cdef bint is_level(const FitOptions *options, const Stepper *stepper, Trial *tri
     return True
 
 
+cdef void end_where_level(
+    const FitOptions *options, const Stepper *stepper, Trial *trial
+) noexcept nogil:
+    """Cut a piece short where it reaches the limit, past which rounding could make it fall."""
+    cdef double near = stepper.edge.u, width = trial.far.u - near
+    cdef double allowed = LEVEL_SHARE * options.tolerance * max(1.0, fabs(stepper.limit.log_odds))
+    cdef int i
+    for i in range(1, DEGREE):
+        value = piece_value(&trial.piece, near + width * share_at(i))
+        if fabs(value - stepper.limit.log_odds) <= allowed:
+            trial.far.u, trial.far.log_odds = near + width * share_at(i), value
+            return
+
+
 cdef int cross_jump(
     Sampler sampler, const FitOptions *options, const Jump *jump, Stepper *stepper
 ) except -1 nogil:
@@ -539,6 +554,8 @@ cdef int advance(Sampler sampler, const FitOptions *options, Stepper *stepper) e
         if not (options.may_be_level and is_level(options, stepper, &trial)):
             if not next_piece(sampler, options, stepper, &trial):
                 break
+            if options.may_be_level and options.monotone:
+                end_where_level(options, stepper, &trial)
         if stepper.count == capacity:
             capacity += 32 + capacity // 2
             stepper.accepted = <Trial *>resized(stepper.accepted, capacity * sizeof(Trial))
@@ -681,7 +698,7 @@ def tabulate(
     """`fit_curve` for Python. The keywords are fields of `FitOptions`, with one for both limits."""
     cdef FitOptions options = FitOptions(
         tolerance, max_log_odds, max_log_odds, start, step, horizon, &kinks[0], len(kinks),
-        monotone, may_be_level, NULL, 0,
+        monotone, may_be_level, False, NULL, 0,
     )
     if jumps is not None and jumps.shape[0]:
         options.jumps, options.jump_count = <const Jump *>&jumps[0, 0], jumps.shape[0]

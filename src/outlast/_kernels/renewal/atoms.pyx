@@ -17,7 +17,7 @@ Source
 
 Accuracy
     The masses are sums of positive terms. Discrete lives are held against enumeration in
-    tests/standby/test_lives_with_atoms.py.
+    tests/standby/test_irregular_lives.py.
 """
 
 import numpy as np

@@ -53,7 +53,8 @@ from outlast._kernels.curves.axis cimport AxisTime, coordinate, plain_time, time
 from outlast._kernels.curves.curve cimport Curve
 from outlast._kernels.curves.tabulate cimport allowed_error
 from outlast._kernels.renewal.tail_integral cimport CERTAIN, END_OF_SUPPORT, Integral, Path
-from outlast._kernels.renewal.tail_integral cimport add_term, integrate, partner_coordinate
+from outlast._kernels.renewal.tail_integral cimport add_term, carried_error, integrate
+from outlast._kernels.renewal.tail_integral cimport partner_coordinate, shelf_delay
 
 cdef double PANEL_SHARE = 0.25  # of the allowed error, for each panel and for the rest
 cdef double MAX_TOLERANCE = 1e-4  # even past max_log_odds, so that samples stay smooth enough
@@ -138,7 +139,9 @@ cdef void add_whole_time(Plan *plan, double side, Integral *integral) noexcept n
     path.side = side
     if side < 0:
         add_term(integral, log_expit(-above))
-        integral.error += error * integral.total
+        if fabs(plan.top) < INFINITY:
+            piece = &path.own.curve.pieces[piece_index(path.own.curve, plan.top)]
+            integral.error += (error if carried_error(piece) else 0.0) * integral.total
     if path.shelf != NULL and path.partner.axis.origin > 0 and path.v < plan.top:
         # A live spare that was drawn so late has not yet failed.
         if path.v < END_OF_SUPPORT or path.own.axis.end == INFINITY:
@@ -277,12 +280,13 @@ cdef class Convolution(Sampler):
         """What `sample` adds, and the axis of its coordinates."""
         cdef Py_ssize_t i
         cdef AxisTime at
+        cdef double delay = 1 + shelf_delay() * self.shelf.tie
         self.first, self.second, self.axis, self.tolerance = first, second, axis, tolerance
         if self.shelf.cut_count:
             self.shelf.cuts = reserve(&self.cuts, self.shelf.cut_count)
             self.cuts.data[0] = -INFINITY
             for i in range(1, self.shelf.cut_count):
-                at = plain_time(self.shelf_breakpoints[i - 1])
+                at = plain_time(self.shelf_breakpoints[i - 1] * delay)
                 self.cuts.data[i] = coordinate(first.axis, &at) if at.t > 0 else -INFINITY
         return 0
 

@@ -251,7 +251,7 @@ cdef class NewPosition(Position):
             tolerance=self.tolerance_at(count), max_log_odds=self.max_log_odds,
             end_log_odds=self.max_log_odds + <int>MARGIN, start=0, step=1, horizon=INFINITY,
             kinks=&kinks[0], kink_count=0, monotone=False, may_be_level=self.may_be_level,
-            jumps=NULL, jump_count=0,
+            is_strict=self.is_stepwise, jumps=NULL, jump_count=0,
         )
         if self.layout is not None:
             with gil:
@@ -286,6 +286,7 @@ cdef class NewPosition(Position):
         if out.axis.unit == 0:
             return 0  # a fixed time needs no curve
         cdef AxisTime horizon = plain_time(self.horizon)
+        cdef Py_ssize_t i
         if first.axis.unit:
             options.start = self.middle(first.curve)
             radii = STEPWISE_WIDTH if self.is_stepwise and count > 2 else FIRST_WIDTH
@@ -293,7 +294,12 @@ cdef class NewPosition(Position):
         if self.horizon < INFINITY:
             options.horizon = max(coordinate(out.axis, &horizon), MIN_HORIZON) + HORIZON_SLACK
         self.convolution.set_parts(first, second, out.axis, options.tolerance)
-        return fit_curve(self.convolution, options, out.curve)
+        fit_curve(self.convolution, options, out.curve)
+        # The next step smooths out rounding, but its estimate would grow with every step.
+        for i in range(out.curve.count if self.is_stepwise else 0):
+            if out.curve.pieces[i].error <= 2 * self.tolerance:
+                out.curve.pieces[i].error = 0
+        return 0
 
     cdef const outlast_curve *power(self, int64_t count) except NULL nogil:
         if count == 1:

@@ -1,4 +1,4 @@
-from outlast._kernels.common.vector cimport outlast_curve
+from outlast._kernels.common.vector cimport outlast_curve, outlast_piece
 from outlast._kernels.curves.axis cimport Axis
 
 cdef enum:
@@ -36,3 +36,14 @@ cdef struct Integral:
 cdef void add_term(Integral *integral, double log_term) noexcept nogil
 cdef void integrate(const Path *path, double own_above, Integral *integral) noexcept nogil
 cdef double partner_coordinate(const Path *path, double v) noexcept nogil
+
+
+cdef inline double carried_error(const outlast_piece *piece) noexcept nogil:
+    """That of a sliver beside a kink only moves some probability by a billionth of its time."""
+    return piece.error if piece.inverse_radius < 1e9 else 0.0
+
+
+cdef inline double shelf_delay() noexcept nogil:
+    """In ties. A density meets each jump of the shelf life so much later, so that at the time of
+    that jump no rounding has let any of it through."""
+    return 0.25

@@ -232,7 +232,7 @@ cdef void read_shelf_at_nodes(const Path *path, const outlast_panel *panel) noex
     cdef double *values = <double *>panel.shelf
     cdef Point point
     cdef int i
-    if own.origin == axis.origin and own.end == axis.end == INFINITY:
+    if own.origin == axis.origin and own.end == axis.end == INFINITY and not path.shelf.tie:
         center += log(own.unit / axis.unit)
         for i in range(panel.node_count):
             values[i] = center + radius * panel.nodes[i]
@@ -240,7 +240,7 @@ cdef void read_shelf_at_nodes(const Path *path, const outlast_panel *panel) noex
         return
     for i in range(panel.node_count):
         point.v = center + radius * panel.nodes[i]
-        read_shelf(path, 0, &point)
+        read_shelf(path, -shelf_delay(), &point)
         values[i] = point.shelf
 
 
@@ -298,7 +298,7 @@ cdef inline double typical_size(double a, double b) noexcept nogil:
 cdef double inherited_error(const outlast_panel *panel, Point *top, Point *bottom) noexcept nogil:
     """The relative error that the two pieces' own errors put into a panel."""
     return (
-        panel.integrated.error * typical_size(top.own, bottom.own)
+        carried_error(panel.integrated) * typical_size(top.own, bottom.own)
         + panel.partner.error
         * typical_size(top.partner, bottom.partner)
         * expit(-min(top.partner, bottom.partner))

@@ -11,7 +11,6 @@ from outlast._compose.weakest import Series, WeakestLink
 from outlast._core.contract import Contract
 from outlast._core.distribution import Distribution
 from outlast._families.family import Family
-from outlast._interop.discrete import Discrete
 from outlast._lib.arrays import Floats, between
 from outlast._numerics.axis import Times
 from outlast._numerics.precision import RTOL
@@ -66,8 +65,8 @@ def limiting_hazard(life: Distribution) -> tuple[float, float]:
 
 def _is_cut_at(life: Contract, end: float) -> bool:
     """Whether its support ends there only because a discrete family was cut."""
-    if isinstance(life, Discrete):
-        return life.is_cut and life.support()[1] == end
+    if getattr(life, "is_cut", False):  # by name, so that no command loads the converters for this
+        return life.support()[1] == end
     return any(_is_cut_at(part, end) for part in life._parts)
 
 
