@@ -3,6 +3,7 @@
 from typing import TypeAlias, cast
 
 from outlast._core.distribution import Distribution
+from outlast._core.uncertain_life import UncertainLife
 from outlast._lib import arguments as check
 from outlast._lib import providers
 
@@ -65,6 +66,13 @@ def as_named_distribution(name: str, obj: object) -> Distribution:
         return obj
     if isinstance(obj, HoldsDistribution):
         return obj.distribution
+    if isinstance(obj, UncertainLife):
+        raise TypeError(
+            f"{name} cannot be a Posterior here: all units share one unknown life, so only a whole "
+            "answer can be averaged over it. Give it as the one life of ColdStandby, "
+            "spares_needed, RenewalProcess, Stock, stock_needed, Part or best_replacement; use its "
+            ".interval for bounds on anything else, or outlast.fit for the best estimate alone"
+        )
     return cast(Distribution, providers.call("from_foreign", name, obj))
 
 
