@@ -15,6 +15,8 @@ from outlast._data.lives.reader import read_life_data as read_life_data
 from outlast._families import *  # noqa: F403
 from outlast._fitting.fit import Fit as Fit
 from outlast._fitting.fit import fit as fit
+from outlast._fitting.posterior import Posterior as Posterior
+from outlast._fitting.posterior import posterior as posterior
 from outlast._lib.errors import AccuracyWarning as AccuracyWarning
 from outlast._lib.errors import DataWarning as DataWarning
 from outlast._lib.errors import LimitError as LimitError

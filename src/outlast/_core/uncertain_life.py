@@ -3,6 +3,8 @@
 import math
 from abc import abstractmethod
 
+import numpy as np
+
 from outlast._core.distribution import Distribution
 from outlast._lib.arrays import Floats
 from outlast._lib.value import Value
@@ -44,6 +46,15 @@ class UncertainLife(Value):
     @abstractmethod
     def _has_moment(self, order: float) -> bool:
         """Whether the mean of scale**order is finite, for an order above 0."""
+
+    @property
+    @abstractmethod
+    def _typical(self) -> Distribution:
+        """The life at the median shape, and at the median scale given that shape."""
+
+    @abstractmethod
+    def _draw(self, generator: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        """Random shapes, and the log scales that go with them."""
 
     def _life_at(self, log_shape: float, log_scale: float) -> Distribution:
         scale = math.exp(max(-_MAX_LOG_SCALE, min(log_scale, _MAX_LOG_SCALE)))
