@@ -57,12 +57,18 @@ def as_distribution(obj: DistributionLike) -> Distribution:
     >>> round(ol.as_distribution(stats.invgauss(0.5, scale=100)).mean(), 3)
     50.0
     """
-    return as_named_distribution("obj", obj)
+    return obj if isinstance(obj, Distribution) else as_named_distribution("obj", obj)
 
 
 def as_named_distribution(name: str, obj: object) -> Distribution:
     """`name` is the argument's, for the message of an error."""
     if isinstance(obj, Distribution):
+        if obj._is_averaged:
+            raise TypeError(
+                f"{name} cannot be a system whose life is a Posterior: each copy of it would get "
+                "a life of its own, which hides the risk that they share. Use the Posterior's "
+                ".interval for bounds on the whole answer, or outlast.fit for the best estimate"
+            )
         return obj
     if isinstance(obj, HoldsDistribution):
         return obj.distribution

@@ -32,11 +32,13 @@ class Averaging:
         self, life: UncertainLife, floor: float = AVERAGE_FLOOR, powers: Sequence[float] = ()
     ) -> None:
         self._life, self._log_floor, self._powers = life, math.log(floor), (0, *powers)
-        self._log_mass = self._log_floor + _LOG_OMITTED
+        self.log_omitted = self._log_floor + _LOG_OMITTED
         # What each answer needs. Past that, a probability is no part of any mean.
-        self.precision = Precision(2e-9, 5 - self._log_mass)
+        self.precision = Precision(2e-9, 5 - self.log_omitted)
         # A rare, small shape may hold most of a moment.
-        self._log_shapes = life._log_shapes(self._log_mass if max(self._powers) == 0 else -math.inf)
+        self._log_shapes = life._log_shapes(
+            self.log_omitted if max(self._powers) == 0 else -math.inf
+        )
         self._over_shapes = WeightedMean(life._shape_log_density, *self._log_shapes)
         self._over_scales: dict[float, WeightedMean] = {}
 
@@ -60,7 +62,7 @@ class Averaging:
 
     def _at(self, log_shape: float) -> WeightedMean:
         if log_shape not in self._over_scales:
-            ranges = [self._life._log_scales(log_shape, self._log_mass, p) for p in self._powers]
+            ranges = [self._life._log_scales(log_shape, self.log_omitted, p) for p in self._powers]
             low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
             density = partial(self._life._scale_log_density, log_shape)
             self._over_scales[log_shape] = WeightedMean(density, low, high)

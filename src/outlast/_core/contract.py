@@ -50,6 +50,7 @@ class Contract(Value):
 
     _quantity = "time"  # what its values are, for the label of a plot
     _parts: tuple["Contract", ...] = ()  # those whose tails at a time give its own at that time
+    _is_averaged = False  # over an uncertain life that its units share, so it is no part of another
 
     @property
     def _rtol(self) -> float:

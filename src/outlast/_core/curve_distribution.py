@@ -105,11 +105,20 @@ class CurveDistribution(Distribution):
                 return None
         (segment,) = segments_of(self, STANDARD)
         worst_error = segment.worst_error * segment.precision.max_log_odds
-        return segment if worst_error <= self._rtol else None
+        return segment if worst_error <= self._rtol and self._reach >= FLOOR_LOG_ODDS else None
+
+    @property
+    def _reach(self) -> float:
+        """The log-odds up to which its curves keep the promise."""
+        segments = segments_of(self, STANDARD)
+        return segments[0].precision.max_log_odds if len(segments) else math.inf
 
     def _tail(self, t: Floats, upper: bool) -> Estimate:
         if (segment := self._accurate_segment) is None:
-            return super()._tail(t, upper)
+            if self._reach >= FLOOR_LOG_ODDS:
+                return super()._tail(t, upper)
+            tails = self._log_tails(Times(t))  # a value below the floor may truly be far above it
+            return Estimate(np.exp(tails.log_tail(upper)), tails.log_tail_error(upper))
         if vector.is_portable():
             values = self._portable.tail(t, upper)
         else:

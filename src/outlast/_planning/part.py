@@ -5,9 +5,11 @@ from typing import Any
 
 from outlast._core.adapters import DistributionLike, as_named_distribution
 from outlast._core.distribution import Distribution
+from outlast._core.uncertain_life import UncertainLife
 from outlast._lib import arguments as check
 from outlast._lib.value import Value
 from outlast._renewal.positions import Ages, AgesLike, Positions
+from outlast._renewal.uncertain_positions import UncertainPositions, checked_positions
 
 
 class _Unstated(int):
@@ -54,13 +56,13 @@ class Part(Value):
     """
 
     name: str
-    life: Distribution
+    life: Distribution | UncertainLife
     operating: int
     cost: float
     lead_time: float | None
     ages: Ages
     life_limit: float | None
-    _positions: Positions
+    _positions: Positions | UncertainPositions
 
     def __init__(
         self,
@@ -77,12 +79,12 @@ class Part(Value):
             raise TypeError(check.refusal("name", "text", name))
         if not name.strip():
             raise ValueError(check.refusal("name", "text that is not blank", name))
-        life = as_named_distribution("life", life)
+        life = life if isinstance(life, UncertainLife) else as_named_distribution("life", life)
         count = None if operating is _UNSTATED else check.whole("operating", operating, 1)
         cost = check.positive("cost", cost)
         if lead_time is not None:
             lead_time = check.non_negative("lead_time", lead_time)
-        positions = Positions.checked(life, count, ages, "operating", life_limit=life_limit)
+        positions = checked_positions(life, count, ages, "operating", life_limit=life_limit)
         self._set(name=str(name), life=life, operating=positions.count, cost=cost)
         self._set(lead_time=lead_time, ages=positions.ages)
         self._set(life_limit=positions.life_limit, _positions=positions)

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 
 from outlast._core.adapters import DistributionLike
 from outlast._lib import arguments as check
+from outlast._renewal.averaged_mission import mission_of
 from outlast._renewal.mission import LOG_ODDS_TIE, TARGET_MARGIN, Mission
 from outlast._renewal.positions import AgesLike, Positions
+from outlast._renewal.uncertain_positions import checked_positions
 
 
 def checked_mission(
@@ -19,11 +21,11 @@ def checked_mission(
     **options: object,
 ) -> Mission:
     """`options` are the keywords of `Positions.checked`."""
-    positions = Positions.checked(life, operating, ages, "operating", **options)
+    positions = checked_positions(life, operating, ages, "operating", **options)
     duration, switch = check.non_negative("mission", duration), check.probability("switch", switch)
-    if switch < 1 and positions.store.is_warm:
+    if switch < 1 and isinstance(positions, Positions) and positions.store.is_warm:
         raise ValueError(f"switch must be 1 with dormancy or shelf_life, got {switch:g}")
-    return Mission(positions, duration, switch, max_log_odds)
+    return mission_of(positions, duration, switch, max_log_odds)
 
 
 def target_log_odds(reliability: object, risk: object) -> float:
@@ -64,7 +66,8 @@ def spares_needed(
     ----------
     life : Distribution or list of Distribution
         The life of a new unit, or a list with one for each position. A spare takes the life of the
-        position that it fills. Each may be anything that `as_distribution` takes.
+        position that it fills. Each may be anything that `as_distribution` takes. With a
+        `Posterior` for all, the answer is averaged over the life that they share.
     operating : int, optional
         The number of positions, each with one unit in service. By default it is the length of
         `life` or `ages`, or else 1.

@@ -19,6 +19,7 @@ from outlast._kernels.renewal.position import (
     power_tolerance,
 )
 from outlast._lib.arrays import Floats
+from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis, Times
 from outlast._numerics.precision import Precision
 from outlast._numerics.segment import kink_coordinates
@@ -31,6 +32,9 @@ from outlast._renewal.store import Store
 _LOG_ODDS_STEP = 20.0  # max_log_odds is rounded up to this, and the tolerance down to a power of 2
 _ATOM_MARGIN = 20  # on max_log_odds, since hundreds of millions of light atoms may be left out
 _HORIZON_SLACK = 1e-8  # wider than the kernel's, so that every jump that it meets is named
+# From this tolerance on, an aged unit is read from the curve of its whole life. That has a few
+# digits more, for the difference of two values, and reaches far, for an old unit.
+_COARSE, _WHOLE_LIFE = 1e-9, Precision(1e-12, 750.0)
 _COLD = Store()
 
 
@@ -55,6 +59,7 @@ class ConvolutionPowers:
         every = lives if store.shelf_life is None else (*lives, store.shelf_life)
         has_later_atoms = any(life._atoms().any() for life in every)
         precision = precision.rough() if has_later_atoms else precision
+        self._is_coarse = precision.tolerance >= _COARSE
         self._life, self._start = lives[0], lives[0].support()[0]
         # A ShiftedPosition reads up to the start of the life later.
         self._horizon = (horizon + self._start) * (1 + _HORIZON_SLACK * has_later_atoms)
@@ -105,10 +110,23 @@ class ConvolutionPowers:
         life = life or self._life
         if life == self._life and self._is_young(life, age):
             return ShiftedPosition(self.new, age) if age else self.new
+        if life == self._life and self._whole_life and age < self._whole_life[1]:
+            return AgedPosition(self.new, *self._whole_life[0], False, age)
         if age == STEADY:  # what is left of its life depends on the whole of that
             periodic_horizon(life, self._needed.max_log_odds, math.inf)
         first = remaining_life(life, age)
         return AgedPosition(self.new, *self._curve_of(first), has_jumps(first))
+
+    @cached_property
+    def _whole_life(self) -> tuple[LifeCurve, float] | None:
+        """Where few digits are needed, a curve that serves for every age up to the one given."""
+        life = self._life
+        if not self._is_coarse or self._start or life._atoms().size > 1 or has_jumps(life):
+            return None
+        whole = life_curve(life, _WHOLE_LIFE, self._horizon)
+        reach = np.array([_WHOLE_LIFE.max_log_odds - self._needed.max_log_odds])
+        with np.errstate(all="ignore"):
+            return whole, float(whole.axis.time(whole.curve.inverse(reach))[0])
 
     @staticmethod
     def _is_young(life: Distribution, age: float) -> bool:

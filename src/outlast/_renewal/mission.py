@@ -15,7 +15,7 @@ LOG_ODDS_TIE = 1e-11  # log-odds this close to a target meet it: the difference 
 TARGET_MARGIN = 20  # of max_log_odds past a target, which keeps the counts next to it accurate
 # The spares that each set of convolution powers serves; more spares need finer ones. The search
 # tries 2**k - 2 spares, and the first is the largest such number that needs no interpolation.
-_CAPACITIES = (254, 16_382, MAX_SPARES)
+CAPACITIES = (254, 16_382, MAX_SPARES)
 _SAMPLED_GROUPS = 50  # enough for a guess at the failures, since each median may take a search
 _FLAT = 1e-13  # log-odds that fall by no more than this differ only by rounding
 _WARM_FLAT = 1e-6  # likewise with warm spares, whose sums are each fitted anew
@@ -41,13 +41,14 @@ class Mission:
         self._capacity = -1
         self._known: dict[int, tuple[float, float]] = {}
         self.rtol, self.max_spares = positions.rtol, positions.max_spares
+        self.floor_log_odds = FLOOR_LOG_ODDS  # past these, an error draws no warning
 
     def log_odds_and_error(self, spares: int) -> tuple[float, float]:
         spares = spares if self._switch else 0
         if spares not in self._known:
             self._positions.check_warm_limit(spares)
             if self._counts is None or spares > self._capacity:
-                self._capacity = next(size for size in _CAPACITIES if spares <= size)
+                self._capacity = next(size for size in CAPACITIES if spares <= size)
                 switch = self._switch or 1.0
                 self._counts = RenewalCounts(
                     self._positions, self._capacity, switch, self._precision, self._duration
@@ -62,31 +63,32 @@ class Mission:
     def probabilities(self, spares: int) -> tuple[float, float]:
         """The reliability and the risk."""
         log_odds, error = self.log_odds_and_error(spares)
-        if error > self.rtol and abs(log_odds) <= FLOOR_LOG_ODDS:
+        if error > self.rtol and abs(log_odds) <= self.floor_log_odds:
             warn_inaccurate(f"the risk with {spares} spares", error, self.rtol)
         return math.exp(-np.logaddexp(0, log_odds)), math.exp(-np.logaddexp(0, -log_odds))
 
     def least_spares(self, target: float) -> int:
         """The least number whose log-odds are at most the target, by doubling and bisection."""
         too_few, enough = -1, 0
-        if self._positions.store.is_warm and self._log_reliability_bound() < -np.logaddexp(
-            0, target
-        ):
+        is_warm = self._positions.store.is_warm
+        if is_warm and self._log_reliability_bound() < -np.logaddexp(0, target):
             raise self._past_the_limit()
-        while self.log_odds(enough) > target:
+        while self._against(enough, target)[0] > target:
             if too_few >= 0 and self._is_flat(too_few, enough):
                 raise self._out_of_reach(enough)
-            if enough == self.max_spares or (
-                enough == _CAPACITIES[0] and self._is_hopeless(target)
-            ):
+            if enough == self.max_spares or (enough == CAPACITIES[0] and self._is_hopeless(target)):
                 raise self._past_the_limit()
             too_few, enough = enough, min(2 * enough + 2, self.max_spares)
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
-            is_met = not self.log_odds(middle) > target
+            is_met = not self._against(middle, target)[0] > target
             too_few, enough = (too_few, middle) if is_met else (middle, enough)
         self._warn_if_unsure([enough, too_few] if enough else [0], target)
         return enough
+
+    def _against(self, spares: int, target: float) -> tuple[float, float]:
+        """The log-odds and their error, as far as it takes to compare them with the target."""
+        return self.log_odds_and_error(spares)
 
     def _is_hopeless(self, target: float) -> bool:
         """Try the limit at once where it looks too low, and not after a long search."""
@@ -134,21 +136,24 @@ class Mission:
         perfect = Mission(cold, self._duration, 1.0, max_log_odds)
         return perfect.log_odds(more) < -abs(self.log_odds(more)) - _NEGLIGIBLE
 
-    def _out_of_reach(self, spares: int) -> ValueError:
+    def _best_reachable(self, spares: int) -> str:
         # The search's own log-odds are accurate only as far as the target.
         mission = Mission(self._positions, self._duration, self._switch, STANDARD.max_log_odds)
         reliability, risk = mission.probabilities(spares)
+        return f"{reliability:.9g} (a risk of {risk:.6g})"
+
+    def _out_of_reach(self, spares: int) -> ValueError:
         cause = f"with switch={self._switch:g}"
         if self._positions.store.is_warm:
             cause = "since all spares die in the store before the mission ends"
         return ValueError(
             f"the target is out of reach {cause}: however many spares there "
-            f"are, the best reachable reliability is {reliability:.9g} (a risk of {risk:.6g})"
+            f"are, the best reachable reliability is {self._best_reachable(spares)}"
         )
 
     def _warn_if_unsure(self, candidates: list[int], target: float) -> None:
         for spares in candidates:
-            log_odds, error = self.log_odds_and_error(spares)
+            log_odds, error = self._against(spares, target)
             if error > max(self.rtol, abs(log_odds - target)):
                 warn_caller(
                     f"the risk with {spares} spares may be off by about {error:.0e}, relatively, "

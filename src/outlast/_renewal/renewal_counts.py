@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
 
+from outlast._core.distribution import Distribution
 from outlast._kernels.renewal.age_range import AgeRange
 from outlast._kernels.renewal.count_range import MIN_INTERPOLATED_COUNT
 from outlast._kernels.renewal.fleet import Fleet
@@ -29,7 +29,8 @@ class RenewalCounts:
     """Meets `precision` for up to `spares` spares, at times up to `horizon`.
 
     A changeover works with the probability `switch`, which is above 0, and one that fails counts
-    as running out of spares. Not for use by two threads at once.
+    as running out of spares. Counts that differ only in their ages may keep their convolution
+    powers in one `shared` dict. Not for use by two threads at once.
     """
 
     def __init__(
@@ -39,6 +40,7 @@ class RenewalCounts:
         switch: float,
         precision: Precision,
         horizon: float = math.inf,
+        shared: dict[object, ConvolutionPowers] | None = None,
     ) -> None:
         self._positions, self._precision = positions, precision
         self._horizon = just_after(just_after(horizon)) if positions.has_atoms else horizon
@@ -49,15 +51,13 @@ class RenewalCounts:
         is_many = spares + 1 >= MIN_INTERPOLATED_COUNT or ages > _FEW_AGES
         margin = INTERPOLATION_MARGIN if is_many and store.has_powers else 0
         needed = Precision(precision.tolerance, max_log_odds + margin)
-        powers_of = cache(
-            partial(
-                ConvolutionPowers,
-                precision=needed,
-                max_lives=spares + 1,
-                horizon=self._horizon,
-                store=store,
-            )
-        )
+        kept = {} if shared is None else shared
+
+        def powers_of(lives: Distribution | tuple[Distribution, ...]) -> ConvolutionPowers:
+            if (key := (lives, needed)) not in kept:
+                kept[key] = ConvolutionPowers(lives, needed, spares + 1, self._horizon, store)
+            return kept[key]
+
         # Among other atoms, those of Fixed lives are not counted apart: one curve has all jumps.
         self._is_scheduled = store.has_powers and not positions.has_later_atoms
         self._new: list[tuple[NewPosition, int]] = []

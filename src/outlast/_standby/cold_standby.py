@@ -1,8 +1,9 @@
 """The life of a system whose failed units are replaced from a store."""
 
 import math
-from collections.abc import Iterable, Iterator
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any, NoReturn, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +11,15 @@ from numpy.typing import ArrayLike
 from outlast._core.adapters import DistributionLike
 from outlast._core.distribution import Distribution
 from outlast._core.pointwise import Checked, elementwise
+from outlast._core.uncertain_life import UncertainLife
 from outlast._kernels.renewal.partitions import Patterns, pattern_sum
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
 from outlast._renewal.approximations import Moments, not_covered
 from outlast._renewal.positions import Ages, AgesLike, Positions
+from outlast._renewal.uncertain_positions import checked_positions
 from outlast._standby import approximations, bounds, patterns
+from outlast._standby.averaged import AveragedSystem
 from outlast._standby.system import StandbySystem
 
 
@@ -37,7 +41,8 @@ class ColdStandby(StandbySystem):
     ----------
     life : Distribution or list of Distribution
         The life of a new unit, or a list with one for each position. A spare takes the life of the
-        position that it fills. Each may be anything that `as_distribution` takes.
+        position that it fills. Each may be anything that `as_distribution` takes. With a
+        `Posterior` for all, the answer is averaged over the life that they share.
     operating : int, optional
         The number of positions, each with one unit in service. By default it is the length of
         `life` or `ages`, or else 1.
@@ -107,6 +112,10 @@ class ColdStandby(StandbySystem):
     spare_life: Distribution | None
     life_limit: float | None
 
+    def __new__(cls, life: object = None, **_: object) -> Self:
+        is_averaged = cls is ColdStandby and isinstance(life, UncertainLife)
+        return super().__new__(cast(type[Self], _AveragedColdStandby) if is_averaged else cls)
+
     def __init__(
         self,
         life: DistributionLike | Iterable[DistributionLike],
@@ -118,12 +127,14 @@ class ColdStandby(StandbySystem):
         spare_life: DistributionLike | None = None,
         life_limit: float | None = None,
     ) -> None:
-        positions = Positions.checked(
+        given = checked_positions(
             life, operating, ages, "operating", spare_life=spare_life, life_limit=life_limit
         )
+        positions = given if isinstance(given, Positions) else given.pattern
         self._set(
             _positions=positions,
-            life=positions.life,
+            _uncertain=given,
+            life=given.life,
             operating=positions.count,
             spares=check.whole("spares", spares, 0),
             ages=positions.ages,
@@ -342,3 +353,22 @@ class ColdStandby(StandbySystem):
         arguments = {"life": self.life, "operating": self.operating, "spares": self.spares}
         switch = {} if self.switch == 1 else {"switch": self.switch}
         return arguments | self._positions.options | switch
+
+
+class _AveragedColdStandby(AveragedSystem, ColdStandby):
+    """What `ColdStandby` makes of a Posterior. It goes by that name in messages and pickles."""
+
+    def __repr__(self) -> str:
+        return ColdStandby.__name__ + super().__repr__().removeprefix(type(self).__name__)
+
+    def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        return partial(ColdStandby, **self._arguments()), ()
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise ValueError(
+            "approximations, bounds and failure patterns need a life that is known, and this one "
+            "is a Posterior; use sf or mean, the Posterior's .interval, or outlast.fit"
+        )
+
+    approx_cdf = mean_bounds = relative_advantage = _refuse
+    failure_patterns = sf_by_partitions = _refuse  # type: ignore[assignment]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from outlast._core import table_format
+from outlast._core.averaging import AVERAGE_FLOOR
 from outlast._core.distribution import Distribution
 from outlast._core.quantiles import draw_by_inversion, times_at
 from outlast._core.segments import has_curves, segments_of
@@ -25,6 +26,7 @@ from outlast._tables.tree import distribution_of, node_of, node_without_curves
 
 _END_MARGIN = 1e-6  # so near to an end of the support, the rounding of the time decides the answer
 # The optional members of the contract that a table takes, as they are, from the tree that it holds.
+_AVERAGED = "ColdStandby(life=posterior("  # how the description of such a system starts
 _SHARED = ["_atoms", "_kinks", "_periods", "_is_defective", "_breakpoints", "_log_hazard"]
 _SHARED += ["_quantile", "_scalar_tail", "_tails_per_chunk"]
 
@@ -70,6 +72,7 @@ class Table(Distribution):
         root, description = table_format.unpack(content)
         distribution = distribution_of(root)
         self._set(description=description, _distribution=distribution, _saved=saved, _call=call)
+        self._set(_is_averaged=description.startswith(_AVERAGED))
         self._set(_parts=(distribution,), **{name: getattr(distribution, name) for name in _SHARED})
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -120,7 +123,8 @@ class Table(Distribution):
     def _worst_error(self) -> float:
         """Of the smaller tail, at quantiles a quarter of a unit of log-odds apart."""
         with np.errstate(all="ignore"):
-            t = times_at(self, np.arange(-FLOOR_LOG_ODDS, FLOOR_LOG_ODDS, 0.25)).value
+            reach = -math.log(AVERAGE_FLOOR) if self._is_averaged else FLOOR_LOG_ODDS
+            t = times_at(self, np.arange(-reach, reach, 0.25)).value
             low, high = self.support()
             t = t[(t > low * (1 + _END_MARGIN)) & (t < min(high * (1 - _END_MARGIN), math.inf))]
             errors = [self._distribution._tail(t, upper).error for upper in (False, True)]

@@ -505,7 +505,7 @@ cdef void end_where_level(
     cdef int i
     for i in range(1, DEGREE):
         value = piece_value(&trial.piece, near + width * share_at(i))
-        if fabs(value - stepper.limit.log_odds) <= allowed:
+        if fabs(value - stepper.limit.log_odds) <= allowed < INFINITY:
             trial.far.u, trial.far.log_odds = near + width * share_at(i), value
             return
 

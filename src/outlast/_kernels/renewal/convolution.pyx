@@ -19,6 +19,8 @@ nothing cancels. Only the smaller tail is integrated.
 
 Where a spare can be dead, the share of X is the whole time t, and F_Z = I(X, Y) and
 S_Z = I(X, Y) + S_X(t). With dormancy, the time that is left for Y is t - (1 - k) X.
+The same serves for a sum given that X has passed an age: the integral ends there, and is
+divided by the sf there.
 
 Symbols
     F, S         the cdf and the sf
@@ -108,7 +110,7 @@ cdef inline Path path_from(
     Convolution parts, Life own, Life partner, double v, double y
 ) noexcept nogil:
     cdef const Shelf *shelf = &parts.shelf if parts.shelf.cut_count else NULL
-    return Path(own, partner, v, y, -INFINITY, 1, 1, parts.is_analytic, parts.has_jumps, shelf)
+    return Path(own, partner, v, y, parts.survived, 1, 1, parts.is_analytic, parts.has_jumps, shelf)
 
 
 # The ways to take one tail. Each adds its terms to the integral.
@@ -117,6 +119,7 @@ cdef struct Plan:
     bint is_sum
     double top  # unless it is a sum: the coordinate of t on the axis of X
     double first, second  # the log-odds of X and Y at one split of t
+    double at_age  # those of X at the age that it has passed, which the others are given; or -inf
 
 
 cdef void add_sum(Plan *plan, double side, Integral *integral) noexcept nogil:
@@ -164,7 +167,7 @@ cdef double log_tail(Convolution parts, Plan *plan, double side, double *error) 
     # The tail is at most that of the parts, and often is no smaller.
     cdef double larger = min(0.0, max(first, second))
     if side > 0 and not plan.is_sum:
-        larger = min(0.0, read(plan.path.own.curve, plan.top, error))
+        larger = min(0.0, given_survival(read(plan.path.own.curve, plan.top, error), plan.at_age))
     error[0] = 0
     if larger < ignored:
         # On the straight ends of both curves, the panels would never end.
@@ -174,9 +177,9 @@ cdef double log_tail(Convolution parts, Plan *plan, double side, double *error) 
     if side < 0 and not plan.is_sum:
         log_bound = -INFINITY  # both may be past their shares, and the spare be dead
     # From a start far below this, a steep integrand would take very many panels to climb.
-    cdef double log_least = IGNORED_FACTOR * ignored
+    cdef double log_least = IGNORED_FACTOR * ignored, log_given = log_expit(-plan.at_age)
     cdef Integral integral = Integral(
-        log_scale=max(log_bound, log_least), total=0, lower_bound=1, error=0,
+        log_scale=max(log_bound, log_least) + log_given, total=0, lower_bound=1, error=0,
         tolerance=min(tolerance, MAX_TOLERANCE), work=0,
     )
     if plan.is_sum:
@@ -184,6 +187,7 @@ cdef double log_tail(Convolution parts, Plan *plan, double side, double *error) 
     else:
         add_whole_time(plan, side, &integral)
     parts.work += integral.work
+    integral.log_scale -= log_given
     if log_bound < log_least and not integral.total > exp(log_least - integral.log_scale):
         return log_least
     error[0] = integral.error / integral.total
@@ -214,17 +218,20 @@ cdef double of_sum(Convolution parts, Life first, double u, double *error) noexc
         y = u + log1p(ratio * (exp(log_expit(u)) if u < 0 else 1 - 0.5 * exp(-u)))
     cdef Plan plan = Plan(
         path_from(parts, first, second, v, y), True, 0,
-        curve_value(first.curve, v), curve_value(second.curve, y),
+        curve_value(first.curve, v), curve_value(second.curve, y), -INFINITY,
     )
     return by_smaller_tail(parts, &plan, error)
 
 
 cdef double of_whole_time(Convolution parts, Path path, double top, double *error) noexcept nogil:
-    cdef Plan plan = Plan(path, False, top, read(path.own.curve, top, error), -CERTAIN)
+    cdef const outlast_curve *own = path.own.curve
+    cdef Plan plan = Plan(path, False, top, read(own, top, error), -CERTAIN, -INFINITY)
     cdef double v = min(path.v, 0.0) if path.own.axis.end < INFINITY else path.v
     if v > -INFINITY:
-        plan.first = curve_value(path.own.curve, v - PROBE_FALL)
-        plan.second = read(path.partner.curve, partner_coordinate(&path, v - PROBE_FALL), error)
+        v = max(v - PROBE_FALL, 0.5 * (path.v + path.end_v))
+        plan.at_age = read(own, path.end_v, error)
+        plan.first = given_survival(curve_value(own, v), plan.at_age)
+        plan.second = read(path.partner.curve, partner_coordinate(&path, v), error)
     return by_smaller_tail(parts, &plan, error)
 
 
@@ -242,7 +249,8 @@ cdef double with_dormancy(Convolution parts, const AxisTime *at, double *error) 
     return of_whole_time(parts, path, v, error)
 
 
-cdef double with_shelf_life(Convolution parts, const AxisTime *at, double *error) noexcept nogil:
+cdef double from_the_top(Convolution parts, const AxisTime *at, double *error) noexcept nogil:
+    """With a shelf life, or an age that X has passed."""
     cdef Life first = with_curve(parts.first), second = with_curve(parts.second)
     cdef double top = coordinate(first.axis, at), y = -INFINITY, log_width
     cdef double v = coordinate(delayed(first.axis, second.axis.origin), at)
@@ -252,7 +260,7 @@ cdef double with_shelf_life(Convolution parts, const AxisTime *at, double *error
         y = coordinate(delayed(second.axis, first.axis.end), at)
         if y == INFINITY:
             return read(second.curve, y, error)
-        v = -LOG_ROUNDING
+        v = max(parts.survived, 0.0) - LOG_ROUNDING
         if second.axis.end < INFINITY:
             v += max(0.0, y + log(first.axis.unit / second.axis.unit))
     if y == -INFINITY:
@@ -265,7 +273,7 @@ cdef double with_shelf_life(Convolution parts, const AxisTime *at, double *error
 cdef class Convolution(Sampler):
     def __init__(self, double max_log_odds, *, bint is_analytic, bint has_jumps, dormancy=0.0):
         self.max_log_odds, self.is_analytic, self.has_jumps = max_log_odds, is_analytic, has_jumps
-        self.dormancy, self.is_warm = dormancy, dormancy > 0
+        self.dormancy, self.is_warm, self.survived = dormancy, dormancy > 0, -INFINITY
 
     def __dealloc__(self):
         free(self.cuts.data)
@@ -293,12 +301,12 @@ cdef class Convolution(Sampler):
     cdef int sample(self, const double *u, int n, double *log_odds, double *errors) except -1 nogil:
         cdef AxisTime at
         for i in range(n):
-            if not self.is_warm:
+            if not self.is_warm and self.survived == -INFINITY:
                 log_odds[i] = of_sum(self, self.first, u[i], &errors[i])
                 continue
             at = time_on_axis(self.axis, u[i])
             if self.dormancy:
                 log_odds[i] = with_dormancy(self, &at, &errors[i])
             else:
-                log_odds[i] = with_shelf_life(self, &at, &errors[i])
+                log_odds[i] = from_the_top(self, &at, &errors[i])
         return check_interrupt(&self.work, 0)

@@ -32,7 +32,12 @@ class ShiftedPosition(Position):
 
 class AgedPosition(Position):
     def __init__(
-        self, new: NewPosition, axis: tuple[float, ...], curve: Curve, has_jumps: bool
+        self,
+        new: NewPosition,
+        axis: tuple[float, ...],
+        curve: Curve,
+        has_jumps: bool,
+        age: float = ...,
     ) -> None: ...
 
 class PeriodicPosition(Position):

@@ -34,17 +34,18 @@ Accuracy
     test_aged_units_against_their_remaining_stages in tests/standby/test_fleets.py.
 """
 
-from libc.math cimport INFINITY, fabs, isfinite, log, sqrt
+from libc.math cimport INFINITY, exp, fabs, isfinite, log, sqrt
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 
+from outlast._kernels.common.logmath cimport log_expit
 from outlast._kernels.common.runtime cimport zeroed
 from outlast._kernels.common.vector cimport outlast_curve, outlast_piece
-from outlast._kernels.common.vector cimport piece_index, piece_slope, piece_value
+from outlast._kernels.common.vector cimport curve_value, piece_index, piece_slope, piece_value
 from outlast._kernels.curves.axis cimport Axis, coordinate, jacobian, plain_time, time_on_axis
 from outlast._kernels.curves.curve cimport Curve, coordinate_at, copy, release
 from outlast._kernels.curves.tabulate cimport FitOptions, Jump, fit_curve
-from outlast._kernels.renewal.convolution cimport Convolution, axis_of_sum
+from outlast._kernels.renewal.convolution cimport Convolution, axis_of_sum, given_survival
 from outlast._kernels.renewal.tail_integral cimport Life
 
 cdef enum:
@@ -381,31 +382,44 @@ cdef class AgedPosition(Position):
     """The first life has a distribution of its own, and the later ones are those of `new`.
 
     Nothing is built on these sums, so each is one quadrature at the time asked, and has no curve.
+    With an `age`, the curve is that of the first unit's whole life, which starts at 0 and has no
+    jump. That spares a curve for each age, but loses the digits of a time far shorter than the age.
     """
 
     cdef NewPosition new
     cdef Curve owned
     cdef Life first
     cdef Convolution convolution
+    cdef double age
 
-    def __init__(self, NewPosition new, axis, Curve curve, bint has_jumps):
+    def __init__(self, NewPosition new, axis, Curve curve, bint has_jumps, double age=0):
         Position.__init__(self, new.tolerance, new.max_log_odds, new.max_lives)
         self.new, self.owned, self.first = new, curve, as_life(axis, curve)
         has_jumps |= new.convolution.has_jumps
         self.convolution = Convolution(new.max_log_odds, is_analytic=False, has_jumps=has_jumps)
-        self.is_smooth = new.is_smooth
+        self.is_smooth, self.age = new.is_smooth, age
+        cdef AxisTime at = plain_time(age)
+        if age:
+            self.convolution.survived = coordinate(self.first.axis, &at)
 
     cdef int read(
         self, int64_t count, const AxisTime *at, bint slope, LogOdds *out
     ) except -1 nogil:
         cdef Life later = Life(NULL, self.new.axis(count - 1))
         cdef Axis axis = axis_of_sum(self.first.axis, later.axis) if count > 1 else self.first.axis
-        cdef double u = coordinate(axis, at), tolerance = self.tolerance_at(count)
+        cdef Axis from_now = Axis(axis.origin - self.age, axis.unit, axis.end - self.age)
+        cdef double u = coordinate(from_now, at), tolerance = self.tolerance_at(count)
         out[0] = LogOdds(u, 0, 0, 0)
         if not isfinite(u):
             return 0
         if count == 1 or later.axis.unit == 0:
             read_curve(self.first.curve, axis, u, tolerance, slope, out)
+            if self.age:
+                whole = out.value
+                at_age = curve_value(self.first.curve, self.convolution.survived)
+                out.value = given_survival(whole, at_age)
+                gain = exp(log_expit(whole) - log_expit(out.value)) if whole > at_age else 0.0
+                out.slope, out.slope_error = gain * out.slope, gain * out.slope_error
             return 0
         later.curve = self.new.power(count - 1)
         if self.first.axis.unit == 0:
@@ -415,7 +429,7 @@ cdef class AgedPosition(Position):
         self.convolution.sample(&u, 1, &out.value, &out.error)
         if slope:
             step = min(STEP_SHARE / inverse_radius_at(later.curve, u), MAX_STEP)
-            self.differentiate(u, step, out)
+            self.differentiate(u, step * (at.t / (at.t + self.age) if self.age else 1.0), out)
             out.slope /= jacobian(axis, u)
             out.slope_error /= jacobian(axis, u)
         return 0

@@ -517,7 +517,7 @@ cdef void integrate(const Path *path, double own_above, Integral *integral) noex
     aim(path, &panel)
     begin(path, &panel, &cursor)
     add_mass(integral, own_above, bottom.own, with_shelf(bottom.partner, bottom.shelf, path.side))
-    if path.side < 0 and path.shelf == NULL:
+    if path.side < 0 and path.shelf == NULL and path.end_v == -INFINITY:
         # The sum outlives the partner alone, and expit(L) >= exp(min(L, 0)) / 2.
         log_bound = min(min(cursor.last.partner, 0.0) - integral.log_scale, MAX_LOG_TERM)
         integral.lower_bound = max(integral.lower_bound, 0.5 * exp(log_bound))

@@ -1,0 +1,161 @@
+"""The risk of a mission, averaged over a life that is only estimated."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from outlast._core.averaging import AVERAGE_FLOOR, AVERAGE_RTOL, DECISION_RTOL, Averaging
+from outlast._core.distribution import Distribution
+from outlast._lib.arrays import Floats
+from outlast._lib.errors import warn_caller
+from outlast._numerics.precision import Estimate
+from outlast._renewal.convolution_powers import ConvolutionPowers
+from outlast._renewal.mission import CAPACITIES, TARGET_MARGIN, Mission
+from outlast._renewal.positions import Positions
+from outlast._renewal.renewal_counts import RenewalCounts
+from outlast._renewal.uncertain_positions import UncertainPositions, in_scales
+
+MAX_AVERAGE_LOG_ODDS = -math.log(AVERAGE_FLOOR)
+_MAX_TARGET = (
+    55  # in log-odds; a mission that is to reach further has no target, and the usual floor
+)
+_RUN = 8  # counts that are averaged together once several have been asked, for little more than one
+_DECISION_MARGIN = 3  # times its error, by which a rough risk must clear the target
+_SWITCH_SHARE = 1e-3  # of the risk, below which running out of spares is no part of it
+
+
+class AveragedCounts:
+    """As `RenewalCounts`, with a model at each node. Not for use by two threads at once."""
+
+    def __init__(
+        self,
+        positions: UncertainPositions,
+        spares: int,
+        switch: float,
+        averaging: Averaging,
+        horizon: float = math.inf,
+    ) -> None:
+        self._positions, self._averaging = positions, averaging
+        pattern, shared = positions.pattern, dict[object, ConvolutionPowers]()
+        is_scale_free, precision = positions.is_scale_free, averaging.precision
+
+        @cache
+        def unit_life(log_shape: float) -> Distribution:
+            return positions.life._life_at(log_shape, 0.0)
+
+        @cache
+        def counts(log_shape: float, log_scale: float) -> RenewalCounts:
+            if pattern.life_limit is not None:
+                given = positions.given(log_shape, log_scale)
+                return RenewalCounts(given, spares, switch, precision, horizon)
+            # In units of the scale, so that all nodes of one shape share their convolution powers.
+            ages = pattern.ages
+            if not is_scale_free:
+                scaled = np.multiply(ages, in_scales(1.0, log_scale)).tolist()
+                ages = tuple(scaled) if isinstance(ages, tuple) else scaled
+            given = replace(pattern, life=unit_life(log_shape), ages=ages)
+            return RenewalCounts(given, spares, switch, precision, shared=shared)
+
+        self._counts = counts
+
+    def log_odds_at(self, t: float, spares: Sequence[int], rtol: float) -> Estimate:
+        is_scale_free, has_limit = self._positions.is_scale_free, self._positions.life_limit
+
+        def answers(log_shape: float, log_scales: Floats) -> tuple[Floats, Floats]:
+            rows = [
+                self._counts(log_shape, 0.0 if is_scale_free else x).log_odds_at(
+                    t if has_limit else in_scales(t, x), spares
+                )
+                for x in log_scales.tolist()
+            ]
+            values, errors = map(np.array, zip(*rows, strict=True))
+            return values, errors
+
+        log_odds, errors = self._averaging.mean(answers, [True] * len(spares), rtol)
+        # No failure is possible, or enough are certain, whatever the life.
+        pattern = self._positions.pattern
+        if t <= 0 or has_limit:
+            log_odds[np.array(spares) < pattern.latest.failures_by(t)] = math.inf
+            log_odds[(t <= 0) & (log_odds < 0) & (not pattern.has_atom_at_zero)] = -math.inf
+        assert errors is not None
+        omitted = np.exp(np.minimum(self._averaging.log_omitted + np.abs(log_odds), 0))
+        return Estimate(log_odds, np.where(np.isinf(log_odds), 0.0, errors + omitted))
+
+
+class AveragedMission(Mission):
+    """Past the floor of the promise, every risk comes with an error that draws a warning."""
+
+    def __init__(
+        self, positions: UncertainPositions, duration: float, switch: float, max_log_odds: float
+    ) -> None:
+        super().__init__(positions.pattern, duration, switch, max_log_odds)
+        reach = max(max_log_odds - TARGET_MARGIN, 1)
+        floor = math.exp(-reach) if reach <= _MAX_TARGET else AVERAGE_FLOOR
+        self._uncertain, self._averaging = positions, Averaging(positions.life, floor)
+        self._averaged: dict[int, AveragedCounts] = {}
+        self._rough: dict[int, tuple[float, float]] = {}
+        self.rtol, self.floor_log_odds = AVERAGE_RTOL, math.inf
+
+    def _average(self, spares: Sequence[int], rtol: float) -> dict[int, tuple[float, float]]:
+        capacity = next(size for size in CAPACITIES if spares[-1] <= size)
+        if capacity not in self._averaged:
+            arguments = capacity, self._switch or 1.0, self._averaging, self._duration
+            self._averaged[capacity] = AveragedCounts(self._uncertain, *arguments)
+        log_odds, errors = self._averaged[capacity].log_odds_at(self._duration, spares, rtol)
+        assert errors is not None
+        is_past_floor = (np.abs(log_odds) > MAX_AVERAGE_LOG_ODDS) & np.isfinite(log_odds)
+        errors = np.maximum(errors, 10 * AVERAGE_RTOL * is_past_floor)
+        return dict(zip(spares, zip(log_odds.tolist(), errors.tolist(), strict=True), strict=True))
+
+    def log_odds_and_error(self, spares: int) -> tuple[float, float]:
+        spares = spares if self._switch else 0
+        if spares not in self._known:
+            run = _RUN if len(self._known) > 1 and spares < CAPACITIES[0] - _RUN else 1
+            first = spares - spares % run
+            self._known = self._average(range(first, first + run), AVERAGE_RTOL / 2) | self._known
+        return self._known[spares]
+
+    def _against(self, spares: int, target: float) -> tuple[float, float]:
+        spares = spares if self._switch else 0
+        if spares not in self._rough:
+            self._rough |= self._average([spares], DECISION_RTOL)
+        log_odds, error = self._rough[spares]
+        if abs(log_odds - target) > _DECISION_MARGIN * max(min(error, 1), DECISION_RTOL):
+            return log_odds, 0.0
+        return self.log_odds_and_error(spares)
+
+    def least_spares(self, target: float) -> int:
+        spares = super().least_spares(target)
+        if MAX_AVERAGE_LOG_ODDS + AVERAGE_RTOL < abs(target) < math.inf:
+            warn_caller(
+                f"the count may be wrong: a risk that is averaged over a Posterior is promised "
+                f"only down to {AVERAGE_FLOOR:g}"
+            )
+        return spares
+
+    def _is_hopeless(self, target: float) -> bool:
+        return False
+
+    def _is_flat(self, fewer: int, more: int) -> bool:
+        if self._switch in (0, 1):
+            return self._switch == 0
+        perfect = AveragedMission(
+            self._uncertain, self._duration, 1.0, self._precision.max_log_odds
+        )
+        bound = -abs(self._against(more, math.inf)[0]) + math.log(_SWITCH_SHARE)
+        return perfect._against(more, bound)[0] < bound
+
+    def _best_reachable(self, spares: int) -> str:
+        reliability, risk = self.probabilities(spares)
+        return f"about {reliability:.4g} (a risk of {risk:.3g})"
+
+
+def mission_of(
+    positions: Positions | UncertainPositions, duration: float, switch: float, max_log_odds: float
+) -> Mission:
+    if isinstance(positions, UncertainPositions):
+        return AveragedMission(positions, duration, switch, max_log_odds)
+    return Mission(positions, duration, switch, max_log_odds)
