@@ -247,7 +247,7 @@ def test_a_life_with_a_period_serves_for_a_limited_number_of_them():
     count = ol.RenewalProcess(distribution).count(7)
     assert count.pmf([0, 1, 10]) == pytest.approx([(1 - q) ** 10, 10 * q * (1 - q) ** 9, q**10])
     steep = ol.ColdStandby(Train(0.7, 3.0), spares=1)
-    assert steep.mean() == pytest.approx(2 * 0.7 / -math.expm1(-3), rel=1e-6)
+    assert steep.cdf(1.4) == pytest.approx(math.expm1(-3) ** 2, rel=1e-6)
     with pytest.raises(ol.LimitError, match=r"every period of 0\.7.*250 periods") as refusal:
         ol.ColdStandby(distribution, spares=1).mean()
     assert distribution._brief() in str(refusal.value)

@@ -76,5 +76,8 @@ def _times(distribution: Drawable, kind: str) -> tuple[Floats, bool]:
         t = np.linspace(low if kind == "logcdf" else start, high + margin, _POINTS)
     # Both sides of a jump, so that it is drawn upright.
     jumps = between(distribution._atoms(), t[0], t[-1])[:_POINTS]
-    after = jumps * (1 + 1e-4) if kind in ("pdf", "hazard") else jumps  # clear of a cusp
-    return np.unique(np.concatenate([t, after, np.nextafter(jumps, 0)])), is_wide
+    if kind in ("pdf", "hazard") and (atoms := distribution._atoms()).size:
+        # Clear of each atom, beside which a slope has few digits or a cusp.
+        t = t[~np.isin(t, atoms)]
+        return np.unique(np.concatenate([t, jumps * (1 + 1e-3), jumps * (1 - 1e-3)])), is_wide
+    return np.unique(np.concatenate([t, jumps, np.nextafter(jumps, 0)])), is_wide

@@ -1,6 +1,7 @@
 """The operating positions of a system: their lives, ages and spares, in groups of like ones."""
 
 import math
+import numbers
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -136,6 +137,8 @@ class Positions:
             check.exactly_one(dormancy=dormancy, shelf_life=shelf_life)
             allowed = "a share of the working pace, from 0 to 1"
             dormancy = check.number("dormancy", dormancy, allowed, lambda x: 0 <= x <= 1)
+        if isinstance(shelf_life, numbers.Real):
+            shelf_life = Fixed(check.non_negative("shelf_life", shelf_life))
         positions = cls(
             lives,
             check.whole(count_name, count, 1),

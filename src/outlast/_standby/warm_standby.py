@@ -37,8 +37,8 @@ class WarmStandby(StandbySystem):
     dormancy : float, optional
         A waiting spare ages at this share of the working pace, and brings that age into service.
         0 is cold standby, and 1 is hot.
-    shelf_life : Distribution, optional
-        A waiting spare dies by this distribution, and is as new if it has not.
+    shelf_life : Distribution or float, optional
+        A waiting spare dies by this distribution, or at this time, and is as new if it has not.
     ages : float or list of float or "steady", optional
         The age of each unit in service at time 0, as in `ColdStandby`.
     spare_life : Distribution, optional

@@ -110,7 +110,10 @@ cdef inline Path path_from(
     Convolution parts, Life own, Life partner, double v, double y
 ) noexcept nogil:
     cdef const Shelf *shelf = &parts.shelf if parts.shelf.cut_count else NULL
-    return Path(own, partner, v, y, parts.survived, 1, 1, parts.is_analytic, parts.has_jumps, shelf)
+    return Path(
+        own, partner, v, y, parts.survived, 1, 1, parts.is_analytic, parts.has_jumps, parts.is_warm,
+        shelf,
+    )
 
 
 # The ways to take one tail. Each adds its terms to the integral.
@@ -144,7 +147,7 @@ cdef void add_whole_time(Plan *plan, double side, Integral *integral) noexcept n
         add_term(integral, log_expit(-above))
         if fabs(plan.top) < INFINITY:
             piece = &path.own.curve.pieces[piece_index(path.own.curve, plan.top)]
-            integral.error += (error if carried_error(piece) else 0.0) * integral.total
+            integral.error += (error if carried_error(&path, piece) else 0.0) * integral.total
     if path.shelf != NULL and path.partner.axis.origin > 0 and path.v < plan.top:
         # A live spare that was drawn so late has not yet failed.
         if path.v < END_OF_SUPPORT or path.own.axis.end == INFINITY:

@@ -295,10 +295,12 @@ cdef inline double typical_size(double a, double b) noexcept nogil:
     return max(MIN_SIZE, min(fabs(a), fabs(b)) if a * b > 0 else 0.0)
 
 
-cdef double inherited_error(const outlast_panel *panel, Point *top, Point *bottom) noexcept nogil:
+cdef double inherited_error(
+    const Path *path, const outlast_panel *panel, Point *top, Point *bottom
+) noexcept nogil:
     """The relative error that the two pieces' own errors put into a panel."""
     return (
-        carried_error(panel.integrated) * typical_size(top.own, bottom.own)
+        carried_error(path, panel.integrated) * typical_size(top.own, bottom.own)
         + panel.partner.error
         * typical_size(top.partner, bottom.partner)
         * expit(-min(top.partner, bottom.partner))
@@ -372,7 +374,7 @@ cdef bint add_panel(
             integral.error += late
     integral.total += panel.sums[0]
     if panel.integrated.error or panel.partner.error:
-        integral.error += fabs(panel.sums[0]) * inherited_error(panel, top, bottom)
+        integral.error += fabs(panel.sums[0]) * inherited_error(path, panel, top, bottom)
     integral.error += fabs(panel.sums[0]) * min(1.0, max(top.shelf_error, bottom.shelf_error))
     return True
 
@@ -415,7 +417,9 @@ cdef inline Range end_panel(Cursor *cursor, outlast_panel *panel) noexcept nogil
     if shelf != NULL:
         read_shelf(cursor.path, -1, top)
         read_shelf(cursor.path, 1, bottom)
-    cdef Range tail = range_over(top, bottom, panel.side)
+    cdef Point inside = bottom[0]  # a whole panel may lie within a tie of a jump of G
+    inside.shelf = min(inside.shelf, top.shelf)
+    cdef Range tail = range_over(top, &inside, panel.side)
     at.variation = top.own - bottom.own + fabs(min(tail.near, SATURATED) - min(tail.far, SATURATED))
     return tail
 
@@ -430,7 +434,7 @@ cdef void move_to(Cursor *cursor, double v, double y, double own) noexcept nogil
 
 
 cdef bint pass_jumps(Cursor *cursor, const outlast_panel *panel, Integral *integral) noexcept nogil:
-    """Add an atom at the top of the interval. If either curve is constant below that, add all that
+    """Add an atom at the top of the interval. If F or T is constant below that, add all that
     lies there too, which needs no quadrature, and return True."""
     cdef Interval *at = &cursor.at
     cdef Point *top = &at.top
@@ -443,9 +447,16 @@ cdef bint pass_jumps(Cursor *cursor, const outlast_panel *panel, Integral *integ
     add_mass(integral, top.own, below, with_shelf(top.partner, top.shelf, panel.side))
     top.own = below
     integral.work += 200
-    if is_constant(own):
+    cdef const Shelf *shelf = cursor.path.shelf
+    if shelf != NULL:
+        read_shelf(cursor.path, -1, top)
+    if top.shelf >= CERTAIN:  # every spare is dead, down to the end of the shelf life
+        v = max(shelf.cuts[last_below(shelf.cuts, shelf.cut_count, top.v)], cursor.path.end_v)
+        below = curve_value(cursor.own, v) if v > -INFINITY else -INFINITY
+        add_mass(integral, top.own, below, panel.side * INFINITY)
+    elif is_constant(own):
         v = max(cursor.own.edges[at.own_piece], cursor.path.end_v)
-    if is_constant(partner) and cursor.path.shelf == NULL:
+    if is_constant(partner) and shelf == NULL:
         y = min(cursor.partner.edges[at.partner_piece + 1], cursor.end_y)
         reach = min(top.v, v_at(panel, y)) if y < INFINITY else -INFINITY
         if reach < v:
