@@ -9,7 +9,7 @@ from outlast._core.distribution import Distribution
 from outlast._lib.arrays import Floats
 from outlast._lib.value import Value
 
-_MAX_LOG_SCALE = 640.0  # a life so long or short is as good as endless or 0, and is still a float
+MAX_LOG_SCALE = 640.0  # a life so long or short is as good as endless or 0, and is still a float
 
 
 class UncertainLife(Value):
@@ -57,5 +57,5 @@ class UncertainLife(Value):
         """Random shapes, and the log scales that go with them."""
 
     def _life_at(self, log_shape: float, log_scale: float) -> Distribution:
-        scale = math.exp(max(-_MAX_LOG_SCALE, min(log_scale, _MAX_LOG_SCALE)))
+        scale = math.exp(max(-MAX_LOG_SCALE, min(log_scale, MAX_LOG_SCALE)))
         return self._life(math.exp(log_shape), scale)

@@ -10,7 +10,7 @@ from outlast._kernels.renewal.draw import BATCH_SIZE, replace_in_batches, replac
 from outlast._lib.arrays import Floats
 from outlast._renewal.positions import STEADY, Positions, is_fixed
 
-_BLOCK = 1 << 17  # lives drawn at once: enough to hide Python's cost, and within the cache
+BLOCK = 1 << 17  # lives drawn at once: enough to hide Python's cost, and within the cache
 _MAX_IN_BATCHES = 96  # with more positions, a heap beats sorted insertion
 # These are empirical, and a change to any of them changes the draws from a seed.
 _LIVES_PER_CHUNK = 1 << 20  # the work that a thread takes at a time
@@ -29,7 +29,7 @@ def simulate(
     width = _width(positions, spares)
     are_alike = positions.store.has_powers and len({g.spare for g in positions.groups}) == 1
     in_batches = switch == 1 and are_alike and width <= _MAX_IN_BATCHES
-    rows = max(_BLOCK // (width + (min(spares, _MIN_DRAWS) if in_batches else 0)), 1)
+    rows = max(BLOCK // (width + (min(spares, _MIN_DRAWS) if in_batches else 0)), 1)
     rows = -(-rows // BATCH_SIZE) * BATCH_SIZE if in_batches else rows
     pools = None if in_batches else _Pools(positions, spares * count, generator)
     for start in range(0, count, rows):
@@ -41,25 +41,30 @@ def simulate(
     return values
 
 
-def _uses_order_statistics(positions: Positions, spares: int) -> bool:
+def uses_order_statistics(positions: Positions, spares: int) -> bool:
     """Only the first spares + 1 units to fail can matter, so the rest need not be drawn."""
     is_many = positions.count > _MIN_POSITIONS_PER_FAILURE * (spares + 1)
     return is_many and len(positions.groups) == 1
 
 
+def ordered_hazards(units: int, first: int, generator: np.random.Generator, count: int) -> Floats:
+    """A row per system, of the cumulative hazards at the first failures among like units."""
+    # Renyi: between failures, the cumulative hazard grows by an exponential over the survivors.
+    spacings = generator.standard_exponential((count, first))
+    return np.cumsum(spacings / (units - np.arange(first)), axis=1)
+
+
 def _width(positions: Positions, spares: int) -> int:
     """The number of first lives that are drawn for a system."""
-    return spares + 1 if _uses_order_statistics(positions, spares) else positions.count
+    return spares + 1 if uses_order_statistics(positions, spares) else positions.count
 
 
 def _first_lives(
     positions: Positions, spares: int, generator: np.random.Generator, count: int
 ) -> Floats:
     """A row per system, with the positions in the order of `positions.lives`."""
-    if _uses_order_statistics(positions, spares):
-        # Renyi: between failures, the cumulative hazard grows by an exponential over the survivors.
-        spacings = generator.standard_exponential((count, spares + 1))
-        hazards = np.cumsum(spacings / (positions.count - np.arange(spares + 1)), axis=1)
+    if uses_order_statistics(positions, spares):
+        hazards = ordered_hazards(positions.count, spares + 1, generator, count)
         life, age, _, _ = positions.groups[0]
         if age == STEADY:
             life, age = positions.steady_first_lives[life], 0.0
@@ -84,7 +89,7 @@ def _in_batches(
     first = np.sort(_first_lives(positions, spares, generator, batches * BATCH_SIZE), axis=1)
     first = first[:, : spares + 1].reshape(batches, BATCH_SIZE, -1)
     due = np.ascontiguousarray(first.transpose(0, 2, 1))
-    at_once = max(_BLOCK // (batches * BATCH_SIZE), 1)
+    at_once = max(BLOCK // (batches * BATCH_SIZE), 1)
     for done in range(0, spares, at_once):
         shape = batches, min(at_once, spares - done), BATCH_SIZE
         lives = positions.groups[0].spare._draw(generator, math.prod(shape))
@@ -103,7 +108,7 @@ class _Pools:
         self._copies = [group.copies for group in groups]
         shelf_life = positions.store.shelf_life
         self._lives = [*kinds] if shelf_life is None else [*kinds, shelf_life]
-        size = max(min(needed, _BLOCK) // len(self._lives), _MIN_DRAWS)
+        size = max(min(needed, BLOCK) // len(self._lives), _MIN_DRAWS)
         self._pools = np.empty((len(self._lives), size))
         self._left = np.zeros(len(self._lives), np.int64)
 
