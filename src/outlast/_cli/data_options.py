@@ -24,8 +24,15 @@ def add(parser: argparse.ArgumentParser) -> None:
         choices=FAMILIES,
         help="the distribution to fit (default: weibull)",
     )
-    add_option(group, "--shape X", "a known shape, to hold fixed", type=number)
+    text = "a known shape, to hold fixed; or the range that it lies in, as --shape LOW HIGH"
+    add_option(group, "--shape X", text, type=shape)
     file_options.add_for_lives(group)
+
+
+def shape(text: str) -> float | tuple[float, ...]:
+    """The numbers of a range come as one word."""
+    values = tuple(map(number, text.split()))
+    return values[0] if len(values) == 1 else values
 
 
 def add_beside(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:

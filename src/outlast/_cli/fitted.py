@@ -4,6 +4,7 @@ import argparse
 import math
 import warnings
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from outlast._cli import file_options
@@ -14,7 +15,8 @@ from outlast._data.lives.roles import STRENGTH
 from outlast._data.sheets.reading import Reading
 from outlast._data.units import words_of
 from outlast._fitting.diagnostics import warnings_about
-from outlast._fitting.selection import select_model
+from outlast._fitting.posterior import Posterior
+from outlast._fitting.selection import ModelSelection, select_model, select_model_within
 from outlast._lib.errors import DataWarning, collected_warnings
 from outlast._report.blocks import FactList, FactTable, Item, Paragraph
 from outlast._report.values import EXACT_DIGITS, Fact, Formatted, Notation, Value, counted
@@ -38,7 +40,11 @@ def read(path: str, options: argparse.Namespace, by: str | None = None) -> LifeF
 
 
 class Fitted:
-    """`group` names the lives, where they are one of several groups in the file."""
+    """A best estimate, a posterior, or both; data that give neither are refused.
+
+    `selection` and `distribution` raise the reason if there is no best estimate. `group` names the
+    lives, where they are one of several groups in the file.
+    """
 
     def __init__(
         self,
@@ -47,17 +53,69 @@ class Fitted:
         options: argparse.Namespace,
         group: str | None = None,
     ) -> None:
+        self.data, self.reading, self.shape = lives, reading, options.shape
+        self.family: str = options.family or "weibull"
+        self.posterior_refusal = self._refusal = ""  # the first is set by asking for `posterior`
+        self._prefix = "" if group is None else f"the group {group!r}: "
+        self._selection: ModelSelection | None = None
+        self._intervals: dict[str, tuple[float, float]] = {}
+        select = select_model_within if isinstance(self.shape, tuple) else select_model
         try:
-            self.selection = select_model(lives, options.family or "weibull", options.shape)
+            self._selection = select(lives, self.family, self.shape)
         except ValueError as error:
-            read = ", ".join(f"{field} from {name!r}" for field, name in reading.columns.items())
-            message = f"{error} (read: {'; '.join([read, *reading.details.values()])})"
-            raise ValueError(message.replace("shape=", "--shape")) from None
-        self.reading, self.distribution = reading, self.selection.best.distribution
-        prefix = "" if group is None else f"the group {group!r}: "
-        for message in warnings_about(lives, self.distribution):
-            warnings.warn(prefix + message, DataWarning, stacklevel=1)
-        self._intervals = self.selection.best.intervals()
+            self._refusal = _for_command(error)
+            self._require_posterior()
+        else:
+            self.family, self._intervals = self.selection.family, self.selection.best.intervals()
+            self._warn(warnings_about(lives, self.distribution))
+
+    @property
+    def has_estimate(self) -> bool:
+        return self._selection is not None
+
+    @property
+    def selection(self) -> ModelSelection:
+        if self._selection is None:
+            raise self._error(f"{self._refusal}; outlast fit, spares and stock do without one")
+        return self._selection
+
+    @property
+    def distribution(self) -> Distribution:
+        return self.selection.best.distribution
+
+    @cached_property
+    def posterior(self) -> Posterior | None:
+        """In the family of the best estimate. If it is None, `posterior_refusal` says why."""
+        try:
+            found = Posterior(self.data, self.family, shape=self.shape)
+        except ValueError as error:
+            self.posterior_refusal = _for_command(error)
+            return None
+        self._warn(found._warnings_about_range())
+        return found
+
+    @property
+    def typical(self) -> Distribution:
+        """The best estimate, or else a life in the middle of the posterior."""
+        if self.has_estimate or self.posterior is None:
+            return self.distribution
+        return self.posterior._typical
+
+    def _require_posterior(self) -> None:
+        """Data that settle no shape would only echo the default range, so that one is not used."""
+        if self.shape is None and self.family != "exponential":
+            weibayes = "; a Weibull with --shape X or --shape LOW HIGH has lower bounds (Weibayes)"
+            raise self._error(self._refusal + ("" if self.data.failures else weibayes))
+        if self.posterior is None:
+            raise self._error(self._refusal if self.data.failures else self.posterior_refusal)
+
+    def _error(self, reason: str) -> ValueError:
+        read = ", ".join(f"{field} from {name!r}" for field, name in self.reading.columns.items())
+        return ValueError(f"{reason} (read: {'; '.join([read, *self.reading.details.values()])})")
+
+    def _warn(self, messages: list[str]) -> None:
+        for message in messages:
+            warnings.warn(self._prefix + _for_command(message), DataWarning, stacklevel=1)
 
     @property
     def notation(self) -> Notation:
@@ -74,7 +132,7 @@ class Fitted:
         """Steady ages rest on the whole life up to its limit, whatever the mission."""
         limit = life_limit or math.inf
         if ages == "steady":
-            oldest = self.distribution.isf(_OLDEST_SHARE)
+            oldest = self.typical.isf(_OLDEST_SHARE)
             span = f"one unit in {1 / _OLDEST_SHARE:g}" if oldest < limit else "the life limit"
             self.warn_if_extrapolated(min(oldest, limit), span)
         else:
@@ -83,20 +141,22 @@ class Fitted:
 
     def shape_interval(self) -> tuple[float, float]:
         """The fit's own; a Weibull's if its family has no shape, and all shapes if none fits."""
+        least, greatest = self.shape if isinstance(self.shape, tuple) else (0.0, math.inf)
         if "shape" in self._intervals:
-            return self._intervals["shape"]
+            low, high = self._intervals["shape"]
+            return max(low, least), min(high, greatest)
         try:
-            return select_model(self.selection.data, "weibull", None).best.intervals()["shape"]
+            return select_model(self.data, "weibull", None).best.intervals()["shape"]
         except ValueError:
             return 0.0, math.inf
 
     def warn_if_extrapolated(self, age: float, span: str = "the mission") -> None:
         """`age` is the most that a unit can reach in the span."""
-        seen = float(last_ages(self.selection.data).max())
+        seen = float(last_ages(self.data).max())
         if age > _MAX_EXTRAPOLATION * seen:
             warnings.warn(
                 f"{span} reaches an age of {age:g}, far past the data, which end at {seen:g}; "
-                f"the fit extrapolates there, and has {self.distribution.sf(seen):.1%} of units "
+                f"the fit extrapolates there, and has {self.typical.sf(seen):.1%} of units "
                 "live beyond the data",
                 stacklevel=1,
             )
@@ -123,9 +183,12 @@ class Fitted:
 
     def with_source(self) -> list[Item]:
         """What was read comes first, so that a mistake is seen before its answer."""
-        return [what_was_read(self.selection.data, self.reading), *self.items("Fit")]
+        return [what_was_read(self.data, self.reading), *self.items("Fit")]
 
     def items(self, title: Value) -> list[Item]:
+        if not self.has_estimate:
+            absent = {"family": self.family, "distribution": None}
+            return [Paragraph((title, ": no best estimate"), self._refusal), absent]
         shown, fitted, best = self.notation, self.distribution, self.selection.best
         is_strength = STRENGTH.meets(words_of(self.reading.columns.get("time", "")))
         what, b10 = "strength" if is_strength else "life", fitted.ppf(0.1)
@@ -149,7 +212,8 @@ class Fitted:
 
     def _interval(self, name: str) -> Fact:
         if name not in self._intervals:
-            return Fact("95% interval", "held fixed")
+            is_range = isinstance(self.shape, tuple)
+            return Fact("95% interval", "held at an end of --shape" if is_range else "held fixed")
         low, high = map(self.notation.number, self._intervals[name])
         return Fact("95% interval", (low, " to ", high))
 
@@ -163,6 +227,12 @@ class Fitted:
             FactTable("Families, the best first", rows if len(rows) > 1 else []),
             {"candidates": found, "refused": refusals},
         ]
+
+
+def _for_command(message: object) -> str:
+    return (
+        str(message).replace("shape=(low, high)", "--shape LOW HIGH").replace("shape=", "--shape")
+    )
 
 
 def counts(lives: LifeData) -> dict[str, int]:

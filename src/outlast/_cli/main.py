@@ -26,6 +26,7 @@ _COMMANDS = {
     "catalog": "The spares of every part in a table, for a mission or with resupply.",
     "export": "Save a distribution as a table file, for load_table and the C evaluator.",
 }
+_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf)", re.IGNORECASE)
 _KEYWORD_AND_OPTION = re.compile(r"\b(\w+) \((--[a-z-]+)\)")
 
 
@@ -51,7 +52,18 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
             command.add_argument("--json", action="store_true", help="print JSON for programs")
             command.epilog = f"example: outlast {name} {module.EXAMPLE}"
             command.set_defaults(run=module.run, plot=None)
-    return parser.parse_args(argv)
+    return parser.parse_args(_with_ranges_joined(argv))
+
+
+def _with_ranges_joined(argv: Sequence[str]) -> list[str]:
+    """An option with a varying number of values would take the file in --shape 2 FILE for one."""
+    words: list[str] = []
+    for word in argv:
+        if words[-2:-1] == ["--shape"] and _NUMBER.fullmatch(word):
+            words[-1] += f" {word}"
+        else:
+            words.append(word)
+    return words
 
 
 def _run(options: argparse.Namespace) -> int:

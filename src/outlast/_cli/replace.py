@@ -97,7 +97,7 @@ def run(options: argparse.Namespace) -> Report:
     if never == 0:
         _warn_of_local_minimum(life, cost_at, shown)
     if fitted:
-        _warn_if_unsupported(fitted, plan, given, options.shape is not None)
+        _warn_if_unsupported(fitted, plan, given, isinstance(options.shape, int | float))
 
     title: Value = "Never replace a unit that works: no interval pays"
     if plan.kind == "interval":

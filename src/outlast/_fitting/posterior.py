@@ -85,6 +85,14 @@ class Posterior(UncertainLife):
     def _scale_log_density(self, log_shape: float, log_scales: Floats) -> Floats:
         return self._given(log_shape).log_density(log_scales)
 
+    def _warnings_about_range(self) -> list[str]:
+        if self._shapes is None:
+            return []
+        logs = self._shapes.log_density(np.array([self._shapes.low, self._shapes.high]))
+        if logs.max() < self._shapes.log_peak - 1e-9 or np.ptp(logs) < 3.3:
+            return []
+        return ["the data push the shape against an end of its range; widen shape=(low, high)"]
+
     def _has_moment(self, order: float) -> bool:
         return max(self.data.failures, 1) * self._range[0] > order
 

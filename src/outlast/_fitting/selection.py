@@ -1,5 +1,7 @@
 """Fits each family that is asked for, and ranks them by Akaike's information criterion (AIC)."""
 
+import contextlib
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -33,14 +35,12 @@ class ModelSelection(NamedTuple):
 def select_model(data: LifeData | ArrayLike, family: object, shape: object) -> ModelSelection:
     family = check.one_of("family", family.lower() if isinstance(family, str) else family, FAMILIES)
     known = None if shape is None else check.positive("shape", shape)
-    if known is not None and family in ("exponential", "best"):
-        raise ValueError(f"shape needs the family weibull, gamma or lognormal, got {family!r}")
+    if known is not None:
+        _check_family_has_shape(family)
     if known is not None and not _MIN_SHAPE <= known <= 1 / _MIN_SHAPE:
         allowed = f"from {_MIN_SHAPE:g} to {1 / _MIN_SHAPE:g}"
         raise ValueError(check.refusal("shape", allowed, shape))
-    if isinstance(data, str):
-        raise TypeError(f"data must be LifeData or times, got text; use read_life_data({data!r})")
-    data = data if isinstance(data, LifeData) else LifeData(data)
+    data = checked_data(data)
     _check_scale_is_identifiable(data)
     fits, refusals = {}, {}
     with np.errstate(all="ignore"):
@@ -58,6 +58,39 @@ def select_model(data: LifeData | ArrayLike, family: object, shape: object) -> M
     return ModelSelection(dict(sorted(fits.items(), key=lambda item: item[1].aic)), refusals, data)
 
 
+def select_model_within(data: LifeData, family: str, shapes: object) -> ModelSelection:
+    """The best with a shape in a range. If that is at an end of it, the shape counts as known."""
+    low, high = checked_shapes(family, shapes)
+    at_ends = [select_model(data, family, end) for end in (low, high)]
+    with contextlib.suppress(ValueError):  # then the likelihood rises towards an end
+        free = select_model(data, family, None)
+        if low < free.best.family.shape(free.best.spread) < high:
+            return free
+    return max(at_ends, key=lambda selection: selection.best.log_likelihood)
+
+
+def checked_shapes(family: str, shapes: object) -> tuple[float, float]:
+    """The ends of a range, which are the same for a known shape."""
+    allowed = "a number above 0, or two of them with the lower first"
+    ends = check.sequence("shape", shapes, allowed) if check.is_sequence(shapes) else [shapes] * 2
+    found = [check.number("shape", end, allowed, lambda x: 0 < x < math.inf) for end in ends]
+    if len(found) != 2 or found[0] > found[1]:
+        raise ValueError(check.refusal("shape", allowed, shapes))
+    _check_family_has_shape(family)
+    return found[0], found[1]
+
+
+def checked_data(data: LifeData | ArrayLike) -> LifeData:
+    if isinstance(data, str):
+        raise TypeError(f"data must be LifeData or times, got text; use read_life_data({data!r})")
+    return data if isinstance(data, LifeData) else LifeData(data)
+
+
+def _check_family_has_shape(family: str) -> None:
+    if family in ("exponential", "best"):
+        raise ValueError(f"shape needs the family weibull, gamma or lognormal, got {family!r}")
+
+
 def _check_scale_is_identifiable(data: LifeData) -> None:
     if not data.failures:
         raise ValueError(
@@ -71,14 +104,18 @@ def _check_scale_is_identifiable(data: LifeData) -> None:
         )
 
 
-def _check_shape_is_identifiable(data: LifeData, family: str, shape: float | None) -> None:
+def check_failures_at_zero(data: LifeData, family: str, shape: float | None) -> None:
     has_constant_hazard = shape == 1 and family != "lognormal"
-    times, upper = data.times[data.counts > 0], data.upper[data.counts > 0]
-    if upper.min() == 0 and not has_constant_hazard:
+    if data.upper[data.counts > 0].min(initial=math.inf) == 0 and not has_constant_hazard:
         raise NoMaximumError(
             "a failure at time 0 has a density of 0 or infinity; leave out units that never "
             "worked, or give each an upper time by which it had failed"
         )
+
+
+def _check_shape_is_identifiable(data: LifeData, family: str, shape: float | None) -> None:
+    check_failures_at_zero(data, family, shape)
+    times, upper = data.times[data.counts > 0], data.upper[data.counts > 0]
     if shape is None and times.max() <= upper.min():
         low, high = times.max(), upper.min()
         if (times == upper).any():

@@ -38,6 +38,7 @@ class InterpolatedDensity:
         self.log_integral = float(np.logaddexp.reduce(masses))
         self._series[:, 0] -= self.log_integral
         masses -= self.log_integral
+        self.log_peak = float(self.log_density(self._edges).max())
         self._log_cdf = np.append(-math.inf, np.logaddexp.accumulate(masses))
         self._log_sf = np.append(np.logaddexp.accumulate(masses[::-1])[::-1], -math.inf)
 
