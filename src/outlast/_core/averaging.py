@@ -41,29 +41,41 @@ class Averaging:
         )
         self._over_shapes = WeightedMean(life._shape_log_density, *self._log_shapes)
         self._over_scales: dict[float, WeightedMean] = {}
+        self._ranges: dict[float, tuple[float, float]] = {}
 
     def mean(
-        self, answers: Answers, is_log_odds: Sequence[bool], rtol: float = AVERAGE_RTOL / 2
+        self,
+        answers: Answers,
+        is_log_odds: Sequence[bool],
+        rtol: float = AVERAGE_RTOL / 2,
+        *,
+        has_floor: bool = False,
     ) -> Estimate:
         """Each column of the answers is the log-odds of a probability, or else the log of a value
-        that is not negative. So is its mean. The errors are absolute, and always given."""
+        that is not negative. So is its mean. The errors are absolute, and always given. With
+        `has_floor`, those values too keep their relative error only down to the floor."""
         kinds = np.array(is_log_odds, bool)
 
         def at_shapes(log_shapes: Floats) -> tuple[Floats, Floats]:
-            arguments = kinds, _INNER_SHARE * rtol, self._log_floor
+            arguments = kinds, _INNER_SHARE * rtol, self._log_floor, has_floor
             means = [self._at(x).of(partial(answers, x), *arguments) for x in log_shapes.tolist()]
             values, errors = map(np.array, zip(*means, strict=True))
             return values, errors
 
         with np.errstate(all="ignore"):
             if self._log_shapes[0] < self._log_shapes[1]:
-                return self._over_shapes.of(at_shapes, kinds, rtol / 2, self._log_floor)
+                return self._over_shapes.of(at_shapes, kinds, rtol / 2, self._log_floor, has_floor)
             return Estimate(*(rows[0] for rows in at_shapes(np.array(self._log_shapes[:1]))))
+
+    def log_scales(self, log_shape: float) -> tuple[float, float]:
+        """The range of the nodes at that shape."""
+        if log_shape not in self._ranges:
+            ranges = [self._life._log_scales(log_shape, self.log_omitted, p) for p in self._powers]
+            self._ranges[log_shape] = min(low for low, _ in ranges), max(high for _, high in ranges)
+        return self._ranges[log_shape]
 
     def _at(self, log_shape: float) -> WeightedMean:
         if log_shape not in self._over_scales:
-            ranges = [self._life._log_scales(log_shape, self.log_omitted, p) for p in self._powers]
-            low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
             density = partial(self._life._scale_log_density, log_shape)
-            self._over_scales[log_shape] = WeightedMean(density, low, high)
+            self._over_scales[log_shape] = WeightedMean(density, *self.log_scales(log_shape))
         return self._over_scales[log_shape]

@@ -60,10 +60,18 @@ class WeightedMean:
         self._log_density, self._range = log_density, (low, high)
         self._log_weights: dict[tuple[float, float], Floats] = {}
 
-    def of(self, function: Function, is_log_odds: Flags, rtol: float, log_floor: float) -> Estimate:
+    def of(
+        self,
+        function: Function,
+        is_log_odds: Flags,
+        rtol: float,
+        log_floor: float,
+        has_floor: bool = False,
+    ) -> Estimate:
         """The means of the function's columns, in the form that they have, with absolute errors.
 
-        Each aims at the relative error `rtol`, but a probability only down to exp(log_floor).
+        Each aims at the relative error `rtol`, but a probability only down to exp(log_floor), and
+        with `has_floor` any other value too.
         """
         known: dict[float, tuple[Floats, Floats]] = {}
 
@@ -77,7 +85,7 @@ class WeightedMean:
 
         width = is_log_odds.size
         floors = np.where(
-            np.append(is_log_odds, is_log_odds[is_log_odds]), log_floor, -(_MAX_LOG**2)
+            np.append(is_log_odds, is_log_odds[is_log_odds]) | has_floor, log_floor, -(_MAX_LOG**2)
         )
         panels = [panel(*self._range, _MIN_DEGREE)]
         for remaining in range(_MAX_REFINEMENTS, -1, -1):

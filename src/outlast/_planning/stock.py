@@ -1,29 +1,33 @@
 """A store that is resupplied: its figures, and the stock that meets a target."""
 
-import bisect
 import math
 from typing import Any, NamedTuple, Self
 
 from outlast._core.adapters import DistributionLike, as_named_distribution
 from outlast._core.distribution import Distribution
+from outlast._core.uncertain_life import UncertainLife
 from outlast._lib import arguments as check
 from outlast._lib.errors import LimitError, warn_caller, warn_inaccurate
 from outlast._lib.sharing import cached_property
 from outlast._lib.value import Value
 from outlast._numerics.precision import FLOOR
 from outlast._planning.sizing import log_odds_of_target
-from outlast._renewal.pipeline import Pipeline, StockFigures, steady_positions
+from outlast._renewal.averaged_pipeline import AveragedPipeline
+from outlast._renewal.pipeline import Pipeline, steady_positions
 from outlast._renewal.positions import Positions
+from outlast._renewal.uncertain_positions import UncertainPositions
 
 MAX_STOCK = 10**15  # up to here a float holds every whole number
 USUAL_FLOOR = 1e-8  # most stores have no smaller figure, and are spared the far tails
 _TARGET_MARGIN = 10  # in log-odds below a target; the figures of the answer seldom lie further
 
+AnyPipeline = Pipeline | AveragedPipeline
+
 
 class Demand(NamedTuple):
     """All that describes a store but its level of stock."""
 
-    positions: Positions
+    positions: Positions | UncertainPositions
     lead_time: float
     order_quantity: int
 
@@ -36,12 +40,16 @@ class Demand(NamedTuple):
         quantity: object,
         life_limit: object = None,
     ) -> Self:
-        life, count = as_named_distribution("life", life), check.whole("operating", operating, 1)
+        if not isinstance(life, UncertainLife):
+            life = as_named_distribution("life", life)
+        count = check.whole("operating", operating, 1)
         duration = check.non_negative("lead_time", lead_time)
         quantity = _amount("order_quantity", quantity, 1)
         return cls(steady_positions(life, count, life_limit), duration, quantity)
 
-    def pipeline(self, floor: float) -> Pipeline:
+    def pipeline(self, floor: float) -> AnyPipeline:
+        if isinstance(self.positions, UncertainPositions):
+            return AveragedPipeline(self.positions, self.lead_time)
         return Pipeline(self.positions, self.lead_time, floor)
 
 
@@ -65,12 +73,14 @@ class Stock(Value):
     Positions are taken to go on failing at their usual pace while they wait, as in Sherbrooke's
     models. That overstates the shortages, and matters once `availability` is below about 0.99.
     Each figure is right to nine digits down to 1e-60, or to six with a `life_limit`, or if the
-    life's cdf jumps or its density has a kink.
+    life's cdf jumps or its density has a kink. With a `Posterior` it is right to six digits down
+    to 1e-9.
 
     Parameters
     ----------
-    life : Distribution
-        The life of a new unit. Its mean must be finite, unless there is a `life_limit`.
+    life : Distribution or Posterior
+        The life of a new unit. Its mean must be finite, unless there is a `life_limit`. With a
+        `Posterior`, all units share one unknown life, and each figure is its posterior mean.
     operating : int, default 1
         The number of positions, each with one unit in service.
     lead_time : float
@@ -126,18 +136,18 @@ class Stock(Value):
     0.79
     """
 
-    life: Distribution
+    life: Distribution | UncertainLife
     operating: int
     lead_time: float
     spares: int
     order_quantity: int
     life_limit: float | None
     _demand: Demand
-    _known: Pipeline | None
+    _known: AnyPipeline | None
 
     def __init__(
         self,
-        life: DistributionLike,
+        life: DistributionLike | UncertainLife,
         *,
         operating: int = 1,
         lead_time: float,
@@ -149,13 +159,13 @@ class Stock(Value):
         self._define(demand, spares, None)
 
     @classmethod
-    def _of(cls, demand: Demand, spares: object, known: Pipeline | None) -> Self:
+    def _of(cls, demand: Demand, spares: object, known: AnyPipeline | None) -> Self:
         """For a caller that has checked the demand, and may have built a pipeline to size it."""
         store = cls.__new__(cls)
         store._define(demand, spares, known)
         return store
 
-    def _define(self, demand: Demand, spares: object, known: Pipeline | None) -> None:
+    def _define(self, demand: Demand, spares: object, known: AnyPipeline | None) -> None:
         self._set(life=demand.positions.life, life_limit=demand.positions.life_limit)
         self._set(operating=demand.positions.count, _demand=demand)
         self._set(lead_time=demand.lead_time, order_quantity=demand.order_quantity)
@@ -231,7 +241,7 @@ class Stock(Value):
         >>> round(ol.Stock(ol.Exponential(100), lead_time=300, spares=7).mean_wait, 3)
         1.719
         """
-        return self.backorders / self.operating * self._pipeline.mean_life
+        return self._figure("mean_wait")
 
     @property
     def availability(self) -> float:
@@ -245,7 +255,7 @@ class Stock(Value):
         >>> round(ol.Stock(ol.Exponential(100), lead_time=300, spares=7).availability, 4)
         0.9831
         """
-        return self.operating / (self.operating + self.backorders)
+        return self._figure("availability")
 
     def _arguments(self) -> dict[str, Any]:
         names = ["life", "operating", "lead_time", "spares"]
@@ -256,22 +266,19 @@ class Stock(Value):
         return {name: getattr(self, name) for name in names}
 
     @cached_property
-    def _pipeline(self) -> Pipeline:
+    def _pipeline(self) -> AnyPipeline:
         """One that resolves every figure at this level of stock."""
         pipeline = self._known or self._demand.pipeline(USUAL_FLOOR)
+        if isinstance(pipeline, AveragedPipeline):
+            return pipeline
         figures = pipeline.figures(self.spares, self.order_quantity)
         # With no spares, the fill rate and the stock on hand are exactly 0.
         least = min(figures) if self.spares else figures.shortage
         is_resolved = least >= pipeline.floor or pipeline.floor == FLOOR
         return pipeline if is_resolved else self._demand.pipeline(FLOOR)
 
-    @cached_property
-    def _figures(self) -> tuple[StockFigures, StockFigures]:
-        level = self.spares, self.order_quantity
-        return self._pipeline.figures(*level), self._pipeline.errors(*level)
-
     def _figure(self, name: str) -> float:
-        value, error = (float(getattr(figures, name)) for figures in self._figures)
+        value, error = self._pipeline.figure(name, self.spares, self.order_quantity)
         if error > self._pipeline.rtol * value and value + error >= FLOOR:
             relative = error / value if value else 1.0
             warn_inaccurate(f"{name} of {self._brief()}", relative, self._pipeline.rtol)
@@ -293,34 +300,24 @@ class StockTarget(NamedTuple):
             raise LimitError(f"{name} is {share:g}, below the limit of {FLOOR:g}; use that")
         return cls(log_odds_of_target(share, is_risk=name == "risk"), name == "availability")
 
-    def least_stock(self, demand: Demand) -> tuple[int, Pipeline]:
+    def least_stock(self, demand: Demand) -> tuple[int, AnyPipeline]:
         floor = min(USUAL_FLOOR, max(math.exp(-abs(self.log_odds) - _TARGET_MARGIN), FLOOR))
-        pipeline, quantity = demand.pipeline(floor), demand.order_quantity
-
-        def excess(figures: StockFigures) -> float:
-            """Above 0 where the target is missed."""
-            if self.is_availability:
-                return figures.backorders - math.exp(self.log_odds) * demand.positions.count
-            return figures.risk - math.exp(self.log_odds) * figures.fill_rate
-
-        levels = range(pipeline.max_on_order + quantity)
-        spares = bisect.bisect(
-            levels, False, key=lambda s: excess(pipeline.figures(s, quantity)) <= 0
+        pipeline, share = (
+            demand.pipeline(floor),
+            "unavailability" if self.is_availability else "risk",
         )
-        for level in range(max(spares - 1, 0), spares + 1) if pipeline.has_errors else ():
-            figures, errors = pipeline.figures(level, quantity), pipeline.errors(level, quantity)
-            name = "backorders" if self.is_availability else "risk"
-            error = getattr(errors, name)
-            if error > max(abs(excess(figures)), pipeline.rtol * getattr(figures, name)):
-                warn_caller(
-                    f"the {name} with {level} spares may be off by about {error:.0e}, which is "
-                    "more than its distance from the target; the count may be wrong"
-                )
+        spares, doubts = pipeline.least_level(share, self.log_odds, demand.order_quantity)
+        for level, error in doubts.items():
+            warn_caller(
+                f"the {'backorders' if self.is_availability else 'risk'} with {level} spares may be "
+                f"off by about {error:.0e}, which is more than its distance from the target; the "
+                "count may be wrong"
+            )
         return spares, pipeline
 
 
 def stock_needed(
-    life: DistributionLike,
+    life: DistributionLike | UncertainLife,
     *,
     operating: int = 1,
     lead_time: float,
@@ -334,8 +331,9 @@ def stock_needed(
 
     Parameters
     ----------
-    life : Distribution
-        The life of a new unit. Its mean must be finite, unless there is a `life_limit`.
+    life : Distribution or Posterior
+        The life of a new unit. Its mean must be finite, unless there is a `life_limit`. With a
+        `Posterior`, all units share one unknown life, and each figure is its posterior mean.
     operating : int, default 1
         The number of positions, each with one unit in service.
     lead_time : float

@@ -12,7 +12,9 @@ from outlast._planning.allocation import MIN_LOSS, Allocation, warn_if_unproved
 from outlast._planning.knapsack.items import TIE, Choice, LossFunction
 from outlast._planning.part import Part, checked_parts
 from outlast._planning.stock import USUAL_FLOOR, Demand
-from outlast._renewal.pipeline import StockFigures
+from outlast._renewal.averaged_pipeline import AveragedPipeline
+
+_AVERAGED_DEPTH = 1e-3  # below its floor, where a part's averaged loss counts as 0
 
 
 @dataclass(frozen=True)
@@ -78,45 +80,48 @@ class _StockProblem(Allocation):
         rates = [part.operating * (shortest / pipeline.mean_life) for part, pipeline in pairs]
         total = math.fsum(rates)
         self._shares = [rate / total for rate in rates]
-        self._figures = [cache(pipeline.figures) for pipeline in self._pipelines]
+        self._figures = [cache(pipeline.figure) for pipeline in self._pipelines]
         super().__init__(parts, [self._loss(index, by_risk) for index in range(len(parts))])
 
     def _loss(self, index: int, by_risk: bool) -> LossFunction:
-        figures, share = self._figures[index], self._shares[index]
+        figure, pipeline = self._figures[index], self._pipelines[index]
+        name, weight = ("risk", self._shares[index]) if by_risk else ("backorders", 1.0)
+        # An average falls so slowly that a search would follow it for ever.
+        least = pipeline.floor * _AVERAGED_DEPTH if isinstance(pipeline, AveragedPipeline) else 0.0
 
         def loss(spares: int) -> float:
-            return share * figures(spares).risk if by_risk else figures(spares).backorders
+            value = figure(name, spares)[0]
+            return weight * value if value >= least else 0.0
 
-        return LossFunction(loss, self._pipelines[index].max_on_order)
+        return LossFunction(loss, pipeline.max_on_order)
 
     def resolves(self, loss: float) -> bool:
         return self._floor == FLOOR or loss >= self._floor
 
     def is_accurate(self, choice: Choice) -> bool:
         """With no spares the fill rate is exactly 0, and nothing is far in a tail."""
-        return not choice.cost or all(map(self.resolves, self._totals_of(choice)))
+        return not choice.cost or all(map(self.resolves, self._totals(choice.counts)))
 
-    def _totals_of(self, choice: Choice) -> tuple[float, float, float]:
-        pairs = zip(self._figures, choice.counts, strict=True)
-        return self._totals([figures(count) for figures, count in pairs])
-
-    def _totals(self, figures: Sequence[StockFigures]) -> tuple[float, float, float]:
+    def _totals(self, counts: list[int], *, of_errors: bool = False) -> tuple[float, float, float]:
         """The backorders, the fill rate and the risk."""
-        pairs = list(zip(self._shares, figures, strict=True))
+
+        def total(name: str, weights: list[float]) -> float:
+            parts = zip(weights, self._figures, counts, strict=True)
+            return math.fsum(w * figure(name, count)[of_errors] for w, figure, count in parts)
+
         return (
-            math.fsum(part.backorders for part in figures),
-            min(math.fsum(share * part.fill_rate for share, part in pairs), 1.0),
-            min(math.fsum(share * part.risk for share, part in pairs), 1.0),
+            total("backorders", [1.0] * len(counts)),
+            min(total("fill_rate", self._shares), 1.0),
+            min(total("risk", self._shares), 1.0),
         )
 
     def plan(self, choice: Choice, budget: float) -> StockPlan:
         return StockPlan(
-            *self.spares_and_cost(choice, budget), *self._totals_of(choice), choice.gap
+            *self.spares_and_cost(choice, budget), *self._totals(choice.counts), choice.gap
         )
 
     def warn_if_inaccurate(self, plan: StockPlan) -> None:
-        pairs = zip(self._pipelines, plan.spares.values(), strict=True)
-        errors = self._totals([pipeline.errors(spares) for pipeline, spares in pairs])
+        errors = self._totals(list(plan.spares.values()), of_errors=True)
         rtol = max(pipeline.rtol for pipeline in self._pipelines)
         for name, error in zip(("backorders", "fill_rate", "risk"), errors, strict=True):
             if error > rtol * (value := max(getattr(plan, name), FLOOR)):

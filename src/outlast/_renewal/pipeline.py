@@ -5,15 +5,18 @@ A failure knows that its own position was just renewed, so it sees another distr
 moment at random does; only for an exponential life are the two alike.
 """
 
+import bisect
+import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
 
-from outlast._core.distribution import Distribution
 from outlast._kernels.renewal.pmf import add_counts
 from outlast._kernels.renewal.stock import stock_figures
 from outlast._lib.errors import LimitError
 from outlast._renewal.positions import MAX_POSITIONS, MAX_SPARES, Positions
+from outlast._renewal.uncertain_positions import UncertainPositions, checked_positions
 from outlast._renewal.window_counts import Pmf, WindowCounts, counts_in_window
 
 _NEGLIGIBLE = 1e-14  # of the floor, for each dropped term; some hundreds may be dropped
@@ -28,15 +31,17 @@ class StockFigures(NamedTuple):
     on_hand: float
 
 
-class _OnOrder(NamedTuple):
+class OnOrder(NamedTuple):
     at_random: Pmf
     at_failure: Pmf
 
     @classmethod
-    def of(cls, counts: WindowCounts, operating: int, least: float) -> "_OnOrder":
-        others = add_counts((0, np.ones(1)), counts.steady, operating - 1, least)
+    def of(
+        cls, counts: WindowCounts, operating: int, least: float, cap: int = sys.maxsize
+    ) -> "OnOrder":
+        others = add_counts((0, np.ones(1)), counts.steady, operating - 1, least, cap)
         return cls(
-            *(Pmf(*add_counts(others, own, 1, least)) for own in (counts.steady, counts.new))
+            *(Pmf(*add_counts(others, own, 1, least, cap)) for own in (counts.steady, counts.new))
         )
 
     def figures(self, spares: int, quantity: int) -> StockFigures:
@@ -50,36 +55,69 @@ class Pipeline:
         (life, _, operating, _), self.rtol = positions.groups[0], positions.rtol
         self.floor, self.mean_life = floor, life.mean()
         mean = operating * (lead_time / self.mean_life)
-        if mean > MAX_SPARES:
-            raise LimitError(
-                f"about {mean:.3g} units would be on order, past the limit of {MAX_SPARES:,}; "
-                "check that lead_time is in the unit of the life. So many are close to normal, "
-                'with the mean and var of RenewalProcess(..., ages="steady") at the lead time'
-            )
+        check_on_order(mean)
         # What is dropped at one position is dropped at all of them. The mean wait is the
         # backorders over the mean on order, so it needs more of them where that is small.
         least = max(_NEGLIGIBLE * floor * min(mean, 1) / operating, _MIN_TERM)
         counts, pessimistic = counts_in_window(life, self.mean_life, lead_time, operating, least)
-        self._on_order = _OnOrder.of(counts, operating, least)
-        self._pessimistic = pessimistic and _OnOrder.of(pessimistic, operating, least)
-        self.has_errors = pessimistic is not None
+        self._on_order = OnOrder.of(counts, operating, least)
+        self._pessimistic = pessimistic and OnOrder.of(pessimistic, operating, least)
+        self._operating = operating
         self.max_on_order = max(pmf.first + pmf.values.size for pmf in self._on_order)
 
     def figures(self, spares: int, quantity: int = 1) -> StockFigures:
         return self._on_order.figures(spares, quantity)
 
-    def errors(self, spares: int, quantity: int = 1) -> StockFigures:
-        """The absolute error of each figure, as far as the convolution powers have recorded any."""
+    def figure(self, name: str, spares: int, quantity: int = 1) -> tuple[float, float]:
+        """That attribute of a `Stock`, and its error as far as the convolution powers record any."""
+        value = self._figure(self._on_order, name, spares, quantity)
         if self._pessimistic is None:
-            return StockFigures(0.0, 0.0, 0.0, 0.0, 0.0)
-        pairs = zip(
-            self.figures(spares, quantity), self._pessimistic.figures(spares, quantity), strict=True
+            return value, 0.0
+        return value, abs(self._figure(self._pessimistic, name, spares, quantity) - value)
+
+    def _figure(self, on_order: OnOrder, name: str, spares: int, quantity: int) -> float:
+        figures = on_order.figures(spares, quantity)
+        if name == "mean_wait":
+            return figures.backorders / self._operating * self.mean_life
+        if name == "availability":
+            return self._operating / (self._operating + figures.backorders)
+        return float(getattr(figures, name))
+
+    def least_level(self, name: str, target: float, quantity: int) -> tuple[int, dict[int, float]]:
+        """The least level at which the log-odds of "risk" or "unavailability" are at most `target`.
+
+        Also the absolute errors of that level and the one below, where they leave it in doubt.
+        """
+
+        def excess(level: int) -> float:
+            """Above 0 where the target is missed."""
+            figures = self.figures(level, quantity)
+            if name == "risk":
+                return figures.risk - math.exp(target) * figures.fill_rate
+            return figures.backorders - math.exp(target) * self._operating
+
+        levels = range(self.max_on_order + quantity)
+        spares, doubts = bisect.bisect(levels, False, key=lambda s: excess(s) <= 0), {}
+        for level in range(max(spares - 1, 0), spares + 1) if self._pessimistic else ():
+            value, error = self.figure("risk" if name == "risk" else "backorders", level, quantity)
+            if error > max(abs(excess(level)), self.rtol * value):
+                doubts[level] = error
+        return spares, doubts
+
+
+def check_on_order(mean: float) -> None:
+    if mean > MAX_SPARES:
+        raise LimitError(
+            f"about {mean:.3g} units would be on order, past the limit of {MAX_SPARES:,}; "
+            "check that lead_time is in the unit of the life. So many are close to normal, "
+            'with the mean and var of RenewalProcess(..., ages="steady") at the lead time'
         )
-        return StockFigures(*(abs(worse - value) for value, worse in pairs))
 
 
-def steady_positions(life: Distribution, operating: int, life_limit: object) -> Positions:
-    positions = Positions.checked(life, operating, "steady", "operating", life_limit=life_limit)
+def steady_positions(
+    life: object, operating: int, life_limit: object
+) -> Positions | UncertainPositions:
+    positions = checked_positions(life, operating, "steady", "operating", life_limit=life_limit)
     if operating > MAX_POSITIONS:
         raise LimitError(f"operating is {operating:,}, past the limit of {MAX_POSITIONS:,}")
     return positions

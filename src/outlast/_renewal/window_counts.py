@@ -8,6 +8,7 @@ import numpy as np
 from outlast._core.distribution import Distribution
 from outlast._families import Exponential, Weibull
 from outlast._kernels.renewal.count_range import counts_that_matter
+from outlast._kernels.renewal.position import Position
 from outlast._kernels.renewal.weibull_counts import new_and_steady
 from outlast._kernels.special import incomplete_gamma
 from outlast._lib.arrays import Floats, log_pmf_from_log_odds
@@ -30,6 +31,10 @@ class Pmf(NamedTuple):
 
     first: int
     values: Floats
+
+    def at(self, count: int) -> float:
+        index = count - self.first
+        return float(self.values[index]) if 0 <= index < self.values.size else 0.0
 
 
 class WindowCounts(NamedTuple):
@@ -60,19 +65,27 @@ def counts_in_window(
     )
     # A total in the far tail is seldom more than this many lives above twice its mean.
     powers = ConvolutionPowers(life, precision, int(2 * positions * lives + cutoff), duration)
-    ranges = [
-        counts_that_matter(powers.position(age), duration, _MAX_COUNT, cutoff)
-        for age in (0.0, STEADY)
-    ]
-    if any(certain + log_odds.size >= _MAX_COUNT for certain, log_odds, _ in ranges):
+    read = powers.position(0.0), powers.position(STEADY)
+    counts, pessimistic, is_capped = read_counts(read, duration, _MAX_COUNT, cutoff)
+    if is_capped:
         raise LimitError(
             f"one position may have more than the limit of {_MAX_COUNT:,} failures within the "
             f"lead time, since so many lives of {life._brief()} are very short; check the life"
         )
+    return counts, pessimistic
+
+
+def read_counts(
+    new_and_steady: tuple[Position, Position], duration: float, cap: int, cutoff: float
+) -> tuple[WindowCounts, WindowCounts | None, bool]:
+    """As `counts_in_window`, and whether any count reaches `cap`, which stands for all above."""
+    ranges = [counts_that_matter(position, duration, cap, cutoff) for position in new_and_steady]
+    is_capped = any(certain + log_odds.size >= cap for certain, log_odds, _ in ranges)
     counts = WindowCounts(*(_pmf(certain, log_odds) for certain, log_odds, _ in ranges))
     if not any(errors.any() for _, _, errors in ranges):
-        return counts, None
-    return counts, WindowCounts(*(_pmf(certain, at + errors) for certain, at, errors in ranges))
+        return counts, None, is_capped
+    raised = WindowCounts(*(_pmf(certain, at + errors) for certain, at, errors in ranges))
+    return counts, raised, is_capped
 
 
 def _pmf(certain: int, log_odds: Floats) -> Pmf:

@@ -18,7 +18,7 @@ cdef class CountSum:
     cdef Pmf one, total
     cdef Buffer product
     cdef double least_first, least_last, work
-    cdef ptrdiff_t max_size
+    cdef ptrdiff_t max_size, cap
 
     cdef int store(
         self, Pmf *pmf, const double *values, ptrdiff_t first, ptrdiff_t size

@@ -1,5 +1,5 @@
 from outlast._lib.arrays import Floats
 
 def add_counts(
-    base: tuple[int, Floats], counts: tuple[int, Floats], copies: int, least: float
+    base: tuple[int, Floats], counts: tuple[int, Floats], copies: int, least: float, cap: int = ...
 ) -> tuple[int, Floats]: ...

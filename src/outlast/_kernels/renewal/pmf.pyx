@@ -36,10 +36,14 @@ cdef double PRODUCT_NANOSECONDS = 0.3
 
 
 cdef class CountSum:
-    """Terms up to `least_first` and `least_last` are dropped from the two ends of each product."""
+    """Terms up to `least_first` and `least_last` are dropped from the two ends of each product.
+
+    Counts above `cap` are taken as `cap`, which leaves all smaller totals as they are.
+    """
 
     def __init__(self, double least_first, double least_last, ptrdiff_t max_size):
         self.least_first, self.least_last, self.max_size = least_first, least_last, max_size
+        self.cap = PY_SSIZE_T_MAX
 
     def __dealloc__(self):
         free(self.one.padded.data)
@@ -54,9 +58,14 @@ cdef class CountSum:
             size -= 1
         while size > 1 and values[0] <= self.least_first:
             values, first, size = values + 1, first + 1, size - 1
-        pmf.first, pmf.size = first, size
+        cdef ptrdiff_t i, given = size
+        if size - 1 > self.cap - first:
+            size = max(self.cap - first, 0) + 1
+        pmf.first, pmf.size = min(first, self.cap), size
         memset(reserve(&pmf.padded, size + 2 * PADDING), 0, PADDING * sizeof(double))
         memcpy(terms(pmf), values, size * sizeof(double))
+        for i in range(size, given):
+            terms(pmf)[size - 1] += values[i]
         memset(terms(pmf) + size, 0, PADDING * sizeof(double))
         return size <= self.max_size
 
@@ -91,15 +100,17 @@ cdef class CountSum:
         return 1
 
 
-def add_counts(base, counts, ptrdiff_t copies, double least):
+def add_counts(base, counts, ptrdiff_t copies, double least, ptrdiff_t cap=PY_SSIZE_T_MAX):
     """The first count and the probabilities of `base` plus so many independent `counts`.
 
     Both are such pairs too. The result is scaled to sum to 1, since the rounding of a probability
-    near 1 counts once for each copy, but only as a common factor.
+    near 1 counts once for each copy, but only as a common factor. A total above `cap` is taken as
+    `cap`.
     """
     if not copies:
         return base
     cdef CountSum adder = CountSum(least, least, PY_SSIZE_T_MAX)
+    adder.cap = cap
     cdef const double[::1] values = counts[1]
     adder.store(&adder.one, &values[0], counts[0], values.shape[0])
     values = base[1]

@@ -32,21 +32,38 @@ cdef inline double levels(double count, double quantity) noexcept:
     return min(max(count, 0.0), quantity)
 
 
-def stock_figures(at_random, at_failure, double spares, double quantity):
-    """The risk, the fill rate, the shortage, the backorders and the units on hand."""
-    cdef const double[::1] p = at_random[1]
-    cdef double shortage = 0, backorders = 0, on_hand = 0, waits = 0, served = 0, above, below
-    cdef double excess = spares - at_random[0]  # of the highest level over the count
+cdef (double, double, double, double) time_sums(
+    const double[::1] p, double excess, double quantity
+) noexcept:
+    """Q times the shortage, its complement, the backorders and the units on hand.
+
+    `excess` is that of the highest level over the first count.
+    """
+    cdef double shortage = 0, covered = 0, backorders = 0, on_hand = 0, above, below
     cdef Py_ssize_t k
     for k in range(p.shape[0]):
         above, below = levels(excess - k, quantity), levels(quantity - 1 - (excess - k), quantity)
-        shortage += p[k] * below
+        shortage, covered = shortage + p[k] * below, covered + p[k] * (quantity - below)
         backorders += p[k] * below * (quantity - 1 - (excess - k) - (below - 1) / 2)
         on_hand += p[k] * above * (excess - k - (above - 1) / 2)
-    p, excess = at_failure[1], spares - at_failure[0]
+    return shortage, covered, backorders, on_hand
+
+
+cdef (double, double) failure_sums(const double[::1] p, double excess, double quantity) noexcept:
+    """Q times the risk and the fill rate."""
+    cdef double waits = 0, served = 0, above
+    cdef Py_ssize_t k
     for k in range(p.shape[0]):
         above = levels(excess - k, quantity)
         waits, served = waits + p[k] * (quantity - above), served + p[k] * above
+    return waits, served
+
+
+def stock_figures(at_random, at_failure, double spares, double quantity):
+    """The risk, the fill rate, the shortage, the backorders and the units on hand."""
+    cdef double shortage, backorders, on_hand, waits, served
+    shortage, _, backorders, on_hand = time_sums(at_random[1], spares - at_random[0], quantity)
+    waits, served = failure_sums(at_failure[1], spares - at_failure[0], quantity)
     return (
         waits / (waits + served),
         served / (waits + served),
@@ -54,3 +71,19 @@ def stock_figures(at_random, at_failure, double spares, double quantity):
         backorders / quantity,
         on_hand / quantity,
     )
+
+
+def stock_odds(at_random, at_failure, const double[::1] spares, double quantity, double[:, :] out):
+    """Fills four rows, with a column for each of `spares`.
+
+    They are the odds of the risk and of the shortage, the backorders and the units on hand.
+    """
+    cdef const double[::1] p = at_random[1], q = at_failure[1]
+    cdef double shortage, covered, backorders, on_hand, waits, served
+    cdef double first = at_random[0], first_found = at_failure[0]
+    cdef Py_ssize_t i
+    for i in range(spares.shape[0]):
+        shortage, covered, backorders, on_hand = time_sums(p, spares[i] - first, quantity)
+        waits, served = failure_sums(q, spares[i] - first_found, quantity)
+        out[0, i], out[1, i] = waits / served, shortage / covered
+        out[2, i], out[3, i] = backorders / quantity, on_hand / quantity

@@ -13,7 +13,7 @@ cdef class WeibullCounts:
     cdef double[MAX_COUNT + 1] probabilities, steady
     cdef bint wants_steady
     cdef ptrdiff_t count  # of the probabilities known
-    cdef double work
+    cdef double work, fit_tolerance
 
     cdef double shape, hazard, step, width  # of the rule, and of a piece
     cdef ptrdiff_t points, rows
@@ -28,6 +28,9 @@ cdef class WeibullCounts:
     cdef int start(self, double shape, double hazard) except -1 nogil
     cdef int extend(self, double tail) except -1 nogil
     cdef double tail(self) noexcept nogil
+    cdef int _begin(self, double shape, double hazard) except -1 nogil
+    cdef int _refine(self, int outcome) except -1 nogil
     cdef int _restart(self) except -1 nogil
     cdef double _log_integral(self, ptrdiff_t row, const double *weights) noexcept nogil
     cdef int _add_count(self) noexcept nogil
+    cdef int _fit_next(self, const double *log_weights, outlast_piece *out) noexcept nogil

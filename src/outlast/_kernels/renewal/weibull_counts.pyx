@@ -35,10 +35,11 @@ Accuracy
 
 from libc.math cimport INFINITY, NAN, ceil, exp, expm1, fabs, isnan, log, log1p, sqrt
 from libc.stdlib cimport free
+from libc.string cimport memcpy
 
 from outlast._kernels.common.logmath cimport log_expit
-from outlast._kernels.common.runtime cimport check_interrupt, copied, reserve
-from outlast._kernels.common.vector cimport curve_value, ops
+from outlast._kernels.common.runtime cimport check_interrupt, copied, reserve, resized
+from outlast._kernels.common.vector cimport curve_value, ops, piece_index, piece_value
 from outlast._kernels.curves.chebyshev cimport NODES, fit, nodes
 
 # The range in which the method is tried, which is empirical. Other rows take the general route.
@@ -53,6 +54,7 @@ cdef double RULE_TOLERANCE = 1e-6  # on the rule of twice the step, whose error 
 cdef double END_WEIGHT = 1e8  # so that the end terms must be below 1e-14 of the sum
 cdef double LOG_DECAY = 40  # the rule reaches to where the integrand has fallen by this much
 cdef double MIN_LOG_TERM = -100  # beside the largest; it counts for nothing, and is not subnormal
+cdef double AVERAGED_FIT_TOLERANCE = 1e-11  # for answers that are averaged, and keep six digits
 cdef double REFINEMENT = 1.5  # of the step, after a failed check
 
 cdef enum:
@@ -88,6 +90,7 @@ cdef class WeibullCounts:
         for i in range(MAX_POINTS):
             self.ones[i], self.signs[i] = 1, 1 - 2 * (i % 2)
         self.curve.edges, self.curve.pieces = self.edges, self.pieces
+        self.fit_tolerance = FIT_TOLERANCE
 
     def __dealloc__(self):
         free(self.coordinates.data)
@@ -98,6 +101,9 @@ cdef class WeibullCounts:
             return 0
         if not log(hazard) < MAX_LOG_SCALES * shape:
             return 0
+        return self._begin(shape, hazard)
+
+    cdef int _begin(self, double shape, double hazard) except -1 nogil:
         self.shape, self.hazard, self.step = shape, hazard, first_step(shape, hazard)
         self.curve.count = <ptrdiff_t>ceil(log1p(hazard / X_SCALE) / FIRST_WIDTH)
         return self._restart()
@@ -108,13 +114,16 @@ cdef class WeibullCounts:
         while self.count <= MAX_COUNT and not self.tail() <= tail:
             check_interrupt(&self.work, nanoseconds=6.0 * self.rows * self.points)
             outcome = self._add_count()
-            if outcome == NEEDS_POINTS:
-                self.step /= REFINEMENT
-            elif outcome == NEEDS_PIECES:
-                self.curve.count += 1 + self.curve.count // 2
-            if outcome != ADDED and not self._restart():
+            if outcome != ADDED and not self._refine(outcome):
                 return 0
         return 1
+
+    cdef int _refine(self, int outcome) except -1 nogil:
+        if outcome == NEEDS_POINTS:
+            self.step /= REFINEMENT
+        else:
+            self.curve.count += 1 + self.curve.count // 2
+        return self._restart()
 
     cdef double tail(self) noexcept nogil:
         """A bound on the later counts. Past the mode they fall faster than geometrically."""
@@ -195,10 +204,9 @@ cdef class WeibullCounts:
 
     cdef int _add_count(self) noexcept nogil:
         """From g_(j-1) to g_j, at every node of every piece."""
-        cdef double logs[MAX_PIECES * DEGREE + 1]
         cdef double weights[MAX_POINTS]
-        cdef double total, error, size, width = self.width
-        cdef ptrdiff_t i, row, n = self.points
+        cdef double total
+        cdef ptrdiff_t i, n = self.points
         if self.wants_steady:
             for i in range(n):
                 weights[i] = self.log_steady_weights[i] + (self.count - 1) * self.log_rests[i]
@@ -206,21 +214,80 @@ cdef class WeibullCounts:
             if isnan(total):
                 return NEEDS_POINTS
             self.steady[self.count] = exp(total + (self.count - 1) * log(self.hazard))
-        for i in range(n):
-            weights[i] = self.log_weights[i] + (self.count - 1) * self.log_rests[i]
+        cdef int outcome = self._fit_next(self.log_weights, self.pieces)
+        if outcome == ADDED:
+            total = curve_value(&self.curve, log1p(self.hazard / X_SCALE))
+            self.probabilities[self.count] = exp(total + self.count * log(self.hazard))
+            self.count += 1
+        return outcome
+
+    cdef int _fit_next(self, const double *log_weights, outlast_piece *out) noexcept nogil:
+        """The log of the integral over the last g known, for one density of the first life."""
+        cdef double logs[MAX_PIECES * DEGREE + 1]
+        cdef double weights[MAX_POINTS]
+        cdef double error, size, width = self.width
+        cdef ptrdiff_t i, row
+        for i in range(self.points):
+            weights[i] = log_weights[i] + (self.count - 1) * self.log_rests[i]
         for row in range(self.rows):
             logs[row] = self._log_integral(row, weights)
             if isnan(logs[row]):
                 return NEEDS_POINTS
         for i in range(self.curve.count):
             size = max(1.0, fabs(logs[(i + 1) * DEGREE]) / FIT_SIZE)
-            error = fit(&logs[i * DEGREE], i * width, (i + 1) * width, &self.pieces[i])
-            if not error <= FIT_TOLERANCE * size:
+            error = fit(&logs[i * DEGREE], i * width, (i + 1) * width, &out[i])
+            if not error <= self.fit_tolerance * size:
                 return NEEDS_PIECES
-        total = curve_value(&self.curve, log1p(self.hazard / X_SCALE))
-        self.probabilities[self.count] = exp(total + self.count * log(self.hazard))
-        self.count += 1
         return ADDED
+
+
+cdef class WeibullCountCurves(WeibullCounts):
+    """Keeps every g_j, and its like for a steady position, and so serves all smaller hazards."""
+
+    cdef outlast_piece *kept  # for each count from 1, the steady pieces and then the new ones
+
+    def __dealloc__(self):
+        free(self.kept)
+
+    def build(self, double shape, double hazard, ptrdiff_t least, ptrdiff_t most, double tail):
+        """Counts from 0 to below `most`, or to `least` if the rest is below `tail` at `hazard`.
+
+        Returns whether the checks held.
+        """
+        cdef int outcome, is_sound
+        cdef ptrdiff_t size
+        cdef outlast_piece *pieces
+        self.wants_steady, self.fit_tolerance = True, AVERAGED_FIT_TOLERANCE
+        most = min(most, <ptrdiff_t>MAX_COUNT)
+        with nogil:
+            is_sound = self._begin(shape, hazard)
+            while is_sound and self.count < most and (self.count <= least or self.tail() > tail):
+                check_interrupt(&self.work, nanoseconds=12.0 * self.rows * self.points)
+                size = self.curve.count * sizeof(outlast_piece)
+                if self.count == 1:
+                    self.kept = <outlast_piece *>resized(self.kept, 2 * most * size)
+                pieces = self.kept + 2 * (self.count - 1) * self.curve.count
+                outcome = self._fit_next(self.log_steady_weights, pieces)
+                if outcome == ADDED:
+                    outcome = self._add_count()
+                if outcome == ADDED:
+                    memcpy(pieces + self.curve.count, self.pieces, size)
+                else:
+                    is_sound = self._refine(outcome)
+        return bool(is_sound)
+
+    def at(self, double log_hazard):
+        """As `new_and_steady`, in two rows, with one more column that is left at 0."""
+        cdef double terms[2 * (MAX_COUNT + 1)]
+        cdef double hazard = exp(log_hazard), u = log1p(hazard / X_SCALE)
+        cdef ptrdiff_t j, width = self.count + 1, step = self.curve.count
+        cdef const outlast_piece *piece = self.kept + piece_index(&self.curve, u)
+        terms[0], terms[self.count], terms[width], terms[2 * width - 1] = exp(-hazard), 0, 0, 0
+        for j in range(1, self.count):
+            terms[width + j] = exp(piece_value(piece, u) + (j - 1) * log_hazard)
+            terms[j] = exp(piece_value(piece + step, u) + j * log_hazard)
+            piece += 2 * step
+        return copied(terms, 2 * width).reshape(2, width)
 
 
 def new_and_steady(double shape, double hazard, double tail):
