@@ -26,10 +26,16 @@ class Averaging:
     `powers` are those of the scale with which other values grow, as 1 for a mean life and -1 for
     a number of failures; their means must be finite. The nodes depend on these arguments alone, so
     a caller may keep its models by shape and scale. Not for use by two threads at once.
+    `has_all_shapes` is for other values that grow so fast with the shape that the rarest counts.
     """
 
     def __init__(
-        self, life: UncertainLife, floor: float = AVERAGE_FLOOR, powers: Sequence[float] = ()
+        self,
+        life: UncertainLife,
+        floor: float = AVERAGE_FLOOR,
+        powers: Sequence[float] = (),
+        *,
+        has_all_shapes: bool = False,
     ) -> None:
         self._life, self._log_floor, self._powers = life, math.log(floor), (0, *powers)
         self.log_omitted = self._log_floor + _LOG_OMITTED
@@ -37,7 +43,7 @@ class Averaging:
         self.precision = Precision(2e-9, 5 - self.log_omitted)
         # A rare, small shape may hold most of a moment.
         self._log_shapes = life._log_shapes(
-            self.log_omitted if max(self._powers) == 0 else -math.inf
+            self.log_omitted if max(self._powers) == 0 and not has_all_shapes else -math.inf
         )
         self._over_shapes = WeightedMean(life._shape_log_density, *self._log_shapes)
         self._over_scales: dict[float, WeightedMean] = {}

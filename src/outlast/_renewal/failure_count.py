@@ -6,18 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from outlast._core.averaging import AVERAGE_RTOL
 from outlast._core.pointwise import Checked, elementwise_of_count, inverse_elementwise
 from outlast._lib.arrays import Floats, log_expit, log_pmf_from_log_odds
 from outlast._lib.errors import LimitError
 from outlast._lib.sharing import lock_of
 from outlast._lib.value import Value
 from outlast._numerics.precision import DENSITY_RTOL, FLOOR_LOG_ODDS
-from outlast._renewal.mission import LOG_ODDS_TIE, Mission
+from outlast._renewal.averaged_mission import MAX_AVERAGE_LOG_ODDS, AveragedMission
+from outlast._renewal.mission import LOG_ODDS_TIE, TARGET_MARGIN, Mission
 from outlast._renewal.positions import MAX_SPARES, Positions
 from outlast._renewal.schedule import ENDLESS
+from outlast._renewal.uncertain_positions import UncertainPositions
 
 _MAX_LOG_ODDS = 170.0  # 1e-74, so that the differences at the floor of 1e-60 are right
 _ROUNDING = 1e-13  # of a difference of two log-odds of that size
+_AVERAGE_PMF_RTOL = 1e-4  # it is the difference of two tails, which fall slowly
 
 
 class FailureCount(Value):
@@ -25,6 +29,9 @@ class FailureCount(Value):
 
     Its methods have the names of those of SciPy's discrete distributions. Probabilities below 1e-74
     are given as 0.
+
+    Over a `Posterior`, `cdf` and `sf` are right to 1e-6 of the smaller tail down to 1e-9, and `pmf`
+    to 1e-4 of itself; past that they warn.
 
     Parameters
     ----------
@@ -49,11 +56,16 @@ class FailureCount(Value):
     t: float
     _process: Any
     _mission: Mission
-    _max_count: int
+    _max_count: int  # past which no probability is left; over a Posterior, the limit of the work
 
     def __init__(self, process: Any, t: float) -> None:
-        positions: Positions = process._positions
+        positions: Positions | UncertainPositions = process._positions
         positions.check_limits(0, "positions")
+        self._set(t=t, _process=process)
+        if isinstance(positions, UncertainPositions):
+            averaged = AveragedMission(positions, t, 1.0, MAX_AVERAGE_LOG_ODDS + TARGET_MARGIN)
+            self._set(_mission=averaged, _max_count=MAX_SPARES)
+            return
         mission = Mission(positions, t, 1.0, _MAX_LOG_ODDS)
         try:
             max_count = mission.least_spares(-_MAX_LOG_ODDS)
@@ -62,7 +74,7 @@ class FailureCount(Value):
                 f"count({t:g}) reaches past the limit of {MAX_SPARES:,} failures; use mean and "
                 "var, or approx_count_cdf"
             ) from None
-        self._set(t=t, _process=process, _mission=mission, _max_count=max_count)
+        self._set(_mission=mission, _max_count=max_count)
 
     def __repr__(self) -> str:
         return f"{self._process!r}.count({self.t!r})"
@@ -99,6 +111,9 @@ class FailureCount(Value):
             error += np.nan_to_num(
                 found * np.exp(log_expit(log_odds) + log_expit(-log_odds) - logs)
             )
+        if self._is_averaged:
+            is_exact = (k != np.floor(k)) | (np.isinf(above) & np.isinf(below))
+            return Checked(np.exp(logs), np.where(is_exact, 0.0, error), _AVERAGE_PMF_RTOL)
         return Checked(np.exp(logs), np.where(logs > -FLOOR_LOG_ODDS, error, 0.0), DENSITY_RTOL)
 
     @elementwise_of_count
@@ -251,31 +266,69 @@ class FailureCount(Value):
     def _arguments(self) -> dict[str, Any]:
         return {"process": self._process, "t": self.t}
 
+    @property
+    def _is_averaged(self) -> bool:
+        return isinstance(self._mission, AveragedMission)
+
+    def _past_the_limit(self, what: str) -> LimitError:
+        return LimitError(
+            f"{what} of count({self.t:g}) is past the limit of {MAX_SPARES:,} failures; use mean "
+            "and var, or narrow the range of the shape"
+        )
+
     def _log_odds(self, k: Floats) -> tuple[Floats, Floats]:
         """The log-odds of more than k failures, and their errors."""
         whole = np.clip(np.nan_to_num(np.floor(k)), -1, self._max_count)
+        if self._is_averaged:
+            if (beyond := k[(k >= MAX_SPARES + 1) & (k < math.inf)]).size:
+                raise self._past_the_limit(f"k={beyond[0]:g}")
+            whole[~np.isfinite(k)] = -1  # which needs no average
         counts, indices = np.unique(whole, return_inverse=True)
         read = self._mission.log_odds_and_error
         with lock_of(self):
             found = [read(int(n)) if n >= 0 else (math.inf, 0) for n in counts]
         log_odds, errors = np.array(found).reshape(-1, 2)[indices].T
+        if self._is_averaged:
+            return np.where(k == math.inf, -math.inf, log_odds), errors
         return np.where(np.abs(log_odds) >= _MAX_LOG_ODDS, log_odds * math.inf, log_odds), errors
 
     def _tail(self, k: Floats, sign: int) -> Checked:
         log_odds, errors = self._log_odds(k)
         logs = log_expit(sign * log_odds)
-        error = np.where(logs > -FLOOR_LOG_ODDS, errors * -np.expm1(logs), 0.0)
+        error = np.where(logs > -self._mission.floor_log_odds, errors * -np.expm1(logs), 0.0)
         return Checked(np.exp(logs), error, self._mission.rtol)
 
     def _inverse(self, targets: Floats) -> Checked:
+        positions = self._process._positions
+        if self._is_averaged:
+            counts, positions = self._decided(targets), positions.pattern
+        else:
+            counts = self._bisected(targets)
+        most = positions.earliest.failures_by(self.t)
+        counts[targets == -math.inf] = most if most < ENDLESS / 10 else math.inf
+        counts[targets == math.inf] = -1
+        counts[np.isnan(targets)] = math.nan
+        is_too_far = np.isfinite(targets) & (np.abs(targets) > _MAX_LOG_ODDS)
+        return Checked(counts, is_too_far.astype(float), self._mission.rtol)
+
+    def _decided(self, targets: Floats) -> Floats:
+        """By a mission that reaches no further than these targets, which is much faster."""
+        counts, is_finite = np.zeros(targets.size), np.isfinite(targets)
+        distinct, indices = np.unique(targets[is_finite], return_inverse=True)
+        reach = np.abs(distinct).max(initial=0) + TARGET_MARGIN
+        mission = AveragedMission(self._process._positions, self.t, 1.0, reach)
+        try:
+            # A tail that misses its target by less than its error meets it: ppf(cdf(k)) is k.
+            found = [mission.least_spares(target + AVERAGE_RTOL) for target in distinct.tolist()]
+        except LimitError:
+            raise self._past_the_limit("a quantile") from None
+        counts[is_finite] = np.array(found)[indices]
+        return counts
+
+    def _bisected(self, targets: Floats) -> Floats:
         too_few, enough = np.full(targets.size, -1.0), np.full(targets.size, float(self._max_count))
         while (enough - too_few > 1).any():
             middle = np.ceil((too_few + enough) / 2)
             is_met = self._log_odds(middle)[0] <= targets + LOG_ODDS_TIE
             too_few, enough = np.where(is_met, too_few, middle), np.where(is_met, middle, enough)
-        most = self._process._positions.earliest.failures_by(self.t)
-        enough[targets == -math.inf] = most if most < ENDLESS / 10 else math.inf
-        enough[targets == math.inf] = -1
-        enough[np.isnan(targets)] = math.nan
-        is_too_far = np.isfinite(targets) & (np.abs(targets) > _MAX_LOG_ODDS)
-        return Checked(enough, is_too_far.astype(float), self._mission.rtol)
+        return enough

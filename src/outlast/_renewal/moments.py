@@ -1,12 +1,14 @@
 """The mean, variance and rate of the failures at all positions that differ only in age."""
 
 import math
+from collections.abc import Callable
 from enum import IntEnum
 from functools import cache, partial
 
 import numpy as np
 
 from outlast._compose.residual import log_sf_at
+from outlast._core.distribution import Distribution
 from outlast._kernels.renewal.count_moments import MAX_COUNT, count_moments
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError
@@ -30,6 +32,8 @@ _MAX_LOG_ODDS = (48.0, 110.0, 220.0, 900.0)
 _TOLERANCES = {Quantity.MEAN: 5e-12, Quantity.VARIANCE: 5e-12, Quantity.RATE: 1e-13}
 _INTERPOLATION_RTOL = 3e-11  # in time or in age: a small share of the promised error
 _ASYMPTOTE_RTOL = 1e-10  # a tenth of the promised error
+# For the terms of an average, whose promise is wider. One set of powers serves all three.
+_COARSE_TOLERANCES, _COARSE_FACTOR = dict.fromkeys(Quantity, 1e-9), 100
 _NEAR_LIVES = 32  # up to this many median lives, all times share the same few convolution powers
 _ASYMPTOTE_STEP = 8  # the factor between the times from which the asymptote is tried
 _MAX_ASYMPTOTE_START = 1e14  # in mean lives, which keeps the probes within the kernel's counts
@@ -38,14 +42,31 @@ _MAX_ASYMPTOTE_START = 1e14  # in mean lives, which keeps the probes within the 
 _PROBE_REACH = 4
 _PROBES = _PROBE_REACH ** (np.arange(1, 6) * (math.sqrt(5) - 1) / 2 % 1)
 
+PowersOf = Callable[[Precision, float], ConvolutionPowers]  # at a precision, up to a horizon
+
+
+def kept_powers(life: Distribution) -> PowersOf:
+    return cache(lambda precision, horizon: ConvolutionPowers(life, precision, 1, horizon))
+
 
 class RenewalMoments:
     """Sums over the counts, or the straight asymptote from where that has been checked to hold.
 
-    It keeps its convolution powers between calls. Not for use by two threads at once.
+    It keeps its convolution powers between calls, or shares the `powers` of the spares' life.
+    `is_coarse` aims at 1e-7 in place of 1e-9. Not for use by two threads at once.
     """
 
-    def __init__(self, groups: list[Group], horizon: float = math.inf) -> None:
+    def __init__(
+        self,
+        groups: list[Group],
+        horizon: float = math.inf,
+        is_coarse: bool = False,
+        powers: PowersOf | None = None,
+    ) -> None:
+        self._tolerances = _COARSE_TOLERANCES if is_coarse else _TOLERANCES
+        factor = _COARSE_FACTOR if is_coarse else 1
+        self._interpolation_rtol = factor * _INTERPOLATION_RTOL
+        self._asymptote_rtol = factor * _ASYMPTOTE_RTOL
         first, life = groups[0].life, groups[0].spare
         self._first_life, self._life = first, life
         self._has_atoms = bool(first._atoms().size or life._atoms().size)
@@ -54,9 +75,9 @@ class RenewalMoments:
         self._median = life.median() or life.mean()
         self._is_rough = any(each._atoms().any() or each._periods() for each in (first, life))
         self._horizon = just_after(horizon) if self._has_atoms else horizon
-        powers = cache(lambda precision, horizon: ConvolutionPowers(life, precision, 1, horizon))
-        self._powers = powers  # not read through self below, which would make a reference cycle
-        self._position = cache(lambda age, *key: powers(*key).position(float(age), first))
+        kept = powers or kept_powers(life)
+        self._powers = kept  # not read through self below, which would make a reference cycle
+        self._position = cache(lambda age, *key: kept(*key).position(float(age), first))
         self._asymptotes: dict[tuple[Quantity, float], float | None] = {}
 
     def at(self, quantity: Quantity, t: Floats) -> Rows:
@@ -79,7 +100,7 @@ class RenewalMoments:
                 found, found_errors = self._exact(quantity, times)
                 return found[:, None], found_errors[:, None]
 
-            columns = interpolated(as_rows, far, np.log(far), np.exp, _INTERPOLATION_RTOL)
+            columns = interpolated(as_rows, far, np.log(far), np.exp, self._interpolation_rtol)
             values[near:line], errors[near:line] = map(np.ravel, columns)
         return values, errors
 
@@ -111,7 +132,7 @@ class RenewalMoments:
             log_share += 2 * math.log(start / (self._life.std() or start))
         else:
             log_share += math.log(start / self._life.mean())
-        if log_share > math.log(_ASYMPTOTE_RTOL):
+        if log_share > math.log(self._asymptote_rtol):
             return None
         value = float(self._exact(quantity, np.array([start]))[0][0])
         if quantity is Quantity.RATE:
@@ -119,7 +140,7 @@ class RenewalMoments:
         for t in start * _PROBES:
             found = self._exact(quantity, np.array([t]))[0][0]
             on_line = value + self._slope(quantity) * (t - start)
-            if not abs(on_line - found) <= _ASYMPTOTE_RTOL * found:
+            if not abs(on_line - found) <= self._asymptote_rtol * found:
                 return None
         return value
 
@@ -132,12 +153,12 @@ class RenewalMoments:
         young = np.searchsorted(self._ages, self._first_life.support()[0], side="right")
         parts = [for_ages(self._ages[:young])] if young else []
         if young < self._ages.size:
-            precision = Precision(_TOLERANCES[quantity], _MAX_LOG_ODDS[0])
+            precision = Precision(self._tolerances[quantity], _MAX_LOG_ODDS[0])
             powers = self._powers(precision, self._horizon_for(t))
             old = self._ages[young:]
             axis = powers.age_axis(self._first_life)
             u = axis.coordinate(Times(old))
-            parts.append(interpolated(for_ages, old, u, axis.time, _INTERPOLATION_RTOL))
+            parts.append(interpolated(for_ages, old, u, axis.time, self._interpolation_rtol))
         values, errors = joined(parts)
         return self._copies @ values, self._copies @ errors
 
@@ -164,7 +185,7 @@ class RenewalMoments:
             now = left[needed[left] <= max_log_odds]
             if now.size:
                 position = self._position(
-                    age, Precision(_TOLERANCES[quantity], max_log_odds), horizon
+                    age, Precision(self._tolerances[quantity], max_log_odds), horizon
                 )
                 values[now], errors[now], needed[now] = count_moments(position, t[now], quantity)
             left = left[needed[left] > max_log_odds]

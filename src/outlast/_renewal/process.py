@@ -4,29 +4,23 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from outlast._core.adapters import DistributionLike
 from outlast._core.distribution import Distribution
 from outlast._core.pointwise import Checked, elementwise
+from outlast._core.uncertain_life import UncertainLife
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
 from outlast._lib.sharing import cached_property, lock_of
 from outlast._lib.value import Value
-from outlast._numerics.precision import DENSITY_RTOL, FLOOR
 from outlast._renewal import approximations
+from outlast._renewal.averaged_moments import AveragedMoments
 from outlast._renewal.failure_count import FailureCount
-from outlast._renewal.moments import Quantity, RenewalMoments
-from outlast._renewal.positions import (
-    STEADY,
-    Ages,
-    AgesLike,
-    Group,
-    Positions,
-    is_fixed,
-    remaining_life,
-)
+from outlast._renewal.moments import Quantity
+from outlast._renewal.positions import Ages, AgesLike, Positions
+from outlast._renewal.total_moments import TotalMoments
+from outlast._renewal.uncertain_positions import UncertainPositions, checked_positions
 
 
 class RenewalProcess(Value):
@@ -41,9 +35,10 @@ class RenewalProcess(Value):
 
     Parameters
     ----------
-    life : Distribution or list of Distribution
+    life : Distribution or list of Distribution or Posterior
         The life of a new unit, or a list with one for each position. A spare takes the life of the
-        position that it fills. Each may be anything that `as_distribution` takes.
+        position that it fills. Each may be anything that `as_distribution` takes. With a
+        `Posterior`, all units share one unknown life, and the count is averaged over it.
     positions : int, optional
         The number of positions, each with one unit in service. By default it is the length of
         `life` or `ages`, or else 1.
@@ -77,30 +72,31 @@ class RenewalProcess(Value):
     (1.6881, 0.0089)
     """
 
-    life: Distribution | tuple[Distribution, ...]
+    life: Distribution | tuple[Distribution, ...] | UncertainLife
     positions: int
     ages: Ages
     spare_life: Distribution | None
     life_limit: float | None
-    _positions: Positions
+    _positions: Positions | UncertainPositions
     _horizon = math.inf  # no later time will be asked
 
     def __init__(
         self,
-        life: DistributionLike | Iterable[DistributionLike],
+        life: DistributionLike | Iterable[DistributionLike] | UncertainLife,
         *,
         positions: int | None = None,
         ages: AgesLike = None,
         spare_life: DistributionLike | None = None,
         life_limit: float | None = None,
     ) -> None:
-        checked = Positions.checked(
+        checked = checked_positions(
             life, positions, ages, "positions", spare_life=spare_life, life_limit=life_limit
         )
-        if any(group.spare.support()[1] == 0 for group in checked.groups):
+        pattern = checked.pattern if isinstance(checked, UncertainPositions) else checked
+        if any(group.spare.support()[1] == 0 for group in pattern.groups):
             raise ValueError("life must be above 0: Fixed(0) fails endlessly at time 0")
         self._set(life=checked.life, positions=checked.count, ages=checked.ages)
-        self._set(_positions=checked, spare_life=checked.spare_life, life_limit=checked.life_limit)
+        self._set(_positions=checked, spare_life=pattern.spare_life, life_limit=checked.life_limit)
 
     @elementwise
     def mean(self, t: Floats) -> Checked:
@@ -120,6 +116,8 @@ class RenewalProcess(Value):
     @elementwise
     def var(self, t: Floats) -> Checked:
         """The variance of the number of failures by t.
+
+        With a `Posterior` it is the mean of the variances plus the variance of the means.
 
         {of_time}
 
@@ -165,7 +163,8 @@ class RenewalProcess(Value):
         Raises
         ------
         LimitError
-            If more than 200,000 failures have a probability above 1e-74.
+            If more than 200,000 failures have a probability above 1e-74. With a `Posterior`, the
+            count's methods raise it instead, where they would need so many.
 
         Examples
         --------
@@ -215,6 +214,11 @@ class RenewalProcess(Value):
         0.3793
         """
         method = check.one_of("method", method, approximations.METHODS)
+        if isinstance(self._positions, UncertainPositions):
+            raise ValueError(
+                "approx_count_cdf does not take a Posterior, over which the count is not close to "
+                "normal; use count(t).cdf, or outlast.fit for the best estimate alone"
+            )
         moments = approximations.Moments.of(self._positions, method)
         return approximations.count_cdf(count, t, moments, self.positions, method)
 
@@ -222,92 +226,15 @@ class RenewalProcess(Value):
         return {"life": self.life, "positions": self.positions} | self._positions.options
 
     @cached_property
-    def _moments(self) -> list[tuple[RenewalMoments, bool]]:
-        """Each with whether its positions fail at a constant rate, which needs no counts."""
-        kinds = [groups for groups in self._positions.kinds if not groups[0].is_periodic]
-        return [(RenewalMoments(groups, self._horizon), groups[0].is_steady) for groups in kinds]
+    def _moments(self) -> TotalMoments | AveragedMoments:
+        if isinstance(self._positions, UncertainPositions):
+            return AveragedMoments(self._positions)
+        return TotalMoments(self._positions, self._horizon)
 
     def _quantity(self, quantity: Quantity, t: Floats) -> Checked:
-        positions = self._positions
-        # Units that are dead on arrival, or due, fail at time 0.
-        counts_at_zero = positions.has_atom_at_zero and quantity is not Quantity.RATE
-        inside = ((t >= 0) if counts_at_zero else (t > 0)) & (t < math.inf)
-        times, indices = np.unique(t[inside], return_inverse=True)
-        totals, errors = self._steady_part(quantity, times), np.zeros(times.size)
+        moments = self._moments
         with lock_of(self):
-            for moments, is_steady in self._moments if times.size else ():
-                if quantity is Quantity.VARIANCE or not is_steady:
-                    found, found_errors = moments.at(quantity, times)
-                    totals, errors = totals + found, errors + found_errors
-        if quantity is Quantity.MEAN:
-            totals += positions.scheduled.counts_by(times)
-
-        values, error = np.zeros(t.size), np.zeros(t.size)
-        values[inside] = totals[indices]
-        error[inside] = np.where(totals > FLOOR, errors / totals, 0.0)[indices]
-        if (t == math.inf).any():
-            values[t == math.inf] = self._limit(quantity)
-        if quantity is Quantity.RATE:
-            return Checked(values + self._starting_rates(t), error, DENSITY_RTOL)
-        return Checked(values, error, positions.rtol)
-
-    def _steady_part(self, quantity: Quantity, t: Floats) -> Floats:
-        """Steady positions fail at a constant rate. Of the variance, that of the fixed lives."""
-        total = np.zeros(t.size)
-        for group in self._positions.groups:
-            if group.is_steady and quantity is not Quantity.VARIANCE:
-                total += group.copies / group.life.mean() * (t if quantity is Quantity.MEAN else 1)
-            elif group.is_steady and group.is_periodic:
-                # There is one failure more with the probability rest / period.
-                period, rest = group.life.mean(), t % group.life.mean()
-                total += group.copies * (rest / period) * ((period - rest) / period)
-        return total
-
-    def _limit(self, quantity: Quantity) -> float:
-        """As time goes to infinity."""
-        limits = [group.copies * _limit_at(group, quantity) for group in self._positions.groups]
-        return math.inf if math.inf in limits else sum(limits)
-
-    def _starting_rates(self, t: Floats) -> Floats:
-        """The density at the very start of a first life, which the convolution powers leave out."""
-        rates = np.zeros(t.size)
-        for group in self._positions.groups:
-            life, age, copies, spare = group
-            start = 0 if age == STEADY else max(life.support()[0] - age, 0)
-            if start and (life._atoms().size or spare._atoms().size):
-                continue  # those positions are read just after each time
-            if group.is_steady:
-                rates[t == 0] += copies / life.mean()
-            elif not group.is_periodic and (at_start := t == start).any():
-                rates[at_start] += copies * _starting_rate(life, age, spare)
-        return rates
-
-
-def _starting_rate(life: Distribution, age: float, spare: Distribution) -> float:
-    """A failure brings more at once, one for each spare in a row that is dead on arrival."""
-    lives = 1 / spare.sf(0)
-    if age == STEADY:
-        return lives * life.sf(0) / life.mean()
-    low, high = life.support()
-    dead = 0.0 if age else life.cdf(0)
-    rate = (1 - dead) * life.hazard(max(low, age)) if low < high else 0.0
-    return lives * (rate + (dead * lives * spare.pdf(0) if dead else 0.0))
-
-
-def _limit_at(group: Group, quantity: Quantity) -> float:
-    """At one position. With spares that may never fail, the failures stop at a geometric count."""
-    first = remaining_life(group.life, group.age)
-    fails, never_fails = first.cdf(math.inf), first.sf(math.inf)
-    if not fails or (quantity is Quantity.RATE and is_fixed(group.spare) and not group.is_steady):
-        return 0.0
-    if quantity is Quantity.RATE:
-        return fails / group.spare.mean()
-    if stops := group.spare.sf(math.inf):
-        variance = fails * (never_fails + group.spare.cdf(math.inf)) / stops / stops
-        return fails / stops if quantity is Quantity.MEAN else variance
-    if quantity is Quantity.VARIANCE and is_fixed(group.spare) and not never_fails:
-        return 0.0 if is_fixed(first) else math.nan  # it rises and falls for ever
-    return math.inf
+            return moments.at(quantity, t)
 
 
 def expected_failures(
