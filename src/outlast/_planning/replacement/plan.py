@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outlast._core.adapters import DistributionLike, as_named_distribution
+from outlast._core.distribution import Distribution
+from outlast._core.uncertain_life import UncertainLife
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import LimitError, warn_inaccurate
+from outlast._planning.replacement.averaged import AveragedPolicy
 from outlast._planning.replacement.policies import POLICIES, Policy
-from outlast._planning.replacement.search import INTERVAL_RTOL
 
 # The best interval has a probability of failure near the ratio of the costs, and every distribution
 # knows its cdf that far down.
@@ -50,7 +52,7 @@ class ReplacementPlan:
 
 @overload
 def replacement_cost(
-    life: DistributionLike,
+    life: DistributionLike | UncertainLife,
     interval: float,
     *,
     planned_cost: float,
@@ -59,7 +61,7 @@ def replacement_cost(
 ) -> float: ...
 @overload
 def replacement_cost(
-    life: DistributionLike,
+    life: DistributionLike | UncertainLife,
     interval: ArrayLike,
     *,
     planned_cost: float,
@@ -67,7 +69,7 @@ def replacement_cost(
     policy: str = "age",
 ) -> Any: ...
 def replacement_cost(
-    life: DistributionLike,
+    life: DistributionLike | UncertainLife,
     interval: ArrayLike,
     *,
     planned_cost: float,
@@ -90,9 +92,10 @@ def replacement_cost(
 
     Parameters
     ----------
-    life : Distribution
+    life : Distribution or Posterior
         The life of a new unit. It must have no fixed period, as a pair with a fixed inspection has.
-        For "block" it must be one that `RenewalProcess` takes.
+        For "block" it must be one that `RenewalProcess` takes. With a `Posterior` the result is
+        the posterior mean of the cost rate, to 1e-6.
     interval : float or array_like
         T, above 0. `inf` means that no unit is replaced before it fails.
     planned_cost : float
@@ -140,13 +143,17 @@ def replacement_cost(
             cost, length, error = model.cycle(t[is_finite])
             rates[is_finite] = _cost_rate(failure_cost, cost, length)
             if error[worst := error.argmax()] > model.rtol:
-                what = f"the cost rate of {model.life._brief()} at {t[is_finite][worst]:.6g}"
+                what = f"the cost rate of {model.name} at {t[is_finite][worst]:.6g}"
                 warn_inaccurate(what, error[worst], model.rtol)
     return rates.reshape(intervals.shape) if intervals.ndim else float(rates[0])
 
 
 def best_replacement(
-    life: DistributionLike, *, planned_cost: float, failure_cost: float, policy: str = "age"
+    life: DistributionLike | UncertainLife,
+    *,
+    planned_cost: float,
+    failure_cost: float,
+    policy: str = "age",
 ) -> ReplacementPlan:
     """The interval with the least `replacement_cost`, among all intervals.
 
@@ -155,8 +162,9 @@ def best_replacement(
 
     Parameters
     ----------
-    life : Distribution
-        The life of a new unit, as for `replacement_cost`.
+    life : Distribution or Posterior
+        The life of a new unit, as for `replacement_cost`. With a `Posterior`, the cost rates are
+        posterior means, to 1e-6, and the interval is found to 1e-3.
     planned_cost : float
         Of one planned replacement, above 0.
     failure_cost : float
@@ -192,17 +200,30 @@ def best_replacement(
             return ReplacementPlan("never", math.inf, failure_cost * model.failure_rate, 0.0)
         cost_rate = float(_cost_rate(failure_cost, np.array(best.cost), np.array(best.length)))
     if best.error > model.rtol:
-        warn_inaccurate(f"the least cost rate of {model.life._brief()}", best.error, model.rtol)
-    elif best.interval_error > INTERVAL_RTOL:
-        what = f"the cost is so flat that the best interval for {model.life._brief()}"
-        warn_inaccurate(what, best.interval_error, INTERVAL_RTOL)
+        warn_inaccurate(f"the least cost rate of {model.name}", best.error, model.rtol)
+    elif best.interval_error > model.tolerances.interval:
+        what = f"the cost is so flat that the best interval for {model.name}"
+        warn_inaccurate(what, best.interval_error, model.tolerances.interval)
     saving = 1 - best.cost / (best.length * model.failure_rate)
     return ReplacementPlan("interval", best.interval, cost_rate, saving)
 
 
 def _policy(life: object, planned_cost: float, failure_cost: float, policy: object) -> Policy:
-    life = as_named_distribution("life", life)
+    checked = life if isinstance(life, UncertainLife) else _checked_life(life)
     kind = POLICIES[check.one_of("policy", policy, POLICIES)]
+    ratio = planned_cost / failure_cost
+    if planned_cost and not 1 / MAX_COST_RATIO <= ratio <= MAX_COST_RATIO:
+        raise LimitError(
+            f"planned_cost is {planned_cost:g} and failure_cost is {failure_cost:g}, which are "
+            f"further apart than the limit, a factor of {MAX_COST_RATIO:g}"
+        )
+    if isinstance(checked, UncertainLife):
+        return AveragedPolicy(kind, checked, ratio)
+    return kind(checked, ratio)
+
+
+def _checked_life(given: object) -> Distribution:
+    life = as_named_distribution("life", given)
     if life.support()[1] == 0:
         raise ValueError("life must be above 0: Fixed(0) fails endlessly at time 0")
     if periods := life._periods():
@@ -210,13 +231,7 @@ def _policy(life: object, planned_cost: float, failure_cost: float, policy: obje
             f"life must have no fixed period, got {life._brief()}, which has a jump or a kink in "
             f"every period of {periods[0]:g}; for a pair's own interval, use best_inspection"
         )
-    ratio = planned_cost / failure_cost
-    if planned_cost and not 1 / MAX_COST_RATIO <= ratio <= MAX_COST_RATIO:
-        raise LimitError(
-            f"planned_cost is {planned_cost:g} and failure_cost is {failure_cost:g}, which are "
-            f"further apart than the limit, a factor of {MAX_COST_RATIO:g}"
-        )
-    return kind(life, ratio)
+    return life
 
 
 def _cost_rate(failure_cost: float, cost: Floats, length: Floats) -> Floats:

@@ -30,9 +30,11 @@ from outlast._planning.replacement.restricted_mean import (
     cell_edges,
     corners,
 )
-from outlast._planning.replacement.search import Minimum, Samples, global_minimum
+from outlast._planning.replacement.search import Minimum, Samples, Tolerances, global_minimum
+from outlast._renewal.averaged_moments import term_logs
 from outlast._renewal.moments import Quantity
-from outlast._renewal.process import RenewalProcess
+from outlast._renewal.positions import Positions
+from outlast._renewal.total_moments import TotalMoments
 
 # Replacing at an age saves less than the share of units that reach it: here 1e-12, which no result
 # shows.
@@ -45,10 +47,12 @@ _RATE_NOISE = 1e-11  # of the renewal rate, relatively; empirical
 class Policy(ABC):
     """NumPy's floating-point warnings must be off."""
 
+    tolerances = Tolerances()
     _noise = 0.0  # of the marginal cost, beyond rounding and its declared error
 
-    def __init__(self, life: Distribution, ratio: float) -> None:
-        self.life, self.ratio = life, ratio
+    def __init__(self, life: Distribution, ratio: float, *, is_coarse: bool = False) -> None:
+        """`is_coarse` is for a term of an average, which needs fewer digits."""
+        self.life, self.ratio, self._is_coarse = life, ratio, is_coarse
 
     @abstractmethod
     def cycle(self, t: Floats) -> tuple[Floats, Floats, Floats]:
@@ -60,6 +64,11 @@ class Policy(ABC):
     @abstractmethod
     def _grid(self) -> Floats:
         """Rising times that hold every interval that may pay; none, if none can."""
+
+    @property
+    def name(self) -> str:
+        """Of the life, for messages."""
+        return self.life._brief()
 
     @property
     def rtol(self) -> float:
@@ -77,14 +86,28 @@ class Policy(ABC):
         log_never = math.log(self.failure_rate) - self.rtol
         # Rounding a log time moves the time, and so the log of a hazard, by this much.
         noise = self._noise + EPSILON * (4 + abs(math.log(t[0])))
-        found = global_minimum(self._samples, t, corners(self.life), log_never, noise)
+        found = global_minimum(
+            self._samples, t, corners(self.life), log_never, noise, self.tolerances
+        )
         log_rate = math.log(found.cost) - math.log(found.length)
         error = max(found.error, self._saving_past(t[-1:], min(log_rate, log_never)))
         if log_rate < log_never:
             return found._replace(error=error)
         if log_rate - error < log_never - self.rtol:
-            warn_inaccurate(f"the least cost rate of {self.life._brief()}", error, self.rtol)
+            warn_inaccurate(f"the least cost rate of {self.name}", error, self.rtol)
         return None
+
+    def term(self, t: Floats, has_marginal: bool) -> tuple[Floats, Floats]:
+        """For an average: rows of the logs of t C and t (C + d(t C) / dt), and of their errors."""
+        if not has_marginal:
+            cost, length, error = self.cycle(t)
+            return np.log([cost]) + np.log(t / length), error[None]
+        _, cost, length, error, log_marginal, marginal_error, elasticity = self._samples(t)
+        log_cost = np.log(cost) + np.log(t / length)
+        log_gain = log_marginal + np.log(elasticity) + np.log(t)
+        log_sum = np.logaddexp(log_cost + np.log(2 - elasticity), log_gain)
+        sum_error = error + marginal_error * np.exp(log_gain - log_sum)
+        return np.array([log_cost, log_sum]), np.array([error, sum_error])
 
     def _saving_past(self, end: Floats, log_rate: float) -> float:
         """The share of this cost rate that an interval past the grid may save."""
@@ -95,14 +118,17 @@ class Policy(ABC):
         shortest = self.ratio / rate / 2
         if shortest < _MIN_INTERVAL:
             raise LimitError(
-                f"the best interval for {self.life._brief()} may be below the limit of "
+                f"the best interval for {self.name} may be below the limit of "
                 f"{_MIN_INTERVAL:.0e} at these costs; state the life in a smaller unit of time"
             )
         return np.append(shortest, t[t > shortest])
 
 
 class Age(Policy):
-    _uptime: RestrictedMean  # `_grid` makes it for `_samples`, with an edge at each of its times
+    @cached_property
+    def _uptime(self) -> RestrictedMean:
+        """For `_samples`. `_grid` sets a shorter one, with an edge at each of its times."""
+        return RestrictedMean(self.life, cell_edges(self.life))
 
     def cycle(self, t: Floats) -> tuple[Floats, Floats, Floats]:
         return self._cycle(t, RestrictedMean(self.life, cell_edges(self.life)))[:3]
@@ -136,15 +162,25 @@ class Block(Policy):
     _noise = _RATE_NOISE
 
     @cached_property
-    def _process(self) -> RenewalProcess:
-        return RenewalProcess(self.life)
+    def _positions(self) -> Positions:
+        return Positions(self.life, 1, None)
+
+    @cached_property
+    def _moments(self) -> TotalMoments:
+        return TotalMoments(self._positions, is_coarse=self._is_coarse)
 
     @property
     def rtol(self) -> float:
-        return self._process._positions.rtol
+        return self._positions.rtol
+
+    def _read(self, quantity: Quantity, t: Floats) -> tuple[Floats, Floats]:
+        if self._is_coarse:
+            logs, errors = term_logs(self._moments, quantity, t)
+            return np.exp(logs), errors
+        return _filled(Estimate(*self._moments.at(quantity, t)[:2]))
 
     def cycle(self, t: Floats) -> tuple[Floats, Floats, Floats]:
-        failures, error = _filled(Estimate(*self._process._quantity(Quantity.MEAN, t)[:2]))
+        failures, error = self._read(Quantity.MEAN, t)
         cost = self.ratio + failures
         return cost, t, error * failures / cost
 
@@ -178,7 +214,7 @@ class Block(Policy):
         return self._from_shortest(np.union1d(t, sums), self.failure_rate)
 
     def _samples(self, t: Floats) -> Samples:
-        rate, error = _filled(Estimate(*self._process._quantity(Quantity.RATE, t)[:2]))
+        rate, error = self._read(Quantity.RATE, t)
         return Samples(t, *self.cycle(t), np.log(rate), error, np.ones(t.size))
 
 
@@ -196,7 +232,7 @@ class MinimalRepair(Policy):
     def failure_rate(self) -> float:
         limit, error = limiting_hazard(self.life)
         if error > self.rtol:
-            what = f"the cost of never replacing {self.life._brief()}"
+            what = f"the cost of never replacing {self.name}"
             warn_inaccurate(what, error, self.rtol)
         return limit
 

@@ -20,8 +20,6 @@ import numpy as np
 from outlast._lib.arrays import Flags, Floats, Integers
 from outlast._numerics.precision import RTOL
 
-INTERVAL_RTOL = 1e-6
-_COST_RTOL = 0.05 * RTOL  # of the search: a small share of the promise, but above a curve's noise
 _ROUNDING = 1e-12  # of the log of a cost; a corner that is as cheap to within this is preferred
 _SAFETY = 2.0  # an empirical factor on the estimate of what a cell hides
 _NEIGHBOURS = 3  # on each side of a cell, for a guess; with so many, one round often finds the root
@@ -31,6 +29,13 @@ _MAX_CELLS, _MAX_ROUNDS = 64, 100  # split in one round, and rounds: they bound 
 # so that the next cell is about as narrow as the guess was good.
 _QUARTERS = np.array([0.25, 0.5, 0.75])
 _OFFSETS = np.outer([-1, 1], 4.0 ** -np.arange(2, 11)).ravel()
+
+
+class Tolerances(NamedTuple):
+    """Both are relative. That of the cost is a small share of the promise, but above its noise."""
+
+    cost: float = 0.05 * RTOL
+    interval: float = 1e-6
 
 
 class Samples(NamedTuple):
@@ -56,8 +61,8 @@ class Minimum(NamedTuple):
 class _Grid:
     """Samples at rising times. Cell i lies between samples i and i + 1."""
 
-    def __init__(self, rows: Floats) -> None:
-        self.rows, self.samples = rows, Samples(*rows)
+    def __init__(self, rows: Floats, rtol: Tolerances) -> None:
+        self.rows, self.samples, self.rtol = rows, Samples(*rows), rtol
         t, cost, length, _, log_marginal, _, elasticity = self.samples
         self.log_rate = np.log(cost) - np.log(length)
         self.excess = log_marginal - self.log_rate  # it has the sign of the slope
@@ -82,14 +87,14 @@ class _Grid:
         """The cell with a local minimum that is as low as any sample."""
         lows = np.where(self.has_root, self.lower_end, math.inf)
         cell = int(lows.argmin())
-        return cell if lows[cell] <= self.log_rate.min() + _COST_RTOL else None
+        return cell if lows[cell] <= self.log_rate.min() + self.rtol.cost else None
 
     def ends_in_jump(self, cell: int) -> bool:
         """Whether the cost falls into this narrow cell, and leaves it higher than it came."""
-        if cell >= self.width.size or self.width[cell] > INTERVAL_RTOL:
+        if cell >= self.width.size or self.width[cell] > self.rtol.interval:
             return False
         rise = self.log_rate[cell + 1] - self.log_rate[cell]
-        explained = self.width[cell] * abs(self.slope[cell + 1]) + _COST_RTOL
+        explained = self.width[cell] * abs(self.slope[cell + 1]) + self.rtol.cost
         return bool(self.slope[cell] < 0 and rise > explained)
 
     def guess(self, cell: int, neighbours: int = _NEIGHBOURS) -> float:
@@ -135,26 +140,31 @@ def _value_at_zero(x: list[float], y: list[float]) -> float:
 
 
 def global_minimum(
-    sample: Callable[[Floats], Samples], t: Floats, corners: Floats, to_beat: float, noise: float
+    sample: Callable[[Floats], Samples],
+    t: Floats,
+    corners: Floats,
+    to_beat: float,
+    noise: float,
+    rtol: Tolerances,
 ) -> Minimum:
     """Between the first and the last of the rising times `t`, which include the `corners` there.
 
     A minimum whose log is not below `to_beat` is not refined. `noise` is the relative error of the
     marginal cost, beyond what the samples declare.
     """
-    grid = _Grid(np.array(sample(t)))
+    grid = _Grid(np.array(sample(t)), rtol)
     for _ in range(_MAX_ROUNDS):
         least, bounds = grid.log_rate.min(), grid.lower_bounds()
-        is_open = bounds < min(least - _COST_RTOL, to_beat)
+        is_open = bounds < min(least - rtol.cost, to_beat)
         if least < to_beat and (root := grid.best_root()) is not None:
-            is_open[root] |= grid.width[root] > INTERVAL_RTOL
+            is_open[root] |= grid.width[root] > rtol.interval
         cells = np.flatnonzero(is_open)
         if cells.size > _MAX_CELLS:
             cells = cells[np.argsort(bounds[cells])[:_MAX_CELLS]]
         if not cells.size or not (added := grid.points_in(cells)).size:
             break
         rows = np.concatenate([grid.rows, sample(added)], axis=1)
-        grid = _Grid(rows[:, np.argsort(rows[0])])
+        grid = _Grid(rows[:, np.argsort(rows[0])], rtol)
     unresolved = min(least, to_beat) - bounds.min()
     return _chosen(grid, corners, noise, max(float(unresolved), 0.0))
 
@@ -170,7 +180,7 @@ def _chosen(grid: _Grid, corners: Floats, noise: float, unresolved: float) -> Mi
         interval, interval_error = samples.t[best], grid.width[best]
     else:
         interval = samples.t[best]
-        if (root := grid.best_root()) is not None and grid.max_change[root] <= _COST_RTOL:
+        if (root := grid.best_root()) is not None and grid.max_change[root] <= grid.rtol.cost:
             # The whole cell has one cost, to within the tolerance.
             best = root + int(grid.log_rate[root + 1] < grid.log_rate[root])
             low, high = samples.t[root : root + 2]
