@@ -23,6 +23,7 @@ _MAX_TARGET = (
     55  # in log-odds; a mission that is to reach further has no target, and the usual floor
 )
 _RUN = 8  # counts that are averaged together once several have been asked, for little more than one
+_ROUGH_RTOLS = (0.05, DECISION_RTOL)  # tried in turn, before the promised one
 _DECISION_MARGIN = 3  # times its error, by which a rough risk must clear the target
 _SWITCH_SHARE = 1e-3  # of the risk, below which running out of spares is no part of it
 
@@ -48,16 +49,17 @@ class AveragedCounts:
 
         @cache
         def counts(log_shape: float, log_scale: float) -> RenewalCounts:
-            if pattern.life_limit is not None:
-                given = positions.given(log_shape, log_scale)
-                return RenewalCounts(given, spares, switch, precision, horizon)
-            # In units of the scale, so that all nodes of one shape share their convolution powers.
-            ages = pattern.ages
-            if not is_scale_free:
-                scaled = np.multiply(ages, in_scales(1.0, log_scale)).tolist()
-                ages = tuple(scaled) if isinstance(ages, tuple) else scaled
-            given = replace(pattern, life=unit_life(log_shape), ages=ages)
-            return RenewalCounts(given, spares, switch, precision, shared=shared)
+            # In units of the scale, so that all nodes of one shape share the curve of their life,
+            # and without a limit its convolution powers too.
+            ages, limit, unit = pattern.ages, pattern.life_limit, in_scales(1.0, log_scale)
+            if ages is not None and ages != "steady":
+                ages = tuple(x * unit for x in ages) if isinstance(ages, tuple) else ages * unit
+            given = replace(
+                pattern, life=unit_life(log_shape), ages=ages, life_limit=limit and limit * unit
+            )
+            if limit is None:
+                return RenewalCounts(given, spares, switch, precision, shared=shared)
+            return RenewalCounts(given, spares, switch, precision, horizon * unit)
 
         self._counts = counts
 
@@ -67,7 +69,7 @@ class AveragedCounts:
         def answers(log_shape: float, log_scales: Floats) -> tuple[Floats, Floats]:
             rows = [
                 self._counts(log_shape, 0.0 if is_scale_free else x).log_odds_at(
-                    t if has_limit else in_scales(t, x), spares
+                    t * in_scales(1.0, x), spares
                 )
                 for x in log_scales.tolist()
             ]
@@ -94,17 +96,19 @@ class AveragedMission(Mission):
         super().__init__(positions.pattern, duration, switch, max_log_odds)
         reach = max(max_log_odds - TARGET_MARGIN, 1)
         floor = math.exp(-reach) if reach <= _MAX_TARGET else AVERAGE_FLOOR
-        self._uncertain, self._averaging = positions, Averaging(positions.life, floor)
-        self._averaged: dict[int, AveragedCounts] = {}
-        self._rough: dict[int, tuple[float, float]] = {}
+        self._uncertain, self._floor = positions, floor
+        self._averaged: dict[tuple[int, float], AveragedCounts] = {}
+        self._rough: dict[float, dict[int, tuple[float, float]]] = {x: {} for x in _ROUGH_RTOLS}
         self.rtol, self.floor_log_odds = AVERAGE_RTOL, math.inf
 
     def _average(self, spares: Sequence[int], rtol: float) -> dict[int, tuple[float, float]]:
         capacity = next(size for size in CAPACITIES if spares[-1] <= size)
-        if capacity not in self._averaged:
-            arguments = capacity, self._switch or 1.0, self._averaging, self._duration
-            self._averaged[capacity] = AveragedCounts(self._uncertain, *arguments)
-        log_odds, errors = self._averaged[capacity].log_odds_at(self._duration, spares, rtol)
+        if (capacity, rtol) not in self._averaged:
+            averaging = Averaging(self._uncertain.life, self._floor, rtol=rtol)
+            arguments = capacity, self._switch or 1.0, averaging, self._duration
+            self._averaged[capacity, rtol] = AveragedCounts(self._uncertain, *arguments)
+        counts = self._averaged[capacity, rtol]
+        log_odds, errors = counts.log_odds_at(self._duration, spares, rtol / 2)
         assert errors is not None
         is_past_floor = (np.abs(log_odds) > MAX_AVERAGE_LOG_ODDS) & np.isfinite(log_odds)
         errors = np.maximum(errors, 10 * AVERAGE_RTOL * is_past_floor)
@@ -115,16 +119,17 @@ class AveragedMission(Mission):
         if spares not in self._known:
             run = _RUN if len(self._known) > 1 and spares < CAPACITIES[0] - _RUN else 1
             first = spares - spares % run
-            self._known = self._average(range(first, first + run), AVERAGE_RTOL / 2) | self._known
+            self._known = self._average(range(first, first + run), AVERAGE_RTOL) | self._known
         return self._known[spares]
 
     def _against(self, spares: int, target: float) -> tuple[float, float]:
         spares = spares if self._switch else 0
-        if spares not in self._rough:
-            self._rough |= self._average([spares], DECISION_RTOL)
-        log_odds, error = self._rough[spares]
-        if abs(log_odds - target) > _DECISION_MARGIN * max(min(error, 1), DECISION_RTOL):
-            return log_odds, 0.0
+        for rtol, known in self._rough.items():
+            if spares not in known:
+                known |= self._average([spares], rtol)
+            log_odds, error = known[spares]
+            if abs(log_odds - target) > _DECISION_MARGIN * max(min(error, 1), rtol):
+                return log_odds, 0.0
         return self.log_odds_and_error(spares)
 
     def least_spares(self, target: float) -> int:

@@ -25,16 +25,21 @@ from outlast._numerics.precision import Precision
 from outlast._numerics.segment import kink_coordinates
 from outlast._numerics.ties import TIE, jump_coordinates
 from outlast._renewal.breakpoints import FailureTimes
-from outlast._renewal.life_curve import LifeCurve, has_jumps, life_curve, periodic_horizon, steps
+from outlast._renewal.life_curve import (
+    WHOLE_LIFE,
+    LifeCurve,
+    has_jumps,
+    life_curve,
+    periodic_horizon,
+    steps,
+)
 from outlast._renewal.positions import STEADY, remaining_life
 from outlast._renewal.store import Store
 
 _LOG_ODDS_STEP = 20.0  # max_log_odds is rounded up to this, and the tolerance down to a power of 2
 _ATOM_MARGIN = 20  # on max_log_odds, since hundreds of millions of light atoms may be left out
 _HORIZON_SLACK = 1e-8  # wider than the kernel's, so that every jump that it meets is named
-# From this tolerance on, an aged unit is read from the curve of its whole life. That has a few
-# digits more, for the difference of two values, and reaches far, for an old unit.
-_COARSE, _WHOLE_LIFE = 1e-9, Precision(1e-12, 750.0)
+_COARSE = 1e-9  # from this tolerance on, an aged unit is read from the curve of its whole life
 _COLD = Store()
 
 
@@ -123,8 +128,8 @@ class ConvolutionPowers:
         life = self._life
         if not self._is_coarse or self._start or life._atoms().size > 1 or has_jumps(life):
             return None
-        whole = life_curve(life, _WHOLE_LIFE, self._horizon)
-        reach = np.array([_WHOLE_LIFE.max_log_odds - self._needed.max_log_odds])
+        whole = life_curve(life, WHOLE_LIFE, self._horizon)
+        reach = np.array([WHOLE_LIFE.max_log_odds - self._needed.max_log_odds])
         with np.errstate(all="ignore"):
             return whole, float(whole.axis.time(whole.curve.inverse(reach))[0])
 

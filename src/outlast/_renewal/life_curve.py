@@ -5,11 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outlast._compose.weakest import Series
 from outlast._core.distribution import Distribution
 from outlast._core.quantiles import times_at
 from outlast._core.segments import axis_for, segments_of
+from outlast._families.family import Family
+from outlast._families.fixed import Fixed
 from outlast._kernels.curves.curve import Curve
-from outlast._lib.arrays import between
+from outlast._kernels.curves.tabulate import CurveSampler
+from outlast._lib.arrays import NO_POINTS, between
 from outlast._lib.errors import LimitError
 from outlast._numerics.axis import Axis, Times
 from outlast._numerics.precision import Precision
@@ -18,6 +22,9 @@ from outlast._numerics.ties import SAME_TIME
 from outlast._renewal.breakpoints import Breakpoints
 
 MAX_PERIODS = 250  # of a life whose jumps or kinks recur; each takes pieces in every sum
+# Of a curve from which those of aged or limited units are read. It has a few digits more than they
+# need, for the difference of two values, and reaches far, for an old unit.
+WHOLE_LIFE = Precision(1e-12, 750.0)
 _CERTAIN = 5000.0  # stands for infinite log-odds: it is past the reach of every curve
 
 
@@ -35,6 +42,22 @@ def life_curve(life: Distribution, precision: Precision, horizon: float) -> Life
     low, high = life.support()
     if low == high:
         return LifeCurve(Axis(low, 0.0, high), Curve())
+    if (
+        precision.tolerance >= WHOLE_LIFE.tolerance
+        and precision.max_log_odds <= WHOLE_LIFE.max_log_odds
+        and (part := _limited_family(life))
+    ):
+        # From the curve of the part, which many limits share, without a call into Python.
+        (whole,) = segments_of(part, WHOLE_LIFE._replace(tolerance=WHOLE_LIFE.tolerance / 10))
+        axis = Axis.over(low, high, 1.0)
+        sampler, start = (
+            CurveSampler(whole.curve, whole.axis, axis),
+            math.log(whole.axis.unit / axis.unit),
+        )
+        found = Segment.sampling(
+            sampler, axis, precision, NO_POINTS, start=min(start, 0), atoms=NO_POINTS
+        )
+        return LifeCurve(axis, found.curve)
     if not has_jumps(life) and not life._periods():
         (segment,) = segments_of(life, precision)
         return LifeCurve(segment.axis, segment.curve)
@@ -46,6 +69,14 @@ def life_curve(life: Distribution, precision: Precision, horizon: float) -> Life
             return LifeCurve(axis, steps(axis, points))
         arguments = axis, precision, points.kinks, horizon, points.atoms
         return LifeCurve(axis, Segment.of_function(life._log_tails, *arguments).curve)
+
+
+def _limited_family(life: Distribution) -> Family | None:
+    """The life of which this is the time in service under a life limit, if that is of a family."""
+    match life:
+        case Series(parts=(Family() as part, Fixed(value=limit))) if limit < math.inf:
+            return part
+    return None
 
 
 def periodic_horizon(life: Distribution, max_log_odds: float, horizon: float) -> float:

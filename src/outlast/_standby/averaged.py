@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from outlast._core.averaging import AVERAGE_RTOL, Averaging
+from outlast._core.curve_mean import CurveMean
 from outlast._core.segments import segments_of
 from outlast._lib.arrays import Floats
 from outlast._lib.errors import warn_inaccurate
@@ -21,11 +22,12 @@ from outlast._renewal.averaged_mission import MAX_AVERAGE_LOG_ODDS, AveragedCoun
 from outlast._renewal.positions import Positions
 from outlast._renewal.uncertain_positions import UncertainPositions
 from outlast._standby.system import StandbySystem
+from outlast._standby.uncertain_simulation import simulate_uncertain
 
 # The curve is fitted a little past the floor, to samples that are finer than it.
 _FITTED = Precision(2e-8, MAX_AVERAGE_LOG_ODDS + 2)
 _PROMISED = _FITTED._replace(max_log_odds=MAX_AVERAGE_LOG_ODDS + 0.1)
-_SAMPLE_RTOL = 1e-7  # as estimated; the true error is far smaller
+_SAMPLE_RTOL = 3e-7  # as estimated; the true error is far smaller
 _MAX_DIRECT = 100  # times, or a tenth as many quantiles, that cost less than the whole curve
 _MOMENT_RTOL = 1e-9  # so that a variance may be the difference of two
 _MAX_LOG_TIME = 700.0
@@ -70,19 +72,21 @@ class AveragedSystem(StandbySystem):
         arguments = self._usable_spares, self._switch or 1.0, self._averaging, horizon
         return AveragedCounts(self._uncertain, *arguments)
 
+    @cached_property
+    def _curve_means(self) -> Callable[[float], CurveMean]:
+        def at_shape(log_shape: float) -> CurveMean:
+            (segment,) = segments_of(self._system_at(log_shape, 0.0), self._averaging.precision)
+            return CurveMean(segment, self._averaging, log_shape)
+
+        return cache(at_shape)
+
     def _of_curves(self, times: Times) -> Tails:
-        log_times, precision = times.log_excess(0.0, 1.0), self._averaging.precision
-
-        def answers(log_shape: float, log_scales: Floats) -> tuple[Floats, Floats]:
-            (segment,) = segments_of(self._system_at(log_shape, 0.0), precision)
-            u = log_times - (log_scales[:, None] + math.log(segment.axis.unit))
-            values, errors = segment.log_odds(u.ravel())
-            errors = np.zeros(u.size) if errors is None else errors
-            return values.reshape(u.shape), errors.reshape(u.shape)
-
-        return Tails.from_log_odds(
-            *self._averaging.mean(answers, [True] * log_times.size, _SAMPLE_RTOL)
+        log_times = times.log_excess(0.0, 1.0)
+        kinds = np.ones(log_times.size, bool)
+        means = self._averaging.over_shapes(
+            lambda x: self._curve_means(x).at(log_times, _SAMPLE_RTOL), kinds, _SAMPLE_RTOL
         )
+        return Tails.from_log_odds(*means)
 
     def _of_counts(self, counts: AveragedCounts, rtol: float, times: Times) -> Tails:
         (low, high), t = self.support(), times.t
@@ -219,6 +223,12 @@ class AveragedSystem(StandbySystem):
             relative = error / variance if variance else 1.0
             warn_inaccurate(f"the variance of {self._brief()}", relative, AVERAGE_RTOL)
         return variance
+
+    def _check_draws(self, count: int) -> None:
+        """Its lives are of a family."""
+
+    def _draw(self, generator: np.random.Generator, count: int) -> Floats:
+        return simulate_uncertain(self._uncertain, self._spares, self._switch, generator, count)
 
     def _typical_excess(self, start: float) -> float:
         return self._typical_time

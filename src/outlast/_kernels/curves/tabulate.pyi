@@ -8,6 +8,9 @@ class Sampler: ...
 class FunctionSampler(Sampler):
     def __init__(self, function: Callable[[Floats], tuple[Floats, Floats | None]]) -> None: ...
 
+class CurveSampler(Sampler):
+    def __init__(self, curve: Curve, own: tuple[float, ...], other: tuple[float, ...]) -> None: ...
+
 def tabulate(
     sampler: Sampler,
     *,
