@@ -7,7 +7,8 @@ import sys
 from pathlib import Path
 
 NAMES = ("standby", "renewal", "simulation", "partitions", "kit", "catalog", "pair", "bundles")
-NAMES += ("stock", "replacement", "fitting", "reading", "evaluation", "scaling", "workers")
+NAMES += ("stock", "replacement", "fitting", "calibration")
+NAMES += ("reading", "evaluation", "scaling", "workers")
 
 if __name__ == "__main__":
     # Before NumPy loads, so that no side gets threads from its linear algebra.

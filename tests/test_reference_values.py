@@ -748,3 +748,62 @@ def test_pair_constants(pair, expected):
 def test_simulated_pairs(pair, rows):
     for t, expected in rows:
         assert pair.cdf(t) == pytest.approx(expected, abs=0.00125)  # five standard errors
+
+
+# Each case: failure times, survivors' ages, the shape, positions, spares, and the cdf by time.
+PREDICTIVE = [
+    (
+        [800.0, 1900.0],
+        [2500.0, 4000.0],
+        1,
+        5,
+        6,
+        {100.0: 7.386426220125566e-09, 1000.0: 0.003714546687801514, 8760.0: 0.5831495081125537},
+    ),
+    (
+        [],
+        [3000.0] * 12,
+        2.0,
+        12,
+        3,
+        {500.0: 3.7904696625819026e-07, 3000.0: 0.05217313691201292, 8760.0: 0.6172779749455108},
+    ),
+    (
+        [],
+        [3000.0, 4100.0, 5200.0],
+        (1.5, 3.5),
+        3,
+        2,
+        {1000.0: 0.00011686084087766965, 8760.0: 0.5065829034242441},
+    ),
+    (
+        [2427.0, 3012.9, 3320.7, 4496.2, 4726.5, 5183.6],
+        [5184.6] * 34,
+        None,
+        20,
+        14,
+        {3000.0: 8.96535224635409e-07, 6000.0: 0.0006944179688183995, 8760.0: 0.20062350818572883},
+    ),
+    (
+        [
+            *(19.4, 23.9, 39.0, 48.1, 56.4, 74.8, 87.3, 137.8, 180.3),
+            *(213.2, 217.3, 250.4, 276.6, 324.4, 369.5, 454.8, 543.1, 636.6),
+            *(720.7, 853.6, 936.8, 1072.5, 1077.3, 1802.4, 1834.9),
+        ],
+        [],
+        None,
+        3,
+        12,
+        {100.0: 2.6047027016112904e-07, 600.0: 0.003729681864414075, 2000.0: 0.46586626764024847},
+    ),
+]
+
+
+@pytest.mark.parametrize(
+    ("failures", "survivors", "shape", "operating", "spares", "risks"), PREDICTIVE
+)
+def test_systems_of_an_estimated_life(failures, survivors, shape, operating, spares, risks):
+    failed = [True] * len(failures) + [False] * len(survivors)
+    life = ol.posterior(ol.LifeData(failures + survivors, failed=failed), shape=shape)
+    system = ol.ColdStandby(life, operating=operating, spares=spares)
+    assert system.cdf(list(risks)) == pytest.approx(list(risks.values()), rel=1e-6, abs=0)
