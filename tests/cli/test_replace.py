@@ -45,7 +45,7 @@ def with_data(run, tmp_path, rows, options=""):
     path.write_text("\n".join(["Hours,Status", *rows]))
     status, out, err = run(f"replace --data '{path}' {COSTS} {options}")
     assert status == 0
-    assert "the best fit alone" in out
+    assert "the best estimate alone" in out
     return err
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from outlast._cli import file_options
 from outlast._cli.option_types import add_option, convert_amounts, number, refuse
 from outlast._fitting.parametrizations import FAMILIES
-from outlast._report.blocks import Group, Item
+from outlast._report.blocks import Group, Item, Paragraph
 from outlast._report.values import Notation
 
 if TYPE_CHECKING:
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 FILE_HELP = f"{file_options.FORMATS} of life data (- for standard input)"
 FOR_A_FIT = (*file_options.LIFE_COLUMNS, "failed_value", "family", "shape")
+_BEST_ALONE = "What follows rests on the best estimate alone, and ignores its uncertainty."
 
 
 def add(parser: argparse.ArgumentParser) -> None:
@@ -57,5 +58,10 @@ def prepare(options: argparse.Namespace) -> tuple["Fitted | None", Notation]:
 
 
 def items(fitted: "Fitted | None") -> list[Item]:
+    """The start of a report that takes a fitted distribution for the true one."""
+    return [*fit_items(fitted), Paragraph(_BEST_ALONE)] if fitted else []
+
+
+def fit_items(fitted: "Fitted | None") -> list[Item]:
     """The start of a report whose distribution may have been fitted."""
     return [Group("fit", fitted.with_source())] if fitted else []

@@ -129,15 +129,19 @@ class Fitted:
     def warn_if_fleet_outlives_data(
         self, mission: float, ages: "Ages", life_limit: float | None
     ) -> None:
-        """Steady ages rest on the whole life up to its limit, whatever the mission."""
+        self.warn_if_extrapolated(*self.age_reached(mission, ages, life_limit))
+
+    def age_reached(
+        self, mission: float, ages: "Ages", life_limit: float | None
+    ) -> tuple[float, str]:
+        """And by what. Steady ages rest on the whole life up to its limit, whatever the mission."""
         limit = life_limit or math.inf
         if ages == "steady":
             oldest = self.typical.isf(_OLDEST_SHARE)
             span = f"one unit in {1 / _OLDEST_SHARE:g}" if oldest < limit else "the life limit"
-            self.warn_if_extrapolated(min(oldest, limit), span)
-        else:
-            oldest = mission + (max(ages) if isinstance(ages, tuple) else ages or 0)
-            self.warn_if_extrapolated(min(oldest, limit))
+            return min(oldest, limit), span
+        oldest = mission + (max(ages) if isinstance(ages, tuple) else ages or 0)
+        return min(oldest, limit), "the mission"
 
     def shape_interval(self) -> tuple[float, float]:
         """The fit's own; a Weibull's if its family has no shape, and all shapes if none fits."""

@@ -16,6 +16,7 @@ from outlast._cli.option_types import (
     probability,
 )
 from outlast._core.distribution import Distribution
+from outlast._core.uncertain_life import UncertainLife
 from outlast._renewal.positions import Ages, Positions, is_fixed
 from outlast._report.blocks import Facts
 from outlast._report.values import Fact, Formatted, Formula, Notation, Value, counted, joined
@@ -61,10 +62,12 @@ def add_life_limit(parser: argparse.ArgumentParser) -> None:
     add_option(parser, "--life-limit AGE", text, type=amount)
 
 
-def keywords(options: argparse.Namespace, fitted: Distribution | None) -> dict[str, Any]:
+def keywords(
+    options: argparse.Namespace, fitted: Distribution | UncertainLife | None
+) -> dict[str, Any]:
     """Those of `spares_needed` that describe the fleet. `fitted` stands in for --life."""
     if fitted is not None:
-        lives = [fitted]
+        lives: list[Distribution | UncertainLife] = [fitted]
     else:
         lives = [life for text in options.life for life in parse_distributions("--life", text)]
     if options.ages and len(options.ages) > 1 and "steady" in options.ages:
@@ -97,14 +100,10 @@ def system(fleet: dict[str, Any], spares: int) -> ColdStandby | WarmStandby:
 
 
 def facts(system: ColdStandby | WarmStandby, shown: Notation) -> Facts:
-    lives = dict.fromkeys(system.life if isinstance(system.life, tuple) else [system.life])
-    life = joined("; ", map(shown.formula, lives))
-    if len(lives) > _MAX_LISTED_LIVES:
-        life = len(lives), " different ones"
     stated = {name: getattr(system._positions, name) for name in SPARES_OPTIONS}
     switch, spare_life = getattr(system, "switch", 1.0), stated["spare_life"]
     return [
-        Fact("life", (life, ", in ", shown.unit) if shown.unit else life),
+        *life_facts(system.life, shown),
         Fact("spare life", None if spare_life is None else Formula(spare_life)),
         life_limit(stated["life_limit"], shown),
         Fact("operating", system.operating, "operating"),
@@ -112,8 +111,20 @@ def facts(system: ColdStandby | WarmStandby, shown: Notation) -> Facts:
         Fact("overdue", _overdue(system._positions)),
         Fact("switch", Formatted(switch, "") if switch < 1 else None),
         *_storage(stated["dormancy"], stated["shelf_life"], shown),
-        {"life": system.life, "ages": system.ages, "switch": switch, **stated},
+        {"ages": system.ages, "switch": switch, **stated},
     ]
+
+
+def life_facts(
+    life: Distribution | tuple[Distribution, ...] | UncertainLife, shown: Notation
+) -> Facts:
+    if isinstance(life, UncertainLife):
+        return [{"life": None}]
+    lives = dict.fromkeys(life if isinstance(life, tuple) else [life])
+    text = joined("; ", map(shown.formula, lives))
+    if len(lives) > _MAX_LISTED_LIVES:
+        text = len(lives), " different ones"
+    return [Fact("life", (text, ", in ", shown.unit) if shown.unit else text), {"life": life}]
 
 
 def life_limit(limit: float | None, shown: Notation) -> Fact:

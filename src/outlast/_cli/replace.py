@@ -82,7 +82,6 @@ def run(options: argparse.Namespace) -> Report:
         Fact("planned cost", Money(planned_cost), "planned_cost"),
         Fact("failure cost", Money(failure_cost), "failure_cost"),
         Fact("assumed", _ASSUMED[options.policy], "assumed"),
-        Fact("rests on", "the best fit alone, as if it were the true life" if fitted else None),
         Fact("note", _NOTES.get(never)),
     ]
     best = _best_interval(plan, life, shown)

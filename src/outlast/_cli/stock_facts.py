@@ -48,11 +48,15 @@ def mean(value: float, shown: Notation) -> Value:
 
 
 def availability(store: Stock, shown: Notation) -> Fact:
-    share = Probability(store.availability, unavailability(store.backorders, store), shown.digits)
+    share = Probability(store.availability, unavailability(store, store.spares), shown.digits)
     return Fact("availability", share, "availability")
 
 
-def unavailability(backorders: float, store: Stock) -> float:
+def unavailability(store: Stock, spares: int) -> float:
+    """With its own digits, at any level of that stock."""
+    if not isinstance(store.life, Distribution):  # a mean of the share, not the share of a mean
+        return store._pipeline.figure("unavailability", spares, store.order_quantity)[0]
+    backorders = store._pipeline.figure("backorders", spares, store.order_quantity)[0]
     return backorders / (store.operating + backorders)
 
 

@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_POINTS = 60
+_MAX_AVERAGED_POINTS = 14  # each takes a quadrature over the life
+_MIN_AVERAGED_MARGIN = 3  # spares on either side of the two counts
+_MARK_STYLES = ({}, {"color": "C1"})
 _HOPELESS = 0.99  # of the risk with no spares; above it the curve is flat
 _OVERSHOOT = 1e-3  # the curve ends at this share of the answer's risk
 _MIN_REACH = 5  # spares past twice the answer that the curve may show
@@ -45,16 +48,49 @@ def risk_by_spares(
     figure: "Figure",
 ) -> None:
     """The first curve is the answer's, and sets the range. Any others are for comparison."""
-    ax, risk_with = figure.subplots(), next(iter(curves.values()))
+    risk_with = next(iter(curves.values()))
     risk = risk_with(chosen)
     least = max(_OVERSHOOT * (risk or subject.target or 0), FLOOR)
     if subject.target:  # past it, the risk may level off at that of failed changeovers
         max_spares = min(max_spares, 2 * chosen + _MIN_REACH)
     spares = _spares_shown(risk_with, chosen, least, max_spares)
+    _draw(subject, curves, spares, {"": chosen}, least, figure)
+
+
+def averaged_risk_by_spares(
+    subject: Subject,
+    curves: Mapping[str, Callable[[int], float]],
+    chosen: int,
+    best_count: int | None,
+    figure: "Figure",
+) -> None:
+    """The first curve is averaged over an uncertain life, and has both counts marked on it."""
+    other = chosen if best_count is None else best_count
+    low, high = sorted((chosen, other))
+    margin = max(_MIN_AVERAGED_MARGIN, (high - low) // 2, high // 5)
+    spaced = np.linspace(max(low - margin, 0), high + margin, _MAX_AVERAGED_POINTS).round()
+    spares = sorted({*spaced.astype(int).tolist(), low, high})
+    marks = (
+        {"": chosen} if other == chosen else {"recommended, ": chosen, "best estimate's ": other}
+    )
+    _draw(subject, curves, spares, marks, FLOOR, figure)
+
+
+def _draw(
+    subject: Subject,
+    curves: Mapping[str, Callable[[int], float]],
+    spares: Sequence[int],
+    marks: Mapping[str, int],
+    least: float,
+    figure: "Figure",
+) -> None:
+    ax, risk_with = figure.subplots(), next(iter(curves.values()))
     for (label, curve), style in zip(curves.items(), (".-", ".:"), strict=False):
         ax.plot(spares, list(map(curve, spares)), style, label=label)
     _target_and_range(ax, subject, [max(risk_with(count), least) for count in spares])
-    mark(ax, chosen, risk, (counted(chosen, "spare"), ": ", probability(risk)))
+    for (label, count), look in zip(marks.items(), _MARK_STYLES, strict=False):
+        risk = risk_with(count)
+        mark(ax, count, risk, (label, counted(count, "spare"), ": ", probability(risk)), **look)
     ax.locator_params("x", integer=True, nbins=8)
     ax.xaxis.set_major_formatter("{x:,.0f}")
     finish(ax, title=literal(subject.title), xlabel="spares", ylabel=subject.quantity)

@@ -1,0 +1,131 @@
+"""The answer averaged over all lives that the data allow, as `spares` and `stock` report it."""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+
+from outlast._data.life_data import last_ages
+from outlast._lib.errors import LimitError
+from outlast._report.blocks import Item, Paragraph
+from outlast._report.values import Notation, Number, Value, counted, joined
+
+if TYPE_CHECKING:
+    from outlast._cli.fitted import Fitted
+    from outlast._core.distribution import Distribution
+    from outlast._fitting.posterior import Posterior
+
+Answer = TypeVar("Answer")
+
+AVERAGED, BEST = "with the uncertainty", "best estimate alone"
+RECOMMENDED = "<- recommended: the least that meets the target"
+BEST_COUNT = "<- the best estimate's count"
+BEST_RISK = "risk by the best estimate"
+MAX_SPARES = 200  # by the best estimate; beyond, an average may take minutes
+_WIDE_RISK_RATIO, _WIDE_COUNT_SHARE = 2, 0.2  # either makes a difference worth explaining
+_FEW_FAILURES = 10
+_FAR_BEYOND = 1.5  # times the greatest age in the data
+_MIN_UNSEEN_SHARE = 0.1  # of the units, that must outlive the data for greater ages to matter
+_LOOSE_SHAPE_RATIO, _CONFIDENCE = 2, 0.95  # of the ends of the shape's interval
+
+
+class Attempt(NamedTuple, Generic[Answer]):
+    """An averaged answer and what it assumes, or why there is none."""
+
+    answer: Answer | None
+    items: list[Item]
+
+
+def best_or_posterior(fitted: "Fitted") -> "Distribution | Posterior":
+    return fitted.distribution if fitted.has_estimate else _posterior(fitted)
+
+
+def _posterior(fitted: "Fitted") -> "Posterior":
+    if fitted.posterior is None:
+        raise ValueError(fitted.posterior_refusal)
+    return fitted.posterior
+
+
+def attempt(
+    fitted: "Fitted | None", best_count: int | None, answer: "Callable[[Posterior], Answer]"
+) -> Attempt[Answer]:
+    """A refusal is an error only where there is no best estimate to give."""
+    if fitted is None:
+        return Attempt(None, [])
+    try:
+        with warnings.catch_warnings(record=True) as caught:  # void if no answer comes
+            warnings.simplefilter("always")
+            if best_count is not None and best_count > MAX_SPARES:
+                raise LimitError(
+                    f"past {MAX_SPARES:,} spares it may take minutes; in Python, give "
+                    "outlast.posterior(data) as the life"
+                )
+            found = answer(_posterior(fitted))
+    except ValueError as error:
+        if best_count is None:
+            raise
+        title = "This is the best estimate alone, which ignores the uncertainty of the fit."
+        why = Paragraph(title, f"There is no answer with that uncertainty: {error}.")
+        return Attempt(None, [why, {"predictive": None, "predictive_refused": str(error)}])
+    for warning in caught:
+        warnings.warn(warning.message, stacklevel=1)
+    return Attempt(found, [] if fitted.data.failures else [_weibayes(fitted)])
+
+
+def _weibayes(fitted: "Fitted") -> Paragraph:
+    life = _posterior(fitted)
+    shape: Value = "a constant failure rate"
+    if isinstance(life.shape, tuple):
+        shape = "a Weibull shape from ", life.shape[0], " to ", life.shape[1]
+    elif life.shape is not None:
+        shape = "a Weibull shape of ", life.shape
+    return Paragraph(
+        ("No unit has failed, so this is the Weibayes answer, which assumes ", shape, "."),
+        "It also takes the first failure to be about to come, and so errs towards more spares.",
+    )
+
+
+def title(label: str, count: int, best_count: int | None) -> Value:
+    if best_count is None:
+        return label, count
+    beside = ("; the best estimate alone gives ", best_count) if best_count != count else ""
+    return label, count, " with the uncertainty of the fit", beside or ", and also without it"
+
+
+def differ_widely(count: int, best_count: int, risk: float, claimed_risk: float) -> bool:
+    """`risk` is the averaged one of `best_count`, which the best estimate holds to the claim."""
+    is_far = abs(count - best_count) >= max(2, _WIDE_COUNT_SHARE * best_count)
+    return is_far or risk > _WIDE_RISK_RATIO * claimed_risk
+
+
+def explanation(fitted: "Fitted", age: float, span: str, shown: Notation) -> Paragraph:
+    """Why the answers differ, and what would help. In the span, a unit can reach that age."""
+    life, failures = _posterior(fitted), fitted.data.failures
+    causes: list[Value] = []
+    remedies = ["more records"]
+    if failures < _FEW_FAILURES:
+        causes.append(("the data hold only ", counted(failures, "failure")))
+    seen = float(last_ages(life.data).max())
+    if age > _FAR_BEYOND * seen and fitted.typical.sf(seen) > _MIN_UNSEEN_SHARE:
+        ages = shown.amount(age), " while the records end at ", shown.amount(seen)
+        causes.append((span, " reaches an age of ", ages))
+        remedies = ["records of older units"]
+    if life.family != "exponential" and not isinstance(life.shape, float):
+        name = "sigma" if life.family == "lognormal" else "shape"
+        low, high = map(math.exp, life._log_shapes(math.log(1 - _CONFIDENCE)))
+        if high > _LOOSE_SHAPE_RATIO * low:
+            causes.append((f"the {name} may be anywhere from ", _rough(low), " to ", _rough(high)))
+        known = "a tighter" if life.shape else "a"
+        remedies.insert(0, f"{known} range for the {name} from similar parts (--shape LOW HIGH)")
+    loose = counted(failures, "failure"), " fix the life less closely than this question needs"
+    *first, last = causes or [loose]
+    because = (joined(", ", first), ", and " if first else "", last)
+    remedy = " or ".join(remedies)
+    return Paragraph(
+        ("The two differ because ", because, "."),
+        f"{remedy[0].upper()}{remedy[1:]} would narrow the gap.",
+    )
+
+
+def _rough(value: float) -> Number:
+    return Number(value, 2)
