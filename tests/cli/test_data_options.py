@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import outlast as ol
+from outlast._cli import predictive
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 DATA = f"'{EXAMPLES / 'failures.csv'}'"
@@ -42,7 +43,8 @@ def test_data_stand_in_for_the_distribution(run, command, option):
     assert run(f"{command} --data {DATA} {option} 'Fixed(1)'")[0] == 2
 
 
-def test_spares_show_the_uncertainty_of_the_fit(run):
+def test_spares_show_the_uncertainty_of_the_fit(run, monkeypatch):
+    monkeypatch.setattr(predictive, "MAX_SECONDS", 0)  # the average has tests of its own
     line = f"spares --data {DATA} --operating 40 --reliability 0.99 --json --mission"
     near, far = (json.loads(run(f"{line} {mission}")[1]) for mission in (5000, 90000))
     low, high = near["spares_range"]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from outlast._data.life_data import last_ages
 from outlast._lib.errors import LimitError
+from outlast._lib.time_limit import time_limit
 from outlast._report.blocks import Item, Paragraph
 from outlast._report.values import Notation, Number, Value, counted, joined
 
@@ -21,7 +22,9 @@ AVERAGED, BEST = "with the uncertainty", "best estimate alone"
 RECOMMENDED = "<- recommended: the least that meets the target"
 BEST_COUNT = "<- the best estimate's count"
 BEST_RISK = "risk by the best estimate"
-MAX_SPARES = 200  # by the best estimate; beyond, an average may take minutes
+MAX_SECONDS = 30  # of processor time for an average, where there is a best estimate to give
+MAX_SPARES = 5000  # by the best estimate; with more, one step of an average may pass that time
+_IN_PYTHON = "; Python has no such limit, with outlast.posterior(data) as the life"
 _WIDE_RISK_RATIO, _WIDE_COUNT_SHARE = 2, 0.2  # either makes a difference worth explaining
 _FEW_FAILURES = 10
 _FAR_BEYOND = 1.5  # times the greatest age in the data
@@ -55,12 +58,13 @@ def attempt(
     try:
         with warnings.catch_warnings(record=True) as caught:  # void if no answer comes
             warnings.simplefilter("always")
-            if best_count is not None and best_count > MAX_SPARES:
-                raise LimitError(
-                    f"past {MAX_SPARES:,} spares it may take minutes; in Python, give "
-                    "outlast.posterior(data) as the life"
-                )
-            found = answer(_posterior(fitted))
+            if best_count is None:
+                found = answer(_posterior(fitted))
+            elif best_count > MAX_SPARES:
+                raise LimitError(f"past {MAX_SPARES:,} spares it takes too long{_IN_PYTHON}")
+            else:
+                with time_limit(MAX_SECONDS, f"it took more than {MAX_SECONDS} s{_IN_PYTHON}"):
+                    found = answer(_posterior(fitted))
     except ValueError as error:
         if best_count is None:
             raise
@@ -81,7 +85,7 @@ def _weibayes(fitted: "Fitted") -> Paragraph:
         shape = "a Weibull shape of ", life.shape
     return Paragraph(
         ("No unit has failed, so this is the Weibayes answer, which assumes ", shape, "."),
-        "It also takes the first failure to be about to come, and so errs towards more spares.",
+        "It is cautious: it takes the life to be what it would be if one unit failed now.",
     )
 
 

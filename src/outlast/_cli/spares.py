@@ -3,13 +3,13 @@
 import argparse
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from outlast._cli import data_options, fleet_options, mission_options, plot_file, predictive
 from outlast._cli.option_types import flag, given
 from outlast._core.uncertain_life import UncertainLife
 from outlast._planning.sizing import checked_mission, spares_needed, target_log_odds
-from outlast._renewal.averaged_mission import MAX_AVERAGE_LOG_ODDS
+from outlast._renewal.averaged_mission import MAX_AVERAGE_LOG_ODDS, AveragedMission
 from outlast._renewal.mission import TARGET_MARGIN, Mission
 from outlast._renewal.positions import MAX_SPARES
 from outlast._report.blocks import FactList, Facts, FactTable, Item, Paragraph, Report
@@ -24,6 +24,7 @@ _NO_RESUPPLY = (
     "This assumes no resupply. If used spares are reordered or repaired, use outlast stock."
 )
 _NOT_AVERAGED = ("spare_life", "dormancy", "shelf_life")
+_USUAL_OVERSHOOT = 4  # in log-odds, past the target; to resolve smaller risks takes more nodes
 
 
 class _Sizing(NamedTuple):
@@ -35,7 +36,12 @@ class _Sizing(NamedTuple):
 
     def risk(self, count: int) -> float:
         """For a picture, which needs no warning of a few digits lost."""
-        log_odds = self.mission.log_odds(count)
+        mission = self.mission
+        log_odds = (
+            mission.rough_log_odds(count)
+            if isinstance(mission, AveragedMission)
+            else mission.log_odds(count)
+        )
         return math.exp(min(log_odds, 0)) / (1 + math.exp(-abs(log_odds)))
 
 
@@ -105,10 +111,18 @@ def _averaged(
 ) -> _Sizing:
     for name in fleet.keys() & _NOT_AVERAGED:
         raise ValueError(f"with {flag(name)}, an answer is not averaged over an uncertain life")
-    reach = max(abs(target), MAX_AVERAGE_LOG_ODDS) + TARGET_MARGIN
-    mission = checked_mission(**fleet | {"life": life}, duration=duration, max_log_odds=reach)
+
+    def reaching(log_odds: float) -> AveragedMission:
+        terms = fleet | {"life": life, "max_log_odds": log_odds + TARGET_MARGIN}
+        return cast(AveragedMission, checked_mission(**terms, duration=duration))
+
+    reach = abs(target) + _USUAL_OVERSHOOT
+    mission = reaching(reach)
     spares = mission.least_spares(target)
     counts = sorted({max(spares - 1, 0), spares, best.spares if best else spares})
+    if reach < MAX_AVERAGE_LOG_ODDS and any(abs(mission.rough_log_odds(n)) > reach for n in counts):
+        mission = reaching(MAX_AVERAGE_LOG_ODDS)
+    mission.learn(counts)
     return _Sizing(mission, spares, {n: mission.probabilities(n) for n in counts})
 
 

@@ -244,7 +244,7 @@ def _row(store: Stock, shown: Notation) -> list[Fact]:
 
 
 def _comparison(best: _Best, shown: Notation, *, is_rated: bool, is_beside: bool) -> list[Item]:
-    """People see it only where it differs. `is_beside` an average, it says what it is set against."""
+    """People see it only where it differs. Beside an average, it names what it differs from."""
     store, _, poisson = best
     own, other = (stock_facts.service(x, shown)[0].value or "" for x in (store, poisson))
     claim: Value

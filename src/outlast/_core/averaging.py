@@ -8,6 +8,7 @@ import numpy as np
 
 from outlast._core.uncertain_life import UncertainLife
 from outlast._lib.arrays import Flags, Floats
+from outlast._lib.time_limit import check_time
 from outlast._numerics.precision import Estimate, Precision
 from outlast._numerics.weighted_mean import WeightedMean
 
@@ -102,6 +103,7 @@ class Averaging:
         return WeightedMean(self.life._shape_log_density, *self._log_shapes)
 
     def over_scales(self, log_shape: float) -> WeightedMean:
+        check_time()
         if log_shape not in self._over_scales:
             density = partial(self.life._scale_log_density, log_shape)
             self._over_scales[log_shape] = WeightedMean(density, *self.log_scales(log_shape))

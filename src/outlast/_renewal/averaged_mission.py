@@ -153,6 +153,15 @@ class AveragedMission(Mission):
         bound = -abs(self._against(more, math.inf)[0]) + math.log(_SWITCH_SHARE)
         return perfect._against(more, bound)[0] < bound
 
+    def learn(self, counts: Sequence[int]) -> None:
+        """Averages these rising counts together, which costs little more than one."""
+        if self._switch and (new := [count for count in counts if count not in self._known]):
+            self._known |= self._average(new, AVERAGE_RTOL)
+
+    def rough_log_odds(self, spares: int) -> float:
+        """Enough for a picture."""
+        return (self._known.get(spares) or self._against(spares, math.inf))[0]
+
     def _best_reachable(self, spares: int) -> str:
         reliability, risk = self.probabilities(spares)
         return f"about {reliability:.4g} (a risk of {risk:.3g})"
