@@ -45,7 +45,7 @@ class UncertainLife(Value):
 
     @abstractmethod
     def _has_moment(self, order: float) -> bool:
-        """Whether the mean of scale**order is finite, for an order above 0."""
+        """Whether the mean of scale**order is finite, for an order other than 0."""
 
     @property
     @abstractmethod

@@ -1,15 +1,17 @@
 """The log-likelihood of censored and truncated lives, and its slope in the location."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from outlast._fitting.parametrizations import Parametrization
 from outlast._fitting.sample import Sample
-from outlast._lib.arrays import log_complement
+from outlast._lib.arrays import Floats, log_complement
 
 _SPREAD_STEP = 2e-5  # near the cube root of the rounding, where a central difference errs least
+_CHUNK = 20_000  # terms at once, which stay in the cache
 _FAR_LOG_SF = -100  # below this, the log density less the log sf loses digits of the log hazard
 
 
@@ -51,31 +53,55 @@ class Likelihood(NamedTuple):
         by_spread = full.slope_by_spread(*point) - plain.slope_by_spread(*point)
         return self._replace(correction=Correction(*point, height, by_location, by_spread))
 
+    def along(self, locations: Floats, spread: float) -> Floats:
+        """The values at many locations, without the correction or the constant of the unit."""
+        rows = sum(kind.logs.size for kind in self.sample[:5])
+        shape, values = self.family.shape(spread), []
+        for chunk in np.array_split(
+            locations, min(1 + locations.size * rows // _CHUNK, locations.size)
+        ):
+            terms = self._terms(chunk[:, None], shape, with_slopes=False)
+            values.append(sum((n * x.reshape(chunk.size, -1)).sum(axis=1) for n, x, _ in terms))
+        return np.concatenate(values)
+
     def _sums(self, location: float, shape: float) -> tuple[float, float]:
         """The value, and its slope were all log times to rise."""
+        terms = list(self._terms(location, shape, with_slopes=True))
+        value = self.sample.log_jacobian + sum(float((n * x).sum()) for n, x, _ in terms)
+        return value, sum(float((n * x).sum()) for n, _, x in terms)
+
+    def _terms(
+        self, location: Floats | float, shape: float, with_slopes: bool
+    ) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """Counts, logs and slopes of each kind of row; for a column of locations, each in turn."""
         family, (exact, right, left, interval, truncated, *_) = self.family, self.sample
         standard = family.distribution(shape, 1.0)
-        logs, slopes = family.density(exact.logs - location, shape)
-        terms = [(exact.counts, logs, slopes)]
+        logs, slopes = family.density((exact.logs - location).ravel(), shape)
+        yield exact.counts, logs, slopes
         for rows, sign in (right, 1), (truncated, -1):
             if rows.logs.size:
-                w = rows.logs - location
+                w = (rows.logs - location).ravel()
                 log_sf = standard._tails_at(w).log_sf
-                log_hazards = family.density(w, shape)[0] - log_sf
-                if (is_far := log_sf < _FAR_LOG_SF).any():
-                    log_hazards[is_far] = standard._log_hazard_at(w[is_far]) + w[is_far]
-                terms.append((sign * rows.counts, log_sf, -np.exp(log_hazards)))
+                if with_slopes:
+                    log_hazards = family.density(w, shape)[0] - log_sf
+                    if (is_far := log_sf < _FAR_LOG_SF).any():
+                        log_hazards[is_far] = standard._log_hazard_at(w[is_far]) + w[is_far]
+                    slopes = -np.exp(log_hazards)
+                yield sign * rows.counts, log_sf, slopes
         if left.logs.size:
-            w = left.logs - location
+            w = (left.logs - location).ravel()
             logs = standard._tails_at(w).log_cdf
-            terms.append((left.counts, logs, np.exp(family.density(w, shape)[0] - logs)))
+            if with_slopes:
+                slopes = np.exp(family.density(w, shape)[0] - logs)
+            yield left.counts, logs, slopes
         if interval.logs.size:
-            ends = interval.logs - location, interval.logs - location + interval.widths
+            starts = interval.logs - location
+            ends = starts.ravel(), (starts + interval.widths).ravel()
             low, high = map(standard._tails_at, ends)
             by_cdf, by_sf = [high.log_cdf, low.log_cdf], [low.log_sf, high.log_sf]
             larger, smaller = np.where(high.log_cdf < low.log_sf, by_cdf, by_sf)
             logs = larger + log_complement(smaller - larger)
-            at_low, at_high = (np.exp(family.density(w, shape)[0] - logs) for w in ends)
-            terms.append((interval.counts, logs, at_high - at_low))
-        value = self.sample.log_jacobian + sum(float((n * x).sum()) for n, x, _ in terms)
-        return value, sum(float((n * x).sum()) for n, _, x in terms)
+            if with_slopes:
+                at_low, at_high = (np.exp(family.density(w, shape)[0] - logs) for w in ends)
+                slopes = at_high - at_low
+            yield interval.counts, logs, slopes

@@ -18,7 +18,7 @@ from outlast._fitting.parametrizations import Parametrization
 from outlast._fitting.sample import Sample
 
 _LOG_LIKELIHOOD_DROP = 1.920729410347062  # half the 95% point of chi-squared(1)
-_MAX_LOCATION = 1e6  # a location past this is infinite
+MAX_LOCATION = 1e6  # a location past this is infinite
 _MAX_GUESS = 100  # a location past this comes from an extreme spread, and is a bad start for others
 _FIRST_STEP = 0.5  # in the spread, whose first guess may be far off
 # Later steps follow the standard error, which falls as the root of the failures, between these.
@@ -35,8 +35,13 @@ class NoMaximumError(ValueError):
     """The likelihood goes on rising, or stays level, towards an end of a parameter's range."""
 
 
-def _find_root(
-    falling: Callable[[float], float], start: float, step: float, low: float, high: float
+def find_root(
+    falling: Callable[[float], float],
+    start: float,
+    step: float,
+    low: float,
+    high: float,
+    xtol: float = 0.0,
 ) -> float:
     """Where a function falls through 0, from a guess; or the limit, if it does not before that."""
     from scipy.optimize import brentq  # slow to load, and most programs fit nothing
@@ -46,7 +51,7 @@ def _find_root(
         """With the same root, but finite and of moderate size, as interpolation needs."""
         return math.asinh(min(max(falling(x), -1e300), 1e300))
 
-    near, xtol = min(max(start, low), high), _ROOT_TOLERANCE * step
+    near, xtol = min(max(start, low), high), xtol or _ROOT_TOLERANCE * step
     step = math.copysign(step, compressed(near))
     while compressed(near):
         far = min(max(near + step, low), high)
@@ -61,7 +66,7 @@ def _find_root(
 
 def _is_at_limit(location: float) -> bool:
     """Or nearly: a search that the limit stops settles just short of it."""
-    return abs(location) > _MAX_LOCATION / 2
+    return abs(location) > MAX_LOCATION / 2
 
 
 class MaximumLikelihood:
@@ -123,7 +128,7 @@ class MaximumLikelihood:
             def slope(spread: float) -> float:
                 return self._likelihood.slope_by_spread(self._best_location(spread), spread)
 
-            self.spread = _find_root(slope, self.spread, step, *family.spread_limits)
+            self.spread = find_root(slope, self.spread, step, *family.spread_limits)
         self.location = self._best_location(self.spread)
         maximum = self._likelihood.at(self.location, self.spread)[0]
         margin = _FLAT_ATOL + _FLAT_RTOL * abs(maximum)
@@ -144,7 +149,7 @@ class MaximumLikelihood:
             return self._likelihood.at(location, spread)[1]
 
         step = self._step * math.exp(spread)
-        found = _find_root(slope, self._guess, step, -_MAX_LOCATION, _MAX_LOCATION)
+        found = find_root(slope, self._guess, step, -MAX_LOCATION, MAX_LOCATION)
         self._guess = found if abs(found) < _MAX_GUESS else self._guess
         return found
 
@@ -165,8 +170,8 @@ class MaximumLikelihood:
 
         low, high = self.family.spread_limits
         return (
-            bound(_find_root(lambda x: -excess(x), self.spread, self._step, low, self.spread), low),
-            bound(_find_root(excess, self.spread, self._step, self.spread, high), high),
+            bound(find_root(lambda x: -excess(x), self.spread, self._step, low, self.spread), low),
+            bound(find_root(excess, self.spread, self._step, self.spread, high), high),
         )
 
     def _boundary_location(self, spread: float, side: int) -> float:
@@ -176,8 +181,8 @@ class MaximumLikelihood:
         def excess(distance: float) -> float:
             return self._likelihood.at(best + side * distance, spread)[0] - self._threshold
 
-        distance = _find_root(excess, 0, 2 * self._step * math.exp(spread), 0, _MAX_LOCATION)
-        return best + side * (math.inf if distance == _MAX_LOCATION else distance)
+        distance = find_root(excess, 0, 2 * self._step * math.exp(spread), 0, MAX_LOCATION)
+        return best + side * (math.inf if distance == MAX_LOCATION else distance)
 
     def _extreme_log_scale(self, side: int) -> float:
         from scipy.optimize import minimize_scalar
@@ -187,7 +192,7 @@ class MaximumLikelihood:
         def objective(share: float) -> float:
             spread = low + float(share) * (high - low)
             log_scale = self.family.log_scale(self._boundary_location(spread, side), spread)
-            return -min(side * log_scale, _MAX_LOCATION)
+            return -min(side * log_scale, MAX_LOCATION)
 
         least = objective(0)
         if low < high:
@@ -198,4 +203,4 @@ class MaximumLikelihood:
                 is_limit = spread in self.family.spread_limits
                 if is_limit and objective(end) < objective(before) - _LAST_SHARE:
                     least = -math.inf
-        return -side * (least if least > -_MAX_LOCATION else -math.inf)
+        return -side * (least if least > -MAX_LOCATION else -math.inf)

@@ -7,6 +7,7 @@ import numpy as np
 
 from outlast._data.life_data import LifeData
 from outlast._lib.arrays import Flags, Floats
+from outlast._lib.quadrature import gauss_rules_of_masses
 
 _MAX_ROWS = 6000  # of one kind; more are first fitted through the means of bins
 _BINS = 1500  # at even steps, and as many at quantiles: well below _MAX_ROWS in all
@@ -15,6 +16,8 @@ _INTERVAL_BINS, _WIDTH_BINS = 150, 40  # intervals are binned by both, so each g
 # cancel, and the density in the middle is good to about the square of this.
 _NARROW = 1e-5
 _MIN_WIDTH = 1e-14  # log times that differ by less are equal but for rounding
+_GAUSS_NODES = 8  # in a bin no wider than the life, these sum its terms to about 1e-13
+_MAX_PLAIN_ROWS = 100  # of one kind; so few are not worth condensing
 _LOG_OF_ZERO = -100.0  # for a failure at time 0, which only a constant hazard allows
 
 
@@ -41,6 +44,29 @@ class Observations(NamedTuple):
         counts = np.bincount(keys, self.counts).astype(float)
         logs, widths = (np.bincount(keys, x * self.counts) / counts for x in self[:2])
         return type(self)(logs, widths, counts)
+
+    def condensed(self, width: float) -> Self:
+        """Fewer rows with the same sum of any function that is smooth over that width.
+
+        The rows of each crowded bin give way to their own Gauss rule. Intervals stay as they are.
+        """
+        if self.logs.size <= _MAX_PLAIN_ROWS or self.widths.any():
+            return self
+        bins = np.floor(self.logs / width)
+        sizes = np.diff(np.flatnonzero(np.diff(bins, prepend=-math.inf, append=math.inf)))
+        is_crowded = sizes > 2 * _GAUSS_NODES
+        if not is_crowded.any():
+            return self
+        rows = np.repeat(is_crowded, sizes)
+        rules = gauss_rules_of_masses(
+            self.logs[rows], self.counts[rows], sizes[is_crowded], _GAUSS_NODES
+        )
+        logs, counts = (
+            np.append(self.logs[~rows], rules[0]),
+            np.append(self.counts[~rows], rules[1]),
+        )
+        logs, counts = logs[counts > 0], counts[counts > 0]
+        return type(self)(logs, np.zeros(logs.size), counts).merged()
 
 
 class Sample(NamedTuple):
@@ -102,6 +128,10 @@ class Sample(NamedTuple):
 
     def binned(self) -> Self:
         return self._replace(**{name: getattr(self, name).binned() for name in self._fields[:5]})
+
+    def condensed(self, width: float) -> Self:
+        kinds = self._fields[:5]
+        return self._replace(**{name: getattr(self, name).condensed(width) for name in kinds})
 
 
 def _log_ratio(times: Floats, reference: Floats | float) -> Floats:

@@ -19,25 +19,33 @@ _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
 _ATOL = 2e-10  # in the last terms, and so about in the density, relatively
 _ROUNDING = 4e-15  # of the logs' own size, which no interpolation removes
 _DEPTH = 50.0  # farther than this below the peak, the tolerance grows as the density falls
-_MAX_PANELS, _MAX_HALVINGS = 100, 60  # noise ends the halving by these
+_MAX_NOISE = 1e-6  # smaller last terms that a halving does not halve are noise
+_MAX_PANELS, _MAX_HALVINGS = 100, 60
 _RULE = gauss_legendre(8)
 _CELLS, _MAX_RISE = 4, 2.0  # in a panel at first; and over a cell, where the rule keeps 13 digits
 _NEWTON_STEPS = 4  # from within a cell, these leave only rounding
 
 
 class InterpolatedDensity:
-    """`log_function` is finite between the ascending `edges`. `noise` is its absolute error."""
+    """`log_function` is finite between the ascending `edges`, and `noise` is its absolute error.
+
+    `error` estimates that of the interpolated log, where the density is not negligible.
+    """
 
     def __init__(
         self, log_function: Callable[[Floats], Floats], edges: Floats, noise: float = 0.0
     ) -> None:
-        self._starts, self._widths, self._series = _interpolated(log_function, edges, noise)
+        self._starts, self._widths, self._series, errors = _interpolated(log_function, edges, noise)
+        level = float(self._series[:, 0].max())  # a large one would round the other terms away
+        self._series[:, 0] -= level
+        self.error = float(errors.max())
         self.low, self.high = float(edges[0]), float(edges[-1])
         self._edges = self._cells()
         masses = self._log_masses(self._edges[:-1], self._edges[1:])
-        self.log_integral = float(np.logaddexp.reduce(masses))
-        self._series[:, 0] -= self.log_integral
-        masses -= self.log_integral
+        total = float(np.logaddexp.reduce(masses))
+        self._series[:, 0] -= total
+        masses -= total
+        self.log_integral = level + total
         self.log_peak = float(self.log_density(self._edges).max())
         self._log_cdf = np.append(-math.inf, np.logaddexp.accumulate(masses))
         self._log_sf = np.append(np.logaddexp.accumulate(masses[::-1])[::-1], -math.inf)
@@ -50,11 +58,11 @@ class InterpolatedDensity:
         result: Floats = np.einsum("...i,...i", terms, self._series[panels])
         return result
 
-    def log_odds(self, x: Floats) -> Floats:
-        x = np.clip(x, self.low, self.high)
-        cells = self._cell(np.searchsorted(self._edges, x))
-        below, above = self._log_tails(x, cells)
-        return below - above
+    def sf(self, x: float) -> float:
+        point = np.array([min(max(x, self.low), self.high)])
+        after = self._cell(np.searchsorted(self._edges, point)) + 1
+        logs = np.logaddexp(self._log_sf[after], self._log_masses(point, self._edges[after]))
+        return min(math.exp(logs[0]), 1.0)
 
     def quantile(self, log_odds: Floats) -> Floats:
         """At finite log-odds."""
@@ -84,13 +92,6 @@ class InterpolatedDensity:
     def _cell(self, places: Integers) -> Integers:
         return np.clip(places - 1, 0, self._edges.size - 2)
 
-    def _log_tails(self, x: Floats, cells: Integers) -> tuple[Floats, Floats]:
-        below, above = self._edges[cells], self._edges[cells + 1]
-        return (
-            np.logaddexp(self._log_cdf[cells], self._log_masses(below, x)),
-            np.logaddexp(self._log_sf[cells + 1], self._log_masses(x, above)),
-        )
-
     def _log_masses(self, lows: Floats, highs: Floats) -> Floats:
         points, weights = _RULE.on_panels(lows, highs - lows)
         logs = self.log_density(points)
@@ -119,11 +120,11 @@ class InterpolatedDensity:
 
 def _interpolated(
     log_function: Callable[[Floats], Floats], edges: Floats, noise: float
-) -> tuple[Floats, Floats, Floats]:
-    """The panels' starts, widths and series, in order."""
+) -> list[Floats]:
+    """The panels' starts, widths, series and errors, in order."""
     starts, widths, peak = edges[:-1], np.diff(edges), -math.inf
-    kept: list[tuple[Floats, Floats, Floats]] = []
-    count = starts.size
+    kept: list[list[Floats]] = []
+    count, before = starts.size, np.full(starts.size, math.inf)
     while starts.size:
         points = starts[:, None] + widths[:, None] * (1 + _NODES) / 2
         logs = log_function(points.ravel()).reshape(points.shape)
@@ -133,12 +134,14 @@ def _interpolated(
         excess = np.maximum(peak - largest - _DEPTH, 0)
         allowed = np.minimum(_ATOL * np.exp(np.minimum(excess, 100) / 2), _ATOL + excess / 100)
         allowed += noise + _ROUNDING * np.abs(largest)
-        is_done = np.abs(series[:, -2:]).sum(axis=1) <= allowed
+        errors = np.abs(series[:, -2:]).sum(axis=1)
+        is_done = (errors <= allowed) | ((errors < _MAX_NOISE) & (2 * errors > before))
         count += np.count_nonzero(~is_done)
         is_done |= count > _MAX_PANELS
-        kept.append((starts[is_done], widths[is_done], series[is_done]))
+        kept.append([x[is_done] for x in (starts, widths, series, errors, largest)])
+        before = np.tile(errors[~is_done], 2)
         starts, widths = starts[~is_done], widths[~is_done] / 2
         starts, widths = np.append(starts, starts + widths), np.tile(widths, 2)
-    starts, widths, series = map(np.concatenate, zip(*kept, strict=True))
-    order = np.argsort(starts)
-    return starts[order], widths[order], series[order]
+    starts, widths, series, errors, largest = map(np.concatenate, zip(*kept, strict=True))
+    errors[largest < peak - _DEPTH] = 0
+    return [x[np.argsort(starts)] for x in (starts, widths, series, errors)]
