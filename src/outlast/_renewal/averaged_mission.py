@@ -128,7 +128,7 @@ class AveragedMission(Mission):
             if spares not in known:
                 known |= self._average([spares], rtol)
             log_odds, error = known[spares]
-            if abs(log_odds - target) > _DECISION_MARGIN * max(min(error, 1), rtol):
+            if abs(log_odds - target) > max(_DECISION_MARGIN * min(error, 1), rtol):
                 return log_odds, 0.0
         return self.log_odds_and_error(spares)
 
@@ -140,6 +140,20 @@ class AveragedMission(Mission):
                 f"only down to {AVERAGE_FLOOR:g}"
             )
         return spares
+
+    def _first_try(self, target: float) -> int:
+        """Each try is costly, so start from what the typical life would use up."""
+        lives = self._duration / self._uncertain.life._typical.mean() * self._uncertain.count
+        return int(min(2 * lives, CAPACITIES[0])) if self._switch else 0
+
+    def _between(self, too_few: int, enough: int, target: float) -> int:
+        """By the secant, but never so near an end that the range shrinks slowly."""
+        if too_few < 0 or not self._switch:
+            return (too_few + enough) // 2
+        above, below = (self._rough[_ROUGH_RTOLS[0]][n][0] - target for n in (too_few, enough))
+        share = above / (above - below) if below < 0 < above and above - below < math.inf else 0.5
+        step = round(min(max(share, 0.15), 0.85) * (enough - too_few))
+        return too_few + min(max(step, 1), enough - too_few - 1)
 
     def _is_hopeless(self, target: float) -> bool:
         return False

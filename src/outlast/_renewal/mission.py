@@ -69,7 +69,7 @@ class Mission:
 
     def least_spares(self, target: float) -> int:
         """The least number whose log-odds are at most the target, by doubling and bisection."""
-        too_few, enough = -1, 0
+        too_few, enough = -1, self._first_try(target)
         is_warm = self._positions.store.is_warm
         if is_warm and self._log_reliability_bound() < -np.logaddexp(0, target):
             raise self._past_the_limit()
@@ -80,11 +80,17 @@ class Mission:
                 raise self._past_the_limit()
             too_few, enough = enough, min(2 * enough + 2, self.max_spares)
         while enough - too_few > 1:
-            middle = (too_few + enough) // 2
+            middle = self._between(too_few, enough, target)
             is_met = not self._against(middle, target)[0] > target
             too_few, enough = (too_few, middle) if is_met else (middle, enough)
         self._warn_if_unsure([enough, too_few] if enough else [0], target)
         return enough
+
+    def _first_try(self, target: float) -> int:
+        return 0
+
+    def _between(self, too_few: int, enough: int, target: float) -> int:
+        return (too_few + enough) // 2
 
     def _against(self, spares: int, target: float) -> tuple[float, float]:
         """The log-odds and their error, as far as it takes to compare them with the target."""

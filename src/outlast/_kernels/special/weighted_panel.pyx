@@ -20,8 +20,8 @@ Source
     terms; docs/methods.md, "A life that is only estimated".
 
 Accuracy
-    The error is the effect of the next two terms, as the last four predict them. It bounds the true
-    one in tests/kernels/test_weighted_mean.py.
+    The error is the effect of the later terms, as the last four predict them. It is held against
+    the true one in tests/kernels/test_weighted_mean.py.
 """
 
 import numpy as np
@@ -38,7 +38,10 @@ cdef enum:
 cdef double SOFT_LOG_ODDS = 20  # c: log-odds well within this are interpolated as they are
 cdef double MAX_LOG = 600  # log-odds are clipped to this, and logs to this far below their largest
 cdef double ROUGH = 0.3  # with an error above this, the polynomial is not believed between nodes
-cdef double MIN_DECAY = 0.05  # of two terms; a faster one may be chance
+# The last two terms are the error, times this for their ratio to the two before: all later terms
+# add up where they fall slowly. A ratio below the least may be chance. Both are empirical.
+cdef double TAIL_FACTOR = 8, MIN_DECAY = 0.04
+cdef double MAX_STEP = 60  # a larger one, from tail to tail, hides much of its error (empirical)
 # The rule keeps nine digits while the integrand rises by at most this factor between two points.
 # The terms beside a steeper rise are taken to be in doubt by the second figure.
 cdef double MAX_RISE = 3, STEEP_ERROR = 0.1
@@ -46,6 +49,13 @@ cdef double MAX_RISE = 3, STEEP_ERROR = 0.1
 
 cdef struct Sums:
     double value, error, inherited
+
+
+cdef double interpolation_error(const double *terms, Py_ssize_t nodes) noexcept nogil:
+    cdef double early = fabs(terms[0]) + fabs(terms[1]), late = fabs(terms[2]) + fabs(terms[3])
+    if nodes > 5:  # with so few, the early terms are the slope and the curvature
+        late = max(late, MIN_DECAY * early)
+    return late * TAIL_FACTOR * (max(late / early, MIN_DECAY) if late < early else 1.0)
 
 
 cdef Sums add_up(
@@ -113,9 +123,9 @@ def panel_means(
                     fitted[k] += to_points[i, k] * y[i]
                     # Squared, so that an error counts only near its own node.
                     noise[k] += to_points[i, k] * to_points[i, k] * error
-            change = fabs(terms[2]) + fabs(terms[3])
-            if change < fabs(terms[0]) + fabs(terms[1]):
-                change *= max(change / (fabs(terms[0]) + fabs(terms[1])), MIN_DECAY)
+            change = interpolation_error(terms, nodes)
+            if kinds[column] and low < 0 < high:
+                change *= max(1.0, (high - low) / MAX_STEP) ** 4
             worst = max(worst, change)
             for k in range(count if change > ROUGH else 0):
                 fitted[k] = max(low, min(fitted[k], high))
