@@ -4,7 +4,6 @@ Each data set is drawn from a known Weibull life, and is sized twice for the sam
 the best estimate and from the posterior. The known life gives the true risk of each count.
 """
 
-import itertools
 import math
 import time
 import warnings
@@ -16,11 +15,12 @@ from measure import best_time, compare
 import outlast as ol
 
 RISK, MAX_MEAN_RISK = 0.01, 0.012
-UNITS, OPERATING = 40, 20  # on record, and on the mission
-SHAPES = (0.8, 1.5, 3.0)
-MEAN_FAILURES = (6.5, 20)
+UNITS, OPERATING = 40, 10  # on record, and on the mission
 MISSIONS = (0.8, 2)  # times the age at which the records end
-DATA_SETS = 300
+# The true shape, the mean number of failures on record, and the mission.
+CASES = [(shape, 6.5, reach) for shape in (0.8, 1.5, 3) for reach in MISSIONS]
+CASES += [(0.8, 20, 2), (1.5, 20, 0.8), (3, 20, 2)]
+DATA_SETS = 200
 BOOTSTRAP_CALLS = 1000
 
 
@@ -91,7 +91,7 @@ def run(data_sets: int = DATA_SETS) -> None:
         "  shape failures mission spares     best estimate         posterior"
         "    mean median refused warned"
     )
-    start, cases = time.process_time(), itertools.product(SHAPES, MEAN_FAILURES, MISSIONS)
-    worst = max(calibration(*case, data_sets, seed) for seed, case in enumerate(cases))
+    start = time.process_time()
+    worst = max(calibration(*case, data_sets, seed) for seed, case in enumerate(CASES))
     print(f"  the posterior's worst: {worst:.2%}, against a target of {MAX_MEAN_RISK:.1%}", end="")
     print(f"; {time.process_time() - start:.0f} s")

@@ -93,7 +93,7 @@ def test_the_reasons_are_those_that_hold(run):
     assert "the shape may be anywhere from" in far
     assert "(--shape LOW HIGH) or records of older units" in far
     near = run("spares --data six.csv --shape 2 --operating 200 --mission 4000 --risk 1%")[1]
-    assert "because the data hold only 6 failures.\n  More records would" in near
+    assert "because the data hold only 6 failures.\n  More records could" in near
     assert "differ" not in run("spares --data six.csv --shape 2 --mission 500 --risk 1%")[1]
 
 

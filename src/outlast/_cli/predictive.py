@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 from outlast._data.life_data import last_ages
 from outlast._lib.errors import LimitError
 from outlast._lib.time_limit import time_limit
@@ -29,7 +31,8 @@ _WIDE_RISK_RATIO, _WIDE_COUNT_SHARE = 2, 0.2  # either makes a difference worth 
 _FEW_FAILURES = 10
 _FAR_BEYOND = 1.5  # times the greatest age in the data
 _MIN_UNSEEN_SHARE = 0.1  # of the units, that must outlive the data for greater ages to matter
-_LOOSE_SHAPE_RATIO, _CONFIDENCE = 2, 0.95  # of the ends of the shape's interval
+_END_LOG_ODDS = math.log(0.975 / 0.025)  # of the shape's 95% interval
+_LOOSE_SHAPE_RATIO = 2  # of its ends
 
 
 class Attempt(NamedTuple, Generic[Answer]):
@@ -114,20 +117,23 @@ def explanation(fitted: "Fitted", age: float, span: str, shown: Notation) -> Par
         ages = shown.amount(age), " while the records end at ", shown.amount(seen)
         causes.append((span, " reaches an age of ", ages))
         remedies = ["records of older units"]
-    if life.family != "exponential" and not isinstance(life.shape, float):
+    if life._shapes is not None:
         name = "sigma" if life.family == "lognormal" else "shape"
-        low, high = map(math.exp, life._log_shapes(math.log(1 - _CONFIDENCE)))
-        if high > _LOOSE_SHAPE_RATIO * low:
+        low, high = np.exp(life._shapes.quantile(np.array([-1, 1]) * _END_LOG_ODDS)).tolist()
+        if is_loose := high > _LOOSE_SHAPE_RATIO * low:
             causes.append((f"the {name} may be anywhere from ", _rough(low), " to ", _rough(high)))
-        known = "a tighter" if life.shape else "a"
-        remedies.insert(0, f"{known} range for the {name} from similar parts (--shape LOW HIGH)")
+        if is_loose or life.shape is None:
+            known = "a tighter" if life.shape else "a"
+            remedies.insert(
+                0, f"{known} range for the {name} from similar parts (--shape LOW HIGH)"
+            )
     loose = counted(failures, "failure"), " fix the life less closely than this question needs"
     *first, last = causes or [loose]
     because = (joined(", ", first), ", and " if first else "", last)
     remedy = " or ".join(remedies)
     return Paragraph(
         ("The two differ because ", because, "."),
-        f"{remedy[0].upper()}{remedy[1:]} would narrow the gap.",
+        f"{remedy[0].upper()}{remedy[1:]} could narrow the gap.",
     )
 
 
