@@ -19,6 +19,7 @@ from outlast._fitting.posterior import Posterior
 from outlast._fitting.selection import ModelSelection, select_model, select_model_within
 from outlast._lib.errors import DataWarning, collected_warnings
 from outlast._report.blocks import FactList, FactTable, Item, Paragraph
+from outlast._report.pictures.fit import Paper
 from outlast._report.values import EXACT_DIGITS, Fact, Formatted, Notation, Value, counted
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ _MAX_EXTRAPOLATION = 2  # times the greatest age in the data
 _OLDEST_SHARE = 0.1  # of the units, whose ages count as reached in the long run
 _MIN_DIGITS = 4
 _RANGE_DIGITS = 6
+_MAX_INTERVALS = 3000  # distinct ones; each adds about a millisecond to a posterior
+_CONFIDENCE = 0.9  # of the bounds from the posterior
 
 
 def read(path: str, options: argparse.Namespace, by: str | None = None) -> LifeFile:
@@ -86,6 +89,15 @@ class Fitted:
     @cached_property
     def posterior(self) -> Posterior | None:
         """In the family of the best estimate. If it is None, `posterior_refusal` says why."""
+        data = self.data
+        is_interval = data.failed & (data.times > 0) & (data.upper > data.times)
+        intervals = len(set(zip(data.times[is_interval], data.upper[is_interval], strict=True)))
+        if intervals > _MAX_INTERVALS:
+            self.posterior_refusal = (
+                f"the data hold {intervals:,} distinct intervals, past the limit of "
+                f"{_MAX_INTERVALS:,}; in Python, outlast.posterior has no such limit"
+            )
+            return None
         try:
             found = Posterior(self.data, self.family, shape=self.shape)
         except ValueError as error:
@@ -194,8 +206,7 @@ class Fitted:
             absent = {"family": self.family, "distribution": None}
             return [Paragraph((title, ": no best estimate"), self._refusal), absent]
         shown, fitted, best = self.notation, self.distribution, self.selection.best
-        is_strength = STRENGTH.meets(words_of(self.reading.columns.get("time", "")))
-        what, b10 = "strength" if is_strength else "life", fitted.ppf(0.1)
+        what, b10 = self._quantity, fitted.ppf(0.1)
         parameters = [
             [Fact("", name), Fact("estimate", shown.number(value)), self._interval(name)]
             for name, value in fitted._arguments().items()
@@ -213,6 +224,36 @@ class Fitted:
             FactList("", summary),
             *self._families(),
         ]
+
+    def bounds(self) -> list[Item]:
+        """On the mean and on B10. With no failure, the data set no upper ones."""
+        if (life := self.posterior) is None:
+            absent = {"mean_bounds": None, "b10_bounds": None, "no_bounds": self.posterior_refusal}
+            return [Paragraph(f"No {_CONFIDENCE:.0%} bounds", self.posterior_refusal), absent]
+        shown, facts = self.notation, list[Fact | dict[str, object]]()
+        b10 = life._quantile_bounds(0.1, _CONFIDENCE)[:, 0].tolist()
+        for name, (low, high) in ("mean", life._mean_bounds(_CONFIDENCE)), ("B10", b10):
+            span: Value = shown.number(low), " to ", shown.amount(high)
+            if not self.data.failures:
+                span, high = ("at least ", shown.amount(low)), math.inf
+            facts += [
+                Fact(f"{name} {self._quantity}", span),
+                {f"{name.lower()}_bounds": (low, high)},
+            ]
+        if self.data.failures:
+            return [FactList(f"{_CONFIDENCE:.0%} bounds", facts)]
+        return [
+            FactList(f"Lower bounds with {(1 + _CONFIDENCE) / 2:.0%} confidence (Weibayes)", facts)
+        ]
+
+    @property
+    def paper(self) -> Paper:
+        return Paper(self._selection, self.posterior, _CONFIDENCE)
+
+    @property
+    def _quantity(self) -> str:
+        is_strength = STRENGTH.meets(words_of(self.reading.columns.get("time", "")))
+        return "strength" if is_strength else "life"
 
     def _interval(self, name: str) -> Fact:
         if name not in self._intervals:

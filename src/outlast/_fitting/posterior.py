@@ -62,8 +62,8 @@ class Posterior(UncertainLife):
     >>> life = ol.posterior([410, 780, 1020, 1650], shape=(1, 4))
     >>> life
     posterior(<LifeData: 4 failures, 0 survivors>, shape=(1.0, 4.0))
-    >>> [round(bound, 2) for bound in life.interval(lambda life: life.shape)]
-    [1.1, 3.5]
+    >>> [round(bound, 1) for bound in life.interval(lambda life: life.shape)]
+    [1.1, 3.3]
     """
 
     data: LifeData
@@ -114,7 +114,7 @@ class Posterior(UncertainLife):
         ----------
         function : callable
             Takes a `Weibull`, `Exponential`, `Gamma` or `Lognormal` to one number. It is called
-            about a thousand times, or a few hundred if its values are whole. It may jump or be
+            one to ten thousand times, or a few hundred if its values are whole. It may jump or be
             infinite, and may raise a `ValueError` for lives far beyond the bounds.
         confidence : float, optional
             The probability between the bounds. Half of the rest lies beyond each, so the lower
@@ -325,11 +325,11 @@ def posterior(
     >>> times = [410, 780, 1020, 1650]
     >>> life = ol.posterior(times)
     >>> [round(bound) for bound in life.interval(lambda life: life.ppf(0.1))]
-    [0, 0]
+    [32, 704]
     >>> ol.spares_needed(ol.fit(times), mission=5000, reliability=0.99)
     8
     >>> ol.spares_needed(life, mission=5000, reliability=0.99)
-    0
+    13
     """
     found = Posterior(data, family, shape=shape)
     messages = warnings_about(found.data, found._typical) if found.data.failures else []

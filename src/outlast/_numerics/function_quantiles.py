@@ -96,6 +96,7 @@ class _Cells:
         self.least = np.minimum(self.first, self.last)
         self.greatest = np.maximum(self.first, self.last)
         self.is_guess = is_guess[left] + is_guess[left + 1] > 0
+        self.is_all_guess = is_guess[left] + is_guess[left + 1] == 2
         self._masses = scipy.special.ndtr(self.ends) - scipy.special.ndtr(self.starts)
         self.weights = self._masses * lines.weights[self.line]
 
@@ -176,7 +177,7 @@ class FunctionQuantiles:
             # On a line of little weight a wider cell does no more harm.
             shares = lines.weights[cells.line] / lines.weights.max()
             is_wide = widths * shares**0.25 > effort.min_width
-            is_open = (is_crossing | cells.turning_near(y)) & is_wide
+            is_open = (is_crossing | cells.turning_near(y)) & is_wide & ~cells.is_all_guess
             is_spent = len(self._values) > _MAX_CALLS or (rounds := rounds + 1) > _MAX_ROUNDS
             is_settled = cells.is_settled_at(seen, tail - error, tail + error)
             if is_settled and not (is_open & ~is_crossing).any():
@@ -188,7 +189,7 @@ class FunctionQuantiles:
             if is_open.any():
                 middles = (cells.starts + cells.ends)[is_open] / 2
                 self._add(lines.offsets[cells.line[is_open]], middles)
-            elif error > effort.rtol * tail:
+            elif error > effort.rtol * tail + self._unknown(lines, cells, y):
                 lines = lines.refined(errors)
             else:
                 error = 0.0
