@@ -21,7 +21,7 @@ def negative_binomial(positions, t):
 @pytest.mark.parametrize("ages", [None, "steady", [0, 50, 4000]], ids=str)
 def test_moments_of_an_exponential_life(ages):
     process = ol.RenewalProcess(ol.posterior(DATA, "exponential"), positions=3, ages=ages)
-    t = np.array([1e-3, 2000, 1e7, 1e25])
+    t = np.array([1e-12, 2000, 1e7, 1e25])
     mean = 3 * RATE * t
     assert_allclose(process.mean(t), mean, rtol=1e-6)
     assert_allclose(process.var(t), mean + mean**2 / 5, rtol=1e-6)
@@ -54,7 +54,7 @@ def test_count_says_where_it_ends():
         with pytest.warns(ol.AccuracyWarning):
             ask(process.count(2000))
     with pytest.warns(ol.AccuracyWarning):
-        process.mean(1e-12)
+        process.mean(1e-40)
     with pytest.raises(ol.LimitError, match="200,000 failures"):
         process.count(2000).sf(1e6)
     with pytest.raises(ValueError, match="approx_count_cdf does not take a Posterior"):

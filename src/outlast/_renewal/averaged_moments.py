@@ -7,20 +7,25 @@ the variance E(v + (m - E m)^2).
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
-from outlast._core.averaging import AVERAGE_FLOOR, AVERAGE_RTOL, Averaging
+from outlast._core.averaging import AVERAGE_RTOL, Averaging
 from outlast._core.distribution import Distribution
 from outlast._core.pointwise import Checked
 from outlast._lib.arrays import Floats
 from outlast._renewal.interpolation import Rows, interpolated, joined
 from outlast._renewal.moments import PowersOf, Quantity, kept_powers
+from outlast._renewal.positions import Positions
 from outlast._renewal.total_moments import TotalMoments
 from outlast._renewal.uncertain_positions import UncertainPositions, in_scales
 
 _TIMES_AT_ONCE = 32  # they share their nodes, of which each time needs some of its own
 _MAX_LIVES = 1e15  # mean lives; the error of the leading term from there on is counted
+# The floor of an average is this share of the figure for one position, or less, and is a power of
+# the step, so that similar times share their nodes.
+_FLOOR_SHARE, _FLOOR_STEP, _MIN_FLOOR = 0.1, 100.0, 1e-30
 _INSIDE = 1e-9  # a log shape so far inside its range stands for those next to that end
 
 # At one log shape and many log scales: the logs of a quantity at each time, and their errors.
@@ -32,7 +37,7 @@ class AveragedMoments:
 
     def __init__(self, positions: UncertainPositions, rtol: float = AVERAGE_RTOL) -> None:
         self._positions, self._rtol = positions, rtol
-        self._averaging = Averaging(positions.life, powers=(-2,))
+        self._averagings = cache(partial(Averaging, positions.life))
         self._at_unit_scale: dict[float, tuple[TotalMoments, PowersOf]] = {}
 
     def at(self, quantity: Quantity, t: Floats) -> Checked:
@@ -52,9 +57,6 @@ class AveragedMoments:
                 rows = exact(times)
             found, absolute = map(np.ravel, rows)
             relative = np.where(found > 0, absolute / found, 1.0)
-            # Lives that are too rare for any average to include may make up so small a figure.
-            size = found * (times if quantity is Quantity.RATE else 1)
-            relative = np.maximum(relative, np.minimum(AVERAGE_RTOL * AVERAGE_FLOOR / size, 1))
             values[inside], errors[inside] = found[indices], relative[indices]
         for end in 0.0, math.inf:
             if (t == end).any():
@@ -80,45 +82,25 @@ class AveragedMoments:
         return value[0], error[0] if value[0] else 0.0
 
     def _average(self, quantity: Quantity, t: Floats) -> Rows:
-        """Values and relative errors."""
-        if quantity is Quantity.VARIANCE:
-            return self._variance(self._terms(Quantity.MEAN, t), self._terms(quantity, t), t.size)
-        logs, errors = self._mean(self._terms(quantity, t), t.size, self._rtol / 2)
-        return np.exp(logs), errors
-
-    def _mean(self, terms: _Terms, width: int, rtol: float) -> Rows:
-        logs, errors = self._averaging.mean(terms, [False] * width, rtol)
-        assert errors is not None
-        return logs, errors
-
-    def _variance(self, means: _Terms, variances: _Terms, width: int) -> Rows:
-        """From the first two moments; or, where those cancel, about the mean that they give."""
-
-        def moments(log_shape: float, log_scales: Floats) -> Rows:
-            (m, m_error), (v, v_error) = (f(log_shape, log_scales) for f in (means, variances))
-            second = np.logaddexp(v, 2 * m)
-            error = v_error * np.exp(v - second) + 2 * m_error * np.exp(2 * m - second)
-            return np.hstack([m, second]), np.hstack([m_error, error])
-
-        logs, errors = self._mean(moments, 2 * width, self._rtol / 4)
-        (log_mean, log_second), (mean_error, second_error) = np.split(logs, 2), np.split(errors, 2)
-        # All in units of the second moment.
-        share, doubt = -np.expm1(2 * log_mean - log_second), second_error + 2 * mean_error
-        if (doubt <= self._rtol * share).all():
-            return share * np.exp(log_second), doubt / share
-        # A constant of the size of the variance fills the sharp dip of the log at the mean.
-        centre, added = np.exp(log_mean - log_second / 2), np.maximum(share - doubt, 0)
-
-        def about_mean(log_shape: float, log_scales: Floats) -> Rows:
-            (m, m_error), (v, v_error) = (f(log_shape, log_scales) for f in (means, variances))
-            m, v = np.exp(m - log_second / 2), np.exp(v - log_second)
-            total = v + (m - centre) ** 2 + added
-            error = (v * v_error + 2 * np.abs(m - centre) * m * m_error) / total
-            return np.log(total), np.nan_to_num(error)
-
-        logs, errors = self._mean(about_mean, width, self._rtol / 4)
-        share = np.exp(logs) - added
-        return share * np.exp(log_second), (errors * np.exp(logs) + mean_error**2) / share
+        """Values and relative errors. The smaller a figure, the rarer the lives that count."""
+        positions, terms = self._positions, self._terms(quantity, t)
+        means = self._terms(Quantity.MEAN, t)
+        typical = _coarse(replace(positions.pattern, life=positions.life._typical), t[-1])
+        sizes, floor = np.exp(term_logs(typical, Quantity.MEAN, t)[0]) / 2, math.inf  # a guess
+        sizes /= positions.count ** (2 if quantity is Quantity.VARIANCE else 1)
+        while (needed := _floor_for(sizes.min() if 0 < t[0] < math.inf else 1.0)) < floor:
+            floor = needed
+            if quantity is Quantity.VARIANCE:
+                values, errors = _variance(
+                    self._averagings(floor, (-2,)), means, terms, t.size, self._rtol
+                )
+                sizes = values / positions.count**2
+            else:
+                logs, errors = _mean(self._averagings(floor, (-1,)), terms, t.size, self._rtol / 2)
+                values = np.exp(logs)
+                sizes = values * (t if quantity is Quantity.RATE else 1) / positions.count
+        omitted = np.minimum(self._rtol * floor / sizes, 1) if 0 < t[0] < math.inf else 0.0
+        return values, np.maximum(errors, omitted)
 
     def _terms(self, quantity: Quantity, t: Floats) -> _Terms:
         """Each node is computed once."""
@@ -141,7 +123,7 @@ class AveragedMoments:
         positions, pattern = self._positions, self._positions.pattern
         if pattern.life_limit is not None:  # then each node has convolution powers of its own
             nodes = (positions.given(log_shape, x) for x in log_scales)
-            rows = [term_logs(TotalMoments(n, t[-1], is_coarse=True), quantity, t) for n in nodes]
+            rows = [term_logs(_coarse(n, t[-1]), quantity, t) for n in nodes]
             return _stacked(rows)
         if log_shape not in self._at_unit_scale:
             life = positions.life._life_at(log_shape, 0.0)
@@ -166,6 +148,55 @@ class AveragedMoments:
         if quantity is Quantity.RATE:
             logs = logs - np.array(log_scales)[:, None]
         return logs, errors
+
+
+def _floor_for(size: float) -> float:
+    floor = max(min(size, 1.0) * _FLOOR_SHARE, _MIN_FLOOR)
+    return math.pow(_FLOOR_STEP, math.floor(math.log(floor, _FLOOR_STEP)))
+
+
+def _mean(averaging: Averaging, terms: _Terms, width: int, rtol: float) -> Rows:
+    logs, errors = averaging.mean(terms, [False] * width, rtol)
+    assert errors is not None
+    return logs, errors
+
+
+def _variance(
+    averaging: Averaging, means: _Terms, variances: _Terms, width: int, rtol: float
+) -> Rows:
+    """From the first two moments; or, where those cancel, about the mean that they give."""
+
+    def moments(log_shape: float, log_scales: Floats) -> Rows:
+        (m, m_error), (v, v_error) = (f(log_shape, log_scales) for f in (means, variances))
+        second = np.logaddexp(v, 2 * m)
+        error = v_error * np.exp(v - second) + 2 * m_error * np.exp(2 * m - second)
+        return np.hstack([m, second]), np.hstack([m_error, error])
+
+    logs, errors = _mean(averaging, moments, 2 * width, rtol / 4)
+    (log_mean, log_second), (mean_error, second_error) = np.split(logs, 2), np.split(errors, 2)
+    # All in units of the second moment.
+    share, doubt = -np.expm1(2 * log_mean - log_second), second_error + 2 * mean_error
+    if (doubt <= rtol * share).all():
+        return share * np.exp(log_second), doubt / share
+    # A constant of the size of the variance fills the sharp dip of the log at the mean.
+    centre, added = np.exp(log_mean - log_second / 2), np.maximum(share - doubt, 0)
+
+    def about_mean(log_shape: float, log_scales: Floats) -> Rows:
+        (m, m_error), (v, v_error) = (f(log_shape, log_scales) for f in (means, variances))
+        m, v = np.exp(m - log_second / 2), np.exp(v - log_second)
+        total = v + (m - centre) ** 2 + added
+        error = (v * v_error + 2 * np.abs(m - centre) * m * m_error) / total
+        return np.log(total), np.nan_to_num(error)
+
+    logs, errors = _mean(averaging, about_mean, width, rtol / 4)
+    share = np.exp(logs) - added
+    return share * np.exp(log_second), (errors * np.exp(logs) + mean_error**2) / share
+
+
+def _coarse(positions: Positions, horizon: float) -> TotalMoments:
+    horizon = math.inf if positions.life_limit is None else horizon
+    powers = kept_powers(positions.groups[0].spare)
+    return TotalMoments(positions, horizon, is_coarse=True, powers=powers)
 
 
 def _stacked(rows: list[Rows]) -> Rows:

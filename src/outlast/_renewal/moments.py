@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from outlast._compose.residual import log_sf_at
+from outlast._compose.weakest import Series
 from outlast._core.distribution import Distribution
 from outlast._kernels.renewal.count_moments import MAX_COUNT, count_moments
 from outlast._lib.arrays import Floats
@@ -33,7 +34,7 @@ _TOLERANCES = {Quantity.MEAN: 5e-12, Quantity.VARIANCE: 5e-12, Quantity.RATE: 1e
 _INTERPOLATION_RTOL = 3e-11  # in time or in age: a small share of the promised error
 _ASYMPTOTE_RTOL = 1e-10  # a tenth of the promised error
 # For the terms of an average, whose promise is wider. One set of powers serves all three.
-_COARSE_TOLERANCES, _COARSE_FACTOR = dict.fromkeys(Quantity, 1e-9), 100
+_COARSE_TOLERANCES, _COARSE_FACTOR = dict.fromkeys(Quantity, 1e-9), 1000
 _NEAR_LIVES = 32  # up to this many median lives, all times share the same few convolution powers
 _ASYMPTOTE_STEP = 8  # the factor between the times from which the asymptote is tried
 _MAX_ASYMPTOTE_START = 1e14  # in mean lives, which keeps the probes within the kernel's counts
@@ -72,7 +73,9 @@ class RenewalMoments:
         self._has_atoms = bool(first._atoms().size or life._atoms().size)
         self._ages = np.array([group.age for group in groups])
         self._copies = np.array([float(group.copies) for group in groups])
-        self._median = life.median() or life.mean()
+        # It only sets a scale, and the search for that of a life with a limit is slow.
+        parts = life.parts if is_coarse and isinstance(life, Series) else [life]
+        self._median = min(part.median() for part in parts) or life.mean()
         self._is_rough = any(each._atoms().any() or each._periods() for each in (first, life))
         self._horizon = just_after(horizon) if self._has_atoms else horizon
         kept = powers or kept_powers(life)
