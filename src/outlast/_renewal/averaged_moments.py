@@ -16,7 +16,7 @@ from outlast._core.distribution import Distribution
 from outlast._core.pointwise import Checked
 from outlast._lib.arrays import Floats
 from outlast._renewal.interpolation import Rows, interpolated, joined
-from outlast._renewal.moments import PowersOf, Quantity, kept_powers
+from outlast._renewal.moments import Quantity, kept_powers
 from outlast._renewal.positions import Positions
 from outlast._renewal.total_moments import TotalMoments
 from outlast._renewal.uncertain_positions import UncertainPositions, in_scales
@@ -38,7 +38,7 @@ class AveragedMoments:
     def __init__(self, positions: UncertainPositions, rtol: float = AVERAGE_RTOL) -> None:
         self._positions, self._rtol = positions, rtol
         self._averagings = cache(partial(Averaging, positions.life))
-        self._at_unit_scale: dict[float, tuple[TotalMoments, PowersOf]] = {}
+        self._at_unit_scale: dict[float, TotalMoments] = {}
 
     def at(self, quantity: Quantity, t: Floats) -> Checked:
         values, errors = np.zeros(t.size), np.zeros(t.size)
@@ -120,31 +120,22 @@ class AveragedMoments:
         self, quantity: Quantity, t: Floats, log_shape: float, log_scales: list[float]
     ) -> Rows:
         """A row for each scale."""
-        positions, pattern = self._positions, self._positions.pattern
-        if pattern.life_limit is not None:  # then each node has convolution powers of its own
-            nodes = (positions.given(log_shape, x) for x in log_scales)
-            rows = [term_logs(_coarse(n, t[-1]), quantity, t) for n in nodes]
-            return _stacked(rows)
+        positions = self._positions
+        # With a limit, each node has convolution powers of its own. At 0 none needs any.
+        if positions.life_limit is not None or not t[0]:
+            nodes = (_coarse(positions.given(log_shape, x), t[-1]) for x in log_scales)
+            return _stacked([term_logs(node, quantity, t) for node in nodes])
         if log_shape not in self._at_unit_scale:
-            life = positions.life._life_at(log_shape, 0.0)
-            powers = kept_powers(life)
-            moments = TotalMoments(replace(pattern, life=life), is_coarse=True, powers=powers)
-            self._at_unit_scale[log_shape] = moments, powers
-        moments, powers = self._at_unit_scale[log_shape]
+            self._at_unit_scale[log_shape] = _coarse(positions.given(log_shape, 0.0), math.inf)
+        moments = self._at_unit_scale[log_shape]
         scaled = np.array([[in_scales(time, x) for time in t.tolist()] for x in log_scales])
         if positions.is_scale_free:
-            logs, errors = (
-                x.reshape(scaled.shape) for x in term_logs(moments, quantity, scaled.ravel())
-            )
+            found = term_logs(moments, quantity, scaled.ravel())
+            logs, errors = (x.reshape(scaled.shape) for x in found)
         else:
-            rows, ages = [], np.array(pattern.ages, float)
-            for log_scale, times in zip(log_scales, scaled, strict=True):
-                older = (ages * in_scales(1.0, log_scale)).tolist()
-                given = replace(moments.positions, ages=tuple(older) if ages.ndim else older)
-                rows.append(
-                    term_logs(TotalMoments(given, is_coarse=True, powers=powers), quantity, times)
-                )
-            logs, errors = _stacked(rows)
+            nodes = (moments.older(in_scales(1.0, x)) for x in log_scales)
+            pairs = zip(nodes, scaled, strict=True)
+            logs, errors = _stacked([term_logs(node, quantity, times) for node, times in pairs])
         if quantity is Quantity.RATE:
             logs = logs - np.array(log_scales)[:, None]
         return logs, errors

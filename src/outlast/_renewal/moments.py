@@ -1,9 +1,11 @@
 """The mean, variance and rate of the failures at all positions that differ only in age."""
 
+import copy
 import math
 from collections.abc import Callable
 from enum import IntEnum
 from functools import cache, partial
+from typing import Self
 
 import numpy as np
 
@@ -71,17 +73,26 @@ class RenewalMoments:
         first, life = groups[0].life, groups[0].spare
         self._first_life, self._life = first, life
         self._has_atoms = bool(first._atoms().size or life._atoms().size)
-        self._ages = np.array([group.age for group in groups])
         self._copies = np.array([float(group.copies) for group in groups])
         # It only sets a scale, and the search for that of a life with a limit is slow.
         parts = life.parts if is_coarse and isinstance(life, Series) else [life]
         self._median = min(part.median() for part in parts) or life.mean()
         self._is_rough = any(each._atoms().any() or each._periods() for each in (first, life))
         self._horizon = just_after(horizon) if self._has_atoms else horizon
-        kept = powers or kept_powers(life)
-        self._powers = kept  # not read through self below, which would make a reference cycle
+        self._powers = powers or kept_powers(life)
+        self._set_ages(np.array([group.age for group in groups]))
+
+    def _set_ages(self, ages: Floats) -> None:
+        self._ages = ages
+        kept, first = self._powers, self._first_life  # through self would be a reference cycle
         self._position = cache(lambda age, *key: kept(*key).position(float(age), first))
         self._asymptotes: dict[tuple[Quantity, float], float | None] = {}
+
+    def older(self, factor: float) -> Self:
+        """With every age times the factor, and the same convolution powers."""
+        other = copy.copy(self)
+        other._set_ages(self._ages * factor)
+        return other
 
     def at(self, quantity: Quantity, t: Floats) -> Rows:
         """Values and absolute errors, at rising finite times."""

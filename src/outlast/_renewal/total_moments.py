@@ -1,6 +1,8 @@
 """The mean, variance and rate of the failures over all positions, at any times."""
 
+import copy
 import math
+from typing import Self
 
 import numpy as np
 
@@ -31,6 +33,13 @@ class TotalMoments:
         """Each with whether its positions fail at a constant rate, which needs no counts."""
         kinds = [groups for groups in self.positions.kinds if not groups[0].is_periodic]
         return [(RenewalMoments(groups, *self._options), groups[0].is_steady) for groups in kinds]
+
+    def older(self, factor: float) -> Self:
+        """With every age times the factor. It is for a smooth life, at finite times above 0."""
+        kinds = [(moments.older(factor), is_steady) for moments, is_steady in self._moments]
+        other = copy.copy(self)
+        other._moments = kinds
+        return other
 
     def at(self, quantity: Quantity, t: Floats) -> Checked:
         positions = self.positions
