@@ -37,7 +37,7 @@ class AveragedMoments:
 
     def __init__(self, positions: UncertainPositions, rtol: float = AVERAGE_RTOL) -> None:
         self._positions, self._rtol = positions, rtol
-        self._averagings = cache(partial(Averaging, positions.life))
+        self._averagings = cache(partial(Averaging, positions.life, rtol=rtol))
         self._at_unit_scale: dict[float, TotalMoments] = {}
 
     def at(self, quantity: Quantity, t: Floats) -> Checked:
