@@ -73,7 +73,7 @@ def on_grid(grid, t, **options):
 
 
 @pytest.mark.parametrize(
-    "options", [{"ages": [0, 700]}, {"ages": [0, 700, 1300], "life_limit": 1200}], ids=str
+    "options", [{"ages": [0, 700]}, {"ages": [700, 1300], "life_limit": 1200}], ids=str
 )
 def test_moments_with_ages_and_a_limit(options):
     process = ol.RenewalProcess(ol.posterior(DATA, shape=2.5), **options)

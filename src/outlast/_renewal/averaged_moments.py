@@ -17,11 +17,12 @@ from outlast._core.pointwise import Checked
 from outlast._lib.arrays import Floats
 from outlast._renewal.interpolation import Rows, interpolated, joined
 from outlast._renewal.moments import Quantity, kept_powers
-from outlast._renewal.positions import Positions
+from outlast._renewal.positions import STEADY, Positions
 from outlast._renewal.total_moments import TotalMoments
 from outlast._renewal.uncertain_positions import UncertainPositions, in_scales
 
 _TIMES_AT_ONCE = 32  # they share their nodes, of which each time needs some of its own
+_MIN_SHARE_OF_AGE = 1e-5  # coarse powers lose their digits over a shorter time beside an age
 _MAX_LIVES = 1e15  # mean lives; the error of the leading term from there on is counted
 # The floor of an average is this share of the figure for one position, or less, and is a power of
 # the step, so that similar times share their nodes.
@@ -38,7 +39,9 @@ class AveragedMoments:
     def __init__(self, positions: UncertainPositions, rtol: float = AVERAGE_RTOL) -> None:
         self._positions, self._rtol = positions, rtol
         self._averagings = cache(partial(Averaging, positions.life, rtol=rtol))
-        self._at_unit_scale: dict[float, TotalMoments] = {}
+        self._at_unit_scale: dict[tuple[float, bool], TotalMoments] = {}
+        ages = [group.age for group in positions.pattern.groups if group.age != STEADY]
+        self._first_coarse = _MIN_SHARE_OF_AGE * max(ages, default=0)
 
     def at(self, quantity: Quantity, t: Floats) -> Checked:
         values, errors = np.zeros(t.size), np.zeros(t.size)
@@ -46,7 +49,9 @@ class AveragedMoments:
         times, indices = np.unique(t[inside], return_inverse=True)
 
         def exact(times: Floats) -> Rows:
-            parts = np.array_split(times, -(-times.size // _TIMES_AT_ONCE))
+            cuts = np.arange(0, times.size, _TIMES_AT_ONCE)
+            cuts = np.union1d(cuts, np.searchsorted(times, self._first_coarse))
+            parts = [part for part in np.split(times, cuts) if part.size]
             found, relative = joined([self._average(quantity, part) for part in parts])
             return found[:, None], (found * relative)[:, None]
 
@@ -85,7 +90,7 @@ class AveragedMoments:
         """Values and relative errors. The smaller a figure, the rarer the lives that count."""
         positions, terms = self._positions, self._terms(quantity, t)
         means = self._terms(Quantity.MEAN, t)
-        typical = _coarse(replace(positions.pattern, life=positions.life._typical), t[-1])
+        typical = _moments(replace(positions.pattern, life=positions.life._typical), t, True)
         sizes, floor = np.exp(term_logs(typical, Quantity.MEAN, t)[0]) / 2, math.inf  # a guess
         sizes /= positions.count ** (2 if quantity is Quantity.VARIANCE else 1)
         while (needed := _floor_for(sizes.min() if 0 < t[0] < math.inf else 1.0)) < floor:
@@ -120,14 +125,14 @@ class AveragedMoments:
         self, quantity: Quantity, t: Floats, log_shape: float, log_scales: list[float]
     ) -> Rows:
         """A row for each scale."""
-        positions = self._positions
+        positions, is_coarse = self._positions, bool(t[0] >= self._first_coarse)
         # With a limit, each node has convolution powers of its own. At 0 none needs any.
         if positions.life_limit is not None or not t[0]:
-            nodes = (_coarse(positions.given(log_shape, x), t[-1]) for x in log_scales)
+            nodes = (_moments(positions.given(log_shape, x), t, is_coarse) for x in log_scales)
             return _stacked([term_logs(node, quantity, t) for node in nodes])
-        if log_shape not in self._at_unit_scale:
-            self._at_unit_scale[log_shape] = _coarse(positions.given(log_shape, 0.0), math.inf)
-        moments = self._at_unit_scale[log_shape]
+        if (key := (log_shape, is_coarse)) not in self._at_unit_scale:
+            self._at_unit_scale[key] = _moments(positions.given(log_shape, 0.0), t, is_coarse)
+        moments = self._at_unit_scale[key]
         scaled = np.array([[in_scales(time, x) for time in t.tolist()] for x in log_scales])
         if positions.is_scale_free:
             found = term_logs(moments, quantity, scaled.ravel())
@@ -184,10 +189,10 @@ def _variance(
     return share * np.exp(log_second), (errors * np.exp(logs) + mean_error**2) / share
 
 
-def _coarse(positions: Positions, horizon: float) -> TotalMoments:
-    horizon = math.inf if positions.life_limit is None else horizon
+def _moments(positions: Positions, t: Floats, is_coarse: bool) -> TotalMoments:
+    horizon = math.inf if positions.life_limit is None else float(t[-1])
     powers = kept_powers(positions.groups[0].spare)
-    return TotalMoments(positions, horizon, is_coarse=True, powers=powers)
+    return TotalMoments(positions, horizon, is_coarse=is_coarse, powers=powers)
 
 
 def _stacked(rows: list[Rows]) -> Rows:
