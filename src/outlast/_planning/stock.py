@@ -309,9 +309,9 @@ class StockTarget(NamedTuple):
         spares, doubts = pipeline.least_level(share, self.log_odds, demand.order_quantity)
         for level, error in doubts.items():
             warn_caller(
-                f"the {'backorders' if self.is_availability else 'risk'} with {level} spares may be "
-                f"off by about {error:.0e}, which is more than its distance from the target; the "
-                "count may be wrong"
+                f"the {'backorders' if self.is_availability else 'risk'} with {level} spares may "
+                f"be off by about {error:.0e}, which is more than its distance from the target; "
+                "the count may be wrong"
             )
         return spares, pipeline
 

@@ -30,7 +30,8 @@ class StockPlan:
     backorders : float
         The mean number of positions that wait for a spare, over all parts.
     fill_rate : float
-        The share of all failures, of any part, that find a spare on the shelf.
+        The share of all failures, of any part, that find a spare on the shelf. A part with a
+        `Posterior` counts with its mean fill rate, in proportion to its mean rate of failures.
     risk : float
         1 - fill_rate, which keeps its digits when it is small.
     gap : float
@@ -164,7 +165,8 @@ def optimize_stock(
     Each part is a `Stock` that orders one unit for each failure. A replacement at a part's
     `life_limit` counts as a failure. Give one of the three goals. The plan is proved the best,
     which buying by the best ratio of gain to cost does not ensure. Of equally good plans the
-    cheapest is taken, and of equally cheap ones the best.
+    cheapest is taken, and of equally cheap ones the best. A part whose life is a `Posterior`
+    enters with the posterior means of its figures.
 
     Parameters
     ----------

@@ -25,6 +25,7 @@ from outlast._renewal.uncertain_positions import UncertainPositions
 _MIN_CAP, _CAP_FACTOR, _MAX_CAP = 16, 3, 2**19  # the cap is a power of 2, so that levels share it
 _LEAST_TERM = 1e-120  # far below what counts, since a figure's log must be smooth in the scale
 _NEGLIGIBLE = 1e-20
+_OMITTED = AVERAGE_FLOOR * AVERAGE_RTOL / 10
 _BLOCK = 8  # levels that are averaged together, since plans and tables ask for neighbours
 _TRIALS = 8  # levels in one round of a search
 _SHARES = {"risk": "fill_rate", "shortage": "", "unavailability": "availability"}
@@ -47,8 +48,8 @@ class AveragedPipeline:
     def __init__(self, positions: UncertainPositions, lead_time: float) -> None:
         self._positions, self._lead_time = positions, lead_time
         self._lock = threading.RLock()
-        self._averagings: dict[tuple[float, bool], Averaging] = {}
-        self._shapes: dict[tuple[float, float, float], ScaledCounts] = {}
+        self._averagings: dict[tuple[float, float, bool], Averaging] = {}
+        self._shapes: dict[tuple[Averaging, float], ScaledCounts] = {}
         self._nodes: dict[tuple[ScaledCounts, float, int], _Node] = {}
         self._known: dict[tuple[str, int, int], tuple[float, float]] = {}
         mean_life = min(positions.life._typical.mean(), positions.life_limit or math.inf)
@@ -64,9 +65,9 @@ class AveragedPipeline:
 
     def figure(self, name: str, spares: int, quantity: int = 1) -> tuple[float, float]:
         """That attribute of a `Stock`, and its absolute error."""
-        if name == "mean_wait" and self._is_overdrawn(spares, quantity):
-            if not self._positions.life._has_moment(1):
-                return math.inf, 0.0
+        is_long_wait = name == "mean_wait" and self._is_overdrawn(spares, quantity)
+        if is_long_wait and not self._positions.life._has_moment(1):
+            return math.inf, 0.0
         with self._lock:
             if (name, spares, quantity) not in self._known:
                 self._learn(name, spares, quantity)
@@ -77,8 +78,10 @@ class AveragedPipeline:
         return spares + 1 < quantity and self._positions.life_limit is None
 
     def _learn(self, name: str, spares: int, quantity: int) -> None:
-        first = spares - spares % _BLOCK
-        levels, names = list(range(first, first + _BLOCK)), ["risk", "backorders"]
+        levels, names = [spares], ["risk", "backorders"]
+        if any(level != spares for _, level, _ in self._known):  # more levels may follow
+            first = spares - spares % _BLOCK
+            levels = list(range(first, first + _BLOCK))
         if name == "mean_wait" and self._is_overdrawn(spares, quantity):
             levels, names = [spares], ["long_wait"]
         elif name not in ("fill_rate", *names):
@@ -88,8 +91,11 @@ class AveragedPipeline:
             with np.errstate(all="ignore"):
                 found = self._figures_of(column, logs)
             for key, (values, sizes) in found.items():
-                for level, value, error in zip(levels, values, sizes * errors, strict=True):
-                    self._known[key, level, quantity] = float(value), float(error)
+                # The lives that the average leaves out may matter below the floor.
+                omitted = _OMITTED * (sizes > 0) * (self._lead_time if column == "wait" else 1)
+                bounds = sizes * errors + omitted
+                for level, value, error in zip(levels, values, bounds, strict=True):
+                    self._known.setdefault((key, level, quantity), (float(value), float(error)))
 
     def _figures_of(self, column: str, logs: Floats) -> dict[str, tuple[Floats, Floats]]:
         """Each with what its relative error is of."""
@@ -152,16 +158,16 @@ class AveragedPipeline:
         floor: float = AVERAGE_FLOOR,
     ) -> Estimate:
         """The log-odds of shares, or the logs of other figures, for each name at each level."""
-        life, key = self._positions.life, (floor, "long_wait" in names)
+        life, key = self._positions.life, (floor, rtol, "long_wait" in names)
         cap = min(1 << (_CAP_FACTOR * levels[-1] + _MIN_CAP - 1).bit_length(), _MAX_CAP)
         spares = np.array(levels, float)
 
         def answers(log_shape: float, log_scales: Floats) -> tuple[Floats, Floats]:
-            ends = averaging.log_scales(log_shape)
-            if (counts := self._shapes.get((log_shape, *ends))) is None:
+            if (counts := self._shapes.get((averaging, log_shape))) is None:
+                ends, tolerance = averaging.log_scales(log_shape), averaging.precision.tolerance
                 arguments = self._lead_time, self._positions.life_limit, self._positions.count
-                counts = ScaledCounts(life._life_at(log_shape, 0.0), ends, *arguments)
-                self._shapes[log_shape, *ends] = counts
+                counts = ScaledCounts(life._life_at(log_shape, 0.0), ends, *arguments, tolerance)
+                self._shapes[averaging, log_shape] = counts
             if names == ["rate"]:
                 logs = -np.array([[counts.log_mean_life(x)] for x in log_scales.tolist()])
                 return logs, np.zeros(logs.shape)
@@ -177,7 +183,8 @@ class AveragedPipeline:
 
         with self._lock:
             if key not in self._averagings:
-                self._averagings[key] = Averaging(life, floor, (-1, 1) if key[1] else (-1,))
+                powers = (-1, 1) if "long_wait" in names else (-1,)
+                self._averagings[key] = Averaging(life, floor, powers, rtol=2 * rtol)
             averaging = self._averagings[key]
             is_log_odds = [name in _SHARES for name in names for _ in levels]
             has_floor = names[0] not in ("rate", "long_wait")

@@ -69,7 +69,7 @@ class Pipeline:
         return self._on_order.figures(spares, quantity)
 
     def figure(self, name: str, spares: int, quantity: int = 1) -> tuple[float, float]:
-        """That attribute of a `Stock`, and its error as far as the convolution powers record any."""
+        """That attribute of a `Stock`, and its error as far as the powers record any."""
         value = self._figure(self._on_order, name, spares, quantity)
         if self._pessimistic is None:
             return value, 0.0

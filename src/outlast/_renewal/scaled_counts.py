@@ -11,21 +11,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outlast._compose.equilibrium import Equilibrium
 from outlast._core.distribution import Distribution
 from outlast._families import Exponential, Weibull
+from outlast._kernels.curves.tabulate import FunctionSampler
 from outlast._kernels.renewal.count_range import counts_that_matter
-from outlast._kernels.renewal.position import Position
+from outlast._kernels.renewal.position import AgedPosition, Position
 from outlast._kernels.renewal.weibull_counts import WeibullCountCurves
 from outlast._kernels.special import incomplete_gamma
-from outlast._lib.arrays import Floats
+from outlast._lib.arrays import NO_POINTS, Floats, log_expit, log_pmf_from_log_odds
+from outlast._lib.quadrature import gauss_legendre
+from outlast._numerics.axis import Axis, Times
 from outlast._numerics.precision import Precision
+from outlast._numerics.segment import Segment
 from outlast._numerics.ties import just_after
 from outlast._renewal.convolution_powers import ConvolutionPowers
+from outlast._renewal.life_curve import LifeCurve, life_curve
 from outlast._renewal.positions import STEADY, limited
 from outlast._renewal.window_counts import Pmf, WindowCounts, read_counts
 
 MIN_DIFFERENCE = 1e-9  # relatively; a smaller one has lost its digits, and is extrapolated instead
-_TOLERANCE, _CUTOFF = 2e-9, 60.0  # of the convolution powers, for averages that keep 1e-6 of 1e-9
+_CUTOFF = 60.0  # in log-odds, well past what an average of 1e-9 can feel
+_END_MARGIN = 20  # on the log-odds of a curve, whose straight ends then weigh nothing
+# Log-odds closer than this are not subtracted, and a curve this fine can bear the rest.
+_MIN_GAP, _STEADY_TOLERANCE = 0.05, 1e-11
+_RULE = gauss_legendre(8)
 _MAX_LOG_LIVES = 500.0  # a window of so many or so few mean lives is as good as endless or empty
 _MIN_LOG_LIVES = -230.0  # demand is held at this, where the mean wait has reached its limit
 _NEGLIGIBLE = 1e-30  # a probability at one position; times the most positions it is still so
@@ -49,12 +59,15 @@ class ScaledCounts:
         duration: float,
         life_limit: float | None,
         positions: int,
+        tolerance: float,
     ) -> None:
+        self._tolerance = tolerance
         self._life, self._log_mean, self._positions = life, math.log(life.mean()), positions
         self._duration, self._limit = duration, life_limit
         self._log_duration = math.log(duration or life_limit or 1.0)
         self._log_longest, self._log_shortest = map(self._log_window, log_scales)
         self._shape = life._power if isinstance(life, Weibull | Exponential) else None
+        self._equilibrium = Equilibrium(life)
         self._curves: dict[int, tuple[float, WeibullCountCurves]] = {}
         self._read: tuple[Position, Position] | None = None
 
@@ -110,7 +123,7 @@ class ScaledCounts:
 
     def _new_and_steady(self) -> tuple[Position, Position]:
         if self._read is None:
-            precision = Precision(_TOLERANCE, self._cutoff(self._log_shortest))
+            precision = Precision(self._tolerance, self._cutoff(self._log_shortest))
             powers = ConvolutionPowers(self._life, precision, self._positions)
             self._read = powers.position(0.0), powers.position(STEADY)
         return self._read
@@ -126,9 +139,7 @@ class ScaledCounts:
             time = math.exp(min(log_time, 700.0))
             certain, found, _ = counts_that_matter(self._new_and_steady()[1], time, 1, math.inf)
             return math.inf if certain else float(found[0])
-        w = min(self._shape * log_time + math.log(self._shape), _MAX_LOG_LIVES)
-        logs = incomplete_gamma.log_tails(1 / self._shape, np.array([w]))
-        return float(logs[0, 0] - logs[1, 0])
+        return float(self._steady_curve(np.array([log_time]))[0])
 
     def _of_weibull(self, log_window: float, log_odds: float, cap: int) -> Counts | None:
         if (shape := self._shape) is None:
@@ -150,11 +161,47 @@ class ScaledCounts:
         """The window may hold a whole limit, so each scale has convolution powers of its own."""
         assert self._limit is not None
         window = just_after(duration := math.exp(log_window))
-        life = limited(self._life, duration * (self._limit / self._duration))
-        powers = ConvolutionPowers(life, Precision(_TOLERANCE, _CUTOFF), self._positions, window)
-        read = powers.position(0.0), powers.position(STEADY)
+        limit = duration * (self._limit / self._duration)
+        life = limited(self._life, limit)
+        powers = ConvolutionPowers(
+            life, Precision(self._tolerance, _CUTOFF), self._positions, window
+        )
+        read = powers.new, AgedPosition(powers.new, *self._first_life(limit), False)
         for lower in _caps(cap):
             yield Counts(*read_counts(read, window, lower, _CUTOFF)[:2], lower)
+
+    def _first_life(self, limit: float) -> LifeCurve:
+        """The equilibrium distribution under a limit is the one without, cut there and scaled."""
+        axis, log_limit = Axis.over(0.0, limit, limit), math.log(limit)
+        at_limit = self._steady_curve(np.array([log_limit]))
+        shares, weights = (1 + _RULE.nodes) / 2, _RULE.weights / 2
+
+        def sample(u: Floats) -> tuple[Floats, None]:
+            log_share = log_expit(u)
+            log_odds = self._steady_curve(log_limit + log_share)
+            rest = log_pmf_from_log_odds(at_limit, log_odds)
+            if (near := at_limit - log_odds < _MIN_GAP).any():
+                log_gaps = log_limit + log_share[near] - u[near]
+                times = limit - np.exp(log_gaps)[:, None] * shares
+                sf = np.exp(self._life._log_tails(Times(times.ravel())).log_sf)
+                rest[near] = np.log(sf.reshape(times.shape) @ weights) + log_gaps - self._log_mean
+            return log_expit(log_odds) - rest, None
+
+        precision = Precision(self._tolerance, _CUTOFF + _END_MARGIN)
+        with np.errstate(all="ignore"):
+            segment = Segment.sampling(FunctionSampler(sample), axis, precision, NO_POINTS)
+        return LifeCurve(axis, segment.curve)
+
+    def _steady_curve(self, log_times: Floats) -> Floats:
+        """As `_steady_log_odds`, at many times, and fine enough for a curve to be fitted to it."""
+        if self._shape is not None:
+            w = np.minimum(self._shape * log_times + math.log(self._shape), _MAX_LOG_LIVES)
+            logs = incomplete_gamma.log_tails(1 / self._shape, w)
+            log_odds: Floats = logs[0] - logs[1]
+            return log_odds
+        reach = self._cutoff(self._log_shortest) + 3 * _END_MARGIN
+        axis, curve = life_curve(self._equilibrium, Precision(_STEADY_TOLERANCE, reach), math.inf)
+        return curve.values(log_times - math.log(axis.unit))
 
 
 def _expit(log_odds: float) -> float:
