@@ -81,7 +81,8 @@ class NormalScores:
 
     def _place(self, log_shapes: Floats) -> Floats:
         low, high = self._range
-        return np.clip((log_shapes - low) / (high - low or 1), 0, 1)
+        places: Floats = np.clip((log_shapes - low) / (high - low or 1), 0, 1)
+        return places
 
 
 def _quantile_of_mixture(

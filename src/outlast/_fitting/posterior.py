@@ -91,8 +91,8 @@ class Posterior(UncertainLife):
         _check_is_proper(data, family, shape is not None)
         try:
             check_failures_at_zero(data, family, low if low == high else None)
-        except ValueError as error:
-            raise ValueError(str(error)) from None
+        except ValueError as reason:
+            raise ValueError(str(reason)) from None
         with np.errstate(all="ignore"):
             conditionals = Conditionals(PARAMETRIZATIONS[family], Sample.of(data), (low, high))
             self._set(data=data, family=family, shape=shape, _range=(low, high), _kept={})

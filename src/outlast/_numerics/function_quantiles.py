@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from outlast._lib.arrays import Floats
+from outlast._lib.arrays import Flags, Floats
 
 _MIN_TRAPEZOID_STEP, _PANEL_WIDTH = 0.25, 2.0
 _ROMBERG = np.array([217, 1024, 352, 1024, 436, 1024, 352, 1024, 217]) / 5670
@@ -80,7 +80,7 @@ class _Lines:
         if self._step > _MIN_TRAPEZOID_STEP:
             return _Lines(self._reach, self._step / 2)
         count = math.ceil(self._reach / _PANEL_WIDTH)
-        return _Lines(self._reach, edges=_PANEL_WIDTH * np.arange(-count, count + 1))
+        return _Lines(self._reach, edges=_PANEL_WIDTH * np.arange(-count, count + 1, dtype=float))
 
 
 class _Cells:
@@ -128,16 +128,18 @@ class _Cells:
         surely, possibly = self.weights @ (self.greatest <= y), self.weights @ (self.least < y)
         return bool(possibly < low and high <= surely)
 
-    def crossing(self, y: float) -> np.typing.NDArray[np.bool_]:
-        return (self.least <= y) & (y <= self.greatest) & (self.least < self.greatest)
+    def crossing(self, y: float) -> Flags:
+        holds: Flags = (self.least <= y) & (y <= self.greatest) & (self.least < self.greatest)
+        return holds
 
-    def turning_near(self, y: float) -> np.typing.NDArray[np.bool_]:
+    def turning_near(self, y: float) -> Flags:
         """The cells beside an extreme that may reach y between the samples."""
         rises = self.last - self.first
         gaps, larger = y - self.last[:-1], np.maximum(np.abs(rises[:-1]), np.abs(rises[1:]))
         turns = (np.sign(rises[:-1]) == np.sign(gaps)) & (np.sign(rises[1:]) == -np.sign(gaps))
         turns &= np.abs(gaps) < larger
-        return np.append(turns, False) | np.append(False, turns)
+        beside: Flags = np.append(turns, False) | np.append(False, turns)
+        return beside
 
     def _cdf(self, y: float) -> float:
         return float(self.weights @ self.shares(y))

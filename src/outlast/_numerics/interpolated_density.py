@@ -75,7 +75,7 @@ class InterpolatedDensity:
         after = np.where(is_lower, self._log_cdf[cells + 1], self._log_sf[cells])
         share = (np.exp(target - after) - np.exp(before - after)) / -np.expm1(before - after)
         rise = np.clip(self.log_density(far) - self.log_density(near), -30, 30) + 1e-12
-        x = near + (far - near) * np.log1p(np.clip(share, 0, 1) * np.expm1(rise)) / rise
+        x: Floats = near + (far - near) * np.log1p(np.clip(share, 0, 1) * np.expm1(rise)) / rise
         for _ in range(_NEWTON_STEPS):
             gone = self._log_masses(np.minimum(near, x), np.maximum(near, x))
             excess = np.expm1(np.logaddexp(before, gone) - target)
@@ -98,7 +98,8 @@ class InterpolatedDensity:
         largest = logs.max(axis=1)
         with np.errstate(divide="ignore"):
             result: Floats = np.log((weights * np.exp(logs - largest[:, None])).sum(axis=1))
-        return result + largest
+        result += largest
+        return result
 
     def _cells(self) -> Floats:
         steps = self._starts[:, None] + self._widths[:, None] * np.arange(_CELLS) / _CELLS
@@ -136,7 +137,7 @@ def _interpolated(
         allowed += noise + _ROUNDING * np.abs(largest)
         errors = np.abs(series[:, -2:]).sum(axis=1)
         is_done = (errors <= allowed) | ((errors < _MAX_NOISE) & (2 * errors > before))
-        count += np.count_nonzero(~is_done)
+        count += int(np.count_nonzero(~is_done))
         is_done |= count > _MAX_PANELS
         kept.append([x[is_done] for x in (starts, widths, series, errors, largest)])
         before = np.tile(errors[~is_done], 2)
