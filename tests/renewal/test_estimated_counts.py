@@ -63,22 +63,36 @@ def test_count_says_where_it_ends():
     assert (at_once.pmf(0), at_once.sf(0), at_once.ppf(0.99), at_once.var()) == (1, 0, 0, 0)
 
 
-def on_grid(grid, t, **options):
-    shapes, scales, weights = grid
-    lives = [ol.Weibull(k, s) for k, row in zip(shapes.flat, scales, strict=True) for s in row]
-    processes = [ol.RenewalProcess(life, **options) for life in lives]
-    m, v, rate = np.array([(p.mean(t), p.var(t), p.rate(t)) for p in processes]).T
-    weights = weights.ravel()
-    return weights @ m, weights @ (v + (m - weights @ m) ** 2), weights @ rate
+def test_moments_with_ages():
+    process = ol.RenewalProcess(ol.posterior(DATA, shape=2.5), ages=[0, 700])
+    _, (scales,), (weights,) = weibull_grid(2.5, 2.5, step=0.33)
+    given = [ol.RenewalProcess(ol.Weibull(2.5, scale), ages=[0, 700]) for scale in scales]
+    m, v, rate = np.array([(p.mean(1500), p.var(1500), p.rate(1500)) for p in given]).T
+    expected = weights @ m, weights @ (v + (m - weights @ m) ** 2), weights @ rate
+    assert_allclose([process.mean(1500), process.var(1500), process.rate(1500)], expected, 1e-6)
 
 
-@pytest.mark.parametrize(
-    "options", [{"ages": [0, 700]}, {"ages": [700, 1300], "life_limit": 1200}], ids=str
-)
-def test_moments_with_ages_and_a_limit(options):
-    process = ol.RenewalProcess(ol.posterior(DATA, shape=2.5), **options)
-    found = process.mean(1500), process.var(1500), process.rate(1500)
-    assert_allclose(found, on_grid(weibull_grid(2.5, 2.5, step=0.33), 1500, **options), rtol=1e-6)
+def test_moments_with_a_life_limit():
+    """Beside the failures, one unit is due at once, and one at 500 if it lasts so long."""
+    process = ol.RenewalProcess(
+        ol.posterior(DATA, "exponential"), ages=[700, 1300], life_limit=1200
+    )
+    failures, lasts = negative_binomial(2, 1000), (1 + 500 / TIMES.sum()) ** -5
+    covariance = lasts * (1500 * 5 / (TIMES.sum() + 500) - failures.mean())
+    variance = failures.var() + lasts * (1 - lasts) + 2 * covariance
+    assert_allclose(process.mean([0, 1000]), [1, 1 + failures.mean() + lasts], rtol=1e-6)
+    assert process.var(1000) == pytest.approx(variance, rel=1e-6)
+    assert process.rate(1000) == pytest.approx(2 * RATE, rel=1e-6)
+    assert process.count(1000).ppf(0.01) == 2
+
+
+def test_mean_of_a_gamma_life():
+    scales = np.geomspace(30, 30_000, 200)[:, None]
+    life = scipy.stats.gamma(3, scale=scales)
+    weights = np.exp(life.logpdf(TIMES[:5]).sum(axis=1) + life.logsf(TIMES[5:]).sum(axis=1))
+    means = scipy.special.gammainc(3 * np.arange(1, 100), 2000 / scales).sum(axis=1)
+    found = ol.RenewalProcess(ol.posterior(DATA, "gamma", shape=3)).mean(2000)
+    assert found == pytest.approx(np.average(means, weights=weights), rel=1e-6)
 
 
 def test_moments_over_a_range_of_shapes():
