@@ -150,6 +150,8 @@ def _averaged(asked: _Question, best_count: int | None, life: UncertainLife) -> 
         store.spares if best_count is None else best_count,
     }
     nearby = {count: _at_level(store, count) for count in sorted(counts)}
+    for count in nearby:  # figures are lazy, and a refusal must come here
+        asked.missed(store, count)
     return _Averaged(store, nearby, {name: getattr(store, name) for name in _MEANINGS})
 
 

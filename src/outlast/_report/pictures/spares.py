@@ -73,7 +73,7 @@ def averaged_risk_by_spares(
     marks = (
         {"": chosen} if other == chosen else {"recommended, ": chosen, "best estimate's ": other}
     )
-    _draw(subject, curves, spares, marks, FLOOR, figure)
+    _draw(subject, curves, spares, marks, 0.0, figure)
 
 
 def _draw(
