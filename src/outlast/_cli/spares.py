@@ -113,7 +113,7 @@ def _averaged(
         raise ValueError(f"with {flag(name)}, an answer is not averaged over an uncertain life")
 
     def reaching(log_odds: float) -> AveragedMission:
-        terms = fleet | {"life": life, "max_log_odds": log_odds + TARGET_MARGIN}
+        terms: dict[str, Any] = fleet | {"life": life, "max_log_odds": log_odds + TARGET_MARGIN}
         return cast(AveragedMission, checked_mission(**terms, duration=duration))
 
     reach = abs(target) + _USUAL_OVERSHOOT

@@ -40,7 +40,7 @@ _GIVEN = "<- the stock given"
 class _Question(NamedTuple):
     fleet: dict[str, Any]
     life_limit: float | None
-    goal: dict[str, float]
+    goal: dict[str, Any]
     spares: int  # to rate, if there is no goal
 
     def needed(self, life: Distribution | UncertainLife) -> int:

@@ -2,10 +2,11 @@
 
 import argparse
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from outlast._cli import file_options, mission_options, plans, stock_facts
 from outlast._cli.option_types import Amount, convert_amounts, given
+from outlast._core.distribution import Distribution
 from outlast._data.parts.fields import LIFE_TIMES
 from outlast._data.parts.kit import read_parts
 from outlast._data.parts.resupply import is_running_time
@@ -66,6 +67,11 @@ def _warn_of_running_time(reading: Reading, lead_time: Amount) -> None:
             )
 
 
+def _life(part: Part) -> Distribution:
+    """A table holds no posterior."""
+    return cast(Distribution, part.life)
+
+
 def _changed(part: Part, **changes: Any) -> Part:
     return Part(**part._arguments() | changes)
 
@@ -98,7 +104,7 @@ def _part_row(part: Part, store: Stock, shown: Notation, has_limits: bool) -> Fa
         *(plans.life_limit(part, shown) if has_limits else []),
         fill_rate,
         backorders,
-        Fact("life", Formula(part.life, is_brief=True), "life"),
+        Fact("life", Formula(_life(part), is_brief=True), "life"),
         {"spares": store.spares, "risk": store.risk, "availability": store.availability},
     ]
 
@@ -110,7 +116,7 @@ def _comparison(
     with collected_warnings():  # they would be taken for the answer's
         constant_rates = [
             _changed(
-                part, life=stock_facts.constant_rate(part.life, part.life_limit), life_limit=None
+                part, life=stock_facts.constant_rate(_life(part), part.life_limit), life_limit=None
             )
             for part in parts
         ]

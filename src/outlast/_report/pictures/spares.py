@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _MAX_POINTS = 60
 _MAX_AVERAGED_POINTS = 14  # each takes a quadrature over the life
 _MIN_AVERAGED_MARGIN = 3  # spares on either side of the two counts
-_MARK_STYLES = ({}, {"color": "C1"})
+_MARK_STYLES: tuple[dict[str, str], ...] = ({}, {"color": "C1"})
 _HOPELESS = 0.99  # of the risk with no spares; above it the curve is flat
 _OVERSHOOT = 1e-3  # the curve ends at this share of the answer's risk
 _MIN_REACH = 5  # spares past twice the answer that the curve may show
