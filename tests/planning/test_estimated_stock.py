@@ -9,6 +9,7 @@ import scipy.stats
 
 import outlast as ol
 from outlast._lib.quadrature import gauss_legendre
+from outlast._numerics.precision import Precision
 from outlast._renewal.pipeline import OnOrder
 from outlast._renewal.scaled_counts import ScaledCounts
 
@@ -51,7 +52,7 @@ def test_each_figure_is_the_mean_of_the_stores_of_known_lives(options):
     "family", [lambda s: ol.Weibull(0.6, s), lambda s: ol.Lognormal(math.log(s), 0.8)]
 )
 def test_the_curves_at_scale_1_serve_another_scale(family, limit):
-    counts = ScaledCounts(family(1), (-1, 2), 0.7, limit, 3, 2e-9)
+    counts = ScaledCounts(family(1), (-1, 2), 0.7, limit, 3, Precision(2e-9, 42))
     lives = counts.lives(counts.log_mean_life(0.5))
     found = OnOrder.of(next(counts.attempts(0.5, lives, 64)).counts, 3, 1e-100, 64).figures(9, 1)
     store = ol.Stock(family(math.exp(0.5)), operating=3, lead_time=0.7, spares=9, life_limit=limit)

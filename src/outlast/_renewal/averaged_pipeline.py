@@ -86,7 +86,7 @@ class AveragedPipeline:
             levels, names = [spares], ["long_wait"]
         elif name not in ("fill_rate", *names):
             levels, names = [spares], ["shortage", "unavailability", "on_hand", "wait"]
-        rows = (np.reshape(x, (len(names), -1)) for x in self._mean(names, levels, quantity))
+        rows = np.array(self._mean(names, levels, quantity)).reshape(2, len(names), -1)
         for column, logs, errors in zip(names, *rows, strict=True):
             with np.errstate(all="ignore"):
                 found = self._figures_of(column, logs)
@@ -147,7 +147,7 @@ class AveragedPipeline:
                         for level, (excess, error, _) in ends.items()
                         if error > max(abs(excess), self.rtol)
                     }
-                trials, rtol = np.arange(max(low - 1, 0), high + 2), AVERAGE_RTOL / 2
+                trials, rtol = np.arange(max(low - 1, 0), high + 2, dtype=float), AVERAGE_RTOL / 2
 
     def _mean(
         self,
@@ -164,9 +164,9 @@ class AveragedPipeline:
 
         def answers(log_shape: float, log_scales: Floats) -> tuple[Floats, Floats]:
             if (counts := self._shapes.get((averaging, log_shape))) is None:
-                ends, tolerance = averaging.log_scales(log_shape), averaging.precision.tolerance
+                ends, precision = averaging.log_scales(log_shape), averaging.precision
                 arguments = self._lead_time, self._positions.life_limit, self._positions.count
-                counts = ScaledCounts(life._life_at(log_shape, 0.0), ends, *arguments, tolerance)
+                counts = ScaledCounts(life._life_at(log_shape, 0.0), ends, *arguments, precision)
                 self._shapes[averaging, log_shape] = counts
             if names == ["rate"]:
                 logs = -np.array([[counts.log_mean_life(x)] for x in log_scales.tolist()])

@@ -59,9 +59,10 @@ class ScaledCounts:
         duration: float,
         life_limit: float | None,
         positions: int,
-        tolerance: float,
+        precision: Precision,
     ) -> None:
-        self._tolerance = tolerance
+        self._tolerance = precision.tolerance
+        self._reach = precision.max_log_odds + math.log(positions)  # any one may be in its tail
         self._life, self._log_mean, self._positions = life, math.log(life.mean()), positions
         self._duration, self._limit = duration, life_limit
         self._log_duration = math.log(duration or life_limit or 1.0)
@@ -164,11 +165,11 @@ class ScaledCounts:
         limit = duration * (self._limit / self._duration)
         life = limited(self._life, limit)
         powers = ConvolutionPowers(
-            life, Precision(self._tolerance, _CUTOFF), self._positions, window
+            life, Precision(self._tolerance, self._reach), self._positions, window
         )
         read = powers.new, AgedPosition(powers.new, *self._first_life(limit), False)
         for lower in _caps(cap):
-            yield Counts(*read_counts(read, window, lower, _CUTOFF)[:2], lower)
+            yield Counts(*read_counts(read, window, lower, self._reach)[:2], lower)
 
     def _first_life(self, limit: float) -> LifeCurve:
         """The equilibrium distribution under a limit is the one without, cut there and scaled."""
@@ -187,7 +188,7 @@ class ScaledCounts:
                 rest[near] = np.log(sf.reshape(times.shape) @ weights) + log_gaps - self._log_mean
             return log_expit(log_odds) - rest, None
 
-        precision = Precision(self._tolerance, _CUTOFF + _END_MARGIN)
+        precision = Precision(self._tolerance, self._reach + _END_MARGIN)
         with np.errstate(all="ignore"):
             segment = Segment.sampling(FunctionSampler(sample), axis, precision, NO_POINTS)
         return LifeCurve(axis, segment.curve)
@@ -218,7 +219,7 @@ def _caps(cap: int) -> Iterator[int]:
 
 def _rest(terms: Floats, total: float) -> float:
     """The sum of the terms that follow these, of which the last is a place for it."""
-    before, last = terms[-3:-1].tolist()
+    before, last = float(terms[-3]), float(terms[-2])
     rest = total - float(terms.sum())
     if rest > MIN_DIFFERENCE * total:
         return rest
