@@ -10,8 +10,8 @@ from outlast._lib.arrays import Floats
 from outlast._numerics.precision import Estimate
 from outlast._numerics.segment import Segment
 
-# The trapezoid rule errs by exp(-2 pi^2 / r) on a logistic step whose log-odds rise by r in one step
-# of the rule, and by less on a density with so many steps in its bulk.
+# The trapezoid rule errs by exp(-2 pi^2 / r) on a logistic step whose log-odds rise by r in one
+# step of the rule, and by less on a density with so many steps in its bulk.
 _MAX_RISE, _STEPS_IN_BULK = 0.9, 14
 _STEEPEST_WITHIN = np.linspace(-12, 12, 49)  # the log-odds at which the slope is looked at
 _MAX_POINTS = 6000  # past this, interpolation costs less

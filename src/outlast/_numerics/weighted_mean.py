@@ -35,7 +35,7 @@ def _rule(degree: int) -> tuple[list[float], Floats, Floats]:
     """The nodes, and the maps from values there to the last four terms and to `_POINTS`."""
     steps = np.arange(_MAX_DEGREE + 1) - _MAX_DEGREE / 2
     nodes = np.sin(np.pi * steps / _MAX_DEGREE)[:: _MAX_DEGREE // degree]  # shared to the last bit
-    to_series = np.linalg.inv(chebyshev.chebvander(nodes, degree))
+    to_series = np.linalg.inv(chebyshev.chebvander(nodes, degree)).astype(float)
     to_points = chebyshev.chebvander(_POINTS, degree) @ to_series
     return nodes.tolist(), to_series[-4:].T.copy(), to_points.T.copy()
 

@@ -41,7 +41,7 @@ class AveragedCounts:
     ) -> None:
         self._positions, self._averaging = positions, averaging
         pattern, shared = positions.pattern, dict[object, ConvolutionPowers]()
-        is_scale_free, precision = positions.is_scale_free, averaging.precision
+        precision = averaging.precision
 
         @cache
         def unit_life(log_shape: float) -> Distribution:

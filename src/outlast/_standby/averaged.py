@@ -93,7 +93,7 @@ class AveragedSystem(StandbySystem):
         log_odds, errors = np.where(t < high, -math.inf, math.inf), np.zeros(t.size)
         for i in np.flatnonzero((t >= low) & (t < high)).tolist():
             found = counts.log_odds_at(float(t[i]), [self._usable_spares], rtol)
-            log_odds[i], errors[i] = np.ravel(found)
+            log_odds[i], errors[i] = np.ravel(np.array(found))
         is_past_floor = np.isfinite(log_odds) & (np.abs(log_odds) > _PROMISED.max_log_odds)
         return Tails.from_log_odds(log_odds, np.maximum(errors, 10 * AVERAGE_RTOL * is_past_floor))
 

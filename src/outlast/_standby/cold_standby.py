@@ -371,4 +371,4 @@ class _AveragedColdStandby(AveragedSystem, ColdStandby):
         )
 
     approx_cdf = mean_bounds = relative_advantage = _refuse
-    failure_patterns = sf_by_partitions = _refuse  # type: ignore[assignment]
+    failure_patterns = sf_by_partitions = _refuse
