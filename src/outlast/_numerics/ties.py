@@ -16,6 +16,7 @@ from outlast._numerics.axis import Axis, Times
 
 TIE = 2.0**-44  # 256 roundings, which covers the sums and the way to a coordinate and back
 SAME_TIME = 4 * TIE  # atoms nearer than this are one, so that there is room to sample between any
+_SMOOTH = 1e-9  # a smaller change over a few ties is of no account
 _DIGITS, _MAX_PLACES = 13, 22
 
 _Time = TypeVar("_Time", float, Floats)
@@ -32,7 +33,10 @@ def error_after(value_at: Callable[[_Time], Floats], t: _Time, values: Floats) -
     rise over three ties more is at least a fifth of that error, for a power down to 0.13.
     """
     with np.errstate(invalid="ignore"):
-        change = np.abs(value_at(t * (1 + 3 * TIE)) - values)
+        later = value_at(t * (1 + 3 * TIE))
+        change = np.abs(later - values)
+        if (change > _SMOOTH * np.abs(values)).any():  # it goes on rising, unless that was a jump
+            change = np.minimum(change, np.abs(value_at(t * (1 + 15 * TIE)) - later))
     return 5 * np.where(change < math.inf, change, 0.0)
 
 

@@ -40,6 +40,9 @@ _LOG_ODDS_STEP = 20.0  # max_log_odds is rounded up to this, and the tolerance d
 _ATOM_MARGIN = 20  # on max_log_odds, since hundreds of millions of light atoms may be left out
 _HORIZON_SLACK = 1e-8  # wider than the kernel's, so that every jump that it meets is named
 _COARSE = 1e-9  # from this tolerance on, an aged unit is read from the curve of its whole life
+# Kinks are then resolved only to 300 tolerance**1.3, since closer would be most of the work. The
+# power is empirical: it allows for two infinite densities that meet at the time asked.
+_RESOLUTION, _RESOLUTION_POWER = 300, 1.3
 _COLD = Store()
 
 
@@ -91,6 +94,7 @@ class ConvolutionPowers:
             and not (store.is_warm and any(life.support()[0] for life in every)),
             has_jumps=sums_jump,
             dormancy=store.dormancy,
+            resolution=self._is_coarse * _RESOLUTION * precision.tolerance**_RESOLUTION_POWER,
         )
         if (shelf := store.shelf_life) is not None:
             points = np.unique(np.concatenate([shelf._atoms(), shelf._kinks(), shelf.support()]))

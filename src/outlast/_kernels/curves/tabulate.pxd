@@ -20,6 +20,7 @@ cdef struct FitOptions:
     bint monotone  # for a curve that users read; a convolution power need not rise everywhere
     bint may_be_level  # between jumps, or towards an atom at an end of the axis
     bint is_strict  # errors of the samples excuse none, as in a long chain of fits they would grow
+    double resolution  # a piece so narrow is not split again; 0 for as narrow as floats allow
     const Jump *jumps  # rising; if there are any, it may be level
     Py_ssize_t jump_count
 

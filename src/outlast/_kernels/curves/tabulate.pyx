@@ -421,7 +421,7 @@ cdef int next_piece(
         if trial.relative_error == INFINITY:
             if trial.width <= END_RESOLUTION * min_width(near):
                 return 0
-        elif trial.width <= UNRESOLVED * min_width(near):
+        elif trial.width <= max(UNRESOLVED * min_width(near), options.resolution):
             return accept_unresolved(sampler, options, stepper, trial)
         elif is_noise(stepper, trial):
             # Allow for the noise, and go back to the width at which it first showed.
@@ -718,7 +718,7 @@ def tabulate(
     """`fit_curve` for Python. The keywords are fields of `FitOptions`, with one for both limits."""
     cdef FitOptions options = FitOptions(
         tolerance, max_log_odds, max_log_odds, start, step, horizon, &kinks[0], len(kinks),
-        monotone, may_be_level, False, NULL, 0,
+        monotone, may_be_level, False, 0, NULL, 0,
     )
     if jumps is not None and jumps.shape[0]:
         options.jumps, options.jump_count = <const Jump *>&jumps[0, 0], jumps.shape[0]

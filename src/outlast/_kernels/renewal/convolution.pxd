@@ -10,7 +10,7 @@ from outlast._kernels.renewal.tail_integral cimport Life, Shelf
 cdef class Convolution(Sampler):
     cdef Life first, second
     cdef Axis axis
-    cdef double tolerance, max_log_odds, dormancy, work
+    cdef double tolerance, max_log_odds, dormancy, resolution, work
     cdef double survived  # the coordinate of an age that X is known to have passed, or -inf
     cdef bint is_analytic, has_jumps, is_warm
     cdef Shelf shelf

@@ -18,9 +18,8 @@ shares have the sum's own coordinate. The term taken from F is no larger than ei
 nothing cancels. Only the smaller tail is integrated.
 
 Where a spare can be dead, the share of X is the whole time t, and F_Z = I(X, Y) and
-S_Z = I(X, Y) + S_X(t). With dormancy, the time that is left for Y is t - (1 - k) X.
-The same serves for a sum given that X has passed an age: the integral ends there, and is
-divided by the sf there.
+S_Z = I(X, Y) + S_X(t). With dormancy, the time that is left for Y is t - (1 - k) X. The same serves
+for a sum given that X has passed an age: the integral ends there, and is divided by the sf there.
 
 Symbols
     F, S         the cdf and the sf
@@ -64,6 +63,8 @@ cdef double MAX_LOG_TAIL = -0.2  # the complement of a tail above 0.8 would lose
 cdef double IGNORED_MARGIN = 60  # a tail this far past max_log_odds has no part in any answer
 cdef double IGNORED_FACTOR = 3  # a sum is not sought below this power of such a tail
 cdef double PROBE_FALL = 0.7  # of the coordinate of X, which leaves about half of the time for Y
+# Warm sums keep their kinks, and each has its own error there. Carried on, it would only spread.
+cdef double WARM_SLIVER = 1e-9
 cdef double LOG_ROUNDING = -36  # a path may start this share of a distance inside its range
 
 # The curves of a life that has surely not ended, and of one that surely has.
@@ -110,9 +111,9 @@ cdef inline Path path_from(
     Convolution parts, Life own, Life partner, double v, double y
 ) noexcept nogil:
     cdef const Shelf *shelf = &parts.shelf if parts.shelf.cut_count else NULL
+    cdef double sliver = max(parts.resolution, WARM_SLIVER if parts.is_warm else 0.0)
     return Path(
-        own, partner, v, y, parts.survived, 1, 1, parts.is_analytic, parts.has_jumps, parts.is_warm,
-        shelf,
+        own, partner, v, y, parts.survived, 1, 1, parts.is_analytic, parts.has_jumps, sliver, shelf
     )
 
 
@@ -274,7 +275,12 @@ cdef double from_the_top(Convolution parts, const AxisTime *at, double *error) n
 
 
 cdef class Convolution(Sampler):
-    def __init__(self, double max_log_odds, *, bint is_analytic, bint has_jumps, dormancy=0.0):
+    """With a `resolution`, its sums are fitted no closer to a kink than that, in the coordinate."""
+
+    def __init__(
+        self, double max_log_odds, *, bint is_analytic, bint has_jumps, dormancy=0.0, resolution=0.0
+    ):
+        self.resolution = resolution
         self.max_log_odds, self.is_analytic, self.has_jumps = max_log_odds, is_analytic, has_jumps
         self.dormancy, self.is_warm, self.survived = dormancy, dormancy > 0, -INFINITY
 

@@ -252,7 +252,8 @@ cdef class NewPosition(Position):
             tolerance=self.tolerance_at(count), max_log_odds=self.max_log_odds,
             end_log_odds=self.max_log_odds + <int>MARGIN, start=0, step=1, horizon=INFINITY,
             kinks=&kinks[0], kink_count=0, monotone=False, may_be_level=self.may_be_level,
-            is_strict=self.is_stepwise, jumps=NULL, jump_count=0,
+            is_strict=self.is_stepwise, resolution=self.convolution.resolution, jumps=NULL,
+            jump_count=0,
         )
         if self.layout is not None:
             with gil:
@@ -396,7 +397,10 @@ cdef class AgedPosition(Position):
         Position.__init__(self, new.tolerance, new.max_log_odds, new.max_lives)
         self.new, self.owned, self.first = new, curve, as_life(axis, curve)
         has_jumps |= new.convolution.has_jumps
-        self.convolution = Convolution(new.max_log_odds, is_analytic=False, has_jumps=has_jumps)
+        self.convolution = Convolution(
+            new.max_log_odds, is_analytic=False, has_jumps=has_jumps,
+            resolution=new.convolution.resolution,
+        )
         self.is_smooth, self.age = new.is_smooth, age
         cdef AxisTime at = plain_time(age)
         if age:

@@ -23,7 +23,8 @@ cdef struct Path:
     double v, y  # where it starts
     double end_v
     double pace, side
-    bint is_analytic, has_jumps, is_warm
+    bint is_analytic, has_jumps
+    double sliver  # a radius; see `carried_error`
     const Shelf *shelf  # or NULL
 
 
@@ -39,9 +40,8 @@ cdef double partner_coordinate(const Path *path, double v) noexcept nogil
 
 
 cdef inline double carried_error(const Path *path, const outlast_piece *piece) noexcept nogil:
-    """That of a sliver beside a kink only moves some probability by a billionth of its time. Warm
-    sums keep their kinks, and each has its own error there; carried on, it would spread."""
-    return 0.0 if path.is_warm and piece.inverse_radius > 1e9 else piece.error
+    """That of a sliver beside a kink only moves some probability by the sliver's width."""
+    return 0.0 if piece.inverse_radius * path.sliver > 1 else piece.error
 
 
 cdef inline double shelf_delay() noexcept nogil:
