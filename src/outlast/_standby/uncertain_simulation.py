@@ -135,8 +135,14 @@ def simulate_uncertain(
             pool = lives.new(generator, shape[owners]) * scale[owners]
         pool = np.minimum(pool, positions.life_limit or math.inf)
         kinds, left = np.zeros(first.shape[1], np.int64), np.array([pool.size], np.int64)
-        replace_one_by_one(first, kinds, replacements, pool[None], left, None, 0.0, False, out)
+        replace_one_by_one(
+            first, kinds, replacements, pool[None], left, _no_refill, 0.0, False, out
+        )
     return values
+
+
+def _no_refill(kind: int) -> None:
+    raise AssertionError("the pool holds every spare that its systems take")
 
 
 def _first_lives(

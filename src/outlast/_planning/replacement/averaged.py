@@ -86,7 +86,7 @@ class AveragedPolicy(Policy):
         def answers(log_shape: float, log_scales: Floats) -> tuple[Floats, Floats]:
             log_times = np.clip(np.log(t) - log_scales[:, None], -MAX_LOG_SCALE, MAX_LOG_SCALE)
             found = self._at_unit_scale(log_shape).term(np.exp(log_times).ravel(), has_marginal)
-            logs, errors = (np.hstack(x.reshape(-1, *log_times.shape)) for x in found)
+            logs, errors = (np.hstack([*x.reshape(-1, *log_times.shape)]) for x in found)
             return np.fmin(logs, _MAX_LOG), np.where(logs < _MAX_LOG, errors, 1.0)
 
         width = t.size * (1 + has_marginal)
