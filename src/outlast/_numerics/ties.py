@@ -17,6 +17,7 @@ from outlast._numerics.axis import Axis, Times
 TIE = 2.0**-44  # 256 roundings, which covers the sums and the way to a coordinate and back
 SAME_TIME = 4 * TIE  # atoms nearer than this are one, so that there is room to sample between any
 _SMOOTH = 1e-9  # a smaller change over a few ties is of no account
+_FAR, _FAR_SHARE = 5e-10, 0.015  # within the slack of a horizon; the share is empirical
 _DIGITS, _MAX_PLACES = 13, 22
 
 _Time = TypeVar("_Time", float, Floats)
@@ -35,8 +36,10 @@ def error_after(value_at: Callable[[_Time], Floats], t: _Time, values: Floats) -
     with np.errstate(invalid="ignore"):
         later = value_at(t * (1 + 3 * TIE))
         change = np.abs(later - values)
-        if (change > _SMOOTH * np.abs(values)).any():  # it goes on rising, unless that was a jump
-            change = np.minimum(change, np.abs(value_at(t * (1 + 15 * TIE)) - later))
+        if (is_steep := change > _SMOOTH * np.abs(values)).any():
+            # It goes on rising, unless that was a jump. A fit may flatten the start of the rise.
+            near, far = (np.abs(value_at(t * (1 + x)) - later) for x in (15 * TIE, _FAR))
+            change = np.maximum(np.minimum(change, near), is_steep * _FAR_SHARE * far)
     return 5 * np.where(change < math.inf, change, 0.0)
 
 
