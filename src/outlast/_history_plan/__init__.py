@@ -1,0 +1,1 @@
+"""From the histories of a maintenance log to a stock plan."""
