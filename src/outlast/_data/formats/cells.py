@@ -18,6 +18,7 @@ from outlast._lib.arrays import Flags, Floats, Integers
 NO_STORED_VALUE = "#FORMULA"  # stands for a formula that was saved without its result
 SAVE_AGAIN = "open the file in a spreadsheet program, and save it again"  # which stores those
 _INVISIBLE = re.compile(r"[\ufeff\u200b]|\x1b\[[\d;]*m")  # the last is a terminal colour
+EPOCH_1900, EPOCH_1904 = -25_569, -24_107  # 1899-12-30 and 1904-01-01
 _NUMBER, _HOURS = "0", "0 h"
 _MISSING_TYPES = ("NoneType", "NAType", "NaTType", "MaskedConstant")
 
@@ -44,13 +45,15 @@ class Cells(NamedTuple):
     """Spans of one UTF-8 buffer.
 
     Workbooks and frames store numbers as such. Those are in `stored`, which is NaN for the other
-    cells, and their text is a 0 with their unit.
+    cells, and their text is a 0 with their unit. `serial_epoch` is the day, counted from 1970, from
+    which the workbook's serial numbers of dates count.
     """
 
     data: bytes
     starts: Integers
     ends: Integers
     stored: Floats | None = None
+    serial_epoch: int = EPOCH_1900
 
     @classmethod
     def of(cls, values: Iterable[object]) -> Self:
@@ -63,16 +66,25 @@ class Cells(NamedTuple):
     @classmethod
     def of_array(cls, values: Any) -> Self:
         kind = values.dtype.kind
+        if kind == "M":
+            return cls._of_dates(np.ma.filled(values, np.datetime64("NaT")))
         if kind == "m":
             text, stored = _HOURS, _in_hours(values)
         elif kind == "f" or (kind in "iu" and not (np.abs(values) >= 2**53).any()):
             text, stored = _NUMBER, values.astype(float)
         else:
-            return cls.of(values if kind == "M" else values.tolist())
+            return cls.of(values.tolist())
         stored = np.ma.filled(stored, math.nan)
         kinds = np.select([np.isfinite(stored), stored > 0, stored < 0], [1, 2, 3])
         cells = cls.of(["", text, "inf", "-inf"]).take(kinds)
         return cells._replace(stored=np.where(kinds == 1, stored, math.nan))
+
+    @classmethod
+    def _of_dates(cls, values: Any) -> Self:
+        texts = values.astype("S")
+        starts = np.arange(values.size, dtype=np.int64) * texts.itemsize
+        ends = starts + np.where(np.isnat(values), 0, np.char.str_len(texts))
+        return cls(texts.tobytes(), starts, ends, np.full(values.size, math.nan))
 
     def take(self, places: Integers | Flags) -> Self:
         stored = None if self.stored is None else self.stored[places]

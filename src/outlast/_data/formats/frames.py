@@ -36,7 +36,7 @@ def grid_of(arrays: Sequence[Any]) -> Grid:
     """Its rows are counted from 0."""
     columns = [Cells.of_array(array) for array in arrays] or [Cells.of([])]
     size = columns[0].starts.size
-    data, starts, ends, stored = zip(*columns, strict=True)
+    data, starts, ends, stored, _ = zip(*columns, strict=True)
     offsets = np.repeat(np.cumsum([0, *map(len, data[:-1])]), size)
     spans = np.concatenate(starts) + offsets, np.concatenate(ends) + offsets
     cells = Cells(b"".join(data), *spans, np.concatenate(stored))

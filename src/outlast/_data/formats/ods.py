@@ -23,7 +23,8 @@ def read_grids(data: bytes) -> list[Grid]:
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     markup = fromstring(zipfile.ZipFile(io.BytesIO(data)).read("content.xml"))
-    grids = []
+    epochs = (null.get(_TABLE + "date-value", "") for null in markup.iter(_TABLE + "null-date"))
+    grids, is_1904 = [], next(epochs, "").startswith("1904")
     for table in markup.iterfind(f".//{{*}}spreadsheet/{_TABLE}table"):
         name = table.attrib[_TABLE + "name"]
         values: list[list[Any]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
@@ -38,7 +39,7 @@ def read_grids(data: bytes) -> list[Grid]:
             if is_hidden:
                 hidden.add(row)
         comments = ["".join(note.itertext()) for note in table.iterfind(".//{*}annotation/{*}p")]
-        grids.append(worksheet(name, values, merged, hidden, comments))
+        grids.append(worksheet(name, values, merged, hidden, comments, is_1904))
     return grids
 
 

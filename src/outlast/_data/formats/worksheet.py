@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from outlast._data.formats.cells import Block, Grid, Suffixed, tidy
+from outlast._data.formats.cells import EPOCH_1900, EPOCH_1904, Block, Grid, Suffixed, tidy
 from outlast._data.units import is_measure, unit_named
 
 _LITERALS = re.compile(r'"[^"]*"|\\.|_.|\[(?![hms]+\])[^\]]*\]')
@@ -57,6 +57,7 @@ def worksheet(
     merged: Iterable[Span],
     hidden: Iterable[int],
     comments: Sequence[str] = (),
+    is_1904: bool = False,
 ) -> Grid:
     """`values` starts at A1, and `hidden` counts its rows from 0.
 
@@ -79,6 +80,8 @@ def worksheet(
         while cells and cells[-1] in (None, ""):  # cells that have only a style
             cells.pop()
     block = Block.of([(index + 1, row) for index, row in enumerate(values) if is_used[index]])
+    epoch = EPOCH_1904 if is_1904 else EPOCH_1900
+    block = block._replace(cells=block.cells._replace(serial_epoch=epoch))
     numbers = frozenset(index + 1 for index in hidden)
     return Grid.holding(
         block, name=name, merged=frozenset(spanning), hidden=numbers, comments=comments

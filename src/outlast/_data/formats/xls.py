@@ -31,6 +31,6 @@ def read_grids(data: bytes) -> list[Grid]:
         merged = [Span(range(*edges[:2]), range(*edges[2:])) for edges in sheet.merged_cells]
         hidden = [index for index, row in sheet.rowinfo_map.items() if row.hidden]
         comments = [note.text for note in sheet.cell_note_map.values()]
-        return worksheet(sheet.name, values, merged, hidden, comments)
+        return worksheet(sheet.name, values, merged, hidden, comments, bool(book.datemode))
 
     return list(map(grid, book.sheets()))

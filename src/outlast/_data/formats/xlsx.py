@@ -71,7 +71,8 @@ def read_grids(data: bytes) -> list[Grid]:
             if _has_struck_font(archive):
                 hidden += [index for index, row in enumerate(cells) if any(map(_is_struck, row))]
             comments = _comments(archive, paths[sheet.title])
-            grids.append(worksheet(sheet.title, values, merged, hidden, comments))
+            is_1904 = book.epoch.year == 1904
+            grids.append(worksheet(sheet.title, values, merged, hidden, comments, is_1904))
     return grids
 
 
