@@ -67,9 +67,11 @@ def read_form(text: str) -> DateForm | None:
     if form := _calendar_day(text, text.removesuffix("z")):
         return form
     for clock in _CLOCKS:
-        for time in clock.finditer(text):
+        start = 0
+        while time := clock.search(text, start):  # in 31JAN24:14:05:00, two may overlap
             if form := _with_time(text, time):
                 return form
+            start = time.start() + 1
     return None
 
 

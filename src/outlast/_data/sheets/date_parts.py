@@ -61,7 +61,8 @@ class DateParts:
         self.counted = np.full(column.size, math.nan)
         self.is_serial = np.zeros(column.size, bool)
         self.is_placeholder = column.patterns.rows_where(_is_placeholder)
-        self.is_placeholder |= (self.day == 0) & (self.month <= 1) & (self.year % 100 == 0)
+        # 00.00.0000, or a spreadsheet's day 0, which it shows as 1/0/1900
+        self.is_placeholder |= (self.day + self.month <= 1) & (self.year % 100 == 0)
         if column.is_number.any():
             self._read_numbers()
 
