@@ -86,9 +86,10 @@ NOT_YET = Vocabulary(
     "enservicio enuso activo inservizio inuso attivo emservico emuso ativo inbedrijf idrift"
 )
 DATE_HEADINGS = Vocabulary(
-    "date dates dated dt *datum fecha dato timestamp datetime installed removed fitted replaced "
-    "installdate removaldate startdate enddate eingebaut ausgebaut *日 *日期 *日付 дата"
+    "date dates dated dt *datum fecha dato timestamp datetime installdate removaldate startdate "
+    "enddate *日 *日期 *日付 дата"
 )
+EVENT_HEADINGS = Vocabulary("installed removed fitted replaced eingebaut ausgebaut")
 
 
 def folded(text: str) -> str:

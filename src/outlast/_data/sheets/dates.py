@@ -16,7 +16,7 @@ from outlast._data.sheets.date_parts import (
     full_year,
     zone_named,
 )
-from outlast._data.sheets.date_words import AMBIGUOUS_ZONES, DATE_HEADINGS, ZONES
+from outlast._data.sheets.date_words import AMBIGUOUS_ZONES, DATE_HEADINGS, EVENT_HEADINGS, ZONES
 from outlast._data.units import words_of
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Flags, Floats, Integers
@@ -33,6 +33,7 @@ def _day(date: str) -> float:
 
 
 _FIRST_DAY, _LAST_DAY = _day("1904-01-02"), _day("2099-01-01")
+_RECENT_DAYS = _day("1995-01-01"), _day("2040-01-01")
 # Databases have these for "never" or "unknown", but a log of those years may mean them.
 _DOUBTFUL_DAYS = tuple(map(_day, ("1970-01-01", "1999-12-31", "2000-01-01", "2049-12-31")))
 _MIN_ISOLATION = 5 * 365  # days from every other date, for such a day to be a placeholder
@@ -64,7 +65,11 @@ def is_dated(column: Column) -> bool:
     is_placeholder = parts.is_placeholder | (~np.isnan(days) & ~is_date)
     filled = (~column.is_blank & ~is_placeholder & ~column.patterns.rows_where(is_error)).sum()
     is_written = is_date & ~column.is_number
-    if DATE_HEADINGS.meets(words_of(column.caption)) or 10 * is_written.sum() > is_date.sum():
+    # Under "Removed", numbers may as well be a meter's, which would stray from recent years.
+    words, counted = words_of(column.caption), parts.counted[~np.isnan(parts.counted)]
+    is_recent = bool(((counted > _RECENT_DAYS[0]) & (counted < _RECENT_DAYS[1])).all())
+    is_headed = DATE_HEADINGS.meets(words) or (EVENT_HEADINGS.meets(words) and is_recent)
+    if is_headed or 10 * is_written.sum() > is_date.sum():
         return bool(is_date.any() and 2 * is_date.sum() >= filled)
     compact = (is_date & np.isnan(parts.counted) & ~parts.is_open).sum()
     return bool(compact and compact >= (1 - _MAX_MISTYPED_SHARE) * filled)
