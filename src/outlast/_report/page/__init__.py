@@ -1,0 +1,1 @@
+"""A stock plan as one HTML page that needs no other file."""
