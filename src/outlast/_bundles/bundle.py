@@ -23,7 +23,7 @@ from outlast._core.distribution import Distribution
 from outlast._core.quantiles import times_at
 from outlast._core.segments import continuous_ranges, segments_of
 from outlast._kernels.bundles.draw import Quantiles
-from outlast._kernels.curves.tabulate import FunctionSampler
+from outlast._kernels.curves.samplers import FunctionSampler
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats, between, log_complement, log_expit
 from outlast._lib.errors import LimitError

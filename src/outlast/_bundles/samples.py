@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from outlast._kernels.curves.tabulate import FunctionSampler
+from outlast._kernels.curves.samplers import FunctionSampler
 from outlast._lib.arrays import EPSILON, NO_POINTS, Floats
 from outlast._numerics.axis import Axis, AxisTimes, Times
 from outlast._numerics.precision import Estimate, Precision

@@ -12,7 +12,8 @@ from outlast._kernels.bundles.draw import (
     draw_by_splitting,
     draw_every_fiber,
 )
-from outlast._kernels.curves.tabulate import FunctionSampler, tabulate
+from outlast._kernels.curves.samplers import FunctionSampler
+from outlast._kernels.curves.tabulate import tabulate
 from outlast._lib.arrays import NO_POINTS, Floats
 from outlast._lib.errors import LimitError
 from outlast._numerics.precision import Precision

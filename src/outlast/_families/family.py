@@ -8,7 +8,7 @@ import numpy as np
 
 from outlast._core.distribution import Distribution
 from outlast._core.segments import axis_for
-from outlast._kernels.curves.tabulate import FunctionSampler
+from outlast._kernels.curves.samplers import FunctionSampler
 from outlast._lib import arguments as check
 from outlast._lib.arrays import NO_POINTS, Floats, log_sum, saturating_exp
 from outlast._numerics.axis import Times, log_quotient, scaled_exp

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from outlast._kernels.curves.curve import Curve
-from outlast._kernels.curves.tabulate import FunctionSampler
+from outlast._kernels.curves.samplers import FunctionSampler
 from outlast._lib.arrays import EPSILON, Floats
 from outlast._numerics.axis import Axis, AxisTimes, Times
 from outlast._numerics.precision import Precision, Tails

@@ -10,7 +10,8 @@ from typing import Self
 import numpy as np
 
 from outlast._kernels.curves.curve import Curve
-from outlast._kernels.curves.tabulate import FunctionSampler, Sampler, tabulate
+from outlast._kernels.curves.samplers import FunctionSampler
+from outlast._kernels.curves.tabulate import Sampler, tabulate
 from outlast._lib.arrays import EPSILON, NO_POINTS, Floats, Integers, grouped, log_expit, subdivided
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis, AxisTimes, Times

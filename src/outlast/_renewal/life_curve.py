@@ -12,7 +12,7 @@ from outlast._core.segments import axis_for, segments_of
 from outlast._families.family import Family
 from outlast._families.fixed import Fixed
 from outlast._kernels.curves.curve import Curve
-from outlast._kernels.curves.tabulate import CurveSampler
+from outlast._kernels.curves.samplers import CurveSampler
 from outlast._lib.arrays import NO_POINTS, between
 from outlast._lib.errors import LimitError
 from outlast._numerics.axis import Axis, Times

@@ -14,7 +14,7 @@ import numpy as np
 from outlast._compose.equilibrium import Equilibrium
 from outlast._core.distribution import Distribution
 from outlast._families import Exponential, Weibull
-from outlast._kernels.curves.tabulate import FunctionSampler
+from outlast._kernels.curves.samplers import FunctionSampler
 from outlast._kernels.renewal.count_range import counts_that_matter
 from outlast._kernels.renewal.position import AgedPosition, Position
 from outlast._kernels.renewal.weibull_counts import WeibullCountCurves

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
 from outlast._core.distribution import Distribution
+from outlast._core.uncertain_life import UncertainLife
 from outlast._data.units import Unit, checked_unit, converted
 
 EXACT_DIGITS = 9
@@ -39,7 +40,7 @@ class Formatted(NamedTuple):
 class Formula(NamedTuple):
     """A distribution, as the call that makes it. A brief one may be cut short."""
 
-    value: Distribution
+    value: Distribution | UncertainLife
     digits: int = EXACT_DIGITS
     is_brief: bool = False
 

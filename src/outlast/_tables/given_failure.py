@@ -13,7 +13,7 @@ import numpy as np
 from outlast._core.contract import Contract
 from outlast._core.segments import segments_of
 from outlast._core.table_format import Kind, Node, node_of_segments
-from outlast._kernels.curves.tabulate import FunctionSampler
+from outlast._kernels.curves.samplers import FunctionSampler
 from outlast._lib.arrays import EPSILON, Floats, log_complement, log_expit
 from outlast._numerics.precision import SAVED, Estimate
 from outlast._numerics.segment import Segment

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from outlast._kernels.curves.tabulate import FunctionSampler, tabulate
+from outlast._kernels.curves.samplers import FunctionSampler
+from outlast._kernels.curves.tabulate import tabulate
 
 U = np.linspace(-30, 30, 20_001)
 

@@ -1,15 +1,7 @@
-from collections.abc import Callable
-
 from outlast._kernels.curves.curve import Curve
 from outlast._lib.arrays import Floats
 
 class Sampler: ...
-
-class FunctionSampler(Sampler):
-    def __init__(self, function: Callable[[Floats], tuple[Floats, Floats | None]]) -> None: ...
-
-class CurveSampler(Sampler):
-    def __init__(self, curve: Curve, own: tuple[float, ...], other: tuple[float, ...]) -> None: ...
 
 def tabulate(
     sampler: Sampler,
