@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import outlast as ol
+from outlast._fitting.selection import select_model_within
 
 FROZEN = {
     "weibull": lambda shape, scale: stats.weibull_min(shape, scale=scale),
@@ -205,3 +206,10 @@ def test_a_fit_is_a_life_and_pickles():
     for value in (data, found):
         assert pickle.loads(pickle.dumps(value)) == value
         assert b"outlast._" not in pickle.dumps(value)
+
+
+@pytest.mark.parametrize("shapes", [(1.5, 3), (3, 4), (0.6, 1)])
+def test_a_range_of_shapes_confines_the_confidence_region(shapes):
+    best = select_model_within(ol.LifeData([410, 780, 1020, 1650]), "weibull", shapes).best
+    found = [life.shape for side in (-1, 1) for life in best.boundary(side)]
+    assert (min(found), max(found)) == pytest.approx(shapes)

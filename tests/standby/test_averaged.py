@@ -93,7 +93,7 @@ def test_the_mean_of_one_unit_is_finite_only_if_failures_times_shape_pass_one():
     few = ol.LifeData([800, 1900, 4000], failed=[1, 1, 0])
     assert ol.ColdStandby(ol.posterior(few), spares=1).mean() == math.inf
     assert ol.ColdStandby(ol.posterior(few, shape=0.5), spares=1).mean() == math.inf
-    shape = 0.51
+    shape = 0.5001
     rate = few.times**shape @ few.counts
     expected = rate ** (1 / shape) * special.gamma(2 - 1 / shape) * special.gamma(1 + 1 / shape)
     system = ol.ColdStandby(ol.posterior(few, shape=shape), spares=0)

@@ -172,7 +172,8 @@ class Fitted:
         if age > _MAX_EXTRAPOLATION * seen:
             warnings.warn(
                 f"{span} reaches an age of {age:g}, far past the data, which end at {seen:g}; "
-                f"the fit extrapolates there, and has {self.typical.sf(seen):.1%} of units "
+                f"the {'fit' if self.has_estimate else 'assumed life'} extrapolates there, and has "
+                f"{self.typical.sf(seen):.1%} of units "
                 "live beyond the data",
                 stacklevel=1,
             )

@@ -32,7 +32,7 @@ _FEW_FAILURES = 10
 _FAR_BEYOND = 1.5  # times the greatest age in the data
 _MIN_UNSEEN_SHARE = 0.1  # of the units, that must outlive the data for greater ages to matter
 _END_LOG_ODDS = math.log(0.975 / 0.025)  # of the shape's 95% interval
-_LOOSE_SHAPE_RATIO = 2  # of its ends
+_LOOSE_SHAPE_RATIO, _PINNED_SHAPE_RATIO = 2, 1.2  # of its ends
 
 
 class Attempt(NamedTuple, Generic[Answer]):
@@ -70,13 +70,21 @@ def attempt(
                     found = answer(_posterior(fitted))
     except ValueError as error:
         if best_count is None:
-            raise
+            way_out = "and the data give no best estimate; state a life with --life"
+            raise (
+                error if isinstance(error, LimitError) else ValueError(f"{error}, {way_out}")
+            ) from None
         title = "This is the best estimate alone, which ignores the uncertainty of the fit."
         why = Paragraph(title, f"There is no answer with that uncertainty: {error}.")
         return Attempt(None, [why, {"predictive": None, "predictive_refused": str(error)}])
     for warning in caught:
         warnings.warn(warning.message, stacklevel=1)
-    return Attempt(found, [] if fitted.data.failures else [_weibayes(fitted)])
+    if not fitted.data.failures:
+        return Attempt(found, [_weibayes(fitted)])
+    if isinstance(fitted.shape, tuple):
+        low, high = fitted.shape
+        return Attempt(found, [Paragraph(("It assumes a shape from ", low, " to ", high, "."))])
+    return Attempt(found, [])
 
 
 def _weibayes(fitted: "Fitted") -> Paragraph:
@@ -116,7 +124,8 @@ def explanation(fitted: "Fitted", age: float, span: str, shown: Notation) -> Par
     if age > _FAR_BEYOND * seen and fitted.typical.sf(seen) > _MIN_UNSEEN_SHARE:
         ages = shown.amount(age), " while the records end at ", shown.amount(seen)
         causes.append((span, " reaches an age of ", ages))
-        remedies = ["records of older units"]
+        # With the shape pinned, a failure at any age narrows the one thing left: the scale.
+        remedies = remedies if _is_pinned(life.shape) else ["records of older units"]
     if life._shapes is not None:
         name = "sigma" if life.family == "lognormal" else "shape"
         low, high = np.exp(life._shapes.quantile(np.array([-1, 1]) * _END_LOG_ODDS)).tolist()
@@ -135,6 +144,10 @@ def explanation(fitted: "Fitted", age: float, span: str, shown: Notation) -> Par
         ("The two differ because ", because, "."),
         f"{remedy[0].upper()}{remedy[1:]} could narrow the gap.",
     )
+
+
+def _is_pinned(shape: float | tuple[float, float] | None) -> bool:
+    return shape[1] < _PINNED_SHAPE_RATIO * shape[0] if isinstance(shape, tuple) else bool(shape)
 
 
 def _rough(value: float) -> Number:

@@ -72,6 +72,8 @@ def _is_at_limit(location: float) -> bool:
 class MaximumLikelihood:
     """`shape` is a known one, or None. NumPy's float warnings must be off while it is made."""
 
+    _spread_range: tuple[float, float] | None = None
+
     def __init__(self, family: Parametrization, sample: Sample, shape: float | None) -> None:
         self.family, self._reference, self._known_shape = family, sample.reference, shape
         full = Likelihood(family, sample)
@@ -102,6 +104,11 @@ class MaximumLikelihood:
         low, high = (family.scale(log_scale, self._reference) for log_scale in log_scales)
         return found | {family.scale_name: (low, high)}
 
+    def confine_shape(self, low: float, high: float) -> None:
+        """The confidence region then covers those shapes alone. Call it before asking for that."""
+        least, greatest = sorted(map(self.family.spread, (low, high)))
+        self._spread_range = min(least, self.spread), max(greatest, self.spread)
+
     def boundary(self, side: int) -> list[Distribution | None]:
         """Along the region's short-lived (-1) or long-lived side; None for one past all floats."""
         found: list[Distribution | None] = []
@@ -119,7 +126,8 @@ class MaximumLikelihood:
 
     def _distribution_at(self, location: float, spread: float) -> Distribution:
         scale = self.family.scale(self.family.log_scale(location, spread), self._reference)
-        return self.family.distribution(self._known_shape or self.family.shape(spread), scale)
+        known = self._known_shape if spread == self.spread else None
+        return self.family.distribution(known or self.family.shape(spread), scale)
 
     def _maximize(self, step: float) -> None:
         family = self.family
@@ -158,7 +166,7 @@ class MaximumLikelihood:
 
     @cached_property
     def _spread_interval(self) -> tuple[float, float]:
-        if self._known_shape is not None:
+        if self._known_shape is not None and self._spread_range is None:
             return self.spread, self.spread
 
         def excess(spread: float) -> float:
@@ -168,7 +176,7 @@ class MaximumLikelihood:
             """Where only the limit of the search pulls the profile down, the data set no bound."""
             return end if _is_at_limit(self._best_location(found)) else found
 
-        low, high = self.family.spread_limits
+        low, high = self._spread_range or self.family.spread_limits
         return (
             bound(find_root(lambda x: -excess(x), self.spread, self._step, low, self.spread), low),
             bound(find_root(excess, self.spread, self._step, self.spread, high), high),

@@ -342,8 +342,8 @@ def _checked_family(family: object) -> str:
     family = family.lower() if isinstance(family, str) else family
     if isinstance(family, str) and family == "best":
         raise ValueError(
-            "family must name one family for a posterior, got 'best'; fit(data, 'best') shows "
-            "which one fits best"
+            "family must name one family for a posterior, got 'best'; with no failure take "
+            "'weibull', and otherwise fit(data, 'best') shows which one fits best"
         )
     return check.one_of("family", family, PARAMETRIZATIONS)
 

@@ -62,11 +62,13 @@ def select_model_within(data: LifeData, family: str, shapes: object) -> ModelSel
     """The best with a shape in a range. If that is at an end of it, the shape counts as known."""
     low, high = checked_shapes(family, shapes)
     at_ends = [select_model(data, family, end) for end in (low, high)]
+    found = max(at_ends, key=lambda selection: selection.best.log_likelihood)
     with contextlib.suppress(ValueError):  # then the likelihood rises towards an end
         free = select_model(data, family, None)
         if low < free.best.family.shape(free.best.spread) < high:
-            return free
-    return max(at_ends, key=lambda selection: selection.best.log_likelihood)
+            found = free
+    found.best.confine_shape(low, high)
+    return found
 
 
 def checked_shapes(family: str, shapes: object) -> tuple[float, float]:

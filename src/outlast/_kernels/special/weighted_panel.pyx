@@ -36,7 +36,8 @@ cdef enum:
     MAX_POINTS = 256
 
 cdef double SOFT_LOG_ODDS = 20  # c: log-odds well within this are interpolated as they are
-cdef double MAX_LOG = 600  # log-odds are clipped to this, and logs to this far below their largest
+cdef double MAX_LOG = 600  # log-odds are clipped to this, and a log of 0 is so far below the rest
+cdef double MAX_RANGE = 1e8  # of the logs in a panel; a smaller one stands for 0
 cdef double ROUGH = 0.3  # with an error above this, the polynomial is not believed between nodes
 # The last two terms are the error, times this for their ratio to the two before: all later terms
 # add up where they fall slowly. A ratio below the least may be chance. Both are empirical.
@@ -92,6 +93,7 @@ def panel_means(
     cdef double[MAX_POINTS] density, fitted, stretch, noise, heights, gains
     cdef double[4] terms
     cdef double top = -INFINITY, mass = 0, worst = 0, low, high, change, scale, spread, sign, error
+    cdef double least
     cdef Sums sums
     with nogil:
         for k in range(count):
@@ -105,8 +107,12 @@ def panel_means(
                 high = max(high, values[i, column])
             if high == -INFINITY and not kinds[column]:
                 continue
+            least = -MAX_LOG if kinds[column] else high - MAX_LOG
+            for i in range(0 if kinds[column] else nodes):  # a small log may have a large weight
+                if -MAX_RANGE < values[i, column] - high:
+                    least = min(least, values[i, column])
             for i in range(nodes):
-                y[i] = max(values[i, column], -MAX_LOG if kinds[column] else high - MAX_LOG)
+                y[i] = max(values[i, column], least)
                 if kinds[column]:
                     y[i] = SOFT_LOG_ODDS * asinh(min(y[i], MAX_LOG) / SOFT_LOG_ODDS)
             high, terms[0], terms[1], terms[2], terms[3] = -INFINITY, 0, 0, 0, 0
