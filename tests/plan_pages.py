@@ -66,4 +66,4 @@ def plan_of(parts, **changes):
 def page_of(parts, warnings=HOSTILE_NAMES, **changes):
     source = Source("The log", HOSTILE_NAMES[0], [Fact("part", HOSTILE_NAMES[1])])
     period = datetime.date(2021, 1, 4), datetime.date(2025, 12, 31)
-    return plan_page(plan_of(parts, **changes), [source], period, warnings)
+    return plan_page(plan_of(parts, **changes), [source], period, warnings, "1.0")

@@ -45,7 +45,7 @@ def test_warnings_stand_beside_the_decision():
     parts = [part("Belt", 2, warnings=("its rate has doubled",)), PARTS[2]]
     page = page_of(parts, [f"doubt {number}" for number in range(7)])
     decision = text_of(page, "decision")
-    for text in ("Doubt 3.", "3 more warnings", "its rate has doubled", "leave out 1 part"):
+    for text in ("Doubt 3.", "3 more warnings", "its rate has doubled", "Lost no plan"):
         assert text in decision
     assert "Belt check" in decision
     assert "Doubt 6." in text_of(page, "basis")

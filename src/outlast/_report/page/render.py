@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import jinja2
 
-from outlast import __version__
 from outlast._history_plan.records import CONFIDENCE, PlanRecord
 from outlast._report import plan_wording
 from outlast._report.blocks import Facts, visible_facts
@@ -34,6 +33,7 @@ def plan_page(
     sources: Sequence[Source],
     period: tuple[datetime.date, datetime.date],
     warnings: Sequence[str],
+    version: str,
 ) -> str:
     """The log is the first source. `warnings` are those that belong to no one part."""
     environment = jinja2.Environment(
@@ -52,7 +52,7 @@ def plan_page(
         columns=table.columns(plan, wording),
         sources=sources,
         warnings=warnings,
-        version=__version__,
+        version=version,
         style=_resource("plan.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
