@@ -16,11 +16,12 @@ from outlast._lib.value import Value
 class Observation(NamedTuple):
     """What the log shows of a part besides its lives."""
 
-    removal_dates: Floats  # in days since 1970, in order; also of the removals that end no life
+    removed_ago: Floats  # the time from each removal to as_of, rising; also if it ends no life
+    unit: str | None = None  # of every time
     positions: int = 0  # that the log names; 0 if it names none
     unaged_removals: int = 0  # those that took a spare but end no life of known length
     unaged_failures: int = 0  # the failures among them
-    span: float = math.nan  # from the log's first date to as_of, in the unit of the lives
+    span: float = math.nan  # from the log's first date to as_of
     silent_units: int = 0  # in service, at positions whose records stopped long before as_of
     has_only_replaced: bool = False  # a position appears only once its unit has been replaced
 
@@ -102,7 +103,7 @@ class History(Value):
 
 def observed(history: History, observation: Observation) -> History:
     """Completes a history that has just been made."""
-    observation.removal_dates.flags.writeable = False
+    observation.removed_ago.flags.writeable = False
     history._set(_observation=observation)
     return history
 

@@ -22,6 +22,7 @@ _SAMPLED_ROWS, _SAMPLED_CHARACTERS = 500, 1 << 15
 _RULE = re.compile(r"[-=:+_]{2,}|```\w*")
 _ANNOTATION = re.compile(r"\W*|\(.*\)|\[.*\]|[^=]{1,12}=.+")  # nothing, brackets, or a legend
 _MAX_UNIT_LENGTH = 5
+_MAX_TITLE_ROWS = 50
 
 Naming = Callable[[Row], int]  # counts the cells of a row that would be known headings
 _Sample = tuple[Grid, list[Row]]  # a grid and its first rows
@@ -93,6 +94,28 @@ def find_by_headings(path: FilePath, fields: Mapping[str, Field], stated: Option
     best = max(clear or found, key=lambda layout: (named(layout.header), _fitting_share(layout)))
     _refuse_several([one for one in clear if named(one.header) >= named(best.header) - 1])
     return best
+
+
+def find_each(path: FilePath, named: Naming, stated: Options) -> list[Layout]:
+    """The table of each worksheet, or the one of a text. Its header names the most fields."""
+    book, samples = _sampled(path, named, stated)
+    found = []
+    for grid, rows in samples:
+        scores = [(max(named(row), 1), len(_filled(row))) for row in rows[:_MAX_TITLE_ROWS]]
+        if max(scores)[0] == 1:  # the first row about as full as the fullest
+            scores = [(1, min(filled, max(scores)[1] * 3 // 4 + 1)) for _, filled in scores]
+        at = scores.index(max(scores))
+        found.append(Layout(book, grid, rows[at], rows[at + 1 :], None, rows[:at]))
+    if found[0].grid.name is not None:
+        return found
+
+    def score(layout: Layout) -> tuple[bool, int, int]:
+        width = len(layout.header.cells)
+        fitting = sum(_width(row) <= width <= len(row.cells) for row in layout.sample)
+        is_delimited = width > 1 and layout.grid.separator not in SPACES
+        return is_delimited, fitting * (width > 1), named(layout.header)
+
+    return [max(found, key=score)]
 
 
 def find_by_numbers(path: FilePath, named: Naming, stated: Options) -> Layout:

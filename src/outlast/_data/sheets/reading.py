@@ -29,10 +29,11 @@ class Reading:
     messages: list[str] = field(default_factory=list)
     skipped: int = 0
     left_out: int = 0  # by `where`
+    _reported: int = 0  # of the skipped rows, those that a message counts
 
     @property
     def warnings(self) -> list[str]:
-        more = self.skipped - _MAX_NAMED_ROWS
+        more = self.skipped - self._reported - _MAX_NAMED_ROWS
         return self.messages + [f"{more:,} more rows were skipped for such reasons"] * (more > 0)
 
     def issue_warnings(self, prefix: str = "") -> None:
@@ -52,9 +53,14 @@ class Reading:
         if unit and unit not in self.units.setdefault(field, []):
             self.units[field].append(unit)
 
+    def skip_counted(self, count: int) -> None:
+        """Rows that the caller warns of together."""
+        self.skipped += count
+        self._reported += count
+
     def skip(self, reasons: Iterable[tuple[int, str]]) -> None:
         """Each row's number, and why it is no data."""
         for number, reason in reasons:
             self.skipped += 1
-            if self.skipped <= _MAX_NAMED_ROWS:
+            if self.skipped - self._reported <= _MAX_NAMED_ROWS:
                 self.warn(f"row {number} was skipped: {reason}")
