@@ -25,7 +25,7 @@ def warnings_about(data: LifeData, fitted: Distribution) -> list[str]:
     oldest, earliest = float(last_ages(data).max()), float(data.entry[data.counts > 0].min())
     family, messages = type(fitted).__name__, []
     with np.errstate(all="ignore"):
-        is_contradicted = _is_contradicted(data, fitted)
+        is_contradicted = contradicts(data, fitted)
     if is_contradicted:
         messages.append(
             f"the data plainly do not follow the fitted {family}: the failures come at other ages "
@@ -46,7 +46,7 @@ def warnings_about(data: LifeData, fitted: Distribution) -> list[str]:
     return messages
 
 
-def _is_contradicted(data: LifeData, fitted: Distribution) -> bool:
+def contradicts(data: LifeData, fitted: Distribution) -> bool:
     """By Kuiper's test on the total time on test, measured in the fit's cumulative hazard.
 
     Under the right distribution the failures fall uniformly on that scale, whatever the censoring

@@ -184,6 +184,12 @@ class Posterior(UncertainLife):
         """The probability of a greater shape; above 1, a Weibull or gamma life wears out."""
         return self._shapes.sf(math.log(shape)) if self._shapes else float(self._range[0] > shape)
 
+    def _shape_quantiles(self, probabilities: ArrayLike) -> Floats:
+        p = np.asarray(probabilities, float)
+        if self._shapes is None:
+            return np.full(p.shape, self._range[0])
+        return np.exp(self._shapes.quantile(np.log(p) - np.log1p(-p)))
+
     def _warnings_about_range(self) -> list[str]:
         if self._shapes is None:
             return []

@@ -3,24 +3,32 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Protocol
 
 from outlast._lib.errors import warn_caller
 from outlast._numerics.precision import FLOOR
 from outlast._planning.knapsack.frontier import frontier
 from outlast._planning.knapsack.items import TIE, Choice, Item, LossFunction, choice_of
 from outlast._planning.knapsack.search import least_cost, least_loss
-from outlast._planning.part import Part
 from outlast._planning.prices import Prices
 
 MAX_FRONTIER = 10_000  # each choice holds a count for every part, so this bounds the memory
 MIN_LOSS = FLOOR  # smaller losses count as equal
 
 
+class Priced(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def cost(self) -> float: ...
+
+
 class Allocation(ABC):
     """The parts as a knapsack problem. Losses above `max_loss` count as equal too."""
 
     def __init__(
-        self, parts: Sequence[Part], losses: Sequence[LossFunction], max_loss: float = math.inf
+        self, parts: Sequence[Priced], losses: Sequence[LossFunction], max_loss: float = math.inf
     ) -> None:
         self._names, self._max_loss = [part.name for part in parts], max_loss
         self._prices = Prices([part.cost for part in parts])

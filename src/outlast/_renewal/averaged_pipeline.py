@@ -149,6 +149,14 @@ class AveragedPipeline:
                     }
                 trials, rtol = np.arange(max(low - 1, 0), high + 2, dtype=float), AVERAGE_RTOL / 2
 
+    def rough_rate(self) -> float:
+        """The mean rate of failures at one position, to a decision's accuracy."""
+        return saturating_exp(float(self._mean(["rate"], [0], 1, DECISION_RTOL, 1e-3).value[0]))
+
+    def rough_risks(self, levels: Sequence[int], floor: float) -> Estimate:
+        """Their log-odds at rising levels, to a decision's accuracy down to `floor`."""
+        return self._mean(["risk"], levels, 1, DECISION_RTOL, floor)
+
     def _mean(
         self,
         names: Sequence[str],

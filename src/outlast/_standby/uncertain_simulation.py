@@ -47,7 +47,7 @@ class _Lives(ABC):
         return values
 
 
-class _WeibullLives(_Lives):
+class WeibullLives(_Lives):
     def new(self, generator: np.random.Generator, shapes: Floats) -> Floats:
         return np.power(generator.standard_exponential(shapes.size), 1 / shapes)
 
@@ -94,8 +94,8 @@ class _LognormalLives(_Lives):
 
 
 _FAMILIES: dict[type, _Lives] = {
-    Weibull: _WeibullLives(),
-    Exponential: _WeibullLives(),
+    Weibull: WeibullLives(),
+    Exponential: WeibullLives(),
     Gamma: _GammaLives(),
     Lognormal: _LognormalLives(),
 }

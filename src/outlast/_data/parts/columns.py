@@ -38,7 +38,8 @@ def use_columns(
 ) -> None:
     """A required entry may name several fields with " or " between them.
 
-    The columns at `answers` are an earlier run's, and so are neither read nor doubted.
+    The columns at `answers` are an earlier run's, and so are neither read nor doubted. If `fields`
+    has no life, a log gives the lives and the units in service.
     """
     columns, named = next(sheet.bodies())[0].columns, sheet.stated.columns or {}
     places = {
@@ -58,8 +59,10 @@ def use_columns(
     found = matches(headings, fields)
     offered = {field: found[field] for field in found.keys() - named.keys()}
     offered |= {field: [place] for field, place in places.items()}
+    has_lives = "life" in fields
     for field in _idle_fields(sheet, columns, offered):
-        found.pop(field, None)
+        if has_lives or field not in _FOR_RESUPPLY:
+            found.pop(field, None)
     for field, candidates in found.items():
         if field in named or (
             field == "mtbf" and candidates[1:] and found.keys() & {"life", "scale"}
@@ -72,16 +75,16 @@ def use_columns(
             )
         places[field] = candidates[0]
     families = list(filter(_holds_families, unused()))
-    if families and "family" not in named:
+    if families and has_lives and "family" not in named:
         places["family"] = families[0].place
     places |= _unit_columns(columns, places, list(filter(holds_units, unused())))
     sheet.use(places, [name for name, field in fields.items() if field.is_number])
-    _refuse_missing(sheet, required)
+    _refuse_missing(sheet, required, needs_life=has_lives)
     # Only a mission has a start, at which its units have ages.
     has_start = "ages" in fields and ("mission" in places or "lead_time" not in places)
     with np.errstate(all="ignore"):
-        warn_of_columns(sheet, columns, unused(), has_start=has_start)
-    if "operating" not in places:
+        warn_of_columns(sheet, columns, unused(), has_start=has_start, has_lives=has_lives)
+    if has_lives and "operating" not in places:
         unless = ", unless its ages are listed" if "ages" in places else ""
         sheet.reading.assume(
             f"one unit of each part is in service, since no column says how many{unless}"
@@ -89,7 +92,7 @@ def use_columns(
     if has_start:
         which = "units with no age" if "ages" in places else "all units"
         sheet.reading.assume(f"{which} are new at the start")
-    if "life_limit" in places:
+    if has_lives and "life_limit" in places:
         sheet.reading.assume(LIMIT_ASSUMPTION)
 
 
@@ -146,11 +149,11 @@ def _unit_columns(
     return found
 
 
-def _refuse_missing(sheet: Sheet, required: Sequence[str]) -> None:
+def _refuse_missing(sheet: Sheet, required: Sequence[str], *, needs_life: bool) -> None:
     found: Collection[str] = sheet.places.keys()
     missing = [entry for entry in required if not set(entry.split(" or ")) & set(found)]
     has_scale = "scale" in found and ("shape" in found or "family" in found)
-    if not ("life" in found or "mtbf" in found or has_scale):
+    if needs_life and not ("life" in found or "mtbf" in found or has_scale):
         half = {"shape", "scale"} - set(found)
         lacking = f"; only the {half.pop()} is missing" if len(half) == 1 else ""
         missing.append(f"life (or shape and scale, or MTBF{lacking})")

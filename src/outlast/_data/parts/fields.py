@@ -7,6 +7,27 @@ POPULATION = (
     "population, installed base, installed qty, installed quantity, number installed, "
     "number in service, qty in service, number of units, fleet size"
 )
+NAME = Field(
+    [
+        "name, part name",
+        "part, part type",
+        "item, item name, component, component name",
+        "part number, part no, part id, pn, sku, item number, item no",
+        "description",
+        "id",
+    ]
+)
+COST = Field(
+    [
+        "cost, price, unit cost, unit price, cost each, price each, cost per unit, "
+        "price per unit, spare cost, cost per spare"
+    ],
+    is_number=True,
+)
+IN_SERVICE = (
+    "operating, operating units, units operating, number operating, in service, "
+    "units in service, installed, installed units, qty installed, quantity installed, positions"
+)
 PART_FIELDS = {
     "life": Field(["life, lifetime, life distribution", "distribution, law"]),
     "family": Field([]),  # found by its values
@@ -22,17 +43,7 @@ PART_FIELDS = {
         ["mtbf, mean time between failures", "mttf, mean time to failure, mean life"],
         is_number=True,
     ),
-    "operating": Field(
-        [
-            "operating, operating units, units operating, number operating, in service, "
-            "units in service, installed, installed units, qty installed, quantity installed, "
-            "positions",
-            QUANTITY,
-            POPULATION,
-        ],
-        is_number=True,
-        is_count=True,
-    ),
+    "operating": Field([IN_SERVICE, QUANTITY, POPULATION], is_number=True, is_count=True),
 }
 # "Age" alone may be that of the machine, of the design or of the stock, so it only draws a warning.
 # A list is no evidence of a table's decimal mark, so the field does not count as one of numbers.

@@ -5,40 +5,19 @@ from collections import Counter
 from outlast._data.formats.source import FilePath, file_name
 from outlast._data.parts.ages import ages_and_operating
 from outlast._data.parts.columns import use_columns
-from outlast._data.parts.fields import AGES, LEAD_TIME, LIFE_LIMIT, PART_FIELDS
+from outlast._data.parts.fields import AGES, COST, LEAD_TIME, LIFE_LIMIT, NAME, PART_FIELDS
 from outlast._data.parts.life_limit import life_limit_of
 from outlast._data.parts.lives import life_field, life_of, life_unit
 from outlast._data.parts.resupply import lead_time_of
 from outlast._data.parts.rows import PartRows
-from outlast._data.sheets.headings import Field
 from outlast._data.sheets.layout import find_by_headings
 from outlast._data.sheets.options import Options, option
 from outlast._data.sheets.reading import Reading
 from outlast._data.sheets.sheet import Sheet
-from outlast._data.units import is_money
 from outlast._lib import arguments as check
 from outlast._planning.part import Part
 
-_FIELDS = {
-    "name": Field(
-        [
-            "name, part name",
-            "part, part type",
-            "item, item name, component, component name",
-            "part number, part no, part id, pn, sku, item number, item no",
-            "description",
-            "id",
-        ]
-    ),
-    **PART_FIELDS,
-    "cost": Field(
-        [
-            "cost, price, unit cost, unit price, cost each, price each, cost per unit, "
-            "price per unit, spare cost, cost per spare"
-        ],
-        is_number=True,
-    ),
-}
+_FIELDS = {"name": NAME, **PART_FIELDS, "cost": COST}
 
 
 def read_parts(
@@ -49,13 +28,7 @@ def read_parts(
     try:
         sheet = Sheet(find_by_headings(path, _FIELDS, stated), stated)
         use_columns(sheet, _FIELDS | added | {"life_limit": LIFE_LIMIT}, ("name", "cost"))
-        ((body, _),) = sheet.bodies()
-        rows = sheet.selected(sheet.data_of(body, is_end=True))
-        if not rows.size:
-            header = sheet.layout.header
-            raise ValueError(f"there are no parts under the headings in row {header.number}")
-        sheet.warn_of_hidden_rows(rows)
-        cells = PartRows(sheet, rows)
+        cells = PartRows.of(sheet)
         _choose_unit(cells)
         return _parts(cells), sheet.reading
     except ValueError as error:
@@ -80,20 +53,12 @@ def _choose_unit(cells: PartRows) -> None:
 
 
 def _parts(cells: PartRows) -> list[Part]:
-    parts, first_rows, currency = [], dict[str, int](), None
-    for index, number in enumerate(cells.rows.numbers.tolist()):
-        cells.check_width(index)
-        if not (name := cells.text(index, "name")):
-            raise cells.error(index, "name", "the cell is empty")
-        if first_rows.setdefault(name, number) != number:
-            raise cells.error(index, "name", f"{name!r} is also the name in row {first_rows[name]}")
+    parts = []
+    for index, name in cells.named():
         life = life_of(cells, index, cells.sheet.reading.unit)
         ages, operating = ages_and_operating(cells, index, cells.sheet.reading.unit)
         lead_time = _lead_time(cells, index) if cells.has(index, "lead_time") else None
-        cost, unit = cells.number(index, "cost", check.positive), cells.unit(index, "cost")
-        if is_money(unit) and unit != (currency := currency or unit):
-            problem = f"it is not in {currency}, as the cells above it are; use one unit"
-            raise cells.error(index, "cost", problem)
+        cost = cells.cost(index, check.positive)
         limit = life_limit_of(cells, index, cells.sheet.reading.unit)
         try:
             parts.append(
@@ -110,8 +75,6 @@ def _parts(cells: PartRows) -> list[Part]:
         except ValueError as error:
             field = "ages" if str(error).startswith("ages") else life_field(cells, index)
             raise cells.error(index, field, error) from None
-    if currency:
-        cells.sheet.reading.currency = cells.sheet.reading.currency or currency.name
     return parts
 
 

@@ -49,7 +49,8 @@ def life_limit_of(parts: PartRows, index: int, unit: Unit | None) -> float | Non
     if not parts.time(index, "life_limit", check.non_negative, None):
         reading.assume("a life limit of 0 stands for none")
         return None
-    own, life_title = parts.unit(index, "life_limit"), reading.columns[life_field(parts, index)]
+    own = parts.unit(index, "life_limit")
+    life_title = reading.columns.get(life_field(parts, index), "")
     source = own or parts.sheet.stated.unit or life_unit(parts, index) or unit
     if source and unit and source.kind != unit.kind:
         reading.warn(
@@ -57,7 +58,7 @@ def life_limit_of(parts: PartRows, index: int, unit: Unit | None) -> float | Non
             f"those parts were taken to have none; give their limits in {unit}"
         )
         return None
-    if own and not (life_unit(parts, index) or parts.sheet.stated.unit):
+    if own and life_title and not (life_unit(parts, index) or parts.sheet.stated.unit):
         reading.warn(
             f"the life limit is in {own}, but the column {life_title!r} has no unit, so the lives "
             f"were taken in {unit or own}; state their unit with {option('unit')}"

@@ -45,7 +45,8 @@ def life_field(parts: PartRows, index: int) -> str:
 
 
 def life_unit(parts: PartRows, index: int) -> Unit | None:
-    return parts.unit(index, life_field(parts, index))
+    field = life_field(parts, index)
+    return parts.unit(index, field) if field in parts.sheet.places else None
 
 
 def life_of(parts: PartRows, index: int, unit: Unit | None) -> Distribution:

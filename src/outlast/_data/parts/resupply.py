@@ -81,7 +81,7 @@ def _warn_of_running_time(parts: PartRows, index: int) -> None:
         return column.caption, pattern, parts.text(index, unit_field)
 
     field, titles = life_field(parts, index), parts.sheet.reading.columns
-    if not any(map(is_running_time, labels(field, "unit"))):
+    if field not in titles or not any(map(is_running_time, labels(field, "unit"))):
         return
     if not USAGE_WORDS.meets(words_of(" ".join(labels("lead_time", "lead_time_unit")))):
         parts.sheet.reading.warn(

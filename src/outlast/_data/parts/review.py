@@ -40,7 +40,7 @@ _THIRD_PARAMETER = Vocabulary("gamma \u03b3 threshold t0")
 
 
 def warn_of_columns(
-    sheet: Sheet, columns: list[Column], unused: list[Column], *, has_start: bool
+    sheet: Sheet, columns: list[Column], unused: list[Column], *, has_start: bool, has_lives: bool
 ) -> None:
     is_settled = "operating" in (sheet.stated.columns or {})
     _warn_of_units(sheet, columns)
@@ -51,7 +51,7 @@ def warn_of_columns(
     for column in unused:
         if warn_of_spares(sheet, column):
             continue
-        _warn_of_unused(sheet, column, is_settled=is_settled)
+        _warn_of_unused(sheet, column, is_settled=is_settled or not has_lives)
         if has_start and "ages" not in sheet.places:
             _warn_of_ages(sheet, column)
         if "lead_time" in sheet.places or not has_start:

@@ -2,9 +2,9 @@
 
 import math
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from outlast._data.parts.fields import LIFE_TIMES, SERVICE_TIMES
 from outlast._data.sheets.column import Rows
@@ -31,6 +31,29 @@ class PartRows:
         self.sheet, self.rows, self._misaligned = sheet, rows, sheet.misaligned(rows)
         self._fields: dict[str, _Field] = {}
         self._texts: dict[str, list[str]] = {}
+        self._currency: Unit | None = None
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> Self:
+        """All the rows of a sheet that is not streamed."""
+        ((body, _),) = sheet.bodies()
+        rows = sheet.selected(sheet.data_of(body, is_end=True))
+        if not rows.size:
+            header = sheet.layout.header
+            raise ValueError(f"there are no parts under the headings in row {header.number}")
+        sheet.warn_of_hidden_rows(rows)
+        return cls(sheet, rows)
+
+    def named(self) -> Iterator[tuple[int, str]]:
+        """Each row's index and its name, which no other row has."""
+        first_rows: dict[str, int] = {}
+        for index, number in enumerate(self.rows.numbers.tolist()):
+            self.check_width(index)
+            if not (name := self.text(index, "name")):
+                raise self.error(index, "name", "the cell is empty")
+            if (first := first_rows.setdefault(name, number)) != number:
+                raise self.error(index, "name", f"{name!r} is also the name in row {first}")
+            yield index, name
 
     def check_width(self, index: int) -> None:
         if index in self._misaligned:
@@ -89,6 +112,16 @@ class PartRows:
             shown = reprlib.repr(self.text(index, field))
             raise self.error(index, field, f"{shown} is in {unit}, which is no unit of {field}")
         return self._checked(index, field, value, checked)
+
+    def cost(self, index: int, checked: Check) -> float:
+        cost, unit = self.number(index, "cost", checked), self.unit(index, "cost")
+        if unit and is_money(unit):
+            self._currency = self._currency or unit
+            if unit != self._currency:
+                problem = f"it is not in {self._currency}, as the cells above it are; use one unit"
+                raise self.error(index, "cost", problem)
+            self.sheet.reading.currency = self.sheet.reading.currency or unit.name
+        return cost
 
     def operating(self, index: int) -> int:
         has_column = "operating" in self.sheet.places
