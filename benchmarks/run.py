@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 NAMES = ("standby", "renewal", "simulation", "partitions", "kit", "catalog", "pair", "bundles")
-NAMES += ("stock", "replacement", "fitting", "calibration")
+NAMES += ("stock", "replacement", "fitting", "calibration", "plan")
 NAMES += ("reading", "evaluation", "scaling", "workers")
 
 if __name__ == "__main__":

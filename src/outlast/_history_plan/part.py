@@ -34,6 +34,7 @@ from outlast._lib.errors import LimitError, collected_warnings
 
 _USUAL_TARGET = 0.95  # for comparing two curves of risk, where only a budget is given
 _RECENT_DAYS = 365  # a whole year, since demand may follow the seasons
+_DAY_DIGITS = 6  # so that whole days stay whole through a change of unit
 _MAX_DRAWS = 1000  # of the rate, for a test of the recent removals
 _MIN_REACHED = 0.3  # the share of units removed by the greatest age seen; less is extrapolation
 
@@ -268,10 +269,11 @@ class _Planner:
 
     def _with_peaks(self, long_run: Floats, future: Future | None, lead_time: float) -> Floats:
         """The long run's risks, raised to those of the log's batches and of a coming wave."""
-        job, dates, risks = self._job, self._seen.removal_dates, long_run
+        job, risks = self._job, long_run
+        dates = -np.round(self._seen.removed_ago / job.day, _DAY_DIGITS)
         steady = f"a steady demand would take {counted(self._stock(long_run), 'spare')}"
         if batch := demand.largest_batch(dates, self._seen.span / job.day):
-            past = risks_of(np.bincount(found_on_order(dates, lead_time / job.day)))
+            past = risks_of(np.bincount(found_on_order(dates, round(lead_time / job.day, _DAY_DIGITS))))
             risks = greater_risks(risks, past)
             self.warnings.append(
                 f"removals come in batches of up to {batch:,}, as at a shutdown, so the forecast "
@@ -301,10 +303,10 @@ class _Planner:
                     f"{self._time(job.horizon)}, but until the horizon "
                     f"{counted(max(soon, 1), 'spare')} would do"
                 )
-        if not (seen.span > 0 and math.isfinite(seen.as_of)):
+        if not seen.span > 0:
             return
         time = min(_RECENT_DAYS * job.day, seen.span / 2)
-        count = int(np.count_nonzero(seen.removal_dates > seen.as_of - time / job.day))
+        count = int(np.count_nonzero(seen.removed_ago < time))
         self.set(recent_removals=count, recent_time=time)
         typical = fleet.life._typical
         dispersion = max(typical.var() / typical.mean() ** 2, 1.0)
