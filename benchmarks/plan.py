@@ -57,7 +57,9 @@ def back_test(folder: Path, parts: int = 200) -> None:
         truth = {f"P{i}": services(kind(rng.uniform), DAYS + HORIZON, rng) for i in range(parts)}
         plan = planned(write_log(folder / "log.csv", log_of(truth, DAYS)))
         period = LEAD_TIME, DAYS, DAYS + HORIZON
-        count, filled = np.array([run_store(truth[x["name"]][1], x["spares"], *period) for x in plan]).T
+        count, filled = np.array(
+            [run_store(truth[x["name"]][1], x["spares"], *period) for x in plan]
+        ).T
         names = "forecast_mean", "forecast_low", "forecast_high", "spares"
         mean, low, high, spares = ([row[name] for row in plan] for name in names)
         print(

@@ -19,6 +19,8 @@ from outlast._fitting.fit import Fit as Fit
 from outlast._fitting.fit import fit as fit
 from outlast._fitting.posterior import Posterior as Posterior
 from outlast._fitting.posterior import posterior as posterior
+from outlast._history_plan.plan import Plan as Plan
+from outlast._history_plan.plan import plan_stock as plan_stock
 from outlast._lib.errors import AccuracyWarning as AccuracyWarning
 from outlast._lib.errors import DataWarning as DataWarning
 from outlast._lib.errors import LimitError as LimitError

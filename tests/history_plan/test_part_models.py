@@ -9,7 +9,7 @@ import outlast as ol
 from outlast._history_plan.demand import largest_batch
 from outlast._history_plan.failures import failure_fit
 from outlast._history_plan.forecast import Fleet, simulate_removals
-from outlast._history_plan.replacement_age import SLIPS, ReplacementAge, find_replacement_age
+from outlast._history_plan.replacement_age import ReplacementAge, find_replacement_age
 from outlast._history_plan.risks import least_stock, long_run_risks, risks_of
 
 LIVES = 400 * np.random.default_rng(1).weibull(2.5, 30)
@@ -21,7 +21,12 @@ def fleet_of(life, ages=(), limit=None, unaged=0):
 
 @pytest.mark.parametrize(
     ("shape", "ages", "limit"),
-    [(None, [0, 0, 250, 250, 600], None), (2.5, [0, 200, 200, 350], 300), (2.5, "steady", None)],
+    [
+        (None, [0] * 5, None),
+        (2.5, [0, 250, 250, 600], None),
+        (2.5, [0, 200, 200, 350], 300),
+        (2.5, "steady", None),
+    ],
 )
 def test_forecast_agrees_with_the_exact_count(shape, ages, limit):
     life = ol.posterior(LIVES, shape=shape)
@@ -31,12 +36,14 @@ def test_forecast_agrees_with_the_exact_count(shape, ages, limit):
     exact = process.count(growth[6].time)
     assert growth[6].mean == pytest.approx(exact.mean(), abs=4 * exact.std() / 100)
     low, high = growth[6].low, growth[6].high
-    assert exact.cdf(low - 1) < 0.06 and exact.cdf(low) > 0.04
-    assert exact.cdf(high - 1) < 0.96 and exact.cdf(high) > 0.94
+    assert exact.cdf(low - 1) < 0.06
+    assert exact.cdf(low) > 0.04
+    assert exact.cdf(high - 1) < 0.96
+    assert exact.cdf(high) > 0.94
 
 
 def test_forecast_of_a_large_fleet_at_a_constant_rate_is_negative_binomial():
-    life = ol.posterior(LIVES, shape=1)
+    life = ol.Posterior(LIVES, shape=1)
     found = simulate_removals(fleet_of(life, np.arange(2000)), 365, 0).growth[-1]
     exact = scipy.stats.nbinom(30, LIVES.sum() / (LIVES.sum() + 2000 * 365))
     assert found[1:] == pytest.approx([exact.mean(), *exact.ppf([0.05, 0.95])], abs=exact.std() / 3)
@@ -74,14 +81,12 @@ def test_a_replacement_age_is_found_among_other_planned_removals(slip):
     assert found.age == pytest.approx(365, abs=1 + slip / 2)
 
 
-@pytest.mark.parametrize(
-    ("shape", "slips"), [(1, SLIPS), (2, SLIPS), (3, SLIPS), (8, SLIPS[:2])], ids=str
-)
-def test_chance_seldom_makes_a_replacement_age(shape, slips):
+@pytest.mark.parametrize(("shape", "is_planned"), [(1, True), (2, True), (3, True), (8, False)])
+def test_chance_seldom_makes_a_replacement_age(shape, is_planned):
     rng, found = np.random.default_rng(0), 0
     for size in [3, 5, 10, 30, 300] * 60:
         ages = np.round(400 * rng.weibull(shape, size))
-        found += find_replacement_age(ages, ages, slips) is not None
+        found += find_replacement_age(ages, ages, is_planned=is_planned) is not None
     assert found <= 3
 
 

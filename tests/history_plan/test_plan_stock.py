@@ -46,7 +46,8 @@ def path(truth, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def histories(path):
-    return ol.read_history(path, as_of=str(date_of(1825)))
+    with pytest.warns(ol.DataWarning, match="a life of 0"):
+        return ol.read_history(path, as_of=str(date_of(1825)))
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +64,8 @@ def test_wear_is_told(plan):
 def test_stock_is_that_of_the_posterior_of_removals(plan, histories, name):
     life = ol.posterior(histories[name].removals)
     assert plan[name]["spares"] == ol.stock_needed(life, operating=25, lead_time=42, fill_rate=0.95)
-    assert plan[name]["life_limit"] is None and not plan[name]["warnings"]
+    assert plan[name]["life_limit"] is None
+    assert not plan[name]["warnings"]
 
 
 @pytest.mark.parametrize("name", ["wear", "random", "limited", "shutdown"])
@@ -118,7 +120,8 @@ def test_no_part_stops_the_others():
     assert 1 - plan["unfailed"]["fill_rate"] == pytest.approx(share, rel=2e-3)
     assert "between 0.5 and 5" in plan["few"]["assumptions"]
     assert "age of 0" in plan["zeros"]["assumptions"]
-    assert plan["retired"]["spares"] == 0 and "no unit is in service" in plan["retired"]["warnings"]
+    assert plan["retired"]["spares"] == 0
+    assert "no unit is in service" in plan["retired"]["warnings"]
 
 
 def test_a_table_gives_each_part_its_own_figures(histories, plan, tmp_path):
@@ -133,7 +136,11 @@ def test_a_table_gives_each_part_its_own_figures(histories, plan, tmp_path):
     )
     found = quietly(histories, parts=table)
     wear, spares = found["wear"], plan["wear"]["spares"]
-    assert (wear["spares"], wear["buy"], wear["buy_cost"]) == (spares, spares - 2, 12.5 * (spares - 2))
+    assert (wear["spares"], wear["buy"], wear["buy_cost"]) == (
+        spares,
+        spares - 2,
+        12.5 * (spares - 2),
+    )
     life = ol.posterior(histories["random"].removals)
     needed = ol.stock_needed(life, operating=25, lead_time=84, fill_rate=0.99)
     assert (found["random"]["surplus"], found["random"]["buy"]) == (40 - needed, 0)
@@ -142,7 +149,8 @@ def test_a_table_gives_each_part_its_own_figures(histories, plan, tmp_path):
     assert "does not name it" in found["unknown"]["problem"]
     assert found.cost == 12.5 * spares + 3 * needed + 900 * found["idle"]["spares"]
     text = " ".join(found.warnings)
-    assert "'limited', 'shutdown', 'young'" in text and "'idle', 'unknown'" in text
+    assert "'limited', 'shutdown', 'young'" in text
+    assert "'idle', 'unknown'" in text
 
 
 @pytest.mark.parametrize("budget", [0, 130, 400])
@@ -155,7 +163,9 @@ def test_a_budget_buys_the_best_of_all_purchases(budget):
     # At a constant rate with two failures, the units on order are negative binomial.
 
     def fill_rate(bought):
-        rates = scipy.stats.nbinom.cdf(np.add(held, bought) - 1, 2, exposures / (exposures + 8 * 200))
+        rates = scipy.stats.nbinom.cdf(
+            np.add(held, bought) - 1, 2, exposures / (exposures + 8 * 200)
+        )
         return np.average(rates, weights=1 / exposures)
 
     choices = [x for x in itertools.product(range(9), repeat=3) if np.dot(x, costs) <= budget]
@@ -172,7 +182,9 @@ def test_without_costs_the_curve_counts_spares(histories):
     plan = plan_histories({"wear": histories["wear"]}, lead_time=42, fill_rate=0.95)
     curve = plan.curve
     assert (curve.measure, curve.planned) == ("spares", plan.totals.spares)
-    assert curve.fill_rates[curve.outlays.index(curve.planned)] == pytest.approx(plan.totals.fill_rate)
+    assert curve.fill_rates[curve.outlays.index(curve.planned)] == pytest.approx(
+        plan.totals.fill_rate
+    )
 
 
 @pytest.mark.parametrize(

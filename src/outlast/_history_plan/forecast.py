@@ -65,7 +65,9 @@ def simulate_removals(fleet: Fleet, horizon: float, lead_time: float) -> Future:
         steps = np.minimum(times * (_STEPS / horizon), _STEPS - 1).astype(np.int64)
         counts[rows].flat = np.bincount(run * _STEPS + steps, minlength=counts[rows].size)
         window = min(lead_time, 2 * horizon)
-        found = np.bincount(found_on_order(run * (4 * horizon) + times, window), None, on_order.size)
+        found = np.bincount(
+            found_on_order(run * (4 * horizon) + times, window), None, on_order.size
+        )
         found[: on_order.size] += on_order
         on_order = found
     return Future(_growth(counts.cumsum(axis=1), horizon), on_order, rates)

@@ -224,7 +224,7 @@ class _Planner:
             limit = find_replacement_age(times[is_planned], times)
         else:  # the log may give no reasons; wear alone makes no cluster so tight
             is_planned = self._is_removed
-            limit = find_replacement_age(times[is_planned], times, SLIPS[:2])
+            limit = find_replacement_age(times[is_planned], times, is_planned=False)
             if limit:
                 self.warnings.append(
                     f"removals cluster at the age of {self._time(limit.age)}, but the log has them "
@@ -273,7 +273,9 @@ class _Planner:
         dates = -np.round(self._seen.removed_ago / job.day, _DAY_DIGITS)
         steady = f"a steady demand would take {counted(self._stock(long_run), 'spare')}"
         if batch := demand.largest_batch(dates, self._seen.span / job.day):
-            past = risks_of(np.bincount(found_on_order(dates, round(lead_time / job.day, _DAY_DIGITS))))
+            past = risks_of(
+                np.bincount(found_on_order(dates, round(lead_time / job.day, _DAY_DIGITS)))
+            )
             risks = greater_risks(risks, past)
             self.warnings.append(
                 f"removals come in batches of up to {batch:,}, as at a shutdown, so the forecast "
@@ -291,7 +293,9 @@ class _Planner:
                 )
         return risks
 
-    def _compare_with_recent(self, fleet: Fleet, future: Future, rate: float, risks: Floats) -> None:
+    def _compare_with_recent(
+        self, fleet: Fleet, future: Future, rate: float, risks: Floats
+    ) -> None:
         job, seen = self._job, self._seen
         coming = future.growth[-1].mean / job.horizon
         if coming < rate and demand.differ(coming, rate) and fleet.life.shape != 1:

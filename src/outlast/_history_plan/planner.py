@@ -31,7 +31,7 @@ _ASSUMPTIONS = (
 
 
 def unit_of(histories: Mapping[str, History]) -> Unit:
-    units = {observation_of(history).unit for history in histories.values()}
+    units = {unit for history in histories.values() if (unit := observation_of(history).unit)}
     if len(units) > 1:
         raise ValueError(f"the histories must be in one unit, got {' and '.join(sorted(units))}")
     return unit_or_unknown(units.pop()) if units else _DAYS

@@ -9,6 +9,8 @@ from outlast._lib.arrays import Floats
 
 SLIPS = (0.02, 0.05, 0.1, 0.15)  # how far real removals may lie from the age, as shares of it
 _MIN_CLUSTER = 3
+# The steepest wear that makes removals, as a Weibull shape: of planned ones, and of failures.
+_PLANNED_SHAPE, _FAILURE_SHAPE = 3, 10
 _MIN_SHARE = 0.65  # that the cluster holds, of the removals from half its age on
 _MAX_PAST = 0.2  # of the units that reach the age, those that run on past it
 _SIGNIFICANCE = 0.01  # over all the windows that are tried
@@ -29,22 +31,24 @@ class ReplacementAge(NamedTuple):
 
 
 def find_replacement_age(
-    removed: Floats, ages: Floats, slips: tuple[float, ...] = SLIPS
+    removed: Floats, ages: Floats, *, is_planned: bool = True
 ) -> ReplacementAge | None:
     """`removed` are the ages at the removals that may be due to it, and `ages` those of all units.
 
     A window of ages must hold most of those removals, and few units may outlast it. Its rate of
-    removal must also be too far above that at the ages just before it to be chance, by the
-    binomial test of two Poisson rates.
+    removal must also be too far above that at the ages just before it for chance and wear to
+    explain, by the binomial test of two Poisson rates. Failures must cluster more tightly.
     """
     removed, ages = np.sort(removed), np.sort(ages)
-    centers, sums = np.unique(removed[removed > 0]), np.append(0, np.cumsum(ages))
+    centers = np.unique(removed[removed > 0])
     if removed.size < _MIN_CLUSTER or not centers.size:
         return None
+    slips, shape = (SLIPS, _PLANNED_SHAPE) if is_planned else (SLIPS[:2], _FAILURE_SHAPE)
+    sums = np.append(0, np.cumsum((ages / ages[-1]) ** shape))
 
     def exposure(ends: Floats) -> Floats:
         below = np.searchsorted(ages, ends)
-        total: Floats = sums[below] + ends * (ages.size - below)
+        total: Floats = sums[below] + (ends / ages[-1]) ** shape * (ages.size - below)
         return total
 
     lows, highs = (np.outer(1 + sign * np.array(slips), centers).ravel() for sign in (-1, 1))
