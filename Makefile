@@ -10,9 +10,9 @@ WARNINGS := -std=c99 -O2 -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wvla -W
 .PHONY: wheel git-install workflows cross emulated oldest sanitize fuzz windows aarch64 free-threaded
 
 run: build/installed
-	$(BIN)/outlast standby --life "Weibull(2.2, 12000)" --operating 4 --spares 6 --at 8760 17520
+	$(BIN)/outlast plan examples/log.csv --parts examples/log-parts.csv --lead-time "6 weeks" --fill-rate 98% --report build/plan.html
 	@echo
-	$(BIN)/outlast spares --life "Weibull(2.2, 12000)" --operating 4 --mission 8760 --reliability 0.999
+	@echo "Open the page in a browser: $(CURDIR)/build/plan.html"
 
 test: build/installed .venv/dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4

@@ -28,7 +28,7 @@ PARTS = [
     Part("Pump bearing", "Pump", 24, 2.0, 1300, 185, 9, lead_weeks=3),
     Part("Impeller", "Pump", 24, 3.2, 1900, 1850, 1, lead_weeks=12),
     Part("Drive belt", "Fan", 16, 3.5, 520, 38, 12, lead_weeks=2, replacement_age=365),
-    Part("Pressure sensor", "Line", 40, 1.0, 1700, 260, 2),
+    Part("Pressure sensor", "Line", 60, 1.0, 1400, 260, 2),
     Part("Gearbox", "Mixer", 6, 2.5, 20_000, 5400, 1, lead_weeks=16),
 ]
 

@@ -16,9 +16,9 @@ finally:
     print(*sys.modules, file=sys.stderr)
 """
 COMMANDS = ("standby", "spares", "stock", "kit", "pair", "replace", "bundle", "fit", "catalog")
-COMMANDS += ("export",)
+COMMANDS += ("export", "plan")
 NEVER_NEEDED = {"scipy.stats", "scipy.integrate", "matplotlib", "openpyxl", "pandas", "distributed"}
-NEVER_NEEDED |= {"outlast._api", "outlast._interop", "outlast._data.formats.xlsx"}
+NEVER_NEEDED |= {"outlast._api", "outlast._interop", "outlast._data.formats.xlsx", "jinja2"}
 FITTING = {"scipy.optimize", "outlast._data.lives", "outlast._fitting.maximum_likelihood"}
 READER = {"outlast._data.sheets.layout"}
 LIFE = "'Weibull(2, 9)'"
@@ -55,6 +55,7 @@ def test_help_loads_no_command_and_no_library(line):
         ("kit parts.csv --mission 9 --budget 9", FITTING),
         ("catalog catalog.csv", FITTING),
         (f"export {LIFE} --output OUTPUT", FITTING | READER | {"outlast._planning"}),
+        ("plan log.csv --lead-time 9 --fill-rate 90% --where Part=Gearbox", {"outlast._bundles"}),
         ("fit failures.csv", {"outlast._renewal", "outlast._bundles", "outlast._repair.pair"}),
     ],
     ids=lambda value: value.split()[0] if isinstance(value, str) else "",

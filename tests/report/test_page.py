@@ -52,6 +52,16 @@ def test_warnings_stand_beside_the_decision():
     assert "Check before" not in page_of(PARTS[:1], [])
 
 
+def test_a_stock_that_rests_on_an_assumption_is_marked():
+    unused = part("Motor", 1, NO_FAILURES)._replace(failures=0, removals=0)
+    assert "Motor few data" in text_of(page_of([unused]), "decision")
+    assert "few data" not in page_of(PARTS)
+
+
+def test_the_cheapest_way_to_the_same_fill_rate_is_named():
+    assert "100,000 € can give the same fill rate" in text_of(page_of(PARTS), "service")
+
+
 def test_a_plan_with_no_answer_still_has_a_page():
     page = page_of(PARTS[2:3], totals=Totals(*[None] * 8), curve=None)
     assert "no unit is in service" in text_of(page, "parts")
@@ -66,7 +76,7 @@ def test_control_characters_do_not_reach_the_page():
     [
         (0.98, 0.97999, "97.9%"),
         (0.98, 0.98, "98.0%"),
-        (0.9, 1, "99.9%"),
+        (0.9, 1, ">99.9%"),
         (0.9995, 0.99957, "99.95%"),
     ],
 )

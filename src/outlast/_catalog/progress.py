@@ -10,7 +10,7 @@ _WIDTH = 24
 
 
 @contextlib.contextmanager
-def progress_bar(total: int | None) -> Iterator[Callable[[int], None]]:
+def progress_bar(total: int | None, noun: str = "rows") -> Iterator[Callable[[int], None]]:
     """A function to call with each number of rows done. Without a total, nothing is shown."""
     done, start, shown = 0, time.monotonic(), -math.inf
 
@@ -20,7 +20,7 @@ def progress_bar(total: int | None) -> Iterator[Callable[[int], None]]:
         if total and (now - shown > 0.1 or done >= total):
             bar = "#" * min(_WIDTH * done // total, _WIDTH)
             left = f"{(now - start) * (total - done) / done:,.0f} s left" if done else ""
-            line = f"\r[{bar:{_WIDTH}}] {done / total:4.0%} {done:,}/{total:,} rows  {left:14}"
+            line = f"\r[{bar:{_WIDTH}}] {done / total:4.0%} {done:,}/{total:,} {noun}  {left:14}"
             print(line, end="", file=sys.stderr, flush=True)
             shown = now
 

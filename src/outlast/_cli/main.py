@@ -10,10 +10,12 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from outlast import __version__
+from outlast._cli.messages import without_keywords
 from outlast._lib.errors import AccuracyWarning
 
 # Each has a module of its name beside this one, with `EXAMPLE`, `add_options` and `run`.
 _COMMANDS = {
+    "plan": "The stock to hold and the removals to expect, for every part in a maintenance log.",
     "standby": "How long a system with spares lasts.",
     "spares": "How many spares a mission needs. It assumes no resupply, and new units unless "
     "--ages is given; for a store that is resupplied, use outlast stock.",
@@ -27,7 +29,6 @@ _COMMANDS = {
     "export": "Save a distribution as a table file, for load_table and the C evaluator.",
 }
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf)", re.IGNORECASE)
-_KEYWORD_AND_OPTION = re.compile(r"\b(\w+) \((--[a-z-]+)\)")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -81,21 +82,13 @@ def _run(options: argparse.Namespace) -> int:
         report: Report = options.run(options)
         if options.plot is not None and report.picture:
             plot_file.save(options.plot, report.picture)
-    messages = list(dict.fromkeys(_without_keywords(warning.message) for warning in caught))
+    messages = list(dict.fromkeys(without_keywords(warning.message) for warning in caught))
     for message in messages:
         print(f"outlast: warning: {message}", file=sys.stderr)
     render, encoding = to_json if options.json else to_text, sys.stdout.encoding or "utf-8"
     if text := render([*report.items, {"warnings": messages}]):
         print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
     return report.status
-
-
-def _without_keywords(message: object) -> str:
-    """Messages name an option for Python too, as in "failed_value (--failed-value)"."""
-    return _KEYWORD_AND_OPTION.sub(
-        lambda found: found[2] if found[2][2:] == found[1].replace("_", "-") else found[0],
-        str(message),
-    )
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -106,7 +99,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
-        print(f"outlast: error: {_without_keywords(error) or 'out of memory'}", file=sys.stderr)
+        print(f"outlast: error: {without_keywords(error) or 'out of memory'}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -183,7 +183,7 @@ def plan_stock(
         workers=workers,
         progress=progress,
     )
-    for message in (*record.warnings, *_part_warnings(record)):
+    for message in (*record.warnings, *part_warnings(record)):
         warn_at_caller(message, DataWarning)
     columns, totals = plan_columns(record), record.totals
     return Plan(
@@ -251,7 +251,7 @@ def _time(name: str, value: object, unit: Unit) -> float | None:
     return converted(amount, own, unit)
 
 
-def _part_warnings(record: PlanRecord) -> list[str]:
+def part_warnings(record: PlanRecord) -> list[str]:
     found = [
         f"part {part.name!r}: {'. '.join(texts)}"
         for part in record.parts

@@ -4,9 +4,10 @@ import datetime
 import math
 from decimal import ROUND_FLOOR, Decimal
 
-from outlast._history_plan.records import Bounded, Forecast, PlanRecord
+from outlast._history_plan.records import Bounded, Forecast, PartPlan, PlanRecord
 
 UNKNOWN = "-"
+_FEW_REMOVALS = 5  # with fewer, the 90% bounds on a rate are more than a factor of 5 apart
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
@@ -49,6 +50,21 @@ def shape(bounded: Bounded) -> str:
     return "{} ({} to {})".format(*(f"{x:.1f}" if 1 <= x < 10 else rounded(x) for x in bounded))
 
 
+def failures(failed: int, removed: int) -> str:
+    if not removed:
+        return "no removals"
+    return f"{counted(failed, 'failure')} in {counted(removed, 'removal')}"
+
+
+def caution(part: PartPlan) -> str:
+    """What a reader of the part's row alone must be told."""
+    if part.problem:
+        return "no plan"
+    if part.warnings:
+        return "check"
+    return "few data" if part.removals < _FEW_REMOVALS else ""
+
+
 def sentence(clause: str) -> str:
     return clause[:1].upper() + clause[1:].removesuffix(".") + "."
 
@@ -69,7 +85,7 @@ class Wording:
         if share is None:
             return UNKNOWN
         shown = Decimal(f"{100 * share:.11f}").quantize(self._step, ROUND_FLOOR)
-        return f"{min(shown, 100 - self._step)}%"
+        return f">{100 - self._step}%" if share > 1 - float(self._step) / 100 else f"{shown}%"
 
     def amount(self, cost: float | None) -> str:
         return UNKNOWN if cost is None else f"{cost:,.{self._cents}f}"

@@ -19,8 +19,16 @@ _NOT_IN_XML = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MAX_SHEET_ROWS, _MAX_CELL_LETTERS = 1 << 20, 32_767
 
 
+class Verbatim(str):
+    """Text that a workbook keeps as text even if it looks like a number, as a part's name may."""
+
+
 def write_file(
-    path: str, rows: Iterable[Sequence[Any]], needs_bom: bool, separator: str | None = None
+    path: str,
+    rows: Iterable[Sequence[Any]],
+    needs_bom: bool,
+    separator: str | None = None,
+    worksheet: str = "catalog",
 ) -> None:
     """Atomically, in the format of the path's ending; or as text with this separator."""
     ending = Path(path).suffix.lower()
@@ -28,7 +36,7 @@ def write_file(
         raise ValueError(f"the output can be CSV, TSV or XLSX, got {path!r}")
     with atomic_write(path) as stream:
         if ending == ".xlsx" and not separator:
-            _write_workbook(stream, rows)
+            _write_workbook(stream, rows, worksheet)
         else:
             usual = "\t" if ending in (".tsv", ".tab") else ","
             write_text(stream, rows, separator or usual, needs_bom)
@@ -59,14 +67,14 @@ def in_xml(text: str) -> str:
     return _NOT_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
-def _write_workbook(stream: BinaryIO, rows: Iterable[Sequence[Any]]) -> None:
+def _write_workbook(stream: BinaryIO, rows: Iterable[Sequence[Any]], worksheet: str) -> None:
     try:
         from openpyxl import Workbook
         from openpyxl.cell import WriteOnlyCell
     except ImportError:
         raise ImportError("writing XLSX needs openpyxl, the xlsx extra; or write CSV") from None
     book = Workbook(write_only=True)
-    sheet = book.create_sheet("catalog")
+    sheet = book.create_sheet(worksheet)
 
     def stored(value: Any) -> Any:
         if isinstance(value, Suffixed):
@@ -77,8 +85,8 @@ def _write_workbook(stream: BinaryIO, rows: Iterable[Sequence[Any]]) -> None:
             value = str(value)
         if not isinstance(value, str) or not value:
             return None if value == "" else value
-        if _PLAIN_NUMBER.fullmatch(value):  # it is shown just as it was written
-            return float(value) if "." in value else int(value)
+        if _PLAIN_NUMBER.fullmatch(value) and not isinstance(value, Verbatim):
+            return float(value) if "." in value else int(value)  # shown just as it was written
         if len(value) > _MAX_CELL_LETTERS:
             raise ValueError(f"an XLSX cell holds {_MAX_CELL_LETTERS:,} characters; write CSV")
         cell = WriteOnlyCell(sheet, in_xml(value))

@@ -8,13 +8,15 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from outlast._history_plan.records import FailureFit, Forecast, ServiceCurve
 from outlast._report.plan_wording import percent, rounded
 
 SIDE = 1000
 _MAX_STEPS = 5  # between an axis' labels; more would touch on a phone
 _FAR = 100  # in sides: a line to a point clipped there is in place to within a pixel or so
-_LOWEST_FILL_RATE = 0.5  # below it, the curve would leave little room for the part that matters
+_RISKS_SHOWN = 10  # the curve of service is drawn down to this many times the plan's own risk
 
 Point: TypeAlias = tuple[float, float]
 
@@ -101,7 +103,7 @@ def fit_chart(fit: FailureFit, life_limit: float | None) -> Chart | None:
         [(0.0, 0.0), *zip(column, fit.probabilities, strict=True)]
         for column in zip(*fit.quantiles, strict=True)
     )
-    highest = next((share for age, share in early if age >= oldest), 1.0)
+    highest = float(np.interp(oldest, [age for age, _ in early], [0, *fit.probabilities]))
     highest = max([highest, *(share for _, share in fit.points)])
     chart = Chart(axis(0, oldest, is_tight=True), axis(0, highest, percent), {})
     if math.isinf(late[1][0]):  # no failure, and so no bound on that side
@@ -128,9 +130,14 @@ def forecast_chart(growth: Sequence[Forecast]) -> Chart | None:
     return chart
 
 
+def least_outlay(curve: ServiceCurve, fill_rate: float) -> float:
+    points = zip(curve.outlays, curve.fill_rates, strict=True)
+    return next((outlay for outlay, reached in points if reached >= fill_rate), math.inf)
+
+
 def service_chart(curve: ServiceCurve, fill_rate: float) -> Chart:
-    lowest = min(max(curve.fill_rates[0], _LOWEST_FILL_RATE), fill_rate, 0.99)
-    most = max(curve.outlays[-1], curve.planned)
+    lowest = max(curve.fill_rates[0], 1 - _RISKS_SHOWN * (1 - fill_rate))
+    lowest, most = min(lowest, fill_rate, 0.95), max(curve.outlays[-1], curve.planned)
     x = axis(0, most, min_step=curve.measure == "spares", is_tight=True)
     chart = Chart(x, axis(lowest, 1, percent), {})
     chart.paths["line"] = chart.line(zip(curve.outlays, curve.fill_rates, strict=True))

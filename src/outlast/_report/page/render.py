@@ -50,6 +50,7 @@ def plan_page(
     environment.filters.update(spelled=spelled, visible_facts=visible_facts)
     return environment.get_template("plan.html").render(
         columns=table.columns(plan, wording),
+        cautions=set(map(plan_wording.caution, plan.parts)),
         sources=sources,
         warnings=warnings,
         version=version,
