@@ -37,7 +37,7 @@ def choose_dates(log: Log, choice: Choice, dayfirst: bool | None) -> tuple[list[
             chosen["date"] = chosen.pop("removed")
         elif "installed" not in chosen:
             chosen["date"] = _date_of_replacement(choice, free)
-    fields = [field for field in ("installed", "removed", "date") if field in chosen]
+    fields: list[str] = [field for field in ("installed", "removed", "date") if field in chosen]
     if others := [c for c in free if c not in chosen.values() and c.filled]:
         log.reading.assume(
             f"the dates are those of {names(chosen[field] for field in fields)}, and not of "

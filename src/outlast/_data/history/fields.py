@@ -28,8 +28,9 @@ class Fields(NamedTuple):
     parts: list[str]
     has_replacements: bool  # a row is one replacement, and not one unit's service
     status: Column | None
-    count: Column | None
+    quantity: Column | None
     dayfirst: bool | None
+    last_seen: float  # the latest end of a unit that is still in service
 
 
 def read_fields(log: Log, failed_value: object, dayfirst: bool | None) -> Fields:
@@ -57,6 +58,12 @@ def read_fields(log: Log, failed_value: object, dayfirst: bool | None) -> Fields
         end = days["removed"]
         is_open = np.isnan(end) & ~dates.is_unreadable[-1]
     events = read_events(log, choice, failed_value, None if "date" in days else ~is_open)
+    last_seen = -np.inf
+    if "removed" in days:
+        dated_end = end
+        end, events = _without_last_seen(log, end, events)
+        last_seen = float(np.fmax.reduce(dated_end[np.isnan(end)], initial=-np.inf))
+        is_open |= np.isnan(end) & np.isfinite(dated_end)
     serials = exact_codes(chosen["serial"]) if "serial" in chosen else np.full(size, -1)
     records = Records(
         np.arange(size), parts.codes, positions, machines, serials, start, end, events
@@ -76,6 +83,7 @@ def read_fields(log: Log, failed_value: object, dayfirst: bool | None) -> Fields
         chosen.get("status"),
         chosen.get("count"),
         dates.dayfirst,
+        last_seen,
     )
 
 
@@ -138,8 +146,24 @@ def _positions(
         is_whole = any(key is whole for whole in wholes)
         group = parts + 1 if is_whole else others
         is_unknown |= (key < 0) & (np.bincount(group, key >= 0)[group] > 0)
-    positions, machines = combined([parts, *keys]), combined(wholes or keys)
+    roles = [label_role(column.heading).name for column in columns]
+    finer = ("slot", "location") if "machine" in roles else ("slot",)
+    coarse = [key for key, role in zip(keys, roles, strict=True) if role not in finer]
+    positions, machines = combined([parts, *keys]), combined(coarse or keys)
     return np.where(is_unknown, -1, positions), np.where(is_unknown, -1, machines)
+
+
+def _without_last_seen(log: Log, end: Floats, events: Integers) -> tuple[Floats, Integers]:
+    """Some exports give the units in service the day of the export as their end."""
+    is_seen = (events == Event.IN_SERVICE) & np.isfinite(end)
+    is_current = is_seen & (end > np.fmax.reduce(end) - 1)
+    is_earlier = is_seen & ~is_current
+    log.warn(
+        np.flatnonzero(is_earlier & log.selected()),
+        "a unit is said to be in service but has a date of removal",
+        "taken as removed then, without failure",
+    )
+    return np.where(is_current, np.nan, end), np.where(is_earlier, Event.OTHER_REMOVAL, events)
 
 
 def _complete(

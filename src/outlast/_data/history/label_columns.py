@@ -61,7 +61,8 @@ def choose_others(log: Log, choice: Choice) -> None:
 
 def choose_position(log: Log, choice: Choice, parts: Integers, days: Floats) -> list[Column]:
     """The columns that together name a position, from the site down to the slot."""
-    places = _free(log, choice, "location", "machine") or _free(log, choice, "unit")
+    places = _free(log, choice, "machine") + _free(log, choice, "location")
+    places = sorted(places, key=lambda c: label_role(c.heading).rank) or _free(log, choice, "unit")
     slots = _free(log, choice, "slot")
     if any(not _rarely_repeats(column) for column in places) or "date" in choice.chosen:
         places = [c for c in places if not _rarely_repeats(c)] or [c for c in places if c.step != 1]

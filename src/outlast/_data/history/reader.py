@@ -197,7 +197,7 @@ def _read(log: Log, fields: Fields, as_of: float | None, unit: Unit) -> HistoryF
     reading, records = log.reading, fields.records
     records = without_outliers(log, records, checks_late=as_of is None)
     if as_of is None:
-        as_of = float(np.fmax(records.start, records.end).max(initial=-np.inf))
+        as_of = float(np.fmax(records.start, records.end).max(initial=fields.last_seen))
     else:
         records = _cut(log, records, as_of)
     records = _usable(log, fields, records.take(log.selected()[records.row]))
@@ -249,7 +249,7 @@ def _usable(log: Log, fields: Fields, records: Records) -> Records:
         is_removal = np.isfinite(records.end) & (records.event != Event.INSTALLATION)
         rows, events = records.row[is_removal], records.event[is_removal]
         records.event[is_removal] = settle_unknown(log, fields.status, rows, events)
-    return records if fields.count is None else one_for_each_unit(log, records, fields.count)
+    return records if fields.quantity is None else one_for_each_unit(log, records, fields.quantity)
 
 
 def _histories(

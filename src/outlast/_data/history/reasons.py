@@ -96,8 +96,7 @@ def read_events(
     else:
         events = _events(log, column, failed_value)
         if is_removal is not None:  # its date says that the unit came out, whatever for
-            is_sound = np.isin(events, (Event.NO_REPLACEMENT, Event.IN_SERVICE))
-            events[is_removal & is_sound] = Event.OTHER_REMOVAL
+            events[is_removal & (events == Event.NO_REPLACEMENT)] = Event.OTHER_REMOVAL
             events[is_removal & (events == Event.INSTALLATION)] = Event.UNKNOWN
         log.reading.details["status"] = _described(column, events)
     if is_removal is None:

@@ -33,7 +33,7 @@ class Records(NamedTuple):
     event: Integers
 
     def take(self, rows: Integers | Flags) -> Self:
-        return self._make(array[rows] for array in self)
+        return type(self)(*(np.asarray(array)[rows] for array in self))
 
     def skip(self, log: Log, is_bad: Flags, fault: str, advice: str = "") -> Self:
         if not is_bad.any():
@@ -56,7 +56,7 @@ def without_outliers(log: Log, records: Records, *, checks_late: bool) -> Record
             share = 0.25 if least == _EARLY_DAYS[1] else _MAX_OUTLYING_SHARE  # as for 1900-01-01
             if (edge := _edge(days, least, share)) is None:
                 continue
-            is_far = (signed >= edge + 1).any(axis=0)
+            is_far = (signed[0] >= edge + 1) | (signed[1] >= edge + 1)
             fault = f"a date lies long {'after' if sign > 0 else 'before'} all others"
             fault += f", which {'end' if sign > 0 else 'begin'} on {day_text(sign * edge)},"
             advice = "mend it if it is mistyped" + f", or give {option('as_of')}" * (sign > 0)

@@ -6,9 +6,9 @@ from outlast._data.history.labels import count_of
 from outlast._data.history.log import Log
 from outlast._data.history.records import Records, day_text
 from outlast._data.sheets.options import option
-from outlast._lib.arrays import Flags
+from outlast._lib.arrays import Flags, Floats, Integers
 
-_FALSE_ALARM = 1e-4  # the probability that steady records of some machine show such a silence
+_FALSE_ALARM = 1e-4  # roughly, the probability that some machine in use is silent for so long
 _MIN_SILENT_DAYS = 180
 _MIN_REMOVALS = 30  # to judge a log's usual life by
 _MAX_MEAN_LIVES = 10  # an age that even a Weibull of shape 0.7 passes once in 400
@@ -16,30 +16,19 @@ _MAX_MEAN_LIVES = 10  # an age that even a Weibull of shape 0.7 passes once in 4
 
 def silent_units(log: Log, services: Records, as_of: float) -> Flags:
     """The units in service whose machines or positions may have been retired."""
-    is_running, is_ended = np.isnan(services.end), np.isfinite(services.end)
+    is_running, parts = np.isnan(services.end), services.part
     machines, size = services.machine + 1, count_of(services.machine) + 1
-    first, last = np.full(size, np.inf), np.full(size, -np.inf)
-    np.minimum.at(first, machines[is_ended], services.end[is_ended])
+    last = np.full(size, -np.inf)
     np.maximum.at(last, machines, np.fmax(services.start, services.end))
-    # Parts that are replaced together are one visit.
-    days = np.floor(services.end[is_ended]).astype(np.int64)
-    visits = np.unique(days * size + machines[is_ended]) % size
-    later_visits = np.maximum(np.bincount(visits, minlength=size) - 1, 0)
-    probability = ((last - first) / (as_of - first)) ** later_visits
-    has_stopped = (probability < _FALSE_ALARM / size) & (as_of - last > _MIN_SILENT_DAYS)
-
-    lives, parts = services.end - services.start, services.part
-    has_life, size = np.isfinite(lives), count_of(parts)
-    counts, longest = np.bincount(parts[has_life], minlength=size), np.zeros(size)
-    np.maximum.at(longest, parts[has_life], lives[has_life])
-    means = np.bincount(parts[has_life], lives[has_life], size) / counts
-    limits = np.where(
-        counts >= _MIN_REMOVALS, np.fmax(_MAX_MEAN_LIVES * means, 2 * longest), np.inf
-    )
-    is_overdue = (as_of - services.start > limits[parts]) & (
-        as_of - last[machines] > limits[parts] / 2
-    )
-    is_silent: Flags = is_running & (services.machine >= 0) & (has_stopped[machines] | is_overdue)
+    silences = as_of - last[machines]
+    times = np.where(is_running, as_of, services.end) - services.start
+    # All units of a machine must have outlasted its silence, each as seldom as others of its part.
+    shares = _share_lasting(parts, times, silences)
+    log_probability = np.bincount(machines[is_running], np.log(shares[is_running]), size)
+    has_stopped = log_probability[machines] < np.log(_FALSE_ALARM / size)
+    is_overdue = silences > _longest_likely(parts, np.where(is_running, np.nan, times))[parts]
+    is_silent: Flags = (has_stopped | is_overdue) & (silences > _MIN_SILENT_DAYS)
+    is_silent &= is_running & (services.machine >= 0)
     log.warn(
         services.row[is_silent],
         f"a position's records stop long before {day_text(as_of)}",
@@ -48,6 +37,26 @@ def silent_units(log: Log, services: Records, as_of: float) -> Flags:
         f"give {option('as_of')}",
     )
     return is_silent
+
+
+def _share_lasting(parts: Integers, times: Floats, limits: Floats) -> Floats:
+    """For each unit, the share of its part's units whose times reach its limit."""
+    step = 2.0 ** np.ceil(np.log2(np.fmax.reduce(np.fmax(times, limits)) + 2))
+    keys = np.sort((parts * step + times)[np.isfinite(times)])
+    first, reaching, end = (
+        np.searchsorted(keys, parts * step + t) for t in (-0.5, limits, step - 1)
+    )
+    shares: Floats = (end - reaching + 1) / (end - first + 1)
+    return shares
+
+
+def _longest_likely(parts: Integers, lives: Floats) -> Floats:
+    """For each part, an age that its lives give no reason to expect."""
+    has_life, size = np.isfinite(lives), count_of(parts)
+    counts, longest = np.bincount(parts[has_life], minlength=size), np.zeros(size)
+    np.maximum.at(longest, parts[has_life], lives[has_life])
+    means = np.bincount(parts[has_life], lives[has_life], size) / counts
+    return np.where(counts >= _MIN_REMOVALS, np.fmax(_MAX_MEAN_LIVES * means, 2 * longest), np.inf)
 
 
 def warn_of_selection(log: Log, services: Records) -> None:

@@ -15,7 +15,8 @@ _OVERLAP_DAYS = 1  # a removal may have a time of day where the next installatio
 
 def _follows(records: Records) -> Flags:
     """Whether each record, of those in order, is at the position of the one before it."""
-    return (np.diff(records.position, prepend=-1) == 0) & (records.position >= 0)
+    is_same: Flags = np.diff(records.position, prepend=-1) == 0
+    return is_same & (records.position >= 0)
 
 
 def from_replacements(log: Log, records: Records) -> Records:
@@ -58,7 +59,11 @@ def without_overlaps(log: Log, records: Records) -> Records:
     both = records.row[overlaps | np.roll(overlaps, 1)]
     if overlaps.sum() >= max(_MIN_SHARED_OVERLAPS, _MAX_OVERLAP_SHARE * follows.sum()):
         outcome = "read as they stand, as if a position held several units; if another column "
-        log.warn(both, fault, f"{outcome}tells them apart, add it to {option('position')}")
+        log.warn(
+            both,
+            fault,
+            f"{outcome}tells them apart, add it to {option('position')}, and if a row is one replacement, give {option('date')}",
+        )
         return records
     is_superseded = overlaps & np.isinf(ends) & (next_start > records.start)
     is_kept = overlaps & ~is_superseded
