@@ -45,9 +45,18 @@ def combined(keys: Iterable[NDArray[Any]]) -> Integers:
     """A code from 0 for each combination of the keys' values."""
     codes: Any = 0
     for key in keys:
-        values, own = np.unique(key, return_inverse=True)
-        codes = np.unique(codes * values.size + own, return_inverse=True)[1]
+        own = _ranks(key)
+        codes = _ranks(codes * count_of(own) + own)
     return np.asarray(codes)
+
+
+def _ranks(key: NDArray[Any]) -> Integers:
+    """Each value's place among the distinct ones. Small whole numbers need no sorting."""
+    if key.dtype.kind != "i" or not key.size or np.ptp(key) > 4 * key.size:
+        return np.unique(key, return_inverse=True)[1]
+    offsets = key - key.min()
+    ranks: Integers = (np.cumsum(np.bincount(offsets) > 0) - 1)[offsets]
+    return ranks
 
 
 def count_of(codes: Integers) -> int:

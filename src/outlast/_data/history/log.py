@@ -33,10 +33,12 @@ class Log:
 
     def __init__(self, path: Any, stated: Options) -> None:
         layouts = _layouts(path, stated)
-        sheets = [Sheet(layout, Options()) for layout in layouts]
+        sheets = [Sheet(layout, stated if len(layouts) == 1 else Options()) for layout in layouts]
         logs = _logs_among(sheets)
         self.names = [sheet.layout.grid.name or "" for sheet in logs]
-        self.sheet = Sheet(logs[0].layout if len(logs) == 1 else _joined(logs), stated)
+        self.sheet = sheets[0]
+        if len(sheets) > 1:
+            self.sheet = Sheet(logs[0].layout if len(logs) == 1 else _joined(logs), stated)
         self.reading = self.sheet.reading
         self.reading.worksheet = ", ".join(self.names) or None
         for sheet in sheets:
@@ -47,7 +49,9 @@ class Log:
                 raise ValueError(message)
             if sheet.layout.grid.hidden and not stated.where:
                 sheet.warn_of_hidden_rows(_body(sheet))
-                self.reading.warn(f"{sheet.layout.grid.name!r}: {sheet.reading.messages[-1]}")
+                if sheet is not self.sheet:
+                    for text in sheet.reading.messages:
+                        self.reading.warn(f"{sheet.layout.grid.name!r}: {text}")
         rows = _body(self.sheet)
         self.rows = rows.take(~_is_furniture(rows))
         if not self.rows.size:

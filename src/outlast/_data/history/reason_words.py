@@ -70,7 +70,7 @@ def event_of(text: str) -> Event:
     if text.lower() in MISSING:
         return Event.BLANK
     value = token(text)
-    words = re.findall(r"[^\W\d_]+", value)
+    words = re.findall(r"[^\W_]+", value)  # SAP's PM01 is a code, and often a breakdown
     if value in _CODES or len(value) < 2:
         return _CODES.get(value, Event.UNKNOWN)
     if value in _IN_SERVICE:

@@ -62,7 +62,8 @@ def without_overlaps(log: Log, records: Records) -> Records:
         log.warn(
             both,
             fault,
-            f"{outcome}tells them apart, add it to {option('position')}, and if a row is one replacement, give {option('date')}",
+            f"{outcome}tells them apart, add it to {option('position')}, and if a "
+            f"row is one replacement, give {option('date')}",
         )
         return records
     is_superseded = overlaps & np.isinf(ends) & (next_start > records.start)
