@@ -13,7 +13,7 @@ from outlast._core.distribution import Distribution as Distribution
 from outlast._data.history.history import History as History
 from outlast._data.history.reader import read_history as read_history
 from outlast._data.life_data import LifeData as LifeData
-from outlast._data.lives.reader import read_life_data as read_life_data
+from outlast._data.life_files.reader import read_life_data as read_life_data
 from outlast._families import *  # noqa: F403
 from outlast._fitting.fit import Fit as Fit
 from outlast._fitting.fit import fit as fit

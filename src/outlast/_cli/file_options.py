@@ -21,10 +21,14 @@ LIFE_COLUMNS = {
     "count": "numbers of like units; with --inspected, of those found failed",
     "entry": "ages at which observation began",
     "upper": "ends of inspection intervals",
-    "installed": "a meter's readings at installation",
-    "removed": "a meter's readings at removal",
+    "installed": "dates of installation, or a meter's readings then",
+    "removed": "dates of removal, or a meter's readings then",
     "inspected": "numbers of units inspected, each only once",
+    "date": "dates of replacement, where a row is one replacement",
+    "position": "positions, at which one unit follows another; may be repeated",
+    "part": "parts, in a file of dates",
 }
+FOR_DATES = ("as_of", "dayfirst", "monthfirst")
 
 
 def _add_shared(parser: argparse._ActionsContainer) -> None:
@@ -43,10 +47,25 @@ def _add_shared(parser: argparse._ActionsContainer) -> None:
 
 def add_for_lives(group: argparse._ActionsContainer) -> None:
     for name, content in LIFE_COLUMNS.items():
-        add_option(group, f"--{name} COLUMN", f"the heading or number of the column of {content}")
+        text = f"the heading or number of the column of {content}"
+        add_option(group, f"--{name} COLUMN", text, action="append" if name == "position" else None)
     text = "a status that means a failure; may be repeated, and all others are survivors"
     add_option(group, "--failed-value VALUE", text, action="append")
+    add_for_dates(group)
     _add_shared(group)
+
+
+def add_for_dates(group: argparse._ActionsContainer) -> None:
+    text = "the date up to which units in service have run (default: the last in the file)"
+    add_option(group, "--as-of DATE", text)
+    order = group.add_mutually_exclusive_group()
+    for name, meaning in ("dayfirst", "3 April"), ("monthfirst", "March 4"):
+        text = f"03/04/2024 is {meaning}"
+        order.add_argument(f"--{name}", action="store_true", default=None, help=text)
+
+
+def dayfirst(options: argparse.Namespace) -> bool | None:
+    return True if options.dayfirst else False if options.monthfirst else None
 
 
 def add_for_parts(parser: argparse.ArgumentParser, columns: str) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 from outlast._cli import data_options, plot_file
 from outlast._cli.fitted import Fitted, counts, counts_in_words, read, what_was_read
 from outlast._cli.option_types import add_option
-from outlast._data.lives.reader import LifeFile
+from outlast._data.lives.durations import LifeFile
 from outlast._report.blocks import Group, Item, Paragraph, Report
 from outlast._report.pictures.fit import Paper, weibull_papers
 from outlast._report.values import Value

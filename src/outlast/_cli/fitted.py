@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from outlast._cli import file_options
 from outlast._core.distribution import Distribution
 from outlast._data.life_data import LifeData, last_ages
-from outlast._data.lives.reader import LifeFile, read_life_file
+from outlast._data.life_files.reader import read_life_file
+from outlast._data.lives.durations import LifeFile
 from outlast._data.lives.roles import STRENGTH
 from outlast._data.sheets.reading import Reading
 from outlast._data.units import words_of
@@ -37,7 +38,9 @@ def read(path: str, options: argparse.Namespace, by: str | None = None) -> LifeF
     named = {name: getattr(options, name) for name in file_options.LIFE_COLUMNS}
     stated = file_options.stated(options, {k: v for k, v in named.items() if v is not None})
     codes = options.failed_value
-    file = read_life_file(path, codes[0] if codes and not codes[1:] else codes, stated, by)
+    failed_value = codes[0] if codes and not codes[1:] else codes
+    dayfirst = file_options.dayfirst(options)
+    file = read_life_file(path, failed_value, stated, by, as_of=options.as_of, dayfirst=dayfirst)
     file.reading.issue_warnings()
     return file
 

@@ -53,7 +53,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Report:
-    fitted, shown = data_options.prepare(options)
+    fitted, shown = data_options.prepare(options, sizes_spares=True)
     fleet = fleet_options.keywords(
         options, predictive.best_or_posterior(fitted) if fitted else None
     )

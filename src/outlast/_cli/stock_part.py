@@ -75,7 +75,7 @@ class _Averaged(NamedTuple):
 def report(options: argparse.Namespace) -> Report:
     if options.lead_time is None:
         raise ValueError("give --lead-time, the time from an order to its arrival")
-    fitted, shown = data_options.prepare(options)
+    fitted, shown = data_options.prepare(options, sizes_spares=True)
     life = (
         predictive.best_or_posterior(fitted)
         if fitted

@@ -9,6 +9,7 @@ from types import ModuleType
 # Python imports a module's parent first, so a parent that is gone is listed too.
 _OLD_MODULES = [
     "_data.life_file",
+    "_data.lives.reader",
     "_distributions",
     "_distributions.base",
     "_distributions.fixed",

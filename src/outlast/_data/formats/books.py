@@ -2,15 +2,32 @@
 
 import io
 import zipfile
+from typing import NamedTuple
 
 from outlast._data.formats.cells import Book
-from outlast._data.formats.source import FilePath, opener
+from outlast._data.formats.source import FilePath, file_name, opener
 from outlast._data.formats.text import read_text
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
+class OpenedFile(NamedTuple):
+    """Stands for a path that several readers look at. A pipe can be read only once."""
+
+    name: str
+    book: Book
+
+    def __fspath__(self) -> str:
+        return self.name
+
+
+def opened(path: FilePath, encoding: str | None) -> OpenedFile:
+    return OpenedFile(file_name(path), read_book(path, encoding))
+
+
 def read_book(path: FilePath, encoding: str | None) -> Book:
+    if isinstance(path, OpenedFile):
+        return path.book
     reopen = opener(path)
     with reopen() as stream:
         start = stream.read(4)

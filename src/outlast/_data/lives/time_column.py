@@ -60,10 +60,13 @@ def why_uncertain(time: Column, unused: list[Column], fields: set[str]) -> str |
     if role.name in (*_HEADED, *_ENDS):
         return None
     if dates[1:] or (dates and time.has_categories):
-        return f"its heading does not say so, and the dates in {names(dates)} are not read"
+        return (
+            f"its heading does not say so, and the dates in {names(dates)} are read only if the "
+            "time is 'none'"
+        )
     if role.name not in (None, "failures") and not STRENGTH.meets(role.words):
         return "its heading does not speak of a life"
-    if not fields & {"count", "failures"} and (time.is_serial or _is_coded(time)):
+    if not fields & {"count", "failures"} and (time.is_serial or is_coded(time)):
         return "they look like serial numbers or codes"
     return None
 
@@ -77,7 +80,7 @@ def _other_candidates(time: Column, unused: list[Column]) -> list[Column]:
             return having(numeric, *_HEADED)
         least = _FAR_LARGER * np.nanmax(time.sample.guessed, initial=0)
         larger = [c for c in unknown if (c.sample.guessed > least).mean() > 0.5]
-        return having(numeric, *_HEADED) + [c for c in larger if not _is_coded(c)]
+        return having(numeric, *_HEADED) + [c for c in larger if not is_coded(c)]
     spelled = list(filter(_has_unknown_unit, having(unused, None, *_HEADED)))
     others = [] if role.name in _HEADED else having(numeric, "other time")
     return having(numeric, *_HEADED) + unknown + others + spelled
@@ -89,7 +92,7 @@ def _has_unknown_unit(column: Column) -> bool:
     return column.kind == "text" and bool(is_amount.mean() > 0.5)
 
 
-def _is_coded(column: Column) -> bool:
+def is_coded(column: Column) -> bool:
     """Evenly spaced, a few values over and over, or long numbers that are all of one length."""
     if column.size < 5 or not column.is_whole:
         return False
