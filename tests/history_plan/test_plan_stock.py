@@ -23,7 +23,7 @@ KINDS = {
     "early": Kind(0.6, 300, 25),
     "limited": Kind(2, 600, 25, 365, 5, spread=365),
     "shutdown": Kind(2, 900, 25, shutdown=350),
-    "young": Kind(4, 3200, 150),
+    "young": Kind(4, 4500, 400),
 }
 
 
@@ -95,6 +95,26 @@ def test_a_risen_rate_is_said(tmp_path):
     log = {"date": date_of(dates).tolist(), "position": [f"P{x % 10}" for x in range(200)]}
     (row,) = quietly(write_log(tmp_path / "log.csv", log))
     assert "the rate may have risen" in row["warnings"]
+
+
+def test_removals_at_the_age_of_zero_take_spares(tmp_path):
+    start, end, failed = services(Kind(1, 300, 40), 1825, np.random.default_rng(0))
+    dead = np.array([start, start, failed])[:, ::3]
+    rows = [
+        quietly(write_log(tmp_path / "log.csv", log_of({"a": own}, 1825)))["a"]
+        for own in (np.array([start, end, failed]), np.hstack([[start, end, failed], dead]))
+    ]
+    assert rows[1]["forecast_mean"] / rows[0]["forecast_mean"] == pytest.approx(4 / 3, rel=0.15)
+
+
+def test_positions_that_were_never_replaced_are_allowed_for(tmp_path):
+    rng = np.random.default_rng(0)
+    positions = np.repeat(np.arange(1000), rng.poisson(0.6, 1000))
+    log = {"date": date_of(rng.uniform(0, 1825, positions.size)).tolist()}
+    log["position"] = [f"P{x}" for x in positions]
+    (row,) = quietly(write_log(tmp_path / "log.csv", log))
+    assert row["in_service"] == np.unique(positions).size
+    assert row["forecast_mean"] == pytest.approx(120, rel=0.2)
 
 
 def test_no_part_stops_the_others():

@@ -4,10 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from outlast._data.history.history import History, observation_of
 from outlast._data.life_data import LifeData
 from outlast._data.parts.store import StoreRow
+from outlast._families import Weibull
 from outlast._fitting.diagnostics import contradicts
 from outlast._fitting.posterior import Posterior
 from outlast._history_plan import demand
@@ -35,6 +37,9 @@ from outlast._lib.errors import LimitError, collected_warnings
 _USUAL_TARGET = 0.95  # for comparing two curves of risk, where only a budget is given
 _RECENT_DAYS = 365  # a whole year, since demand may follow the seasons
 _DAY_DIGITS = 6  # so that whole days stay whole through a change of unit
+# The share of the positions that a log names: a smaller one is a guess, and a greater one is all.
+_MIN_SEEN, _MAX_SEEN = 0.05, 0.9
+_MAX_ZEROS = 0.03  # the share of lives of 0 that the rounding of dates may explain
 _MAX_DRAWS = 1000  # of the rate, for a test of the recent removals
 _MIN_REACHED = 0.3  # the share of units removed by the greatest age seen; less is extrapolation
 
@@ -72,7 +77,15 @@ class _Planner:
         self._job, self._seen = job, observation_of(history)
         self.assumptions: list[str] = []
         self.warnings: list[str] = []
-        self._is_removed, self._times = history.removals.failed, history.removals.times
+        # The reader makes no life of a removal at the age of 0, but each took a spare.
+        zeros = np.repeat([True, False], self._seen.zero_lives)
+        self._times = np.append(history.removals.times, np.zeros(zeros.size))
+        self._is_removed = np.append(history.removals.failed, np.ones(zeros.size, bool))
+        self._is_failure = np.append(history.data.failed, zeros)
+        self._unaged_removals = self._seen.unaged_removals - zeros.size
+        self._unaged_failures = self._seen.unaged_failures - int(zeros.sum())
+        self._zeros = int(np.count_nonzero(self._is_removed & (self._times == 0)))
+        self._is_misfit = False  # whether the removals are unlike those of any Weibull life
         self._logged = max(history.ages.size, self._seen.positions * self._seen.has_only_replaced)
         self.plan = PartPlan(
             row.name,
@@ -92,9 +105,9 @@ class _Planner:
         return duration(time, self._job.unit)
 
     def run(self) -> Floats | None:
-        job, row = self._job, self._job.row
+        row = self._job.row
         self._lengthen_lives_of_zero()
-        failures = self._posterior(job.history.data.failed, self._seen.unaged_failures)
+        failures = self._posterior(self._is_failure, self._unaged_failures)
         if failures:
             self._describe(failures)
         if not self.plan.in_service:
@@ -123,14 +136,18 @@ class _Planner:
             least = min(self._job.day, float(self._times[self._times > 0].min())) / 2
             self._times = np.where(is_zero, least, self._times)
             self.assumptions.append(
-                f"{counted(int(is_zero.sum()), 'unit')} removed at the age of 0 lasted "
+                f"{counted(self._zeros, 'unit')} removed at the age of 0 lasted "
                 + self._time(least)
             )
+
+    @property
+    def _has_unaged_service(self) -> bool:
+        return bool(self._seen.has_only_replaced or self._unaged_removals) and self._seen.span > 0
 
     def _posterior(self, has_ended: Flags, unaged: int) -> Posterior | None:
         """At a constant rate, ages do not matter, so the time before a first record counts too."""
         count, span = int(has_ended.sum()), self._seen.span
-        if count < MIN_FOR_SHAPE and self._seen.has_only_replaced and span > 0:
+        if count < MIN_FOR_SHAPE and self._has_unaged_service:
             exposure = max(self._logged, self.plan.in_service) * span
             if count + unaged:
                 lives = LifeData([exposure / (count + unaged)], counts=count + unaged)
@@ -156,14 +173,16 @@ class _Planner:
             self._assume_shape(life, "failure")
 
     def _is_planned(self) -> Flags:
-        return self._is_removed & ~self._job.history.data.failed
+        return self._is_removed & ~self._is_failure
 
     def _assume_shape(self, life: Posterior, event: str) -> None:
         count = life.data.failures
         few = f"with only {counted(count, event)}" if count else f"with no {event}"
         if life.shape == 1:
+            if count >= MIN_FOR_SHAPE:
+                few = f"since few of the {count:,} {event}s came at a known age"
             text = f"{few}, the rate is taken as the same at all ages"
-            if self._seen.has_only_replaced:
+            if self._has_unaged_service:
                 text += f", and each position as in service for all {self._time(self._seen.span)}"
             if not count:
                 text += ", and as if one were about to come (Weibayes)"
@@ -187,12 +206,25 @@ class _Planner:
         limit, is_due = self._replacement_age()
         has_ended = self._is_removed & ~is_due
         life = failures
-        unaged = self._seen.unaged_failures if limit else self._seen.unaged_removals
-        is_same = np.array_equal(has_ended, self._job.history.data.failed)
-        if not (is_same and unaged == self._seen.unaged_failures):
+        unaged = self._unaged_failures if limit else self._unaged_removals
+        is_same = np.array_equal(has_ended, self._is_failure)
+        if not (is_same and unaged == self._unaged_failures):
             life = self._posterior(has_ended, unaged)
         if life is None:
             raise ValueError("the log shows no time in service for it, so nothing tells its life")
+        self._is_misfit = self._misfits(life)
+        data = life.data
+        if (
+            self._is_misfit
+            and not limit
+            and life._typical.mean() > data.times.sum() / data.failures
+        ):
+            life = Posterior(data, shape=1.0)
+            self.assumptions.append(
+                "no Weibull life fits the removals, and the best would understate them, so the "
+                "stock and the forecast take their rate as the same at all ages"
+            )
+            return self._fleet_of(life, limit)
         event = "removal" if life is not failures else "failure"
         self._assume_shape(life, f"early {event}" if limit and life is not failures else event)
         oldest = float(self._times.max())
@@ -202,13 +234,29 @@ class _Planner:
                 f"the fitted life holds past {self._time(oldest)}, the greatest age in the log, "
                 "which most units outlast"
             )
+        return self._fleet_of(life, limit)
+
+    def _misfits(self, life: Posterior) -> bool:
+        """Lives of 0 pull a Weibull shape far down, even where they are too few for the test."""
+        if life.data.failures < MIN_FOR_ANY_SHAPE or life.shape == 1:
+            return False
+        has_zeros = self._zeros > _MAX_ZEROS * life.data.failures
+        return has_zeros or contradicts(life.data, life._typical)
+
+    def _fleet_of(self, life: Posterior, limit: ReplacementAge | None) -> Fleet:
         ages, count = np.sort(self._job.history.ages), self.plan.in_service
         if count != self._logged and self._logged:
             self.warnings.append(
                 f"the table of parts has {counted(count, 'unit')} in service, and the log "
                 f"{self._logged:,}; the table's number was used"
             )
-        if count < ages.size:
+        if self._job.row.operating is None and (unseen := self._unseen_positions(life, limit)):
+            count += unseen
+            self.warnings.append(
+                f"the log names only positions that have had a replacement, and about {unseen:,} "
+                "more were allowed for; give the number in service in the table of parts"
+            )
+        elif count < ages.size:
             ages = ages[((np.arange(count) + 0.5) * (ages.size / count)).astype(int)]
         elif count > ages.size and (life.shape != 1 or limit):
             self.assumptions.append(
@@ -216,6 +264,16 @@ class _Planner:
                 "that is long in service"
             )
         return Fleet(life, limit, ages, count - ages.size)
+
+    def _unseen_positions(self, life: Posterior, limit: ReplacementAge | None) -> int:
+        """Those with no removal in the log: the fewer of a new fleet's and of a steady one's."""
+        span, typical = self._seen.span, life._typical
+        if not self._seen.has_only_replaced or life.shape == 1 or limit or not span > 0:
+            return 0
+        assert isinstance(typical, Weibull)
+        steady = scipy.special.gammainc(1 / typical.shape, -typical.logsf(span))
+        share = max(float(typical.cdf(span)), float(steady), _MIN_SEEN)
+        return round(self._logged * (1 / share - 1)) if share < _MAX_SEEN else 0
 
     def _replacement_age(self) -> tuple[ReplacementAge | None, Flags]:
         """And which removals were due to one, be it that of the table or that of the log."""
@@ -272,11 +330,15 @@ class _Planner:
         job, risks = self._job, long_run
         dates = -np.round(self._seen.removed_ago / job.day, _DAY_DIGITS)
         steady = f"a steady demand would take {counted(self._stock(long_run), 'spare')}"
-        if batch := demand.largest_batch(dates, self._seen.span / job.day):
+        batch = demand.largest_batch(dates, self._seen.span / job.day)
+        if batch or (self._is_misfit and dates.size):
             past = risks_of(
                 np.bincount(found_on_order(dates, round(lead_time / job.day, _DAY_DIGITS)))
             )
             risks = greater_risks(risks, past)
+        if not batch and self._stock(risks) > self._stock(long_run):
+            self.assumptions.append("the stock is sized to cover the removals in the log too")
+        elif batch:
             self.warnings.append(
                 f"removals come in batches of up to {batch:,}, as at a shutdown, so the forecast "
                 "is rough and the stock is sized to cover those in the log too"
@@ -314,7 +376,7 @@ class _Planner:
         self.set(recent_removals=count, recent_time=time)
         typical = fleet.life._typical
         dispersion = max(typical.var() / typical.mean() ** 2, 1.0)
-        means = future.rates[:_MAX_DRAWS] * (time * (self._logged or fleet.count) / fleet.count)
+        means = future.rates[:_MAX_DRAWS] * time
         # Ages explain a count that lies between the long run's and the forecast's.
         low, high = sorted([means, means * (coming / rate)], key=np.mean)
         is_more, is_fewer = count > high.mean(), count < low.mean()

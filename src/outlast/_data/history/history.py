@@ -21,6 +21,7 @@ class Observation(NamedTuple):
     positions: int = 0  # that the log names; 0 if it names none
     unaged_removals: int = 0  # those that took a spare but end no life of known length
     unaged_failures: int = 0  # the failures among them
+    zero_lives: tuple[int, int] = (0, 0)  # the unaged failures and other removals at the age of 0
     span: float = math.nan  # from the log's first date to as_of
     silent_units: int = 0  # in service, at positions whose records stopped long before as_of
     has_only_replaced: bool = False  # a position appears only once its unit has been replaced

@@ -217,10 +217,11 @@ def _read(log: Log, fields: Fields, as_of: float | None, unit: Unit) -> HistoryF
     else:
         services = without_overlaps(log, records)
         review.warn_of_selection(log, services)
+    empty = services.take(np.flatnonzero(services.start == services.end))
     services = without_empty_lives(log, services)
     is_silent = review.silent_units(log, services, as_of)
     reading.unit = unit
-    histories = _histories(fields, records, services, is_silent, (first_date, as_of), unit)
+    histories = _histories(fields, records, services, empty, is_silent, (first_date, as_of), unit)
     return HistoryFile(histories, as_of, first_date, unit, reading)
 
 
@@ -256,6 +257,7 @@ def _histories(
     fields: Fields,
     records: Records,
     services: Records,
+    empty: Records,
     is_silent: Flags,
     period: tuple[float, float],
     unit: Unit,
@@ -263,6 +265,8 @@ def _histories(
     first_date, as_of = period
     size = len(fields.parts)
     silent = np.bincount(services.part[is_silent], minlength=size)
+    is_failure = empty.event == Event.FAILURE
+    zeros = [np.bincount(empty.part[rows], minlength=size) for rows in (is_failure, ~is_failure)]
     installations = np.bincount(records.part[records.event == Event.INSTALLATION], minlength=size)
     services = services.take(np.lexsort((services.row, services.part)))
     bounds = np.searchsorted(services.part, np.arange(size + 1))
@@ -279,6 +283,7 @@ def _histories(
             positions=np.unique(own.position[own.position >= 0]).size,
             unaged_removals=int((~has_age).sum()),
             unaged_failures=int((~has_age & failed).sum()),
+            zero_lives=(int(zeros[0][part]), int(zeros[1][part])),
             span=float(converted(max(as_of - first_date, 0.0), _DAYS, unit)),
             silent_units=int(silent[part]),
             has_only_replaced=bool(fields.has_replacements and not installations[part]),
