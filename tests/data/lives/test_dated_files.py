@@ -107,6 +107,25 @@ def test_stated_lives_go_before_dates(saved, heading):
         ol.read_life_data(path, time=heading, as_of=END)
 
 
+def test_a_meter_is_not_taken_for_serial_numbers_of_days(saved, run):
+    rows = "\n44000,44100\n44050,44300\n44020,44400"
+    for headings, unit in ("Installed,Removed", None), ("Install date,Removal date", "days"):
+        found = json.loads(run(f"fit '{saved(headings + rows)}' --json")[1])
+        assert (found["failures"], found["unit"]) == (3, unit)
+
+
+def test_the_month_of_a_date_is_no_life(saved):
+    path = saved(services(Month=[start.month for _, start, _, _ in UNITS]))
+    assert max(ol.read_life_data(path).times) == 500
+
+
+def test_the_hours_of_a_job_draw_a_warning(saved):
+    rows = [f"{start},{pump},{1.5 + k % 7}" for k, (pump, start, _, _) in enumerate(UNITS)]
+    with pytest.warns(ol.DataWarning) as caught:
+        ol.read_life_data(saved("\n".join(["Date,Machine,Hours", *rows])))
+    assert any("far shorter" in str(each.message) for each in caught)
+
+
 def test_the_order_of_day_and_month_is_asked_for(saved, run):
     path = saved("Installed,Removed\n01/02/2023,01/03/2023\n01/02/2023,02/04/2023\n01/02/2023,")
     status, _, err = run(f"fit '{path}'")

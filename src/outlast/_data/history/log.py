@@ -225,4 +225,5 @@ def _joined_cells(
         np.concatenate(
             [np.full(c.starts.size, np.nan) if c.stored is None else c.stored for c, _ in pieces]
         ),
+        blocks[0].cells.serial_epoch,
     )

@@ -198,4 +198,11 @@ def _read(
     kept = {field: name for field, name in columns.items() if field not in _ONLY_FOR_DATES}
     stated = stated._replace(columns=kept)
     layout = frame or find_by_numbers(path, known_headings, stated)
-    return read_durations(Sheet(layout, stated), failed_value, by)
+    file = read_durations(Sheet(layout, stated), failed_value, by)
+    if contents and (time := file.reading.columns.get("time")) in contents.job_times:
+        file.reading.warn(
+            f"the lives were taken from {time!r}, but they are far shorter than the times between "
+            f"the dates; if they are right, name the column with {option('time')}, and to read the "
+            "dates instead, give 'none'"
+        )
+    return file
