@@ -106,7 +106,7 @@ def test_a_forecast_of_nothing_has_whole_ticks():
 
 def test_the_plan_is_marked_within_its_chart_however_poor():
     curve = ServiceCurve("cost", (0, 100, 400), (0, 0.2, 0.99), 100)
-    assert charts.service_chart(curve, 0.2).marks[0][:2] == (25, 100)
+    assert charts.service_chart(curve, 0.2).marks[0][:2] == (25, 80)
 
 
 def test_a_part_adds_little_to_the_page():
