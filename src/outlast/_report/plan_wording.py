@@ -34,7 +34,9 @@ def date(day: datetime.date) -> str:
 
 
 def expected(forecast: Forecast) -> str:
-    return f"{forecast.mean:,.0f}" if forecast.mean >= 10 else f"{forecast.mean:.1f}"
+    if 0 < forecast.mean < 0.05:
+        return "<0.1"
+    return f"{forecast.mean:.1f}" if 0 < forecast.mean < 9.95 else f"{forecast.mean:,.0f}"
 
 
 def interval(forecast: Forecast) -> str:
