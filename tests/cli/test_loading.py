@@ -21,6 +21,7 @@ NEVER_NEEDED = {"scipy.stats", "scipy.integrate", "matplotlib", "openpyxl", "pan
 NEVER_NEEDED |= {"outlast._api", "outlast._interop", "outlast._data.formats.xlsx", "jinja2"}
 FITTING = {"scipy.optimize", "outlast._data.lives", "outlast._fitting.maximum_likelihood"}
 READER = {"outlast._data.sheets.layout"}
+PAGE = "outlast._report.page"
 LIFE = "'Weibull(2, 9)'"
 
 
@@ -55,7 +56,7 @@ def test_help_loads_no_command_and_no_library(line):
         ("kit parts.csv --mission 9 --budget 9", FITTING),
         ("catalog catalog.csv", FITTING),
         (f"export {LIFE} --output OUTPUT", FITTING | READER | {"outlast._planning"}),
-        ("plan log.csv --lead-time 9 --fill-rate 90% --where Part=Gearbox", {"outlast._bundles"}),
+        ("plan log.csv --lead-time 9 --fill-rate 90% --where Part=Gearbox", {PAGE}),
         ("fit failures.csv", {"outlast._renewal", "outlast._bundles", "outlast._repair.pair"}),
     ],
     ids=lambda value: value.split()[0] if isinstance(value, str) else "",

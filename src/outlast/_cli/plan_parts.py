@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from typing import Any
 
 from outlast._cli import file_options
 from outlast._cli.messages import without_keywords
@@ -20,13 +21,14 @@ def add(parser: argparse.ArgumentParser) -> None:
     text = "the most to spend beside the stock on hand, for the best fill rate over all parts"
     add_option(group, "--budget SUM", text, type=number)
     file_options.add_column_names(group)
-    for usage, settings in {
+    prefixed: dict[str, dict[str, Any]] = {
         "where COLUMN=VALUE": {"type": assignment, "action": "append"},
         "ignore COLUMN": {"action": "append"},
         "sheet NAME": {},
         "decimal MARK": {"choices": DECIMAL_MARKS},
         "encoding NAME": {},
-    }.items():
+    }
+    for usage, settings in prefixed.items():
         add_option(group, f"--parts-{usage}", f"as --{usage.split()[0]}, for the table", **settings)
 
 
