@@ -20,7 +20,7 @@ MISSIONS = (0.8, 2)  # times the age at which the records end
 # The true shape, the mean number of failures on record, and the mission.
 CASES = [(shape, 6.5, reach) for shape in (0.8, 1.5, 3) for reach in MISSIONS]
 CASES += [(0.8, 20, 2), (1.5, 20, 0.8), (3, 20, 2)]
-DATA_SETS = 200
+DATA_SETS = 300
 BOOTSTRAP_CALLS = 1000
 
 

@@ -34,10 +34,12 @@ class Value(ABC):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Value) or type(other) is not type(self):
             return NotImplemented
-        return self._arguments() == other._arguments()
+        return self is other or self._arguments() == other._arguments()
 
     def __hash__(self) -> int:
-        return hash((type(self), *self._arguments().values()))
+        if (known := self.__dict__.get("_hash")) is None:  # lives are keys, many times over
+            known = self.__dict__["_hash"] = hash((type(self), *self._arguments().values()))
+        return int(known)
 
     def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         # A pickle names only the public class and its arguments, so later releases open it.
