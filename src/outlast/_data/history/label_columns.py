@@ -39,7 +39,14 @@ def choose_part(log: Log, choice: Choice) -> None:
         return
     found = _free(log, choice, "part")
     found = [c for c in found if not _rarely_repeats(c)] or [c for c in found if c.step != 1]
-    if found:
+    if not found:
+        for column in choice.unused:
+            if label_role(column.heading).name == "part":
+                choice.warn(
+                    f"the column {column} is empty or only numbers the rows, so all are taken to "
+                    f"be of one part; name a column with {option('part')}, or give 'none'"
+                )
+    else:
         most = max(column.filled for column in found)
         part = choice.chosen["part"] = next(c for c in found if 2 * c.filled >= most)
         rank = label_role(part.heading).rank

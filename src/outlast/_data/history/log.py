@@ -130,7 +130,7 @@ def _is_furniture(rows: Rows) -> Flags:
     is_empty, headings = np.ones(rows.size, bool), np.zeros(rows.size, int)
     for column in rows.columns:
         if column.heading != SHEET and is_empty.any():
-            is_empty &= column.patterns.rows_where(lambda text: not text.strip("-=_+: "))
+            is_empty &= column.patterns.rows_where(lambda text: not text.strip("-=_+:` "))
         if column.heading and not has_digit(column.heading):
             headings += column.patterns.rows_where(column.heading.__eq__)
     return is_empty | (headings > max(1, len(rows.headings) // 2))
