@@ -31,7 +31,7 @@ LIFE_COLUMNS = {
 FOR_DATES = ("as_of", "dayfirst", "monthfirst")
 
 
-def _add_shared(parser: argparse._ActionsContainer) -> None:
+def add_shared(parser: argparse._ActionsContainer) -> None:
     text = "the unit of the answer, and of every time that has none, such as hours"
     add_option(parser, "--unit NAME", text)
     text = "keep only the rows with that value; may be repeated"
@@ -52,7 +52,7 @@ def add_for_lives(group: argparse._ActionsContainer) -> None:
     text = "a status that means a failure; may be repeated, and all others are survivors"
     add_option(group, "--failed-value VALUE", text, action="append")
     add_for_dates(group)
-    _add_shared(group)
+    add_shared(group)
 
 
 def add_for_dates(group: argparse._ActionsContainer) -> None:
@@ -72,7 +72,7 @@ def add_for_parts(parser: argparse.ArgumentParser, columns: str) -> None:
     add_parts_file(parser, columns)
     group = parser.add_argument_group("reading the table")
     add_column_names(group)
-    _add_shared(group)
+    add_shared(group)
 
 
 def add_parts_file(parser: argparse._ActionsContainer, columns: str, **settings: Any) -> None:

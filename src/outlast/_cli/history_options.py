@@ -26,18 +26,15 @@ def add_for_history(parser: argparse.ArgumentParser) -> None:
     add_option(group, "--position COLUMN", text, action="append")
     text = "a reason that means a failure; may be repeated, and all others are not"
     add_option(group, "--failed-value VALUE", text, action="append")
-    add_option(group, "--as-of DATE", "the day on which ages are taken (default: the log's last)")
-    order = group.add_mutually_exclusive_group()
-    for name, value, day in ("dayfirst", True, "3 April"), ("monthfirst", False, "March 4"):
-        text = f"03/04/2024 is {day}"
-        order.add_argument(
-            f"--{name}", dest="dayfirst", action="store_const", const=value, help=text
-        )
-    file_options._add_shared(group)
+    file_options.add_for_dates(group)
+    file_options.add_shared(group)
 
 
 def read(options: argparse.Namespace) -> HistoryFile:
-    stated = file_options.stated(options, given(options, "position", *_COLUMNS))
     return read_history_file(
-        options.file, stated, **given(options, "failed_value", "as_of", "dayfirst")
+        options.file,
+        file_options.stated(options, given(options, "position", *_COLUMNS)),
+        failed_value=options.failed_value,
+        as_of=options.as_of,
+        dayfirst=file_options.dayfirst(options),
     )

@@ -222,3 +222,33 @@ def test_a_history_is_a_value(histories):
         copy.ages[0] = 1
     with pytest.raises(ValueError, match="ages must be"):
         ol.History([1], ages=[-1])
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Failed part,Machine,Equipment status,Item,Comments", "Part number,Asset,Part state,Item,Why"],
+)
+def test_headings_that_could_mislead(read, header):
+    text = f"""Date,{header}
+2024-01-01,Seal,A,Up,1,failed
+2024-01-11,Seal,A,Down,2,planned
+2024-01-31,Seal,A,Up,3,failed
+"""
+    assert read(text) == {"Seal": ([20], [10], [0])}
+
+
+def test_a_description_tells_an_inspection_from_a_replacement(read):
+    days = [datetime.date(2024, 1, 1) + datetime.timedelta(5 * k) for k in range(41)]
+    rows = [f"{day},A,{('Replace', 'Inspect')[k % 2]} seal {k}" for k, day in enumerate(days)]
+    with pytest.warns(ol.DataWarning, match="no replacement.* in 20 rows"):
+        assert read("\n".join(["Date,Asset,Description", *rows])) == {"all": ([10] * 20, [], [0])}
+
+
+def test_a_log_in_which_nothing_was_removed(read):
+    text = "Installed,Removed\n2024-01-01,in service\n2024-01-11,in service\n"
+    assert read(text) == {"all": ([], [], [0, 10])}
+
+
+def test_a_log_without_a_header(read):
+    text = REPLACEMENTS.partition("\n")[2]
+    assert read(text, position=2, part=3) == SEAL

@@ -3,6 +3,7 @@
 import numpy as np
 
 from outlast._data.history.log import Log
+from outlast._data.history.reason_words import Event, event_of
 from outlast._data.history.roles import date_role, label_role
 from outlast._data.lives.choice import Choice
 from outlast._data.sheets.column import Column, names
@@ -25,7 +26,7 @@ def choose_dates(log: Log, choice: Choice, dayfirst: bool | None) -> tuple[list[
     free = [c for c in choice.unused if c is not log.sheet_column and _holds_dates(c)]
     if "date" not in chosen and len(stated) < 2:
         pair = _pair(choice, free)
-        if pair and (stated or _spans_lives(*pair, dayfirst)):
+        if pair and (stated or _spans_lives(log, *pair, dayfirst)):
             chosen["installed"], chosen["removed"] = pair
             if not stated and not all(date_role(column.heading).name for column in pair):
                 log.reading.warn(
@@ -60,7 +61,9 @@ def _holds_dates(column: Column) -> bool:
     if date_role(column.heading).name != "removed" or label_role(column.heading) != ("status", 1):
         return False
     has_digits = column.patterns.rows_where(lambda text: any(map(str.isdigit, text)))
-    return is_dated(column.take(has_digits)) if has_digits.any() else not column.filled
+    if has_digits.any():
+        return is_dated(column.take(has_digits))
+    return all(event_of(text) in (Event.BLANK, Event.IN_SERVICE) for text in column.patterns.texts)
 
 
 def _having(columns: list[Column], *roles: str | None) -> list[Column]:
@@ -94,9 +97,9 @@ def _has_days(column: Column) -> bool:
     return bool(column.filled)
 
 
-def _spans_lives(start: Column, end: Column, dayfirst: bool | None) -> bool:
+def _spans_lives(log: Log, start: Column, end: Column, dayfirst: bool | None) -> bool:
     """Whether a unit served between the dates. Else both belong to the job of replacing it."""
-    first, last = read_dates([start, end], dayfirst).days
+    first, last = read_dates([start, end], dayfirst, [log.own_numbers] * 2).days
     lengths = (last - first)[np.isfinite(last - first)]
     is_named = date_role(start.heading).name == "installed"
     if not lengths.size:

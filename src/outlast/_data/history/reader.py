@@ -242,8 +242,8 @@ def _cut(log: Log, records: Records, as_of: float) -> Records:
 def _usable(log: Log, fields: Fields, records: Records) -> Records:
     if fields.has_replacements:
         is_other = np.isin(records.event, (Event.NO_REPLACEMENT, Event.IN_SERVICE))
-        fault = "the work is no replacement, such as an inspection,"
-        advice = f"it ends no life. Choose the rows with {option('where')} to settle this"
+        fault = "there is work that is no replacement, such as an inspection,"
+        advice = f"it ends no life, and {option('where')} can leave it out"
         records = records.skip(log, is_other, fault, advice)
     records = without_duplicates(log, records)
     if fields.status is not None:

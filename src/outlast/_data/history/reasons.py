@@ -27,6 +27,7 @@ _MIN_KNOWN_SHARE = 0.75  # of the cells, for a column whose heading does not pro
 _MAX_SHOWN_REASONS = 6
 _REMOVALS = (Event.FAILURE, Event.OTHER_REMOVAL)
 _NO_REMOVALS = (Event.NO_REPLACEMENT, Event.INSTALLATION)
+_MAY_TELL = ("status", "description", None)  # the roles of columns that may say what was done
 _PLANNED = Vocabulary("planned scheduled preventive geplant")
 _UNPLANNED = Vocabulary("unplanned unscheduled breakdown ungeplant")
 _WORKFLOW = Vocabulary("clos* comp* open teco clsd rel appr wappr inprg done can erledigt offen")
@@ -43,7 +44,7 @@ def choose_reason(choice: Choice, failed_value: object) -> None:
     if choice.is_settled("status"):
         return
     free = [c for c in choice.unused if c.filled and c.step != 1]
-    free = [c for c in free if label_role(c.heading).name in ("status", "description", None)]
+    free = [c for c in free if label_role(c.heading).name in (*_MAY_TELL, "other")]
     scores = {column: _score(column) for column in free}
     if failed_value is not None:
         free = [c for c in free if failure_codes(failed_value, c.tokens) & c.tokens.keys()] or [
@@ -65,7 +66,8 @@ def _score(column: Column) -> float:
     role, tokens = label_role(column.heading), column.sample.tokens
     if role.name != "status":
         is_worded = known > _MIN_KNOWN_SHARE * column.filled / column.size
-        return kinds + known if kinds and is_worded else 0
+        has_reasons = kinds > (role.name == "other")  # notes may name only some failures
+        return kinds + known if has_reasons and is_worded else 0
     if tokens and is_flag(tokens):
         return 3.0 - role.rank
     if kinds:
@@ -105,7 +107,7 @@ def read_events(
 
 
 def _worded(column: Column) -> Integers:
-    return np.fromiter(map(event_of, column.values.texts), np.int64)[column.values.codes]
+    return np.fromiter(map(event_of, column.patterns.texts), np.int64)[column.patterns.codes]
 
 
 def _events(log: Log, column: Column, failed_value: object) -> Integers:
@@ -134,14 +136,19 @@ def _events(log: Log, column: Column, failed_value: object) -> Integers:
 def _apply_actions(log: Log, choice: Choice, events: Integers) -> None:
     """Beside the reason, another column may say what was done, as in "Inspect" or "Replace"."""
     for column in choice.unused:
-        role = label_role(column.heading).name
-        if role not in ("status", "description", None) or not column.words:
+        role = label_role(column.heading)
+        if role.name not in _MAY_TELL or column.kind != "text":
+            continue
+        is_action = role.name == "status" and role.rank > 0 and bool(column.words)
+        texts = column.sample.patterns.texts
+        has_other = any(event_of(text) in _NO_REMOVALS for text in texts)
+        if not is_action and not ((has_other or column.words) and any(map(says_replaced, texts))):
             continue
         actions = _worded(column)
-        actions[column.values.rows_where(lambda text: token(text) == "can")] = Event.NO_REPLACEMENT
+        is_cancelled = column.patterns.rows_where(lambda text: token(text) == "can")  # in Maximo
+        actions[is_cancelled] = Event.NO_REPLACEMENT
         is_other = np.isin(actions, _NO_REMOVALS)
-        is_action = role == "status" and label_role(column.heading).rank > 0
-        if is_other.any() and (is_action or any(map(says_replaced, column.words))):
+        if is_other.any():
             events[is_other] = actions[is_other]
             log.reading.assume(f"the column {column} tells replacements from other work")
 

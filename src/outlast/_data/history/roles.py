@@ -51,7 +51,7 @@ _DESCRIPTION = Vocabulary(
     "desc* name *text *bezeichnung *beschreibung benennung designation libelle nombre "
     "nomenclature denominacion"
 )
-_CLASS = Vocabulary("*type *typ tipo class* category group model family *art kind")
+_CLASS = Vocabulary("*type *typ tipo class* category group model family art *sart *bauart kind")
 _PART = Vocabulary(
     "part parts partno partnum* pn material* matnr itemnum sku spare *teil teile* ersatzteil* "
     "artikel* sachnummer piece article pieza repuesto recambio refaccion peca ricambio articulo"
@@ -74,7 +74,7 @@ _REASON = Vocabulary(
     "failed failure* fault* scheduled unscheduled planned unplanned breakdown ausfall* *schaden*"
 )
 _STATUS = Vocabulary(
-    "status state outcome result condition action activity event work task zustand *art "
+    "status state outcome result condition action activity event work task zustand "
     "massnahme tatigkeit vorgang etat statut estado stato intervention accion"
 )
 _COUNT = Vocabulary("qty quantity count *menge anzahl stuck stk quantite qte cantidad quantidade")
@@ -92,6 +92,8 @@ _NO_BEARING = Vocabulary(
 def date_role(heading: str) -> Role:
     """Of a column that holds dates. The rank is that as the date of a replacement."""
     words = words_of(heading)
+    if words in (["first", "seen"], ["last", "seen"]):
+        return Role("start", 5) if "first" in words else Role("end", 3)
     if _OTHER_DATE.meets(words):
         return Role("other", 9)
     is_bare = all(word in _DATE for word in words[:-1])  # as in "Date on", but not "Created on"
@@ -119,11 +121,13 @@ def label_role(heading: str) -> Role:
     is_worded, is_class = _DESCRIPTION.meets(words), _CLASS.meets(words)
     is_thing = any(kind.meets(words) for kind in (_PART, _COMPONENT, _MACHINE, _SLOT))
     is_aside = _NO_BEARING.meets([word for word in words if not (is_thing and word == "name")])
+    is_failed_thing = is_thing and words[0] == "failed"  # as in "Failed part"
     is_new = bool({"on", "new", "installed", "neu"} & set(words))
     for name, rank, holds in (
         ("count", 0, _COUNT.meets(words)),
-        ("status", 0, _REASON.meets(words) and not is_aside),
+        ("status", 0, _REASON.meets(words) and not is_aside and not is_failed_thing),
         ("other", 0, is_aside),
+        ("status", 1, _STATUS.meets(words[-1:])),
         ("serial", is_new, _SERIAL.meets(words) and not _MACHINE.meets(words)),
         ("slot", 2 * is_worded, _SLOT.meets(words) and not _ORDER.meets(words)),
         ("part", 4 * is_worded + 3 * is_class + is_new, _PART.meets(words)),
@@ -132,7 +136,7 @@ def label_role(heading: str) -> Role:
         ("machine", 2 * is_worded, _MACHINE.meets(words) and not is_class),
         ("status", 1, (is_class or _REMOVED.meets(words)) and not is_thing),
         ("site", 0, _SITE.meets(words)),
-        ("order", 0, _ORDER.meets(words) and not _STATUS.meets(words[-1:])),
+        ("order", 0, _ORDER.meets(words)),
         ("status", 1, _STATUS.meets(words)),
         ("description", 0, is_worded or is_class),
         ("unit", 0, _UNIT.meets(words)),

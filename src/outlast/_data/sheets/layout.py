@@ -105,15 +105,18 @@ def find_each(path: FilePath, named: Naming, stated: Options) -> list[Layout]:
         if max(scores)[0] == 1:  # the first row about as full as the fullest
             scores = [(1, min(filled, max(scores)[1] * 3 // 4 + 1)) for _, filled in scores]
         at = scores.index(max(scores))
-        found.append(Layout(book, grid, rows[at], rows[at + 1 :], None, rows[:at]))
+        header, body = rows[at], rows[at + 1 :]
+        if body and not set(_label_patterns(header)).isdisjoint(_label_patterns(body[0])):
+            header, body = Row(header.number - 1, [""] * len(header.cells)), rows[at:]
+        found.append(Layout(book, grid, header, body, None, rows[:at]))
     if found[0].grid.name is not None:
         return found
 
-    def score(layout: Layout) -> tuple[bool, int, int]:
+    def score(layout: Layout) -> tuple[bool, int, bool, int]:
         width = len(layout.header.cells)
         fitting = sum(_width(row) <= width <= len(row.cells) for row in layout.sample)
         is_delimited = width > 1 and layout.grid.separator not in SPACES
-        return is_delimited, fitting * (width > 1), named(layout.header)
+        return is_delimited, fitting, width > 1, named(layout.header)
 
     return [max(found, key=score)]
 
