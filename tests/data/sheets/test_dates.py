@@ -2,6 +2,7 @@ import datetime
 import io
 import math
 import random
+import zipfile
 
 import numpy as np
 import pytest
@@ -179,6 +180,31 @@ def test_a_workbook_has_its_own_epoch(tmp_path, year, serial):
     (tmp_path / "a.xlsx").write_bytes(saved.getvalue())
     (grid,) = read_book(tmp_path / "a.xlsx", None).grids
     assert read(next(grid.blocks(None)).column(0)) == iso("2024-03-05") * 3
+
+
+def test_an_open_document_has_its_own_epoch(tmp_path):
+    pytest.importorskip("python_calamine")
+    cells = ['"date" office:date-value="2024-03-05"', '"float" office:value="43894"']
+    rows = "".join(
+        f"<table:table-row><table:table-cell office:value-type={cell}/></table:table-row>"
+        for cell in cells
+    )
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table")
+    )
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            '<table:calculation-settings><table:null-date table:date-value="1904-01-01"/>'
+            f'</table:calculation-settings><table:table table:name="Log">{rows}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    (grid,) = read_book(tmp_path / "a.ods", None).grids
+    assert read(next(grid.blocks(None)).column(0)) == iso("2024-03-05") * 2
 
 
 @pytest.mark.parametrize("library", ["pandas", "polars"])

@@ -168,7 +168,7 @@ def _is_clock(column: Column) -> bool:
 def _is_label(column: Column) -> bool:
     if label_role(column.heading).name in _LABELS:
         return column.is_whole
-    return column.is_whole and column.distinct <= 2 and np.nanmax(column.guessed) <= 2
+    return column.is_whole and column.distinct <= 2 and bool(np.nanmax(column.guessed) <= 2)
 
 
 def _follows(numbers: Column, start: Column, end: Column) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,9 @@ _MAX_NAMED_PARTS = 5
 def read_dated(
     path: Any, failed_value: object, stated: Options, by: object, **for_dates: Any
 ) -> LifeFile:
-    read = partial(read_history_file, path, failed_value=failed_value, **for_dates)
+    def read(options: Options) -> HistoryFile:
+        return read_history_file(path, options, failed_value=failed_value, **for_dates)
+
     file = read(stated)
     reading, data = file.reading, _pooled(file)
     if not data.counts.any():
