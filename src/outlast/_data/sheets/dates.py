@@ -273,7 +273,8 @@ def _is_extreme(parts: DateParts, days: Floats) -> Flags:
     """The turn of a year long ago or far ahead. Another such date, as in 2204, is mistyped."""
     is_turn = ((parts.month == 1) & (parts.day <= 2)) | ((parts.month == 12) & (parts.day >= 30))
     is_outside = (days < _FIRST_DAY) | (days >= _LAST_DAY)
-    return np.logical_or(is_turn & is_outside, parts.year == 9999)
+    is_extreme: Flags = (is_turn & is_outside) | (parts.year == 9999)
+    return is_extreme
 
 
 def _count(chosen: list[Flags]) -> int:
