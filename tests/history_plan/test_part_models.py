@@ -32,7 +32,7 @@ def test_forecast_agrees_with_the_exact_count(shape, ages, limit):
     life = ol.posterior(LIVES, shape=shape)
     fleet = fleet_of(life, unaged=6) if ages == "steady" else fleet_of(life, ages, limit)
     growth = simulate_removals(fleet, 730, 0).growth
-    process = ol.RenewalProcess(life, positions=fleet.count, ages=ages, life_limit=limit)
+    process = ol.RenewalProcess(life, positions=fleet.size, ages=ages, life_limit=limit)
     exact = process.count(growth[6].time)
     assert growth[6].mean == pytest.approx(exact.mean(), abs=4 * exact.std() / 100)
     low, high = growth[6].low, growth[6].high

@@ -17,7 +17,7 @@ from outlast._lib.arrays import Floats, Integers
 from outlast._lib.errors import LimitError
 from outlast._standby.uncertain_simulation import WeibullLives
 
-_LIVES = 300_000  # drawn for a part, in some tens of milliseconds, and held at one time
+_LIVES = 150_000  # drawn for a part, in some tens of milliseconds, and held at one time
 _MIN_RUNS, _MAX_RUNS = 400, 10_000  # the fewest put a 5% point within a tenth of a deviation
 _MAX_LIVES = 250_000  # in one run
 _MAX_RENEWALS = 5000  # at one position
@@ -32,7 +32,7 @@ class Fleet(NamedTuple):
     unaged: int  # units of unknown age, which are taken to be in a steady state
 
     @property
-    def count(self) -> int:
+    def size(self) -> int:
         return self.ages.size + self.unaged
 
 
@@ -48,9 +48,9 @@ def simulate_removals(fleet: Fleet, horizon: float, lead_time: float) -> Future:
     shapes, log_scales = fleet.life._draw(generator, _MAX_RUNS)
     scales = np.exp(np.clip(log_scales, -MAX_LOG_SCALE, MAX_LOG_SCALE))
     with np.errstate(all="ignore"):
-        rates = fleet.count / _mean_lives(shapes, scales, fleet.limit)
-    lives = fleet.count + float(rates.mean()) * horizon
-    if not lives <= min(_MAX_LIVES, _MAX_RENEWALS * fleet.count):
+        rates = fleet.size / _mean_lives(shapes, scales, fleet.limit)
+    lives = fleet.size + float(rates.mean()) * horizon
+    if not lives <= min(_MAX_LIVES, _MAX_RENEWALS * fleet.size):
         raise LimitError(
             f"about {lives:.3g} units would serve within the horizon, past the limit of "
             f"{_MAX_LIVES:,}, or {_MAX_RENEWALS:,} at a position; shorten the horizon"
@@ -63,7 +63,8 @@ def simulate_removals(fleet: Fleet, horizon: float, lead_time: float) -> Future:
         with np.errstate(all="ignore"):
             run, times = _removals(fleet, shapes[rows], scales[rows], horizon, generator)
         steps = np.minimum(times * (_STEPS / horizon), _STEPS - 1).astype(np.int64)
-        counts[rows].flat = np.bincount(run * _STEPS + steps, minlength=counts[rows].size)
+        cells = np.bincount(run * _STEPS + steps, minlength=counts[rows].size)
+        counts[rows] = cells.reshape(-1, _STEPS)
         window = min(lead_time, 2 * horizon)
         found = np.bincount(
             found_on_order(run * (4 * horizon) + times, window), None, on_order.size
@@ -77,7 +78,8 @@ def found_on_order(times: Floats, lead_time: float) -> Integers:
     """For each removal in order of time, the earlier ones whose spares have yet to arrive."""
     times = np.sort(times)
     arrived = np.searchsorted(times, times - lead_time, "right")
-    return np.maximum(np.arange(times.size) - arrived, 0)
+    found: Integers = np.maximum(np.arange(times.size) - arrived, 0)
+    return found
 
 
 def _mean_lives(shapes: Floats, scales: Floats, limit: ReplacementAge | None) -> Floats:
@@ -94,7 +96,7 @@ def _removals(
 ) -> tuple[Integers, Floats]:
     """The run and the time of each."""
     times = _first_removals(fleet, shapes[:, None], scales[:, None], generator).ravel()
-    run = np.repeat(np.arange(shapes.size), fleet.count)
+    run = np.repeat(np.arange(shapes.size), fleet.size)
     all_runs, all_times = [run[:0]], [times[:0]]
     while (due := np.flatnonzero(times <= horizon)).size:
         run, times = run[due], times[due]

@@ -188,7 +188,7 @@ def _planned(jobs: Sequence[Job], processes: int) -> Iterator[Sized]:
         return
     # Forking is unsafe beside threads. Ctrl-C is for this process, which stops the others.
     context, ignore = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-    pool = ProcessPoolExecutor(processes, context, signal.signal, ignore)  # type: ignore[arg-type]
+    pool = ProcessPoolExecutor(processes, context, signal.signal, ignore)
     try:
         yield from map(result_of, [pool.submit(plan_part, job) for job in jobs])
     except BrokenExecutor:

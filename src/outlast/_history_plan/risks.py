@@ -27,9 +27,9 @@ def long_run_risks(fleet: Fleet, lead_time: float, target: float | None) -> tupl
 
     limit = fleet.limit.age if fleet.limit else None
     last = min(_LAST_RISK, (1 - (target or 0)) / 2)
-    pipeline = Demand.checked(fleet.life, fleet.count, lead_time, 1, limit).pipeline(last)
+    pipeline = Demand.checked(fleet.life, fleet.size, lead_time, 1, limit).pipeline(last)
     assert isinstance(pipeline, AveragedPipeline)
-    rate = fleet.count * pipeline.rough_rate()
+    rate = fleet.size * pipeline.rough_rate()
     if not lead_time:
         return np.array([1.0, 0.0]), rate
     # The gamma posterior of a rate, and Poisson counts given that, roughly.
