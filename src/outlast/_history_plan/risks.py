@@ -61,8 +61,7 @@ def risks_of(on_order: Integers) -> Floats:
 
 def greater_risks(first: Floats, second: Floats) -> Floats:
     size = max(first.size, second.size)
-    # The first curve ends at a risk that is small but not 0, which would hide all gain beyond it.
-    ends = (np.pad(risks, (0, size - risks.size)) for risks in (first, second))
+    ends = (np.pad(risks, (0, size - risks.size), "edge") for risks in (first, second))
     greater: Floats = np.maximum(*ends)
     return greater
 
