@@ -48,7 +48,7 @@ def time_plan(folder: Path, parts: int, rows: int, **options: object) -> None:
     print(f"  {len(log['part']):,} rows, {answered:,} of {parts:,} parts answered: {seconds:.1f} s")
 
 
-def back_test(folder: Path, parts: int = 200) -> None:
+def back_test(folder: Path, parts: int = 120) -> None:
     print(f"Back-test: {parts} parts of each kind, five years of log, then one of service")
     print(f"  kind: fill rate over all removals and by part (target {TARGET}), forecasts within")
     print("  their interval, removals over their forecast, ages found, mean stock")

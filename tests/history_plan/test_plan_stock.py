@@ -89,6 +89,13 @@ def test_units_that_fall_due_together_raise_the_stock():
     assert (row["spares"], row["life_limit"], row["forecast_low"]) == (20, 365, 20)
 
 
+def test_early_failures_of_a_young_fleet_are_stocked_for():
+    lives = 1e6 * np.random.default_rng(0).weibull(0.5, 3000)
+    row = quietly({"a": ol.History(lives[lives < 700], ages=[700] * 2900)})["a"]
+    on_order = scipy.stats.poisson(2900 * 42 * 0.5 / np.sqrt(1e6 * 880))
+    assert row["spares"] == pytest.approx(on_order.ppf(0.95) + 1, abs=1)
+
+
 def test_a_risen_rate_is_said(tmp_path):
     rng = np.random.default_rng(0)
     dates = np.append(rng.uniform(0, 1460, 80), rng.uniform(1460, 1825, 120))

@@ -118,6 +118,8 @@ class _Planner:
         if row.lead_time is None:
             raise ValueError("it has no lead time; give one for all parts, or its own in the table")
         risks, rate = long_run_risks(fleet, row.lead_time, row.fill_rate)
+        if future and (unsettled := self._unsettled(fleet, future, rate)):
+            risks, rate = long_run_risks(unsettled, row.lead_time, row.fill_rate)
         self.set(removal_rate=rate)
         risks = self._with_peaks(risks, future, row.lead_time)
         if future:
@@ -325,6 +327,20 @@ class _Planner:
     def _stock(self, risks: Floats) -> int:
         return least_stock(risks, self._job.row.fill_rate or _USUAL_TARGET)
 
+    def _unsettled(self, fleet: Fleet, future: Future, rate: float) -> Fleet | None:
+        """A stand-in at a constant rate, if early failures put that far above the long run's."""
+        coming, typical = future.growth[-1].mean / self._job.horizon, fleet.life._typical
+        is_early = not fleet.limit and isinstance(typical, Weibull) and typical.shape < 1
+        if not (is_early and coming > rate > 0 and demand.differ(coming, rate)):
+            return None
+        self.assumptions.append(
+            "young units fail most, so the stock is sized for the rate until the horizon, which is "
+            f"{rounded(coming / rate)} times that of the long run"
+        )
+        # The shape's doubt makes a hazard as uncertain as a rate from half the failures.
+        lives = LifeData([fleet.size / coming], counts=max(fleet.life.data.failures // 2, 1))
+        return fleet._replace(life=Posterior(lives, shape=1.0))
+
     def _with_peaks(self, long_run: Floats, future: Future | None, lead_time: float) -> Floats:
         """The long run's risks, raised to those of the log's batches and of a coming wave."""
         job, risks = self._job, long_run
@@ -376,7 +392,7 @@ class _Planner:
         self.set(recent_removals=count, recent_time=time)
         typical = fleet.life._typical
         dispersion = max(typical.var() / typical.mean() ** 2, 1.0)
-        means = future.rates[:_MAX_DRAWS] * time
+        means = future.rates[:_MAX_DRAWS] * (time * rate / future.rates.mean())
         # Ages explain a count that lies between the long run's and the forecast's.
         low, high = sorted([means, means * (coming / rate)], key=np.mean)
         is_more, is_fewer = count > high.mean(), count < low.mean()

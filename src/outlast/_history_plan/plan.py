@@ -52,7 +52,7 @@ class Plan(Value):
     >>> log = {"seal": ol.History([310, 365, 122, 280, 240], ages=[40, 200, 90])}
     >>> plan = ol.plan_stock(log, lead_time="6 weeks", fill_rate=0.95)
     >>> plan
-    <Plan: 1 part, 3 spares>
+    <Plan: 1 part, 2 spares>
     >>> [(row["name"], row["failures"], row["wears_out"]) for row in plan]
     [('seal', 5, 'yes')]
     """
@@ -67,8 +67,21 @@ class Plan(Value):
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
 
-    def __init__(self, **attributes: Any) -> None:
-        self._set(**attributes)
+    def __init__(
+        self,
+        *,
+        columns: tuple[str, ...],
+        rows: tuple[tuple[Cell, ...], ...],
+        fill_rate: float | None,
+        cost: float | None,
+        buy_cost: float | None,
+        unit: str,
+        horizon: float,
+        assumptions: tuple[str, ...],
+        warnings: tuple[str, ...],
+    ) -> None:
+        self._set(columns=columns, rows=rows, fill_rate=fill_rate, cost=cost, buy_cost=buy_cost)
+        self._set(unit=unit, horizon=horizon, assumptions=assumptions, warnings=warnings)
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
@@ -162,7 +175,7 @@ def plan_stock(
     >>> parts = {"part": ["seal", "motor"], "cost": [40, 2500], "on hand": [1, 2]}
     >>> plan = ol.plan_stock(log, lead_time="6 weeks", fill_rate=0.95, parts=parts)
     >>> [(row["name"], row["spares"], row["buy"], row["surplus"]) for row in plan]
-    [('seal', 3, 2, 0), ('motor', 1, 0, 1)]
+    [('seal', 2, 1, 0), ('motor', 1, 0, 1)]
     """
     if progress is not None and not callable(progress):
         raise TypeError(check.refusal("progress", "a function", progress))

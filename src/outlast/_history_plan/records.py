@@ -48,7 +48,7 @@ class PartPlan(NamedTuple):
     needed: int | None = None  # the least stock that meets the target
     spares: int | None = None  # the stock to hold: `needed`, or what a budget gives
     fill_rate: float | None = None  # with `spares`
-    removal_rate: float | None = None  # the long-run removals in a unit of time, of all positions
+    removal_rate: float | None = None  # in a unit of time at all positions, as the stock takes it
     life_limit: float | None = None  # a fixed replacement age, as given or as the log shows it
     fit: FailureFit | None = None
     growth: tuple[Forecast, ...] = ()  # from time 0 to the horizon

@@ -118,6 +118,8 @@ def service_curve(parts: Sequence[Sized], *, has_budget: bool) -> ServiceCurve |
     outlays = np.append(0, np.cumsum(steps.weights))
     risks = (math.fsum(x[0].value for x in groups) - np.append(0, np.cumsum(steps.gains))) / total
     size = np.count_nonzero((outlays <= planned) | (risks > _REACH * planned_loss / total)) + 1
-    kept = np.unique(np.linspace(0, min(int(size), outlays.size) - 1, _MAX_POINTS).round().astype(int))
+    kept = np.unique(
+        np.linspace(0, min(int(size), outlays.size) - 1, _MAX_POINTS).round().astype(int)
+    )
     fill_rates = np.clip(1 - risks[kept], 0, 1)
     return ServiceCurve(measure, tuple(outlays[kept].tolist()), tuple(fill_rates.tolist()), planned)
