@@ -351,7 +351,8 @@ class _Planner:
             past = risks_of(
                 np.bincount(found_on_order(dates, round(lead_time / job.day, _DAY_DIGITS)))
             )
-            risks = greater_risks(risks, past)
+            if batch or self._stock(past) > self._stock(risks):
+                risks = greater_risks(risks, past)
         if not batch and self._stock(risks) > self._stock(long_run):
             self.assumptions.append("the stock is sized to cover the removals in the log too")
         elif batch:
@@ -362,8 +363,9 @@ class _Planner:
                 * (self._stock(risks) > self._stock(long_run))
             )
         if future and demand.has_wave(future, long_run):
-            before, risks = self._stock(risks), greater_risks(risks, risks_of(future.on_order))
-            if self._stock(risks) > before:
+            coming = greater_risks(risks, risks_of(future.on_order))
+            if self._stock(coming) > self._stock(risks):
+                risks = coming
                 self.warnings.append(
                     "the ages of the units in service bring more removals together in the next "
                     f"{self._time(job.horizon)} than in the long run, and the stock is sized for "
