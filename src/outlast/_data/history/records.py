@@ -1,7 +1,7 @@
 """A log's rows as arrays, without those that cannot be used, each of which is reported."""
 
 import datetime
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -33,7 +33,8 @@ class Records(NamedTuple):
     event: Integers
 
     def take(self, rows: Integers | Flags) -> Self:
-        return type(self)(*(np.asarray(array)[rows] for array in self))
+        arrays: list[Any] = [array[rows] for array in self]
+        return type(self)(*arrays)
 
     def skip(self, log: Log, is_bad: Flags, fault: str, advice: str = "") -> Self:
         if not is_bad.any():
