@@ -60,7 +60,9 @@ def seen(tmp_path_factory):
     (folder / "driver.html").write_text(DRIVER, "utf-8")
     command = [browser, *OPTIONS, f"--user-data-dir={folder / 'profile'}"]
     command.append((folder / "driver.html").as_uri())
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=180, check=False)
+    # The browser must not inherit a sanitizer's runtime, nor write into the user's home.
+    env = os.environ | {"LD_PRELOAD": "", "HOME": str(folder)}
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", env=env, timeout=180)
     found = re.search(r"<pre>(.+)</pre>", done.stdout)
     assert found, done.stderr
     console = re.findall(r':CONSOLE\b.*?\] "(.*)", source', done.stderr)
