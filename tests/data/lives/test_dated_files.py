@@ -171,3 +171,13 @@ def test_planned_removals_take_spares_too(saved, run, command):
     assert "outlast plan" in said
     saved(services().replace("Preventive", "Failed"))
     assert "outlast plan" not in " ".join(json.loads(run(line)[1])["warnings"])
+
+
+def test_dates_that_go_before_a_downtime_draw_a_warning_until_one_is_chosen(tmp_path):
+    path = tmp_path / "log.csv"
+    rows = [f"2024-0{month}-13,{'AB'[month % 2]},{month}.5" for month in range(1, 7)]
+    path.write_text("\n".join(["Date,Machine,Downtime (h)", *rows]))
+    with pytest.warns(ol.DataWarning, match="not taken from 'Downtime"):
+        assert ol.read_life_data(path).failures == 4
+    assert ol.read_life_data(path, time="none").failures == 4
+    assert ol.read_life_data(path, time="Downtime (h)", ignore="Machine").times.max() == 6.5

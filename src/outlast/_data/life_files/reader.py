@@ -188,10 +188,11 @@ def _read(
     if contents and (contents.has_only_dates or of_dates or (is_timeless and contents.has_dates)):
         dated = {field: name for field, name in columns.items() if field in DATED_FIELDS}
         file = read_dated(path, failed_value, stated._replace(columns=dated), by, **for_dates)
-        if contents.other_times and not is_timeless:
-            file.reading.assume(
-                f"{' and '.join(contents.other_times)} holds no lives; if it does, name it with "
-                f"{option('time')}"
+        if contents.other_times and not (is_timeless or of_dates):
+            file.reading.warn(
+                f"the lives were worked out from the dates, and not taken from "
+                f"{' or '.join(contents.other_times)}; to fit that, name it with {option('time')}, "
+                "and to confirm the dates, give that option as none"
             )
         return file
 
