@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any, NoReturn, Self, cast
+from typing import Any, NoReturn, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from outlast._core.adapters import DistributionLike
 from outlast._core.distribution import Distribution
 from outlast._core.pointwise import Checked, elementwise
-from outlast._core.uncertain_life import UncertainLife
 from outlast._kernels.renewal.partitions import Patterns, pattern_sum
 from outlast._lib import arguments as check
 from outlast._lib.arrays import Floats
@@ -112,10 +111,6 @@ class ColdStandby(StandbySystem):
     spare_life: Distribution | None
     life_limit: float | None
 
-    def __new__(cls, life: object = None, **_: object) -> Self:
-        is_averaged = cls is ColdStandby and isinstance(life, UncertainLife)
-        return super().__new__(cast(type[Self], _AveragedColdStandby) if is_averaged else cls)
-
     def __init__(
         self,
         life: DistributionLike | Iterable[DistributionLike],
@@ -131,6 +126,11 @@ class ColdStandby(StandbySystem):
             life, operating, ages, "operating", spare_life=spare_life, life_limit=life_limit
         )
         positions = given if isinstance(given, Positions) else given.pattern
+        if positions is not given:
+            if type(self) is not ColdStandby:
+                raise TypeError("life cannot be a Posterior in a subclass; use ColdStandby itself")
+            # Here and not in __new__, which would hide the signature of the class.
+            object.__setattr__(self, "__class__", _AveragedColdStandby)
         self._set(
             _positions=positions,
             _uncertain=given,
