@@ -25,7 +25,7 @@ def weibull_posterior(data: LifeData) -> Posterior:
 
 def failure_fit(life: Posterior) -> FailureFit:
     typical, shape = life._typical, None
-    if life.data.failures >= MIN_FOR_SHAPE:
+    if life.data.failures >= MIN_FOR_SHAPE and life.shape != 1:  # which is only assumed
         shape = Bounded(*life._shape_quantiles([0.5, _TAIL, 1 - _TAIL]).tolist())
     bounds = life._quantile_bounds(_PROBABILITIES, CONFIDENCE).tolist()
     times = list(map(Bounded, typical.ppf(np.array(_PROBABILITIES)).tolist(), *bounds))

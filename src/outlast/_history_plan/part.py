@@ -39,6 +39,7 @@ _RECENT_DAYS = 365  # a whole year, since demand may follow the seasons
 _DAY_DIGITS = 6  # so that whole days stay whole through a change of unit
 # The share of the positions that a log names: a smaller one is a guess, and a greater one is all.
 _MIN_SEEN, _MAX_SEEN = 0.05, 0.9
+_MIN_PER_POSITION = 1.5  # removals; with fewer at a constant rate, 4 positions in 10 have none
 _MAX_ZEROS = 0.03  # the share of lives of 0 that the rounding of dates may explain
 _MAX_DRAWS = 1000  # of the rate, for a test of the recent removals
 _MIN_REACHED = 0.3  # the share of units removed by the greatest age seen; less is extrapolation
@@ -258,6 +259,12 @@ class _Planner:
                 f"the log names only positions that have had a replacement, and about {unseen:,} "
                 "more were allowed for; give the number in service in the table of parts"
             )
+        elif self._job.row.operating is None and self._may_lack_positions(limit):
+            self.warnings.append(
+                f"the log names only {counted(count, 'position')}, most with a single replacement, "
+                "so others may have had none and be missing; then the life is longer than shown, "
+                "and the forecast may be too low; give the number in service in the table of parts"
+            )
         elif count < ages.size:
             ages = ages[((np.arange(count) + 0.5) * (ages.size / count)).astype(int)]
         elif count > ages.size and (life.shape != 1 or limit):
@@ -266,6 +273,10 @@ class _Planner:
                 "that is long in service"
             )
         return Fleet(life, limit, ages, count - ages.size)
+
+    def _may_lack_positions(self, limit: ReplacementAge | None) -> bool:
+        is_sparse = self.plan.removals < _MIN_PER_POSITION * self._logged
+        return self._seen.has_only_replaced and not limit and is_sparse and self._logged > 1
 
     def _unseen_positions(self, life: Posterior, limit: ReplacementAge | None) -> int:
         """Those with no removal in the log: the fewer of a new fleet's and of a steady one's."""

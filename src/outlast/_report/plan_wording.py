@@ -64,7 +64,8 @@ def caution(part: PartPlan) -> str:
         return "no plan"
     if part.warnings:
         return "check"
-    return "few data" if part.removals < _FEW_REMOVALS else ""
+    has_no_shape = part.fit is not None and part.fit.shape is None and part.life_limit is None
+    return "few data" if part.removals < _FEW_REMOVALS or has_no_shape else ""
 
 
 def sentence(clause: str) -> str:
