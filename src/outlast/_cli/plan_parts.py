@@ -12,6 +12,16 @@ from outlast._data.parts.store import StoreTable, read_store_table
 from outlast._data.sheets.numerals import DECIMAL_MARKS
 
 _OPTION_OF_BOTH = re.compile(rf"(?<![\w-])--({'|'.join(file_options.NAMES)})\b")
+_MONEY = re.compile(
+    r"(?:[A-Z]{3}|[A-Z]{0,2}[$€£¥₹])? ?(?P<sum>\d+|[1-9]\d{0,2}(?:,\d{3})+)(?P<cents>\.\d\d?)?"
+    r" ?(?:[A-Z]{3}|[$€£¥₹])?"
+)
+
+
+def money(text: str) -> int | float:
+    """2500 or $2,500.00. Forms that countries read differently, such as €2.500, are refused."""
+    found = _MONEY.fullmatch(text.strip())
+    return number(found["sum"].replace(",", "") + (found["cents"] or "") if found else text)
 
 
 def add(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +29,7 @@ def add(parser: argparse.ArgumentParser) -> None:
     text = "a table of the parts, with any of their costs, lead times and stock on hand"
     add_option(group, "--parts FILE", text)
     text = "the most to spend beside the stock on hand, for the best fill rate over all parts"
-    add_option(group, "--budget SUM", text, type=number)
+    add_option(group, "--budget SUM", text, type=money)
     file_options.add_column_names(group)
     prefixed: dict[str, dict[str, Any]] = {
         "where COLUMN=VALUE": {"type": assignment, "action": "append"},

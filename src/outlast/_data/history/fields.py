@@ -1,5 +1,6 @@
 """Chooses a log's columns, and reads a record from each row that has what a record needs."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from outlast._data.history.date_columns import choose_dates
 from outlast._data.history.labels import Labels, combined, exact_codes, labels_of
 from outlast._data.history.log import Log
 from outlast._data.history.reason_words import Event
-from outlast._data.history.reasons import choose_reason, read_events
+from outlast._data.history.reasons import choose_reason, open_orders, read_events
 from outlast._data.history.records import Records
 from outlast._data.history.roles import label_role
 from outlast._data.lives.choice import Choice
@@ -19,6 +20,8 @@ from outlast._lib.arrays import Flags, Floats, Integers
 
 ONLY_PART = "all"  # the name of the part, where no column has one
 _MAX_SHOWN_NAMES = 5
+_FILL = "if the name above applies, fill it in"
+_PUNCTUATION = re.compile(r"[-_./#\u2010-\u2015]")
 
 
 class Fields(NamedTuple):
@@ -103,15 +106,23 @@ def _stated(log: Log) -> tuple[Choice, list[Column] | None]:
     return choice, position
 
 
-def _labels(log: Log, column: Column) -> Labels:
-    labels = labels_of(column)
+def _labels(log: Log, column: Column, *, is_place: bool = False) -> Labels:
+    labels = labels_of(column, is_place=is_place)
     if labels.merged:
         pairs = [f"{text!r} is {name!r}" for text, name in labels.merged[:_MAX_SHOWN_NAMES]]
         more = ", and so on" * (len(labels.merged) > _MAX_SHOWN_NAMES)
         log.reading.warn(
-            f"names in the column {column} that differ only in case or blanks were taken as one: "
-            f"{', '.join(pairs)}{more}"
+            f"names in the column {column} that differ only in case or blanks"
+            f"{' or punctuation' * is_place} were taken as one: {', '.join(pairs)}{more}"
         )
+    spelled = {name.casefold(): name for name in labels.names}
+    for key, name in spelled.items():
+        if (bare := _PUNCTUATION.sub("", key)) != key and bare in spelled:
+            log.reading.warn(
+                f"the column {column} has names that differ only in punctuation, such as {name!r} "
+                f"and {spelled[bare]!r}; they were taken as different, so spell them alike if not"
+            )
+            break
     return labels
 
 
@@ -137,7 +148,7 @@ def _positions(
     """A code for each part at each position, and one for each machine; -1 where not known."""
     if not columns:
         return (parts, parts) if has_replacements else (np.full(parts.size, -1),) * 2
-    keys = [_labels(log, column).codes for column in columns]
+    keys = [_labels(log, column, is_place=True).codes for column in columns]
     # A part that a machine has only once needs no slot, so its cell is always blank.
     is_unknown = np.logical_and.reduce([key < 0 for key in keys])
     wholes = [k for k, c in zip(keys, columns, strict=True) if label_role(c.heading).name != "slot"]
@@ -173,14 +184,21 @@ def _complete(
     chosen, is_wanted = choice.chosen, log.selected()
     is_kept = np.ones(is_wanted.size, bool)
 
-    def skip(is_bad: Flags, fault: str) -> None:
-        log.skip(np.flatnonzero(is_bad & is_kept & is_wanted), fault)
+    def skip(is_bad: Flags, fault: str, advice: str = "") -> None:
+        log.skip(np.flatnonzero(is_bad & is_kept & is_wanted), fault, advice)
         is_kept[is_bad] = False
 
     start: Floats = records.start
     if "date" in chosen:
+        for column, is_undone in open_orders(choice):
+            advice = f"if it was done, pass over that column with {option('ignore')}"
+            skip(is_undone, f"the column {column} says that the work is not yet done", advice)
         skip(np.isnan(start), f"the column {chosen['date']} has no date that can be read")
-        skip((records.position < 0) & (records.part >= 0), f"{names(position)} name no position")
+        skip(
+            (records.position < 0) & (records.part >= 0),
+            f"{names(position)} name no position",
+            _FILL,
+        )
     else:
         no_start = f"the column {chosen['installed']} has no date that can be read"
         skip(np.isnan(start) & np.isnan(records.end), no_start)
@@ -198,5 +216,5 @@ def _complete(
             rows = np.flatnonzero((records.position < 0) & is_used)
             log.warn(rows, f"{names(position)} name no position", "read, as units of their own")
     if "part" in chosen:
-        skip(records.part < 0, f"the column {chosen['part']} names no part")
+        skip(records.part < 0, f"the column {chosen['part']} names no part", _FILL)
     return records.take(is_kept)

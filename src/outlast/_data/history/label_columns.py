@@ -82,7 +82,7 @@ def choose_position(log: Log, choice: Choice, parts: Integers, days: Floats) -> 
         is_repeat = role.name in [label_role(c.heading).name for c in found]
         if role.rank and is_repeat:  # the description of a machine that has a number
             continue
-        finer = combined([codes, labels_of(column).codes])
+        finer = combined([codes, labels_of(column, is_place=True).codes])
         if count_of(finer) > count_of(codes) or not found:
             found.insert(0 if role.name == "site" else len(found), column)
             codes = finer

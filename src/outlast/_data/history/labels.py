@@ -1,5 +1,6 @@
 """Numbers the names in a log's columns, so that rows can be grouped by them."""
 
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -8,6 +9,9 @@ from numpy.typing import NDArray
 
 from outlast._data.sheets.column import MISSING, Column, is_error
 from outlast._lib.arrays import Integers
+
+# Beside a letter, a mark only separates. Between digits it tells 1-11 from 11-1.
+_SEPARATOR = re.compile(r"(?<=[^\W\d_])[-_./#]+(?=[^\W_])|(?<=\d)[-_./#]+(?=[^\W\d_])")
 
 
 class Labels(NamedTuple):
@@ -18,8 +22,11 @@ class Labels(NamedTuple):
     merged: list[tuple[str, str]]  # a spelling, and the name that it was taken for
 
 
-def labels_of(column: Column) -> Labels:
-    """Spellings that differ only in case or blanks are one name, which is the commonest."""
+def labels_of(column: Column, *, is_place: bool = False) -> Labels:
+    """Spellings that differ only in case or blanks are one name, which is the commonest.
+
+    Those of a place may also differ in separators, as P-101 and P101 do.
+    """
     codes, texts = column.values
     numbers: dict[str, int] = {}
     found = Labels(np.full(len(texts), -1), [], [])
@@ -27,7 +34,8 @@ def labels_of(column: Column) -> Labels:
         text = texts[group].removeprefix("'")  # which keeps leading zeros in a spreadsheet
         if text.lower() in MISSING or is_error(text):
             continue
-        number = numbers.setdefault(text.casefold().replace(" ", ""), len(numbers))
+        key = text.casefold().replace(" ", "")
+        number = numbers.setdefault(_SEPARATOR.sub("", key) if is_place else key, len(numbers))
         found.codes[group] = number
         if number == len(found.names):
             found.names.append(text)

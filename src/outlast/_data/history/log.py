@@ -7,6 +7,8 @@ import numpy as np
 
 from outlast._data.formats.cells import Block, Cells, Grid, Row
 from outlast._data.formats.frames import frame_columns, frame_library, with_named_index
+from outlast._data.history.blocks import fill_blocks, fill_ditto_marks
+from outlast._data.history.copies import find_copies
 from outlast._data.history.roles import date_role, is_known, label_role
 from outlast._data.sheets.column import Column, Rows, has_digit
 from outlast._data.sheets.dates import is_dated
@@ -34,15 +36,18 @@ class Log:
     def __init__(self, path: Any, stated: Options) -> None:
         layouts = _layouts(path, stated)
         sheets = [Sheet(layout, stated if len(layouts) == 1 else Options()) for layout in layouts]
-        logs = _logs_among(sheets)
+        alike = _logs_among(sheets)
+        logs, doubts = _without_copies(alike, stated)
         self.names = [sheet.layout.grid.name or "" for sheet in logs]
         self.sheet = sheets[0]
         if len(sheets) > 1:
             self.sheet = Sheet(logs[0].layout if len(logs) == 1 else _joined(logs), stated)
         self.reading = self.sheet.reading
         self.reading.worksheet = ", ".join(self.names) or None
+        for text in doubts:
+            self.reading.warn(text)
         for sheet in sheets:
-            if sheet not in logs:
+            if sheet not in alike:
                 self._report_skipped(sheet)
         for sheet in logs:
             for message in sheet.misaligned(_body(sheet)).values():
@@ -56,9 +61,21 @@ class Log:
         self.rows = rows.take(~_is_furniture(rows))
         if not self.rows.size:
             raise ValueError("the table has no rows")
+        self._fill_down()
+        self._selected: Flags | None = None
         self.columns = self.rows.columns
         self.own_numbers = self.rows.numbers % _SHEET_STEP  # within their worksheets
         self.sheet_column = self.columns[-1] if len(logs) > 1 else None
+
+    def _fill_down(self) -> None:
+        for column in fill_ditto_marks(self.rows):
+            self.reading.assume(f"a ditto mark in the column {column} stands for the cell above")
+        for column, is_blank in fill_blocks(self.rows, set(self.sheet.ignored)):
+            self.warn(
+                np.flatnonzero(is_blank),
+                f"the column {column} gives each name once, and is empty",
+                "each was given the name above it; if that is wrong, fill them in",
+            )
 
     def _report_skipped(self, sheet: Sheet) -> None:
         name = sheet.layout.grid.name or ""
@@ -74,7 +91,9 @@ class Log:
 
     def selected(self) -> Flags:
         """The rows that `where` keeps."""
-        return np.isin(self.rows.numbers, self.sheet.selected(self.rows).numbers)
+        if self._selected is None:  # the sheet counts the rows left out at each call
+            self._selected = np.isin(self.rows.numbers, self.sheet.selected(self.rows).numbers)
+        return self._selected
 
     def named(self, rows: Integers) -> str:
         """As in "3 rows (5, 8, 13)"."""
@@ -176,6 +195,30 @@ def _logs_among(sheets: list[Sheet]) -> list[Sheet]:
         return has_same_headings or (needed <= kinds[sheet] and is_placed)
 
     return list(filter(is_alike, dated))
+
+
+def _without_copies(sheets: list[Sheet], stated: Options) -> tuple[list[Sheet], list[str]]:
+    """And a warning of each copy. Worksheets that are said to be parts or machines are none."""
+    named = (name for value in (stated.columns or {}).values() for name in as_list(value))
+    if len(sheets) == 1 or SHEET in (str(x).lower() for x in (*named, *dict(stated.where or {}))):
+        return sheets, []
+    layout = _joined(sheets)
+    rows = Rows(next(layout.grid.blocks(None)), *[layout.header.cells] * 2)
+    copies = find_copies(rows.columns[:-1], rows.numbers // _SHEET_STEP)
+    titles, doubts = [repr(sheet.layout.grid.name) for sheet in sheets], []
+    for sheet, original, is_whole in copies:
+        text = (
+            f"the sheet {titles[sheet]} was skipped, since all its rows are on {titles[original]}"
+            if is_whole
+            else f"most rows of the sheet {titles[sheet]} are on {titles[original]} too, and may "
+            f"be counted twice; if it is a copy, name the one to read with {option('sheet')}"
+        )
+        doubts.append(
+            f"{text}; if it is another machine, add {SHEET!r} to the columns of "
+            f"{option('position')}"
+        )
+    skipped = {copy.sheet for copy in copies if copy.is_whole}
+    return [sheet for k, sheet in enumerate(sheets) if k not in skipped], doubts
 
 
 def _joined(sheets: list[Sheet]) -> Layout:

@@ -19,6 +19,7 @@ from outlast._data.history.records import (
     one_for_each_unit,
     without_duplicates,
     without_outliers,
+    without_reversals,
 )
 from outlast._data.history.services import (
     from_replacements,
@@ -208,6 +209,7 @@ def _read(log: Log, fields: Fields, as_of: float | None, unit: Unit) -> HistoryF
     reading.assume(f"ages are as of {day_text(as_of)}")
     if fields.has_replacements:
         services = from_replacements(log, records)
+        review.warn_of_double_bookings(log, services)
         reading.assume("the time before a position's first record is of unknown age, and no life")
         if not (records.event == Event.INSTALLATION).any():
             reading.assume(
@@ -241,6 +243,8 @@ def _cut(log: Log, records: Records, as_of: float) -> Records:
 
 def _usable(log: Log, fields: Fields, records: Records) -> Records:
     if fields.has_replacements:
+        if fields.quantity is not None:
+            records = without_reversals(log, records, fields.quantity)
         is_other = np.isin(records.event, (Event.NO_REPLACEMENT, Event.IN_SERVICE))
         fault = "there is work that is no replacement, such as an inspection,"
         advice = f"it ends no life, and {option('where')} can leave it out"

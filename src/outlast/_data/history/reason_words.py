@@ -46,7 +46,7 @@ _REPLACEMENT = Vocabulary(
     "depose cambi* reemplaz* troca sostitu*"
 )
 _INSTALLATION = Vocabulary(
-    "install* instal* initial commission* fitted erst* einbau inbetriebnahme neuinstall* pose"
+    "install* instal* initial commission* fit fitted erst* einbau inbetriebnahme neuinstall* pose"
 )
 _NO_REPLACEMENT = Vocabulary(
     "inspect* insp lubric* lube greas* clean* adjust* calibrat* check* tighten* align* "

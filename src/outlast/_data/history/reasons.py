@@ -1,6 +1,7 @@
 """Finds the column of reasons for removal, and reads what happened in each row."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -31,6 +32,16 @@ _MAY_TELL = ("status", "description", None)  # the roles of columns that may say
 _PLANNED = Vocabulary("planned scheduled preventive geplant")
 _UNPLANNED = Vocabulary("unplanned unscheduled breakdown ungeplant")
 _WORKFLOW = Vocabulary("clos* comp* open teco clsd rel appr wappr inprg done can erledigt offen")
+_DONE = Vocabulary(
+    "closed close clsd complete completed comp done finished teco cnf erledigt abgeschlossen "
+    "termine* cloture* cerrad[oa] completad[oa] concluid[oa] chius[oa]"
+)
+_NOT_DONE = Vocabulary(
+    "open opened new planned planning scheduled pending waiting awaiting hold progress approved "
+    "released created requested assigned draft backlog deferred due overdue not incomplete wappr "
+    "appr wsch wmatl inprg crtd rel offen geplant freigegeben ouvert* planifie* cours abiert[oa] "
+    "pendiente programad[oa] abert[oa] apert[oa]"
+)
 _PHRASES = {
     Event.FAILURE: "failed",
     Event.OTHER_REMOVAL: "removed without failure",
@@ -45,6 +56,7 @@ def choose_reason(choice: Choice, failed_value: object) -> None:
         return
     free = [c for c in choice.unused if c.filled and c.step != 1]
     free = [c for c in free if label_role(c.heading).name in (*_MAY_TELL, "other")]
+    free = [column for column in free if not _is_order_status(column)]
     scores = {column: _score(column) for column in free}
     if failed_value is not None:
         free = [c for c in free if failure_codes(failed_value, c.tokens) & c.tokens.keys()] or [
@@ -54,6 +66,27 @@ def choose_reason(choice: Choice, failed_value: object) -> None:
         free = [column for column in free if scores[column] > 0]
     if free:
         choice.chosen["status"] = max(free, key=scores.__getitem__)
+
+
+def _is_undone(text: str) -> bool:
+    words = token(text).split()
+    return _NOT_DONE.meets(words) and ("not" in words or not _DONE.meets(words))
+
+
+def _is_order_status(column: Column) -> bool:
+    """Beside "Completed", "Planned" is a state of a work order, and no reason for a removal."""
+    if label_role(column.heading).name not in ("status", "order", None) or not column.words:
+        return False
+    events = {text: event_of(text) for text in column.tokens}
+    has_reasons = any(e in _REMOVALS and not _is_undone(text) for text, e in events.items())
+    is_done = [_DONE.meets(text.split()) for text in events if not _is_undone(text)]
+    return any(is_done) and not has_reasons and any(map(_is_undone, events))
+
+
+def open_orders(choice: Choice) -> Iterator[tuple[Column, Flags]]:
+    """Each column of the states of work orders, with the rows whose work is yet to be done."""
+    for column in filter(_is_order_status, choice.unused):
+        yield column, column.values.rows_where(_is_undone)
 
 
 def _score(column: Column) -> float:
@@ -137,9 +170,11 @@ def _apply_actions(log: Log, choice: Choice, events: Integers) -> None:
     """Beside the reason, another column may say what was done, as in "Inspect" or "Replace"."""
     for column in choice.unused:
         role = label_role(column.heading)
-        if role.name not in _MAY_TELL or column.kind != "text":
+        if role.name not in (*_MAY_TELL, "order") or column.kind != "text":
             continue
         is_action = role.name == "status" and role.rank > 0 and bool(column.words)
+        if role.name == "order" and not column.words:
+            continue
         texts = column.sample.patterns.texts
         has_other = any(event_of(text) in _NO_REMOVALS for text in texts)
         if not is_action and not ((has_other or column.words) and any(map(says_replaced, texts))):

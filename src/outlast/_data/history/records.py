@@ -8,10 +8,12 @@ import numpy as np
 from outlast._data.history.labels import combined, count_of, exact_codes
 from outlast._data.history.log import Log
 from outlast._data.sheets.column import Column
+from outlast._data.sheets.numerals import read_numeral
 from outlast._data.sheets.options import option
 from outlast._lib.arrays import Flags, Floats, Integers
 
 _MAX_QUANTITY = 100  # more are metres or litres, and not units that each have a life
+_MAX_REVERSAL_DAYS = 62  # a wrong booking is found by the close of the next month
 _YEAR = 365.25
 _NEARBY_GAPS = 10
 _OUTLYING_GAP = 20  # times the mean of the nearby gaps; by chance, about once in 60,000 logs
@@ -106,9 +108,37 @@ def without_duplicates(log: Log, records: Records) -> Records:
     return records.skip(log, is_duplicate, "there is a duplicate of an earlier record")
 
 
+def _quantities(log: Log, column: Column) -> Floats:
+    """Units are few, so 1,000 is 1 unless the decimal mark is stated. A blank is 1."""
+    stated = log.sheet.stated.mark
+    numbers = column.numbers(lambda x: read_numeral(x).mark or stated or ("," if "," in x else "."))
+    return np.nan_to_num(numbers, nan=1)
+
+
+def without_reversals(log: Log, records: Records, column: Column) -> Records:
+    """A quantity of the rarer sign undoes the last booking of as many at its position."""
+    quantities = _quantities(log, column)[records.row]
+    if (quantities < 0).sum() > (quantities > 0).sum():  # issues from a store
+        quantities = -quantities
+    if not (quantities < 0).any():
+        return records
+    keys = combined([records.position, np.abs(quantities)])
+    rows = np.flatnonzero(np.isin(keys, keys[quantities < 0]))
+    is_undone = np.zeros(keys.size, bool)
+    booked: dict[int, list[int]] = {}
+    for row in rows[np.lexsort((quantities[rows] < 0, records.start[rows]))].tolist():
+        earlier = booked.setdefault(keys[row], [])
+        if quantities[row] > 0:
+            earlier.append(row)
+        elif earlier and records.start[row] - records.start[earlier[-1]] <= _MAX_REVERSAL_DAYS:
+            is_undone[[earlier.pop(), row]] = True
+    advice = f"if {column} does not count the units replaced, give {option('count')} 'none'"
+    return records.skip(log, is_undone, "there is a booking and its reversal", advice)
+
+
 def one_for_each_unit(log: Log, records: Records, column: Column) -> Records:
     """A row with a quantity of 2 becomes two, at two positions."""
-    quantities = np.nan_to_num(column.guessed[records.row], nan=1)
+    quantities = _quantities(log, column)[records.row]
     if (quantities <= 0).all():  # issues from a store
         quantities = -quantities
     advice = f"if it does not count the units replaced, give {option('count')} 'none'"

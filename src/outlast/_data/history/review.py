@@ -1,6 +1,7 @@
 """Looks for what a log leaves out, which would make a plan wrong although each row is right."""
 
 import numpy as np
+import scipy
 
 from outlast._data.history.labels import count_of
 from outlast._data.history.log import Log
@@ -12,6 +13,10 @@ _FALSE_ALARM = 1e-4  # roughly, the probability that some machine in use is sile
 _MIN_SILENT_DAYS = 180
 _MIN_REMOVALS = 30  # to judge a log's usual life by
 _MAX_MEAN_LIVES = 10  # an age that even a Weibull of shape 0.7 passes once in 400
+_MAX_BOOKING_DAYS, _EARLY_DAYS = 3, 60  # between two bookings of one change; and of an early life
+_LEAST_SHAPE = 0.5  # of a Weibull life, for the most lives of a few days that chance explains
+_MIN_LIVES = 10  # to judge their spread by
+_RARE = 2e-3
 
 
 def silent_units(log: Log, services: Records, as_of: float) -> Flags:
@@ -57,6 +62,34 @@ def _longest_likely(parts: Integers, lives: Floats) -> Floats:
     np.maximum.at(longest, parts[has_life], lives[has_life])
     means = np.bincount(parts[has_life], lives[has_life], size) / counts
     return np.where(counts >= _MIN_REMOVALS, np.fmax(_MAX_MEAN_LIVES * means, 2 * longest), np.inf)
+
+
+def warn_of_double_bookings(log: Log, services: Records) -> None:
+    """Lives of a few days, where they are too many or too short for the part's other lives."""
+    lives = services.end - services.start
+    services, lives = services.take(lives > 0), lives[lives > 0]
+    parts, is_short = services.part, lives <= _MAX_BOOKING_DAYS
+    if not is_short.any():
+        return
+    logs = np.log(lives)
+    counts = np.bincount(parts, ~is_short)[parts]
+    means = np.bincount(parts, logs * ~is_short)[parts] / counts
+    spreads = np.sqrt(np.bincount(parts, (logs - means) ** 2 * ~is_short)[parts] / counts)
+    is_early = (means > np.log(_EARLY_DAYS)) & (lives <= _EARLY_DAYS)
+    is_short &= is_early
+    share = (_MAX_BOOKING_DAYS / _EARLY_DAYS) ** _LEAST_SHAPE
+    if not scipy.special.bdtrc(is_short.sum() - 1, int(is_early.sum()), share) < _RARE:
+        # The Weibull shape from the spread of the logarithms, less two standard errors.
+        shapes = np.pi / np.sqrt(6) / (spreads * (1 + 2 / np.sqrt(counts)))
+        expected = lives.size * np.exp(
+            shapes * (np.log(np.fmax(lives, 1)) - means) - np.euler_gamma
+        )
+        is_short &= (counts >= _MIN_LIVES) & (expected < _RARE)
+    log.warn(
+        services.row[is_short],
+        f"a replacement is within {_MAX_BOOKING_DAYS} days of the last at its position",
+        "read as a short life; if one change was booked twice, delete the duplicate",
+    )
 
 
 def warn_of_selection(log: Log, services: Records) -> None:

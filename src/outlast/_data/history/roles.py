@@ -54,7 +54,8 @@ _DESCRIPTION = Vocabulary(
 _CLASS = Vocabulary("*type *typ tipo class* category group model family art *sart *bauart kind")
 _PART = Vocabulary(
     "part parts partno partnum* pn material* matnr itemnum sku spare *teil teile* ersatzteil* "
-    "artikel* sachnummer piece article pieza repuesto recambio refaccion peca ricambio articulo"
+    "artikel* sachnummer piece article pieza repuesto recambio refaccion peca ricambio articulo "
+    "onderdeel czesc"
 )
 _COMPONENT = Vocabulary("component* item komponente composant assembly lru rotable reference")
 _SLOT = Vocabulary(
@@ -65,13 +66,14 @@ _LOCATION = Vocabulary("location loc floc funcloc tplnr platz techn* poste ubica
 _MACHINE = Vocabulary(
     "machine* equipment* equip equnr asset* aircraft ac tail reg registration vehicle truck bus "
     "train locomotive vessel ship turbine tag *maschine maschinen* anlage* fahrzeug* aggregat "
-    "equipement vehicule maquina equipo equipamento vehiculo macchina impianto"
+    "equipement vehicule maquina equipo equipamento vehiculo macchina impianto maszyna"
 )
 _SITE = Vocabulary("site siteid plant werk standort line linie usine planta area depot")
 _UNIT = Vocabulary("unit pump pumpe motor engine compressor id")
 _REASON = Vocabulary(
     "reason* *grund cause* *ursache motif raison motivo causa causale razon why anlass worktype "
-    "failed failure* fault* scheduled unscheduled planned unplanned breakdown ausfall* *schaden*"
+    "failed failure* fault* scheduled unscheduled planned unplanned breakdown ausfall* *schaden* "
+    "reden oorzaak przyczyna"
 )
 _STATUS = Vocabulary(
     "status state outcome result condition action activity event work task zustand "

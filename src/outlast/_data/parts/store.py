@@ -1,5 +1,6 @@
 """Reads what a store knows of its parts, beside a log that gives their lives."""
 
+import re
 from collections.abc import Collection, Mapping
 from functools import partial
 from typing import Any, NamedTuple
@@ -60,6 +61,10 @@ _LIKELY = {
     "on_hand": ("the stock on hand", Vocabulary("stock hand qty quantity spares available")),
     "cost": ("the price of a spare", Vocabulary("cost price preis prix precio")),
 }
+_ON_ORDER = re.compile(
+    r"\b(?:on ?order|ordered|open (?:po|order|purchase)s?|on po|in transit|due in|incoming|"
+    r"inbound|bestellt|bestellbestand|en commande)\b"
+)
 _COUNT = partial(check.whole, least=0)
 
 
@@ -140,6 +145,13 @@ def _is_row_number(texts: list[str], column: Column) -> bool:
 def _warn_of_unused(sheet: Sheet) -> None:
     for column in next(sheet.bodies())[0].columns:
         if column.kind != "number" or column.place in {*sheet.places.values(), *sheet.ignored}:
+            continue
+        if _ON_ORDER.search(" ".join(words_of(column.caption))):
+            if (column.guessed > 0).any():
+                sheet.reading.warn(
+                    f"the column {column} was not used, so what is on order would be bought again; "
+                    f"add it to the stock on hand, and pass over it with {option('ignore')}"
+                )
             continue
         for field, (meaning, words) in _LIKELY.items():
             if field not in sheet.places and words.meets(words_of(column.caption)):

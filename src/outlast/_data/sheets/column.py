@@ -275,6 +275,11 @@ class Rows:
     def columns(self) -> list[Column]:
         return list(map(self.column, range(len(self.headings))))
 
+    def fill_down(self, place: int, is_gap: Flags) -> None:
+        """In that column, each of these rows takes the cell of the last other row above it."""
+        sources = np.maximum.accumulate(np.where(is_gap, 0, np.arange(self.size)))
+        self._columns[place] = self.column(place).take(sources)
+
     def row(self, index: int) -> Row:
         return self.block.take(slice(index, index + 1)).rows()[0]
 
