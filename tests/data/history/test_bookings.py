@@ -45,10 +45,12 @@ def test_a_copied_sheet_counts_once(tmp_path, copied):
     assert ol.read_history(path, position=["sheet", "Position"])["Seal"].ages.size > 2
 
 
-@pytest.mark.parametrize("state", ["Open", "Scheduled", "In progress", "Not completed"])
+@pytest.mark.parametrize(
+    "state", ["Open", "Scheduled", "In progress", "Not completed", "Cancelled"]
+)
 def test_an_open_order_is_no_replacement_and_does_not_extend_the_log(read, state):
     rows = [f"{row},Completed" for row in ROWS] + [f"2024-03-01,P-1,Seal,Planned,{state}"]
-    with pytest.warns(ol.DataWarning, match=r"not yet done in 1 row \(row 7\)"):
+    with pytest.warns(ol.DataWarning, match=r"not done in 1 row \(row 7\)"):
         assert read(f"{HEADER},Status", rows) == SEAL
     assert read(f"{HEADER},Status", rows, ignore="Status")["Seal"][1] == [20, 30]
 

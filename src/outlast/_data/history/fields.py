@@ -192,7 +192,7 @@ def _complete(
     if "date" in chosen:
         for column, is_undone in open_orders(choice):
             advice = f"if it was done, pass over that column with {option('ignore')}"
-            skip(is_undone, f"the column {column} says that the work is not yet done", advice)
+            skip(is_undone, f"the column {column} says that the work is not done", advice)
         skip(np.isnan(start), f"the column {chosen['date']} has no date that can be read")
         skip(
             (records.position < 0) & (records.part >= 0),

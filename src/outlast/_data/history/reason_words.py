@@ -32,13 +32,13 @@ _FAILURE = Vocabulary(
     "shorted inop* unserviceable malfunction* blown burst torn snapped stuck jammed *ausfall "
     "ausgefallen *defekt *storung *schaden *bruch gebrochen verschl* undicht leck* ungeplant* "
     "korrektiv* panne defaill* casse* fuite usure correcti* curati* averia* fall[oa] fuga rot[oa] "
-    "rotura desgaste falha quebra* guasto rottura corretiva"
+    "rotura desgaste falha quebra* guasto rottura corretiva storing awaria"
 )
 _PLANNED = Vocabulary(
     "prevent* planned sched* pm overhaul nff cannibal* robbed rob robbery upgrade* modif* "
     "retrofit campaign recall expired convenience opportun* routine tbo precaution* predictive "
     "vorbeug* praventiv* geplant* planmassig* *wartung turnus* revision umbau systematique "
-    "programad* programm* planifi*"
+    "programad* programm* planifi* gepland planow*"
 )
 _LIMIT = re.compile(r"\b(?:life limit|hard time|time (?:ex|change|limit)|service bulletin)")
 _REPLACEMENT = Vocabulary(

@@ -40,7 +40,7 @@ _NOT_DONE = Vocabulary(
     "open opened new planned planning scheduled pending waiting awaiting hold progress approved "
     "released created requested assigned draft backlog deferred due overdue not incomplete wappr "
     "appr wsch wmatl inprg crtd rel offen geplant freigegeben ouvert* planifie* cours abiert[oa] "
-    "pendiente programad[oa] abert[oa] apert[oa]"
+    "pendiente programad[oa] abert[oa] apert[oa] cancel* can rejected void storniert"
 )
 _PHRASES = {
     Event.FAILURE: "failed",
@@ -56,14 +56,13 @@ def choose_reason(choice: Choice, failed_value: object) -> None:
         return
     free = [c for c in choice.unused if c.filled and c.step != 1]
     free = [c for c in free if label_role(c.heading).name in (*_MAY_TELL, "other")]
-    free = [column for column in free if not _is_order_status(column)]
     scores = {column: _score(column) for column in free}
     if failed_value is not None:
         free = [c for c in free if failure_codes(failed_value, c.tokens) & c.tokens.keys()] or [
             column for column in free if label_role(column.heading).name == "status"
         ]
     else:
-        free = [column for column in free if scores[column] > 0]
+        free = [column for column in free if scores[column] > 0 and not _is_order_status(column)]
     if free:
         choice.chosen["status"] = max(free, key=scores.__getitem__)
 
@@ -84,7 +83,7 @@ def _is_order_status(column: Column) -> bool:
 
 
 def open_orders(choice: Choice) -> Iterator[tuple[Column, Flags]]:
-    """Each column of the states of work orders, with the rows whose work is yet to be done."""
+    """Each column of the states of work orders, with the rows whose work is not done."""
     for column in filter(_is_order_status, choice.unused):
         yield column, column.values.rows_where(_is_undone)
 
