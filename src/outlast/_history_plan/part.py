@@ -359,9 +359,10 @@ class _Planner:
         steady = f"a steady demand would take {counted(self._stock(long_run), 'spare')}"
         batch = demand.largest_batch(dates, self._seen.span / job.day)
         if batch or (self._is_misfit and dates.size):
-            past = risks_of(
-                np.bincount(found_on_order(dates, round(lead_time / job.day, _DAY_DIGITS)))
-            )
+            found = found_on_order(dates, round(lead_time / job.day, _DAY_DIGITS))
+            # A fleet may have grown, so the earlier batches must not dilute the later ones.
+            parts = found, found[found.size // 2 :]
+            past = greater_risks(*(risks_of(np.bincount(part)) for part in parts))
             if batch or self._stock(past) > self._stock(risks):
                 risks = greater_risks(risks, past)
         if not batch and self._stock(risks) > self._stock(long_run):
