@@ -153,3 +153,10 @@ def test_an_atom_is_reached_however_its_time_was_added_up():
 def test_scipys_discrete_families_add_up(life, total):
     row = ol.ColdStandby(life, spares=4)
     assert_tails(row, lambda t: (total.cdf(t), total.sf(t)), times=np.arange(0, 60, 2.5))
+
+
+@pytest.mark.parametrize("exponent", [-59, -1, 69])
+def test_a_sum_of_atoms_lies_at_its_written_time_at_any_scale(exponent):
+    short, long, tie = (float(f"{digits}e{exponent}") for digits in (1, 9, 1.8))
+    life = ol.Mixture([ol.Fixed(short), ol.Fixed(long)], [0.8, 0.2])
+    assert ol.WarmStandby(life, spares=1, dormancy=0.2).cdf(tie) == pytest.approx(0.64)

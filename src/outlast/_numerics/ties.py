@@ -57,7 +57,9 @@ def as_written(times: Floats, roundings: float = 3) -> Floats:
         places = _DIGITS - 1 - np.floor(np.log10(times))
         # Within these the power of ten is a float, so that the quotient is rounded just once.
         scale = 10.0 ** np.clip(places, 0, _MAX_PLACES)
-        decimals = np.round(times * scale) / scale
+        decimals = np.array(np.round(times * scale) / scale)
+        is_extreme = np.isfinite(places) & ((places < 0) | (places > _MAX_PLACES))
+        decimals[is_extreme] = [float(f"{x:.{_DIGITS}g}") for x in times[is_extreme].tolist()]
         is_near = (decimals <= times) & (decimals >= times * (1 - roundings * EPSILON))
     return np.where(is_near, decimals, times)
 
