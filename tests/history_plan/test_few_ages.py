@@ -3,6 +3,7 @@
 import pytest
 
 import outlast as ol
+from outlast._cli.main import main
 
 
 def test_a_rate_that_is_only_assumed_is_no_verdict_and_missing_positions_are_named(tmp_path):
@@ -12,3 +13,8 @@ def test_a_rate_that_is_only_assumed_is_no_verdict_and_missing_positions_are_nam
     with pytest.warns(ol.DataWarning, match="12 positions, most with a single replacement"):
         plan = ol.plan_stock(path, lead_time=60, fill_rate=0.95)
     assert plan["Bearing"]["wears_out"] == "cannot tell"
+    page = tmp_path / "plan.html"
+    (parts := tmp_path / "parts.csv").write_text("Part,In service\nBearing,12\n")
+    goal = ["--lead-time", "60", "--fill-rate", "95%", "--parts", str(parts)]
+    assert main(["plan", str(path), *goal, "--report", str(page)]) == 0
+    assert "<mark>few data</mark>" in page.read_text(encoding="utf-8")

@@ -64,8 +64,10 @@ def caution(part: PartPlan) -> str:
         return "no plan"
     if part.warnings:
         return "check"
-    has_no_shape = part.fit is not None and part.fit.shape is None and part.life_limit is None
-    return "few data" if part.removals < _FEW_REMOVALS or has_no_shape else ""
+    # A fit to many failures has no shape only if few of them came at a known age.
+    is_constant = part.fit is not None and bool(part.fit.points) and part.fit.shape is None
+    has_few_ages = is_constant and part.failures >= _FEW_REMOVALS
+    return "few data" if part.removals < _FEW_REMOVALS or has_few_ages else ""
 
 
 def sentence(clause: str) -> str:
