@@ -30,8 +30,7 @@ from outlast._lib.errors import LimitError
 from outlast._lib.sharing import cached_property
 from outlast._numerics.axis import Axis, Times
 from outlast._numerics.precision import PRECISIONS, STANDARD, Estimate, Precision, Tails
-from outlast._numerics.segment import Segment
-from outlast._numerics.segments import flat_segment
+from outlast._numerics.segment import Segment, flat_segment
 
 MIN_LOAD = 1e-300
 _MAX_WALKS = 100  # a curve takes up to twice as many

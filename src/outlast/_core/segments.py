@@ -10,8 +10,8 @@ from outlast._lib.arrays import EPSILON
 from outlast._lib.sharing import lock_of
 from outlast._numerics.axis import Axis, Times
 from outlast._numerics.precision import Precision
-from outlast._numerics.segment import Segment
-from outlast._numerics.segments import Segments, flat_segment
+from outlast._numerics.segment import Segment, flat_segment
+from outlast._numerics.segments import Segments
 
 _MAX_KEPT = 8  # sets of curves at the precisions that other models ask for; it bounds memory
 

@@ -103,8 +103,7 @@ class Segment:
         for i, (low, high) in enumerate(pairwise(ends.tolist())):
             axis = Axis.over(low, high, max(self.axis.unit, low))
             if is_level[i]:
-                curve = step_curve(np.zeros(1), first[[i, i]])
-                segments.append(Segment(axis, curve, precision))
+                segments.append(flat_segment(axis, first[i], precision))
             else:
                 tails = partial(self._tails_within, limits[i])
                 segments.append(Segment.of_function(tails, axis, precision, kinks, atoms=NO_POINTS))
@@ -182,6 +181,11 @@ def step_curve(edges: Floats, log_odds: Floats) -> Curve:
     rows[:, 3], rows[:, 4] = 1, log_odds
     rows[[0, -1], 5] = _LEVEL_SLOPE
     return Curve.of_rows(rows)
+
+
+def flat_segment(axis: Axis, log_odds: float, precision: Precision) -> Segment:
+    """One that holds no mass."""
+    return Segment(axis, step_curve(np.zeros(1), np.full(2, log_odds)), precision)
 
 
 def quantiles(segments: Sequence[Segment], log_odds: Floats, highest: float) -> Estimate:

@@ -6,17 +6,11 @@ import numpy as np
 
 from outlast._lib.arrays import EPSILON, Floats
 from outlast._lib.sharing import cached_property
-from outlast._numerics.axis import Axis
-from outlast._numerics.precision import Estimate, Precision
-from outlast._numerics.segment import MAX_COORDINATE, Segment, quantiles, step_curve
+from outlast._numerics.precision import Estimate
+from outlast._numerics.segment import MAX_COORDINATE, Segment, quantiles
 
 _ENDS = np.array([-MAX_COORDINATE, MAX_COORDINATE])
 _FLAT_RISE = 16 * EPSILON  # of the log-odds over a segment, relatively: no more than rounding
-
-
-def flat_segment(axis: Axis, log_odds: float, precision: Precision) -> Segment:
-    """One that holds no mass."""
-    return Segment(axis, step_curve(np.zeros(1), np.full(2, log_odds)), precision)
 
 
 class Segments(tuple[Segment, ...]):

@@ -19,9 +19,7 @@ from outlast._renewal.renewal_counts import RenewalCounts
 from outlast._renewal.uncertain_positions import UncertainPositions, in_scales
 
 MAX_AVERAGE_LOG_ODDS = -math.log(AVERAGE_FLOOR)
-_MAX_TARGET = (
-    55  # in log-odds; a mission that is to reach further has no target, and the usual floor
-)
+_MAX_TARGET = 55  # in log-odds; a mission that reaches further has no target, and the usual floor
 _RUN = 8  # counts that are averaged together once several have been asked, for little more than one
 _ROUGH_RTOLS = (0.05, DECISION_RTOL)  # tried in turn, before the promised one
 _DECISION_MARGIN = 3  # times its error, by which a rough risk must clear the target

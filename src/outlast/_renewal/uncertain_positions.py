@@ -5,11 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from outlast._core.averaging import AVERAGE_RTOL
-from outlast._core.uncertain_life import UncertainLife
+from outlast._core.uncertain_life import MAX_LOG_SCALE, UncertainLife
 from outlast._families import Exponential
 from outlast._renewal.positions import Ages, Positions
-
-_MAX_EXPONENT = 640.0  # times in units of the scale stay floats, and are as good as 0 or endless
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ class UncertainPositions:
 
 def in_scales(time: float, log_scale: float) -> float:
     """A time in units of the scale."""
-    return time and math.exp(max(-_MAX_EXPONENT, min(math.log(time) - log_scale, _MAX_EXPONENT)))
+    return time and math.exp(max(-MAX_LOG_SCALE, min(math.log(time) - log_scale, MAX_LOG_SCALE)))
 
 
 def checked_positions(

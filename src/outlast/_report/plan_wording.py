@@ -5,6 +5,7 @@ import math
 from decimal import ROUND_FLOOR, Decimal
 
 from outlast._history_plan.records import Bounded, Forecast, PartPlan, PlanRecord
+from outlast._history_plan.words import counted as counted  # the page's templates call it here
 
 UNKNOWN = "-"
 _FEW_REMOVALS = 5  # with fewer, the 90% bounds on a rate are more than a factor of 5 apart
@@ -18,10 +19,6 @@ def rounded(value: float, digits: int = 2) -> str:
 
 def count(value: int | None) -> str:
     return UNKNOWN if value is None else f"{value:,}"
-
-
-def counted(value: int, noun: str) -> str:
-    return f"{value:,} {noun}{'' if value == 1 else 's'}"
 
 
 def percent(share: float) -> str:

@@ -16,8 +16,8 @@ from outlast._core.table_format import Kind, Node, node_of_segments
 from outlast._kernels.curves.samplers import FunctionSampler
 from outlast._lib.arrays import EPSILON, Floats, log_complement, log_expit
 from outlast._numerics.precision import SAVED, Estimate
-from outlast._numerics.segment import Segment
-from outlast._numerics.segments import Segments, flat_segment
+from outlast._numerics.segment import Segment, flat_segment
+from outlast._numerics.segments import Segments
 
 # Where M - L is below this share of max(1, |M|), a few digits are left, and the curve goes on
 # straight. That moves neither tail of the mixture by more than the same share.
